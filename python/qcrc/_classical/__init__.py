@@ -1,0 +1,1 @@
+"""Polynomials and classical CRC codes."""

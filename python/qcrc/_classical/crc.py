@@ -1,0 +1,227 @@
+"""Classical CRC codes."""
+
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core, _rows
+from .._errors import UncorrectableError
+from .._lazy import lazy
+from .._rows import Flags, Kernel, Rows
+from .._value import Value
+from .odd import OddCrc
+from .polynomial import Polynomial, PolynomialLike, generator
+
+MAX_DEGREE = 1 << 16
+#: The paper's test takes time k^4; past this the burst length answers the same question.
+_MAX_RANK_TEST = 128
+
+_Bytes = bytes | bytearray | memoryview
+
+
+def _read(name: str, word: object, length: int, p: int) -> Rows:
+    """A word in any of its forms, as a row."""
+    if isinstance(word, str):
+        raise TypeError(f"{name} must be a row, an int or bytes; for hex text use bytes.fromhex")
+    if not isinstance(word, int | np.integer | _Bytes):
+        return _rows.row(name, word, length, p)
+    if p != 2:
+        raise TypeError(f"over F_{p}, {name} must be a row; got {_checks.shown(word)}")
+    size = (length + 7) // 8
+    if isinstance(word, _Bytes):
+        if len(bytes(word)) != size:
+            raise ValueError(
+                f"{name} must be {size} bytes long, for {length} bits; got {len(bytes(word))}"
+            )
+        word = int.from_bytes(word, "big")
+    bits = _checks.integer(name, word)
+    if bits.bit_length() > length:
+        raise ValueError(f"{name} must fit in {length} bits; it has {bits.bit_length()}")
+    return _rows.unpack(bits.to_bytes(size, "little"), length)
+
+
+def _like(word: object, row: Rows) -> int | bytes | Rows:
+    """A row, in the form of `word`."""
+    if isinstance(word, int | np.integer):
+        return int.from_bytes(_rows.pack(row).tobytes(), "little")
+    return _rows.pack(row)[::-1].tobytes() if isinstance(word, _Bytes) else row
+
+
+class CRC(Value):
+    """The code of the multiples of `g` of degree below `n`, over F_p.
+
+    It is cyclic if `g` divides `X^n - 1`, and then bursts wrap around the end. Otherwise it is
+    shortened, and they do not. The parity takes the lowest `deg g` positions.
+
+    One word is a row (index `i` is `X^i`), an int (bit `i` is `X^i`) or bytes as sent on the wire
+    (`int.from_bytes(word, "big")`). A result has the form of its argument.
+
+    >>> rds = CRC(0x5B9, n=26)
+    >>> rds.k, rds.cyclic, rds.burst_length
+    (16, False, 5)
+    """
+
+    def __init__(self, g: PolynomialLike, n: int, p: int | None = None) -> None:
+        self._n = _checks.integer("n", n, 2, _core.MAX_LENGTH)
+        self._g = generator(g, self._n, p)
+        _checks.integer("deg g", self._g.degree, 1, MAX_DEGREE)
+        self._correctors: dict[int, Kernel] = {}
+
+    @property
+    def n(self) -> int:
+        """The length of a word."""
+        return self._n
+
+    @property
+    def k(self) -> int:
+        """The length of a message."""
+        return self._n - self._g.degree
+
+    @property
+    def g(self) -> Polynomial:
+        """The generator."""
+        return self._g
+
+    @property
+    def p(self) -> int:
+        """The size of the field."""
+        return self._g.p
+
+    @lazy
+    def cyclic(self) -> bool:
+        """Whether `g` divides `X^n - 1`."""
+        return self._g._divides_cycle(self._n)
+
+    @lazy
+    def check_matrix(self) -> Rows:
+        """The read-only matrix `[I | R]` whose column `i` is `X^i mod g`."""
+        return _rows.frozen(np.ascontiguousarray(self._g._powers(Polynomial(1, self.p), self._n)))
+
+    @lazy
+    def burst_length(self) -> int:
+        """The proved length up to which every burst is corrected."""
+        return self._engine.burst_length()
+
+    @lazy
+    def has_c_property(self) -> bool:
+        """Whether the code is cyclic and meets the Reiger bound, by the paper's rank test."""
+        if not self.cyclic:
+            return False
+        if self.k > _MAX_RANK_TEST:
+            return self.burst_length == self._g.degree // 2
+        return self._engine.passes_rank_test()
+
+    @lazy
+    def _engine(self) -> _core.Crc | OddCrc:
+        return _core.Crc(self._g._packed(), self._n) if self.p == 2 else OddCrc(self._g, self._n)
+
+    def _burst(self, max_burst: int | None) -> int:
+        burst = self.burst_length if max_burst is None else _checks.integer("max_burst", max_burst)
+        if burst > self.burst_length:
+            raise ValueError(
+                f"max_burst must be at most the code's burst length, {self.burst_length}; "
+                f"got {_checks.shown(burst)}"
+            )
+        return burst
+
+    def _corrector(self, max_burst: int | None) -> Kernel:
+        burst = self._burst(max_burst)
+        if burst not in self._correctors:
+            self._correctors[burst] = self._engine.corrector(burst, self.cyclic)
+        return self._correctors[burst]
+
+    def _run(self, kernel: Kernel, name: str, word: object) -> tuple[int | bytes | Rows, bool]:
+        result, ok = _rows.apply_one(kernel, _read(name, word, kernel.input_bits, self.p))
+        return _like(word, result), ok
+
+    @overload
+    def encode(self, message: int) -> int: ...
+    @overload
+    def encode(self, message: _Bytes) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def encode(self, message: ArrayLike) -> Rows: ...
+    def encode(self, message: object) -> int | bytes | Rows:
+        """The codeword whose top `k` positions are the message.
+
+        >>> CRC(0x11021, n=88).encode(b"123456789")
+        b'1234567891\\xc3'
+        """
+        return self._run(self._engine.encoder(), "message", message)[0]
+
+    @overload
+    def syndrome(self, word: int) -> int: ...
+    @overload
+    def syndrome(self, word: _Bytes) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def syndrome(self, word: ArrayLike) -> Rows: ...
+    def syndrome(self, word: object) -> int | bytes | Rows:
+        """`word mod g`, which is zero for a codeword.
+
+        >>> CRC("X^3+X+1", n=7).syndrome([0, 0, 0, 1, 0, 0, 0])
+        array([1, 1, 0], dtype=uint8)
+        """
+        return self._run(self._engine.syndromes(), "word", word)[0]
+
+    @overload
+    def correct(self, word: int, max_burst: int | None = None) -> int: ...
+    @overload
+    def correct(self, word: _Bytes, max_burst: int | None = None) -> bytes: ...  # type: ignore[overload-overlap]
+    @overload
+    def correct(self, word: ArrayLike, max_burst: int | None = None) -> Rows: ...
+    def correct(self, word: object, max_burst: int | None = None) -> int | bytes | Rows:
+        """The codeword within one burst of `word`. Raises `UncorrectableError` if there is none.
+
+        A `max_burst` below the burst length corrects less, and miscorrects less often.
+
+        >>> rds = CRC(0x5B9, n=26)
+        >>> hex(rds.correct(rds.encode(0xCAFE) ^ 0b10111 << 12) >> 10)
+        '0xcafe'
+        """
+        result, ok = self._run(self._corrector(max_burst), "word", word)
+        if not ok:
+            raise UncorrectableError(
+                f"the word is not within one burst of {self._burst(max_burst)} of a codeword"
+            )
+        return result
+
+    def encode_batch(
+        self, messages: ArrayLike, bit_packed: bool = False, threads: int | None = None
+    ) -> Rows:
+        """`encode` for each row.
+
+        >>> CRC("X^3+X+1", n=7).encode_batch([[1, 0, 0, 0]])
+        array([[1, 1, 0, 1, 0, 0, 0]], dtype=uint8)
+        """
+        kernel = self._engine.encoder()
+        return _rows.apply(kernel, "messages", messages, self.p, bit_packed, threads)[0]
+
+    def syndrome_batch(
+        self, words: ArrayLike, bit_packed: bool = False, threads: int | None = None
+    ) -> Rows:
+        """`syndrome` for each row.
+
+        >>> CRC("X^3+X+1", n=7).syndrome_batch([[0b1011], [0b1000]], bit_packed=True).tolist()
+        [[0], [3]]
+        """
+        return _rows.apply(self._engine.syndromes(), "words", words, self.p, bit_packed, threads)[0]
+
+    def correct_batch(
+        self,
+        words: ArrayLike,
+        bit_packed: bool = False,
+        max_burst: int | None = None,
+        threads: int | None = None,
+    ) -> tuple[Rows, Flags]:
+        """The corrected rows, and `ok` for each. Where `ok` is false the word is unchanged.
+
+        >>> CRC("X^3+X+1", n=7).correct_batch([[1, 1, 0, 1, 0, 0, 1]])
+        (array([[1, 1, 0, 1, 0, 0, 0]], dtype=uint8), array([ True]))
+        """
+        return _rows.apply(self._corrector(max_burst), "words", words, self.p, bit_packed, threads)
+
+    def _recipe(self) -> tuple[str, dict[str, Any]]:
+        return "CRC", {"g": self._g, "n": self._n}
+
+    def __repr__(self) -> str:
+        return f"CRC('{self._g}', n={self._n}{'' if self.p == 2 else f', p={self.p}'})"

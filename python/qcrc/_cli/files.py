@@ -1,0 +1,133 @@
+"""Input as a stream of lines or bytes, and output that replaces a file only once it is whole."""
+
+import codecs
+import contextlib
+import io
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, TypeVar
+
+T = TypeVar("T")
+
+#: Bytes read at a time.
+BLOCK = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def blocks(path: str) -> Iterator[bytes]:
+    """The bytes of a file, or of standard input for `-`, as they arrive."""
+    with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
+        yield from iter(lambda: file.read(BLOCK), b"")
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Text here starts with an ASCII character, so a zero beside it means UTF-16 without its mark.
+    if start[:2].count(0) == 1:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _decoded(path: str) -> Iterator[str]:
+    source, start = blocks(path), b""
+    while len(start) < 4 and b"\n" not in start and (block := next(source, b"")):
+        start += block
+    # A byte of a legacy code page is harmless in a comment, and anywhere else is a bad symbol.
+    inner = codecs.getincrementaldecoder(_encoding(start))(errors="replace")
+    decoder = io.IncrementalNewlineDecoder(inner, translate=True)
+    yield decoder.decode(start)
+    yield from map(decoder.decode, source)
+    yield decoder.decode(b"", final=True)
+
+
+class Lines(NamedTuple):
+    """Whole lines, each ending in a newline. `place` and a line's number say where it is."""
+
+    place: str
+    first: int
+    text: str
+
+    def parse(self, read: Callable[[str], T]) -> Iterator[tuple[int, T]]:
+        """Reads each line that holds more than a comment, and yields it with its number."""
+        for number, line in enumerate(self.text.split("\n"), self.first):
+            # Spreadsheets pad an empty row with separators; joined files keep their marks.
+            content = line.replace("\ufeff", "").partition("#")[0]
+            if content.strip().strip(' \t,;"\x1a'):
+                try:
+                    yield number, read(content.strip())
+                except ValueError as error:
+                    hint = (
+                        " (a title line must start with #)"
+                        if number == 1 and "line" in self.place
+                        else ""
+                    )
+                    raise ValueError(f"{self.place} {number}: {error}{hint}") from None
+
+
+def lines(path: str, symbols: int) -> Iterator[Lines]:
+    """A text file in blocks of lines, whose items have about `symbols` symbols."""
+    place, number, rest = f"{display_name(path)}, line", 1, ""
+    longest = BLOCK + 8 * symbols
+    for text in _decoded(path):
+        whole, newline, rest = (rest + text).rpartition("\n")
+        if newline:
+            yield Lines(place, number, whole + newline)
+            number += whole.count("\n") + 1
+        if len(rest) > longest:
+            raise ValueError(f"{place} {number}: the limit for a line is {longest} characters")
+    if rest:
+        yield Lines(place, number, rest + "\n")
+
+
+def items_or_lines(items: list[str], path: str | None, symbols: int) -> Iterator[Lines]:
+    """The items on the command line, or else the file; with neither, standard input."""
+    if items in ([], ["-"]):
+        if path is None and not items and os.isatty(0):
+            raise ValueError("no input: give it as arguments, or with --in FILE")
+        return lines(path or "-", symbols)
+    if path is not None:
+        raise ValueError("give the input as arguments or with --in, not both")
+    for number, item in enumerate(items, 1):
+        if len(list(Lines("", 1, item).parse(str))) != 1:
+            raise ValueError(f"argument {number} must hold one item; got {item!r}")
+    return iter([Lines("argument", 1, "".join(item.strip() + "\n" for item in items))])
+
+
+@contextlib.contextmanager
+def output(path: str | None) -> Iterator[BinaryIO]:
+    """Standard output, or a file that keeps its old content if the command fails."""
+    if path is None or path == "-":
+        yield sys.stdout.buffer
+        return
+    if os.path.exists(path) and not os.path.isfile(path):
+        with open(path, "wb") as device:
+            yield device
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".qcrc-{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            yield file
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        if error.filename in (None, str(draft)):
+            error.filename = path
+        raise
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,187 @@
+"""The grammar of the command line."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from .. import __version__
+from . import classical, codes, quantum, simulation
+
+_FORMATS = ("text", "01", "b8")
+#: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
+_DASHED_VALUE = re.compile(r"-[-+−,;\s]+|-[IXYZ_ixyz]+")
+_MAX_GRID = 100_000
+
+
+def _decimal(text: str) -> Decimal:
+    try:
+        value = Decimal(text)
+        if value.is_finite() and abs(value) < 10**30:
+            return value
+    except ArithmeticError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a number; got {text!r}")
+
+
+def whole(text: str) -> int:
+    """An integer, which may be written as `1e7`."""
+    value = _decimal(text)
+    if value != value.to_integral_value():
+        raise argparse.ArgumentTypeError(f"expected a whole number; got {text!r}")
+    return int(value)
+
+
+def wholes(text: str) -> list[int]:
+    return [whole(part) for part in text.replace(",", " ").split()]
+
+
+def grid(text: str) -> list[float]:
+    """Values and ranges `START:STOP:COUNT[:log]`, separated by commas."""
+    values: list[float] = []
+    for item in text.split(","):
+        parts = item.split(":")
+        if len(parts) == 1:
+            values.append(float(_decimal(item)))
+            continue
+        if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+            raise argparse.ArgumentTypeError(f"expected START:STOP:COUNT[:log]; got {item!r}")
+        start, stop, count = _decimal(parts[0]), _decimal(parts[1]), whole(parts[2])
+        if not 1 <= count <= _MAX_GRID:
+            raise argparse.ArgumentTypeError(f"COUNT must lie in 1..{_MAX_GRID}; got {count}")
+        if parts[3:] and not min(start, stop) > Decimal("1e-400"):
+            raise argparse.ArgumentTypeError(f"a log range needs positive ends; got {item!r}")
+        # In decimal, so that 0:1:11 holds the float 0.3, and matches a later run with --mu 0.3.
+        for i in range(count):
+            share = Decimal(i) / max(1, count - 1)
+            values.append(
+                float(
+                    start * (stop / start) ** share if parts[3:] else start + (stop - start) * share
+                )
+            )
+    return values
+
+
+def _add_code(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the code: --interleaved, or --g and --n, or --stabilizers")
+    choice = group.add_mutually_exclusive_group(required=True)
+    choice.add_argument(
+        "--interleaved", type=wholes, metavar="M,C,K", help="K blocks of M qubits, shift CK"
+    )
+    choice.add_argument("--g", help="a divisor of X^N+1, as in X^4+X+1 or 0x13")
+    choice.add_argument("--stabilizers", metavar="FILE", help="one Pauli string on each line")
+    group.add_argument("--n", type=whole, help="the number of qubits")
+    group.add_argument(
+        "--shifts", type=wholes, metavar="J,J", help="default: the paper's single shift"
+    )
+
+
+def _add_streams(parser: argparse.ArgumentParser, item: str, formats: bool = True) -> None:
+    parser.add_argument("items", nargs="*", metavar=item)
+    parser.add_argument(
+        "--in", dest="source", metavar="FILE", help="read FILE, or standard input for -"
+    )
+    parser.add_argument("--out", metavar="FILE", help="default: standard output")
+    if formats:
+        parser.add_argument(
+            "--in-format", choices=_FORMATS, default="text", help="01 and b8 are Stim's"
+        )
+        parser.add_argument("--out-format", choices=_FORMATS, default="text")
+
+
+def _build() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser(
+        prog="qcrc",
+        description="Classical and quantum CRC codes that correct burst errors.",
+        epilog="The exit status is 0, 1 if something was uncorrectable, and 2 for bad input.",
+    )
+    root.add_argument("--version", action="version", version=f"qcrc {__version__}")
+    commands = root.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        name: str,
+        run: Callable[[argparse.Namespace], int],
+        threads: bool = True,
+        table: bool = False,
+    ) -> argparse.ArgumentParser:
+        parser = (tables if table else commands).add_parser(
+            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        parser.set_defaults(run=run)
+        parser.add_argument("--json", action="store_true", help="write JSON, for programs")
+        if threads:
+            parser.add_argument("--threads", type=whole, help="default: every core")
+        return parser
+
+    info = command("info", codes.info, threads=False)
+    _add_code(info)
+    info.add_argument(
+        "--budget", type=whole, default=2 * 10**8, help="word operations for the distance"
+    )
+
+    for parser, item in (
+        (command("syndrome", quantum.syndrome), "ERROR"),
+        (command("decode", quantum.decode), "SYNDROME"),
+    ):
+        _add_code(parser)
+        _add_streams(parser, item)
+
+    simulate = command("simulate", simulation.simulate)
+    _add_code(simulate)
+    simulate.add_argument(
+        "--p", type=grid, required=True, help="values and START:STOP:COUNT[:log], with commas"
+    )
+    simulate.add_argument("--mu", type=grid, default=[0.0], help="as --p; default: 0")
+    simulate.add_argument("--shots", type=whole, default=10**7, help="for each point; default: 1e7")
+    simulate.add_argument("--max-failures", type=whole, help="stop a point once it has this many")
+    simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
+    simulate.add_argument("--decoder", choices=("burst", "markov"), default="burst")
+    simulate.add_argument(
+        "--out", metavar="FILE.csv", help="append rows in sinter's format, and resume from them"
+    )
+    simulate.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+    figures = command("figures", simulation.figures)
+    figures.add_argument("folder", metavar="FOLDER")
+    figures.add_argument(
+        "--shots", type=whole, default=10**8, help="the most shots with an error for a point"
+    )
+    figures.add_argument(
+        "--max-failures", type=whole, default=1000, help="stop a point once it has this many"
+    )
+    figures.add_argument("--seed", type=whole, default=1)
+
+    search = command("search", codes.search)
+    search.add_argument("n", type=whole, metavar="N")
+    search.add_argument("k", type=whole, metavar="K")
+    search.add_argument("--budget", type=whole, help="the most codes to try")
+    search.add_argument("--seed", type=whole, default=0)
+
+    correct = command("correct", classical.correct)
+    correct.add_argument("--g", required=True, help="the generator, with its top term")
+    correct.add_argument("--n", type=whole, required=True, help="the bits in a word")
+    correct.add_argument(
+        "--max-burst", type=whole, metavar="B", help="default: the code's burst length"
+    )
+    _add_streams(correct, "HEX", formats=False)
+
+    tables = commands.add_parser("table", help="Print one of the paper's tables.").add_subparsers(
+        required=True, metavar="TABLE"
+    )
+    c_property = command("c-property", classical.c_property, threads=False, table=True)
+    c_property.add_argument("--max-n", type=whole, default=27)
+    lookup = command("lookup", codes.lookup, threads=False, table=True)
+    lookup.add_argument("--m", type=whole, required=True)
+    lookup.add_argument("--c", type=whole, required=True)
+    for parser in (c_property, lookup):
+        parser.add_argument("--format", choices=("text", "csv", "latex"), default="text")
+        parser.add_argument("--budget", type=whole, help="raise this for a larger table")
+    return root
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Parses the arguments. A leading space, which readers ignore, marks a value as no option."""
+    words = list(argv)
+    end = words.index("--") if "--" in words else len(words)
+    marked = [" " + word if _DASHED_VALUE.fullmatch(word) else word for word in words[:end]]
+    return _build().parse_args(marked + [" " + word for word in words[end + 1 :]])

@@ -1,0 +1,60 @@
+"""The commands that stream errors and syndromes."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._quantum.decoders import BurstDecoder
+from .._rows import Rows
+from . import files, report
+from .codes import read_code
+from .formats import Kind
+
+
+def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]:
+    """The input, in batches whose output stays small."""
+    if arguments.json and arguments.out_format == "b8":
+        raise ValueError("--json needs --out-format text or 01")
+    step = max(1, 4 * files.BLOCK // max(source.bits, target.bits))
+    for rows in source.read(arguments.items, arguments.source, arguments.in_format):
+        for first in range(0, len(rows), step):
+            yield rows[first : first + step]
+
+
+def syndrome(arguments: Namespace) -> int:
+    """Compute the syndromes of Pauli errors."""
+    code = read_code(arguments)
+    errors, syndromes = Kind(2 * code.n, True), Kind(code.n - code.k, False)
+    with files.output(arguments.out) as out:
+        for rows in _batches(arguments, errors, syndromes):
+            data = syndromes.write(
+                code.syndrome_batch(rows, True, arguments.threads), arguments.out_format
+            )
+            if arguments.json:
+                data = report.json_lines({"syndrome": text} for text in data.decode().split())
+            out.write(data)
+            out.flush()
+    return 0
+
+
+def decode(arguments: Namespace) -> int:
+    """Decode syndromes with the burst decoder."""
+    code = read_code(arguments)
+    decoder = BurstDecoder(code)
+    syndromes, errors = Kind(code.n - code.k, False), Kind(2 * code.n, True)
+    failed = total = 0
+    with files.output(arguments.out) as out:
+        for rows in _batches(arguments, syndromes, errors):
+            corrections, ok = decoder.decode_batch(rows, True, arguments.threads)
+            failed, total = failed + int(np.count_nonzero(~ok)), total + len(ok)
+            data = errors.write(corrections, arguments.out_format)
+            if arguments.json:
+                pairs = zip(data.decode().split(), ok.tolist(), strict=True)
+                data = report.json_lines({"correction": text, "ok": good} for text, good in pairs)
+            elif arguments.out_format == "text" and not ok.all():
+                lines = np.frombuffer(data, f"S{code.n + 1}")
+                data = np.where(ok, lines, b"uncorrectable\n").tobytes().replace(b"\0", b"")
+            out.write(data)
+            out.flush()
+    return report.uncorrectable_status(failed, total)

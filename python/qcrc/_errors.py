@@ -1,0 +1,38 @@
+"""Exceptions and warnings. They pickle under their public names."""
+
+
+class UncorrectableError(ValueError):
+    """No error of the kind that the decoder looks for has this syndrome.
+
+    >>> try:
+    ...     CRC(0x5B9, n=26).correct(0b1000010000100001)
+    ... except UncorrectableError as error:
+    ...     print(error)
+    the word is not within one burst of 5 of a codeword
+    """
+
+    __module__ = "qcrc"
+
+
+class BudgetExceededError(ValueError):
+    """A whole answer needs more work than `budget` allows. The message says what is known.
+
+    >>> try:
+    ...     divisors(255)
+    ... except BudgetExceededError as error:
+    ...     print(error)
+    X^255-1 has 34359738368 divisors, and the budget is 1048576; raise budget
+    """
+
+    __module__ = "qcrc"
+
+
+class BurstLengthWarning(UserWarning):
+    """A code corrects shorter bursts than the paper promises for it.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
+    ...     decoder = BurstDecoder(QuantumCRC.interleaved(m=14, c=3, k=1))
+    """
+
+    __module__ = "qcrc"

@@ -1,0 +1,44 @@
+"""Stim circuits for a code. Operators come as strings."""
+
+from typing import Any
+
+from .. import _checks
+
+
+def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: list[str]) -> Any:
+    stim = _checks.extra("stim", "stim")
+    tableau = stim.Tableau.from_conjugated_generators(
+        xs=[stim.PauliString(text) for text in pure_errors + xs],
+        zs=[stim.PauliString(text) for text in stabilizers + zs],
+    )
+    return tableau.to_circuit("elimination")
+
+
+def memory(stabilizers: list[str], xs: list[str], zs: list[str], p: float) -> Any:
+    stim = _checks.extra("stim", "stim")
+    n, k = len(xs[0]), len(xs)
+    # A logical X and its Z anticommute. Each is paired with a reference qubit, so that both can
+    # be measured.
+    paired = [
+        text + "I" * j + letter
+        for letter, texts in (("X", xs), ("Z", zs))
+        for j, text in enumerate(texts)
+    ]
+    products = [
+        "*".join(
+            f"{letter}{qubit}" for qubit, letter in enumerate(text.lstrip("-")) if letter != "I"
+        )
+        for text in stabilizers + paired
+    ]
+    count, measure = len(products), "MPP " + " ".join(products)
+    changes = [f"rec[{i - 2 * count}] rec[{i - count}]" for i in range(count)]
+    lines = [
+        measure,
+        "TICK",
+        f"DEPOLARIZE1({p!r}) " + " ".join(map(str, range(n))),
+        "TICK",
+        measure,
+    ]
+    lines += [f"DETECTOR({i}) {change}" for i, change in enumerate(changes[: n - k])]
+    lines += [f"OBSERVABLE_INCLUDE({i}) {change}" for i, change in enumerate(changes[n - k :])]
+    return stim.Circuit("\n".join(lines))

@@ -1,0 +1,1 @@
+"""Failure rates: sampled, exact, swept and plotted."""

@@ -1,0 +1,180 @@
+"""Simulations over a grid of codes and channels, resumable and on any executor."""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import functools
+import os
+from collections.abc import Generator, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+from .. import _checks, _core, _progress
+from .._channel import MarkovChannel
+from .._quantum.decoders import Decoder
+from .._quantum.stabilizer import StabilizerCode
+from .simulate import SimulationResult
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+    from .results import ResultsFile, Segment
+    from .tasks import Task
+
+T = TypeVar("T")
+
+#: Batches that an executor holds at a time.
+_WINDOW = 256
+
+
+def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
+    if isinstance(values, kind):
+        return [values]
+    if not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a list of {kind.__name__}; got {_checks.shown(values)}")
+    return [_checks.instance(f"each of {name}", value, kind) for value in values]
+
+
+def _stored_seed(tasks: list[Task], file: ResultsFile) -> object:
+    """The seed of the file's latest rows for any of these tasks, or None."""
+    seeds = dict.fromkeys(
+        seed
+        for data in reversed(file.metadata.values())
+        if isinstance(seed := data.get("seed"), int)
+    )
+    return next((s for s in seeds if any(task.id(s) in file.metadata for task in tasks)), None)
+
+
+def _here(
+    tasks: list[Task], decoder: object, seed: int, threads: int
+) -> Generator[Segment, None, None]:
+    """Runs the batches in this process."""
+    from .tasks import Recipe, run_batch
+
+    build = functools.lru_cache(maxsize=1)(Recipe.build)
+    for task in tasks:
+        for shots in task.batches():
+            built = decoder if isinstance(decoder, Decoder) else build(task.recipe)
+            yield run_batch(built, task.channel, seed, shots, threads)
+
+
+def _elsewhere(
+    tasks: list[Task], executor: Executor, seed: int, threads: int
+) -> Generator[Segment, None, None]:
+    """Runs the batches on an executor, ahead of need, and yields them in order."""
+    from .tasks import run_on_worker
+
+    batches = ((task, shots) for task in tasks for shots in task.batches())
+    queue: collections.deque[tuple[Task, Future[Segment]]] = collections.deque()
+    try:
+        while True:
+            while queue and queue[0][0].finished:
+                queue.popleft()[1].cancel()
+            while len(queue) < _WINDOW and (batch := next(batches, None)):
+                task, shots = batch
+                queue.append(
+                    (
+                        task,
+                        executor.submit(
+                            run_on_worker, task.recipe, task.channel, seed, shots, threads
+                        ),
+                    )
+                )
+            if not queue:
+                return
+            yield queue[0][1].result()
+            queue.popleft()
+    finally:
+        for _, future in queue:
+            future.cancel()
+
+
+def stream_sweep(
+    codes: StabilizerCode | Iterable[StabilizerCode],
+    channels: MarkovChannel | Iterable[MarkovChannel],
+    shots: int | float,
+    seed: int | None,
+    decoder: str | Decoder,
+    max_failures: int | None,
+    path: str | os.PathLike[str] | None,
+    executor: Executor | None,
+    threads: int | None,
+    progress: bool | None,
+) -> Iterator[SimulationResult]:
+    """`sweep`, yielding each result as soon as it is known."""
+    # These bring in csv, json and threading, which `import qcrc` should not pay for.
+    from .results import ResultsFile
+    from .tasks import Task
+
+    count = _checks.integer("shots", shots, 1, _core.MAX_SHOTS)
+    limit = None if max_failures is None else _checks.integer("max_failures", max_failures, 1)
+    threads = _checks.threads(1 if threads is None and executor is not None else threads)
+    chosen = _checks.seed(seed)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor; got {_checks.shown(executor)}"
+        )
+    noise = _listed("channels", channels, MarkovChannel)
+    tasks = [
+        Task(code, channel, decoder, count, limit)
+        for code in _listed("codes", codes, StabilizerCode)
+        for channel in noise
+    ]
+    with contextlib.ExitStack() as stack:
+        file = None if path is None else stack.enter_context(contextlib.closing(ResultsFile(path)))
+        if file is not None:
+            if seed is None:
+                chosen = _checks.seed(_stored_seed(tasks, file))
+            for task in tasks:
+                task.resume(file.segments[task.id(chosen)])
+        source = (
+            _here(tasks, decoder, chosen, threads)
+            if executor is None
+            else _elsewhere(tasks, executor, chosen, threads)
+        )
+        segments = stack.enter_context(contextlib.closing(source))
+        # Stored shots are left out of the bar, so that its rate and its time left are true.
+        left = [0 if task.finished else count - task.done.stop for task in tasks]
+        report = stack.enter_context(_progress.bar(sum(left), "shots", progress))
+        done = 0
+        for task, share in zip(tasks, left, strict=True):
+            done += share
+            while not task.finished:
+                segment = next(segments)
+                if file is not None:
+                    file.append(task.metadata(chosen), segment)
+                task.add(segment)
+                report(done - (count - segment.stop))
+            yield task.result(chosen)
+
+
+def sweep(
+    codes: StabilizerCode | Iterable[StabilizerCode],
+    channels: MarkovChannel | Iterable[MarkovChannel],
+    shots: int | float = 10**7,
+    seed: int | None = None,
+    decoder: str | Decoder = "burst",
+    max_failures: int | None = None,
+    path: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> list[SimulationResult]:
+    """`simulate` for each code and channel, codes outermost.
+
+    A point stops at `shots`, or at the end of the batch in which it reaches `max_failures`. With
+    `path`, each batch is appended to a CSV file in sinter's format: a stopped run resumes to the
+    result of an unbroken one, and a larger `shots` extends it. If `seed` is None and the file has
+    rows for these points, their seed is used. With `executor`, batches run there, each on `threads`
+    threads (by default one).
+
+    >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
+    >>> results = sweep([code], [MarkovChannel(0.03, mu) for mu in (0, 1)], shots=10**7, seed=1)
+    >>> [round(result.infidelity, 3) for result in results]
+    [0.057, 0.03]
+    """
+    return list(
+        stream_sweep(
+            codes, channels, shots, seed, decoder, max_failures, path, executor, threads, progress
+        )
+    )

@@ -1,0 +1,76 @@
+//! Binary polynomials and CRC codes.
+
+use crate::kernel::Kernel;
+use crate::run::{raise, run, to_bytes};
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use qcrc_core::bits::to_words;
+use qcrc_core::{classical, gf2};
+
+type Bytes<'py> = Bound<'py, PyBytes>;
+
+#[pyfunction]
+pub fn multiply<'py>(py: Python<'py>, a: &[u8], b: &[u8]) -> PyResult<Bytes<'py>> {
+    Ok(to_bytes(
+        py,
+        &run(py, 1, None, |control| gf2::multiply(&to_words(a), &to_words(b), control))?,
+    ))
+}
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Modulus(gf2::Modulus);
+
+#[pymethods]
+impl Modulus {
+    #[new]
+    fn new(g: &[u8]) -> PyResult<Self> {
+        gf2::Modulus::new(&to_words(g)).map(Self).map_err(raise)
+    }
+
+    fn remainder<'py>(&self, py: Python<'py>, data: PyReadonlyArray1<u8>) -> PyResult<Bytes<'py>> {
+        let data = data.as_slice()?;
+        Ok(to_bytes(py, &run(py, 1, None, |control| self.0.remainder(data, control))?))
+    }
+
+    fn divmod<'py>(&self, py: Python<'py>, a: &[u8]) -> PyResult<(Bytes<'py>, Bytes<'py>)> {
+        let (quotient, remainder) =
+            run(py, 1, None, |control| self.0.divmod(&to_words(a), control))?;
+        Ok((to_bytes(py, &quotient), to_bytes(py, &remainder)))
+    }
+
+    fn powers<'py>(&self, py: Python<'py>, first: &[u8], count: usize) -> PyResult<Bytes<'py>> {
+        Ok(to_bytes(py, &run(py, 1, None, |_| self.0.powers(&to_words(first), count))?))
+    }
+}
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Crc(classical::Crc);
+
+#[pymethods]
+impl Crc {
+    #[new]
+    fn new(g: &[u8], n: usize) -> PyResult<Self> {
+        classical::Crc::new(&to_words(g), n).map(Self).map_err(raise)
+    }
+
+    fn burst_length(&self, py: Python<'_>) -> PyResult<usize> {
+        run(py, 1, None, |control| self.0.burst_length(control))
+    }
+
+    fn passes_rank_test(&self, py: Python<'_>) -> PyResult<bool> {
+        run(py, 1, None, |control| self.0.passes_rank_test(control))
+    }
+
+    fn encoder(&self) -> Kernel {
+        Kernel::new(self.0.encoder())
+    }
+
+    fn syndromes(&self) -> Kernel {
+        Kernel::new(self.0.syndromes())
+    }
+
+    fn corrector(&self, py: Python<'_>, burst: usize, cyclic: bool) -> PyResult<Kernel> {
+        run(py, 1, None, |_| self.0.corrector(burst, cyclic)).map(Kernel::new)
+    }
+}

@@ -1,0 +1,56 @@
+//! The extension module `qcrc._core`: arrays in, the GIL released, errors mapped in one place.
+//!
+//! Polynomials cross as little-endian bytes. The Python layer checks arguments and words the errors.
+
+mod classical;
+mod kernel;
+mod quantum;
+mod run;
+mod simulate;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use pyo3::exceptions::PyValueError;
+    use pyo3::prelude::*;
+    use qcrc_core::simd::{self, Level};
+
+    #[pymodule_export]
+    use crate::classical::{Crc, Modulus, multiply};
+    #[pymodule_export]
+    use crate::kernel::Kernel;
+    #[pymodule_export]
+    use crate::quantum::{Interleaved, Stabilizer, row_reduce, search};
+    #[pymodule_export]
+    use crate::simulate::{Sampler, failure_probability};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MAX_QUBITS: usize = qcrc_core::quantum::MAX_QUBITS;
+    #[pymodule_export]
+    const MAX_DENSE_QUBITS: usize = qcrc_core::quantum::MAX_DENSE_QUBITS;
+    #[pymodule_export]
+    const MAX_SEARCH_QUBITS: usize = qcrc_core::quantum::MAX_SEARCH_QUBITS;
+    #[pymodule_export]
+    const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
+    #[pymodule_export]
+    const MAX_SHOTS: u64 = qcrc_core::simulate::MAX_SHOTS;
+
+    #[pyfunction]
+    fn simd_level() -> &'static str {
+        simd::level().name()
+    }
+
+    #[pyfunction]
+    fn set_simd_ceiling(name: &str) -> PyResult<()> {
+        let level = Level::ALL.into_iter().find(|level| level.name() == name).ok_or_else(|| {
+            PyValueError::new_err(format!(
+                "QCRC_SIMD must be portable, avx2 or avx512; got {name:?}"
+            ))
+        })?;
+        simd::set_ceiling(level);
+        Ok(())
+    }
+}

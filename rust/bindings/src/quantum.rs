@@ -1,0 +1,166 @@
+//! Qubit codes, their decoders and the search.
+
+use crate::kernel::Kernel;
+use crate::run::{Progress, raise, run, to_bytes};
+use crate::simulate::{Sampler, channel};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use qcrc_core::bits::to_words;
+use qcrc_core::gf2::Matrix;
+use qcrc_core::quantum::{self, LikeliestDecoder, TrellisDecoder, WindowDecoder};
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Interleaved(quantum::Interleaved);
+
+#[pymethods]
+impl Interleaved {
+    #[new]
+    fn new(m: usize, c: usize, k: usize) -> PyResult<Self> {
+        quantum::Interleaved::new(m, c, k).map(Self).map_err(raise)
+    }
+
+    fn syndromes(&self) -> Kernel {
+        Kernel::new(self.0.syndromes())
+    }
+
+    fn classes(&self) -> Kernel {
+        Kernel::new(self.0.classes())
+    }
+
+    fn burst_decoder(&self, burst: usize) -> PyResult<Kernel> {
+        self.0.decoder(burst).map(Kernel::new).map_err(raise)
+    }
+
+    fn trellis_decoder(
+        &self,
+        py: Python<'_>,
+        noise: (f64, f64),
+        boundaries: usize,
+    ) -> PyResult<Kernel> {
+        let channel = channel(noise)?;
+        run(py, 1, None, |_| TrellisDecoder::new(self.0, &channel, boundaries)).map(Kernel::new)
+    }
+
+    fn count_failures(
+        &self,
+        py: Python<'_>,
+        burst: usize,
+        sampler: &Sampler,
+        shots: (u64, u64),
+        threads: usize,
+        progress: Progress,
+    ) -> PyResult<u64> {
+        run(py, threads, progress, |control| {
+            self.0.count_failures(burst, &sampler.0, shots.0..shots.1, control)
+        })
+    }
+}
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Stabilizer {
+    code: quantum::Stabilizer,
+    /// The generator, if this is a quantum CRC code.
+    g: Option<Vec<u64>>,
+}
+
+#[pymethods]
+impl Stabilizer {
+    #[new]
+    fn new(py: Python<'_>, operators: &[u8], n: u32, r: usize, g: Option<&[u8]>) -> PyResult<Self> {
+        let code = run(py, 1, None, |_| {
+            quantum::Stabilizer::new(Matrix::from_packed(operators, 2 * n as usize)?, r)
+        })?;
+        Ok(Self { code, g: g.map(to_words) })
+    }
+
+    fn syndromes(&self) -> Kernel {
+        Kernel::new(self.code.syndromes())
+    }
+
+    fn classes(&self) -> Kernel {
+        Kernel::new(self.code.classes())
+    }
+
+    fn burst_length(&self, py: Python<'_>, threads: usize) -> PyResult<usize> {
+        run(py, threads, None, |control| self.code.burst_length(control))
+    }
+
+    fn collision<'py>(
+        &self,
+        py: Python<'py>,
+        length: usize,
+    ) -> PyResult<Option<[Bound<'py, PyBytes>; 2]>> {
+        let pair = run(py, 1, None, |control| self.code.collision(length, control))?;
+        Ok(pair.map(|pair| pair.map(|pauli| to_bytes(py, &pauli))))
+    }
+
+    fn distance(&self, py: Python<'_>, budget: u64) -> PyResult<(usize, usize)> {
+        run(py, 1, None, |control| self.code.distance(budget, control))
+            .map(|found| (found.lower, found.upper))
+    }
+
+    fn burst_decoder(&self, py: Python<'_>, burst: usize, threads: usize) -> PyResult<Kernel> {
+        run(py, threads, None, |control| {
+            WindowDecoder::new(&self.code, burst, self.g.as_deref(), control)
+        })
+        .map(Kernel::new)
+    }
+
+    /// The decoder, and whether its table holds every syndrome.
+    fn likeliest_decoder(
+        &self,
+        py: Python<'_>,
+        bursts: &Kernel,
+        noise: (f64, f64),
+        budget: usize,
+    ) -> PyResult<(Kernel, bool)> {
+        let channel = channel(noise)?;
+        let decoder = run(py, 1, None, |control| {
+            LikeliestDecoder::new(&self.code, bursts.0.clone(), &channel, budget, control)
+        })?;
+        let complete = decoder.is_complete();
+        Ok((Kernel::new(decoder), complete))
+    }
+}
+
+/// The reduced echelon form of packed rows, as rows of whole words, and its pivots.
+#[pyfunction]
+pub fn row_reduce<'py>(
+    py: Python<'py>,
+    rows: &[u8],
+    columns: usize,
+) -> PyResult<(Bound<'py, PyBytes>, Vec<usize>)> {
+    let mut matrix = Matrix::from_packed(rows, columns).map_err(raise)?;
+    let pivots = run(py, 1, None, |control| matrix.row_reduce(control))?;
+    Ok((to_bytes(py, matrix.words()), pivots))
+}
+
+/// The generator's index, the shifts, the burst length, bounds on the distance, the codes tried,
+/// whether those were all, and whether the distance is the best.
+type Found = (usize, Vec<usize>, usize, (usize, usize), u64, bool, bool);
+
+#[pyfunction]
+pub fn search(
+    py: Python<'_>,
+    n: usize,
+    generators: Vec<Vec<u8>>,
+    budget: (u64, u64),
+    seed: u64,
+    threads: usize,
+    progress: Progress,
+) -> PyResult<Found> {
+    let generators: Vec<_> = generators.iter().map(|g| to_words(g)).collect();
+    let found = run(py, threads, progress, |control| {
+        quantum::search(n, &generators, budget.0, budget.1, seed, control)
+    })?;
+    let distance = (found.distance.lower, found.distance.upper);
+    Ok((
+        found.generator,
+        found.shifts,
+        found.burst_length,
+        distance,
+        found.tried,
+        found.exhaustive,
+        found.best_distance,
+    ))
+}

@@ -1,0 +1,104 @@
+//! Applies a map on packed rows to a whole batch, on threads.
+
+use crate::bits::pack::{pack, unpack};
+use crate::error::ensure;
+use crate::{Control, Error, Result, simd};
+
+/// The sizes of a [`RowMap`].
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    /// Bits in an input row.
+    pub input: usize,
+    /// Bits in an output row.
+    pub output: usize,
+    /// Rows in one call of a worker: few enough to stay in cache and to return within milliseconds.
+    pub chunk: usize,
+}
+
+impl Shape {
+    /// The shape of a map that spends about `cost` word operations on a row.
+    pub(crate) fn new(input: usize, output: usize, cost: usize) -> Self {
+        Self { input, output, chunk: ((1 << 17) / cost.max(1)).clamp(1, 1024) }
+    }
+
+    /// Bytes in a packed input row and in a packed output row.
+    pub fn strides(&self) -> (usize, usize) {
+        (self.input.div_ceil(8), self.output.div_ceil(8))
+    }
+
+    /// Splits a worker's arguments into rows. An input slice runs on to the end of the chunk, so
+    /// that whole words can be read from it.
+    #[inline(always)]
+    pub(crate) fn rows<'a>(
+        &self,
+        input: &'a [u8],
+        output: &'a mut [u8],
+        flags: &'a mut [u8],
+    ) -> impl Iterator<Item = (&'a [u8], &'a mut [u8], &'a mut u8)> + use<'a> {
+        let (from, to) = self.strides();
+        let rows = output.chunks_exact_mut(to).zip(flags).enumerate();
+        rows.map(move |(row, (output, flag))| (&input[row * from..], output, flag))
+    }
+}
+
+/// Takes packed input rows, and fills as many output rows and flags. It ignores the padding bits
+/// of its input and clears those of its output.
+pub type Worker<'a> = Box<dyn FnMut(&[u8], &mut [u8], &mut [u8]) + 'a>;
+
+/// A function from one row of bits to another and a flag: a syndrome, a decoder, an encoder.
+pub trait RowMap: Send + Sync {
+    fn shape(&self) -> Shape;
+    /// A worker with its own scratch memory.
+    fn worker(&self) -> Worker<'_>;
+}
+
+/// Maps `flags.len()` rows, which are packed or hold one byte for each bit.
+pub fn apply(
+    map: &dyn RowMap,
+    input: &[u8],
+    output: &mut [u8],
+    flags: &mut [u8],
+    packed: bool,
+    control: &Control,
+) -> Result<()> {
+    let (shape, rows) = (map.shape(), flags.len());
+    let (packed_from, packed_to) = shape.strides();
+    let (from, to) = if packed { shape.strides() } else { (shape.input, shape.output) };
+    ensure!(
+        rows.checked_mul(from) == Some(input.len()) && rows.checked_mul(to) == Some(output.len()),
+        "{rows} rows need {from} bytes each of input and {to} of output; got {} and {} in all",
+        input.len(),
+        output.len()
+    );
+    // Long tasks keep threads off each other's pages; a few chunks are not worth a thread.
+    let least = if shape.chunk >= 512 { 16 } else { 1 };
+    let task = shape.chunk * (rows / shape.chunk / control.threads() / 4).clamp(least, 512);
+    let tasks =
+        input.chunks(task * from).zip(output.chunks_mut(task * to)).zip(flags.chunks_mut(task));
+    let staged = if packed { 0 } else { shape.chunk.min(rows) };
+    control.for_each(
+        tasks,
+        || (map.worker(), vec![0; staged * packed_from], vec![0; staged * packed_to]),
+        |(worker, staged_input, staged_output), ((input, output), flags)| {
+            let chunks = input.chunks(shape.chunk * from).zip(output.chunks_mut(shape.chunk * to));
+            for ((input, output), flags) in chunks.zip(flags.chunks_mut(shape.chunk)) {
+                if packed {
+                    worker(input, output, flags);
+                } else {
+                    let staged_input = &mut staged_input[..flags.len() * packed_from];
+                    let staged_output = &mut staged_output[..flags.len() * packed_to];
+                    if !simd::tuned(
+                        #[inline(always)]
+                        || pack(input, shape.input, staged_input),
+                    ) {
+                        return Err(Error::NotBinary);
+                    }
+                    worker(staged_input, staged_output, flags);
+                    unpack(staged_output, shape.output, output);
+                }
+                control.advance(flags.len() as u64)?;
+            }
+            Ok(())
+        },
+    )
+}

@@ -1,0 +1,157 @@
+//! Bit strings, as words and as packed bytes.
+
+pub(crate) mod pack;
+pub(crate) mod transpose;
+
+/// A word whose lowest `count` bits are set.
+#[inline(always)]
+pub(crate) fn low_mask(count: usize) -> u64 {
+    if count >= 64 { !0 } else { (1 << count) - 1 }
+}
+
+#[inline(always)]
+pub(crate) fn get(words: &[u64], bit: usize) -> bool {
+    words[bit / 64] >> (bit % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub(crate) fn flip(words: &mut [u64], bit: usize) {
+    words[bit / 64] ^= 1 << (bit % 64);
+}
+
+#[inline(always)]
+pub(crate) fn flip_packed(bytes: &mut [u8], bit: usize) {
+    bytes[bit / 8] ^= 1 << (bit % 8);
+}
+
+#[inline(always)]
+pub(crate) fn xor(target: &mut [u64], source: &[u64]) {
+    for (t, s) in target.iter_mut().zip(source) {
+        *t ^= s;
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_zero(words: &[u64]) -> bool {
+    words.iter().all(|&word| word == 0)
+}
+
+/// The position of the lowest set bit.
+#[inline(always)]
+pub(crate) fn lowest(words: &[u64]) -> Option<usize> {
+    words.iter().position(|&word| word != 0).map(|i| 64 * i + words[i].trailing_zeros() as usize)
+}
+
+/// One more than the position of the highest set bit, or 0.
+#[inline(always)]
+pub(crate) fn length(words: &[u64]) -> usize {
+    words
+        .iter()
+        .rposition(|&word| word != 0)
+        .map_or(0, |i| 64 * i + 64 - words[i].leading_zeros() as usize)
+}
+
+/// The positions of the set bits, in ascending order.
+pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
+    words.iter().enumerate().flat_map(|(i, &word)| {
+        std::iter::successors(Some(word), |w| Some(w & w.wrapping_sub(1)))
+            .take_while(|&w| w != 0)
+            .map(move |w| 64 * i + w.trailing_zeros() as usize)
+    })
+}
+
+/// The 64 bits from position `bit` on; those past the end are zero.
+#[inline(always)]
+pub(crate) fn word_at(words: &[u64], bit: usize) -> u64 {
+    let word = |i: usize| u128::from(words.get(i).copied().unwrap_or(0));
+    ((word(bit / 64) | word(bit / 64 + 1) << 64) >> (bit % 64)) as u64
+}
+
+/// XORs `count` bits of `source`, from bit `from` on, into `target` from bit `to` on.
+#[inline(always)]
+pub(crate) fn xor_range(target: &mut [u64], to: usize, source: &[u64], from: usize, count: usize) {
+    let mut done = 0;
+    while done < count {
+        let offset = (to + done) % 64;
+        let take = (64 - offset).min(count - done);
+        target[(to + done) / 64] ^= (word_at(source, from + done) & low_mask(take)) << offset;
+        done += take;
+    }
+}
+
+/// The first 8 bytes as a word; those past the end are zero.
+#[inline(always)]
+pub(crate) fn read_word(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(chunk) => u64::from_le_bytes(*chunk),
+        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// Writes as much of a word as fits.
+#[inline(always)]
+pub(crate) fn write_word(bytes: &mut [u8], mut word: u64) {
+    match bytes.first_chunk_mut() {
+        Some(chunk) => *chunk = word.to_le_bytes(),
+        None => {
+            for byte in bytes {
+                *byte = word as u8;
+                word >>= 8;
+            }
+        }
+    }
+}
+
+/// Fills `words` with the first `count` bits of `bytes`, and zeros after them.
+#[inline(always)]
+pub(crate) fn read_row(words: &mut [u64], bytes: &[u8], count: usize) {
+    for (i, word) in words.iter_mut().enumerate() {
+        *word =
+            read_word(bytes.get(8 * i..).unwrap_or(&[])) & low_mask(count.saturating_sub(64 * i));
+    }
+}
+
+/// Fills `bytes` from the start of `words`.
+#[inline(always)]
+pub(crate) fn write_row(bytes: &mut [u8], words: &[u64]) {
+    for (chunk, &word) in bytes.chunks_mut(8).zip(words) {
+        write_word(chunk, word);
+    }
+}
+
+/// Little-endian bytes as words.
+pub fn to_words(bytes: &[u8]) -> Vec<u64> {
+    bytes.chunks(8).map(read_word).collect()
+}
+
+/// Words as little-endian bytes.
+pub fn as_bytes(words: &[u64]) -> &[u8] {
+    bytemuck::cast_slice(words)
+}
+
+/// The width of a row in words: `W` where it is known when compiling, `actual` where `W` is 0.
+#[inline(always)]
+pub(crate) const fn width<const W: usize>(actual: usize) -> usize {
+    if W == 0 { actual } else { W }
+}
+
+/// Evaluates the body with `W` set to a width of 1 or 2 words, or to 0 for any other.
+macro_rules! with_width {
+    ($words:expr, $w:ident => $body:expr) => {
+        match $words {
+            1 => {
+                const $w: usize = 1;
+                $body
+            }
+            2 => {
+                const $w: usize = 2;
+                $body
+            }
+            _ => {
+                const $w: usize = 0;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_width;

@@ -1,0 +1,163 @@
+//! Error trapping, 64 positions at a time.
+//!
+//! Let `t_i = X^-i s mod g` for a syndrome `s`. Stepping from `t_i` to `t_(i+1)` emits bit `i` of
+//! the power series `s / g`, and the top `r - b` coefficients of `t_i` are zero just when the last
+//! `r - b` bits emitted were. So one product with the stored series `1 / g` gives every step at
+//! once, and a trapped burst shows as a run of zeros. The series starts `r` steps early, from
+//! `X^r s`, so that position 0 has bits before it too.
+
+use super::Crc;
+use crate::bits::{self, low_mask, word_at};
+use crate::gf2::{Clmul, add_product};
+
+/// Words of the series in one pass of the search.
+const PASS: usize = 8;
+
+pub(super) struct Trap {
+    burst: usize,
+    /// Places where a window may start.
+    starts: usize,
+    /// `1 / g`, as a power series.
+    reciprocal: Vec<u64>,
+}
+
+/// A worker's memory.
+pub(super) struct Scratch {
+    series: Vec<u64>,
+    tail: Vec<u64>,
+    error: Vec<u64>,
+}
+
+impl Trap {
+    pub(super) fn new(code: &Crc, burst: usize, cyclic: bool) -> Self {
+        let (r, g) = (code.r(), code.modulus.g());
+        let words = (code.n + 2 * r).div_ceil(64) + 2 * PASS + 2;
+        // The first 64 terms by hand, then 64 at a time by long division from the low end.
+        let first = (1..64).fold(1u64, |series, i| {
+            series | u64::from((series & (g[0].reverse_bits() >> (63 - i))).count_ones() % 2) << i
+        });
+        let mut reciprocal = vec![0; words];
+        reciprocal[0] = 1;
+        crate::gf2::with_clmul(Reciprocal { series: &mut reciprocal, g, first });
+        // A shortened code's windows stay inside it, so no burst that runs past the end is found.
+        Self { burst, starts: if cyclic { code.n } else { code.n - burst + 1 }, reciprocal }
+    }
+
+    pub(super) fn scratch(&self, code: &Crc) -> Scratch {
+        let words = code.modulus.words();
+        Scratch {
+            series: vec![0; self.reciprocal.len()],
+            tail: vec![0; words],
+            error: vec![0; words],
+        }
+    }
+
+    /// Removes the burst whose syndrome times `X^r` is `scaled`, if there is one.
+    #[inline(always)]
+    pub(super) fn correct<C: Clmul>(
+        &self,
+        code: &Crc,
+        scaled: &[u64],
+        word: &mut [u8],
+        scratch: &mut Scratch,
+    ) -> bool {
+        let (r, b, words) = (code.r(), self.burst, scaled.len());
+        let Scratch { series, tail, error } = scratch;
+        let (tail, error) = (&mut tail[..words], &mut error[..words]);
+        let run = (r - b).min(64);
+        let mut known = 0;
+        for first in (0..(self.starts + b).div_ceil(64)).step_by(PASS) {
+            // The series is computed just ahead of the search, since most searches end early.
+            let needed = (first + PASS + 2 * words + 1).min(series.len());
+            if let [factor] = scaled {
+                let mut carry = if known == 0 {
+                    0
+                } else {
+                    (C::mul(self.reciprocal[known - 1], *factor) >> 64) as u64
+                };
+                for (slot, &term) in series[known..needed].iter_mut().zip(&self.reciprocal[known..])
+                {
+                    let product = C::mul(term, *factor);
+                    (*slot, carry) = (product as u64 ^ carry, (product >> 64) as u64);
+                }
+                known = needed;
+            } else if known == 0 {
+                series.fill(0);
+                add_product::<C>(series, &self.reciprocal, scaled);
+                known = series.len();
+            }
+            let runs = zero_runs(&series[first..], run);
+            if runs.iter().fold(0, |any, word| any | word) == 0 {
+                continue;
+            }
+            for offset in bits::ones(&runs) {
+                let Some(start) =
+                    (64 * first + offset).checked_sub(b).filter(|&start| start < self.starts)
+                else {
+                    continue;
+                };
+                // The series from step i on is t_i / g.
+                for i in 0..words {
+                    (tail[i], error[i]) = (word_at(series, start + r + 64 * i), 0);
+                }
+                add_product::<C>(error, code.modulus.g(), tail);
+                error[words - 1] &= low_mask(r - 64 * (words - 1));
+                if bits::length(error) <= b {
+                    add_burst(word, code.n, start, error, b);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+}
+
+/// Marks each bit of the first words at which `run` zeros begin, for `run <= 64`.
+#[inline(always)]
+fn zero_runs(series: &[u64], run: usize) -> [u64; PASS] {
+    let series = &series[..=PASS];
+    let (mut low, mut high) = ([0; PASS], [0; PASS]);
+    for i in 0..PASS {
+        (low[i], high[i]) = (!series[i], !series[i + 1]);
+    }
+    let mut covered = 1;
+    while covered < run {
+        let shift = covered.min(run - covered);
+        for i in 0..PASS {
+            low[i] &= low[i] >> shift | high[i] << (64 - shift);
+            high[i] &= high[i] >> shift;
+        }
+        covered += shift;
+    }
+    low
+}
+
+/// Adds `length` bits of `burst` to a packed word of `n` bits, from `start` on and around the end.
+#[inline(always)]
+fn add_burst(word: &mut [u8], n: usize, start: usize, burst: &[u64], length: usize) {
+    if length <= 56 && start + length <= n {
+        let bytes = &mut word[start / 8..];
+        bits::write_word(bytes, bits::read_word(bytes) ^ burst[0] << (start % 8));
+    } else {
+        bits::ones(burst).for_each(|bit| bits::flip_packed(word, (start + bit) % n));
+    }
+}
+
+/// Divides a series by `g` in place. `first` is `1 / g mod X^64`.
+struct Reciprocal<'a> {
+    series: &'a mut [u64],
+    g: &'a [u64],
+    first: u64,
+}
+
+impl crate::gf2::ClmulKernel for Reciprocal<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<C: Clmul>(self) {
+        for i in 0..self.series.len() {
+            let quotient = C::mul(self.series[i], self.first) as u64;
+            add_product::<C>(&mut self.series[i..], self.g, &[quotient]);
+            self.series[i] = quotient;
+        }
+    }
+}

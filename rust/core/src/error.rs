@@ -1,0 +1,37 @@
+//! The one error type.
+
+/// Why a call gave no result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Error {
+    /// An argument is out of range, or does not fit the others.
+    Invalid(String),
+    /// An unpacked batch holds a value other than 0 or 1.
+    NotBinary,
+    /// The caller asked the work to stop.
+    Interrupted,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Invalid(cause) => cause,
+            Self::NotBinary => "a batch holds a value other than 0 or 1",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Returns `Error::Invalid` with the message unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Invalid(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use ensure;

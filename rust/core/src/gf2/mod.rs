@@ -1,0 +1,16 @@
+//! Polynomials and matrices over GF(2), as little-endian words.
+
+mod clmul;
+mod fold;
+mod linear_map;
+mod matrix;
+mod modulus;
+mod poly;
+
+pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
+pub use linear_map::LinearMap;
+pub(crate) use matrix::Echelon;
+pub use matrix::Matrix;
+pub use modulus::Modulus;
+pub use poly::multiply;
+pub(crate) use poly::{add_product, shifted};

@@ -1,0 +1,164 @@
+//! The burst length of a stabilizer code, and the evidence that it is no longer.
+
+use super::Stabilizer;
+use crate::bits::{self, with_width};
+use crate::error::ensure;
+use crate::gf2::{Echelon, Matrix};
+use crate::{Control, Result, simd};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// Finds a second window that, with a given first one, holds a logical operator.
+///
+/// It keeps an echelon basis of the signatures seen so far, in which a newer vector always takes
+/// the pivot from an older one. The vectors from any time on then span the signatures from that
+/// time on, so one pass tests every position of the second window. Syndrome bits come first: a
+/// vector whose pivot lies past them is a logical operator, and a stabilizer reduces to zero.
+pub(in crate::quantum) struct WindowTest {
+    n: usize,
+    r: usize,
+    basis: Vec<u64>,
+    /// For each pivot, the time of the oldest signature in its vector; 0 where there is none.
+    times: Vec<usize>,
+    vector: Vec<u64>,
+}
+
+impl WindowTest {
+    pub(in crate::quantum) fn new(n: usize, r: usize) -> Self {
+        let (size, words) = (2 * n - r, (2 * n - r).div_ceil(64));
+        Self { n, r, basis: vec![0; size * words], times: vec![0; size], vector: vec![0; words] }
+    }
+
+    /// Inserts a signature, and returns the time of a logical operator that this uncovers, or 0.
+    #[inline(always)]
+    fn insert<const W: usize>(&mut self, signature: &[u64], mut time: usize) -> usize {
+        let words = bits::width::<W>(self.vector.len());
+        let mut short = [0; W];
+        let vector = if W == 0 { &mut self.vector[..] } else { &mut short[..] };
+        vector.copy_from_slice(signature);
+        while let Some(pivot) = bits::lowest(vector) {
+            if pivot >= self.r {
+                return time;
+            }
+            let (basis, held) = (&mut self.basis[pivot * words..][..words], self.times[pivot]);
+            self.times[pivot] = held.max(time);
+            if held == 0 {
+                basis.copy_from_slice(vector);
+                break;
+            }
+            let newer = if time > held { !0 } else { 0 };
+            for i in 0..words {
+                vector[i] ^= basis[i];
+                basis[i] ^= vector[i] & newer;
+            }
+            time = time.min(held);
+        }
+        0
+    }
+
+    /// The start of a second window of `length` qubits that collides with the one at `first`.
+    #[inline(always)]
+    pub(in crate::quantum) fn partner(
+        &mut self,
+        signatures: &Matrix,
+        first: usize,
+        length: usize,
+    ) -> Option<usize> {
+        let n = self.n;
+        self.times.fill(0);
+        // Of any two windows, one starts at most half way round from the other.
+        with_width!(signatures.stride(), W => for offset in 0..(n / 2).max(length) + length {
+            let qubit = if first + offset < n { first + offset } else { (first + offset) % n };
+            let time = if offset < length { usize::MAX } else { offset };
+            for row in [qubit, n + qubit] {
+                let oldest = self.insert::<W>(signatures.row(row), time);
+                if oldest != 0 && oldest.saturating_add(length) > offset {
+                    return Some((first + (offset + 1).saturating_sub(length)) % n);
+                }
+            }
+        });
+        None
+    }
+
+    /// The largest length in `known..=most` at which no window collides with the one at `first`,
+    /// given that none does at `known`.
+    pub(in crate::quantum) fn longest(
+        &mut self,
+        signatures: &Matrix,
+        first: usize,
+        mut known: usize,
+        mut most: usize,
+    ) -> usize {
+        let mut length = most;
+        while known < most {
+            if simd::tuned(
+                #[inline(always)]
+                || self.partner(signatures, first, length),
+            )
+            .is_some()
+            {
+                most = length - 1;
+            } else {
+                known = length;
+            }
+            length = (known + most).div_ceil(2);
+        }
+        known
+    }
+}
+
+impl Stabilizer {
+    fn first_windows(&self) -> std::ops::Range<usize> {
+        0..if self.cyclic { 1 } else { self.n }
+    }
+
+    /// The largest `b` for which no two cyclic windows of `b` qubits hold a logical operator.
+    pub fn burst_length(&self, control: &Control) -> Result<usize> {
+        // The quantum Reiger bound, which holds for degenerate codes too.
+        let best = AtomicUsize::new(self.r / 4);
+        control.for_each(
+            self.first_windows(),
+            || WindowTest::new(self.n, self.r),
+            |test, first| {
+                best.fetch_min(
+                    test.longest(&self.signatures, first, 0, best.load(Relaxed)),
+                    Relaxed,
+                );
+                Ok(())
+            },
+        )?;
+        Ok(best.into_inner())
+    }
+
+    /// Two Pauli rows, each a burst of at most `length` qubits, whose product is a logical operator.
+    pub fn collision(&self, length: usize, control: &Control) -> Result<Option<[Vec<u64>; 2]>> {
+        let (n, size) = (self.n, self.signatures.columns());
+        ensure!((1..=n).contains(&length), "the length must lie in 1..={n}");
+        let mut test = WindowTest::new(n, self.r);
+        for first in self.first_windows() {
+            control.advance(0)?;
+            let Some(second) = simd::tuned(
+                #[inline(always)]
+                || test.partner(&self.signatures, first, length),
+            ) else {
+                continue;
+            };
+            // Eliminate again, now recording which bits of which burst make up each vector.
+            let mut echelon = Echelon::new(self.r, size - self.r + 4 * n);
+            for (burst, start) in [first, second].into_iter().enumerate() {
+                for bit in (start..start + length).flat_map(|qubit| [qubit % n, n + qubit % n]) {
+                    let mut row = self.tagged(&echelon, bit, size, size + 2 * n * burst + bit);
+                    if !echelon.insert(&mut row)
+                        && bits::lowest(&row).is_some_and(|lowest| lowest < size)
+                    {
+                        return Ok(Some([0, 1].map(|burst| {
+                            let mut pauli = vec![0; (2 * n).div_ceil(64)];
+                            bits::xor_range(&mut pauli, 0, &row, size + 2 * n * burst, 2 * n);
+                            pauli
+                        })));
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+}

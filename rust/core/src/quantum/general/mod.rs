@@ -1,0 +1,104 @@
+//! Any stabilizer code on qubits, held as dense matrices.
+//!
+//! The *signature* of an operator is its syndrome (`r` bits) and then its logical class (`2k` bits).
+//! It is zero just for stabilizers; a logical operator has a class and no syndrome.
+
+mod burst;
+mod distance;
+mod windows;
+
+use crate::bits;
+use crate::error::ensure;
+use crate::gf2::{Echelon, LinearMap, Matrix};
+use crate::{Control, Result};
+pub(super) use burst::WindowTest;
+pub use distance::Distance;
+pub(super) use distance::Normalizer;
+pub use windows::WindowDecoder;
+
+/// The most qubits of a code with no structure to use.
+pub const MAX_DENSE_QUBITS: usize = 4096;
+
+pub struct Stabilizer {
+    pub(super) n: usize,
+    pub(super) r: usize,
+    /// The generators and then the logical operators, as Pauli rows.
+    operators: Matrix,
+    /// Row `q` is the signature of X on qubit `q`, and row `n + q` that of Z.
+    pub(super) signatures: Matrix,
+    /// Whether rotating the qubits maps the stabilizer to itself.
+    cyclic: bool,
+}
+
+impl Stabilizer {
+    /// `operators` are `r` independent generators that commute, and then `2k` logical operators.
+    pub fn new(operators: Matrix, r: usize) -> Result<Self> {
+        let n = operators.columns() / 2;
+        ensure!(n <= MAX_DENSE_QUBITS, "the limit is {MAX_DENSE_QUBITS} qubits");
+        ensure!(
+            0 < r && r < n && operators.columns() == 2 * n && operators.rows() == 2 * n - r,
+            "expected r generators and 2(n - r) logical operators on n qubits, with 0 < r < n"
+        );
+        let mut signatures = Matrix::zeros(2 * n, operators.rows());
+        for row in 0..operators.rows() {
+            for bit in bits::ones(operators.row(row)) {
+                bits::flip(signatures.row_mut((bit + n) % (2 * n)), row);
+            }
+        }
+        let cyclic = (0..r).all(|row| {
+            let mut signature = vec![0; signatures.stride()];
+            for bit in bits::ones(operators.row(row)) {
+                bits::xor(&mut signature, signatures.row(bit / n * n + (bit + 1) % n));
+            }
+            bits::is_zero(&signature)
+        });
+        Ok(Self { n, r, operators, signatures, cyclic })
+    }
+
+    /// Pauli rows to syndromes.
+    pub fn syndromes(&self) -> LinearMap {
+        LinearMap::new(&self.signatures.slice(0, self.r))
+    }
+
+    /// Pauli rows to logical classes.
+    pub fn classes(&self) -> LinearMap {
+        LinearMap::new(&self.signatures.slice(self.r, 2 * (self.n - self.r)))
+    }
+
+    /// Syndromes to some operator that has them, made of Z alone where that is possible.
+    fn pure_errors(&self) -> LinearMap {
+        let (n, r) = (self.n, self.r);
+        let mut echelon = Echelon::new(r, 2 * n);
+        for bit in (n..2 * n).chain(0..n) {
+            if echelon.rows().len() < r {
+                let mut row = self.tagged(&echelon, bit, r, r + bit);
+                echelon.insert(&mut row);
+            }
+        }
+        let mut errors = Matrix::zeros(r, 2 * n);
+        for (pivot, row) in echelon.rows() {
+            bits::xor_range(errors.row_mut(pivot), 0, row, r, 2 * n);
+        }
+        LinearMap::new(&errors)
+    }
+
+    /// A row for `echelon`: the first `width` bits of a signature, and a 1 at `tag`.
+    fn tagged(&self, echelon: &Echelon, bit: usize, width: usize, tag: usize) -> Vec<u64> {
+        let mut row = vec![0; echelon.stride()];
+        bits::xor_range(&mut row, 0, self.signatures.row(bit), 0, width);
+        bits::flip(&mut row, tag);
+        row
+    }
+
+    /// Bounds on the distance, after about `budget` word operations.
+    pub fn distance(&self, budget: u64, control: &Control) -> Result<Distance> {
+        let mut normalizer = Normalizer::zeros(self.n, self.n - self.r, self.cyclic);
+        for row in 0..self.operators.rows() {
+            normalizer.add_pauli(row, self.operators.row(row));
+            if let Some(logical) = row.checked_sub(self.r) {
+                normalizer.flip_class(row, logical);
+            }
+        }
+        normalizer.distance(0, budget, control)
+    }
+}

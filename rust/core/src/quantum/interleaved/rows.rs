@@ -1,0 +1,123 @@
+//! Packed rows to tiles and back.
+
+use super::tile::{self, Operation};
+use super::{Block, Interleaved};
+use crate::batch::{RowMap, Shape, Worker};
+use crate::bits::is_zero;
+use crate::bits::transpose::{ROWS, from_planes, to_flags, to_planes};
+use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
+
+/// The syndromes, corrections or logical classes of an interleaved code.
+pub struct InterleavedMap {
+    pub(super) code: Interleaved,
+    pub(super) block: Block,
+    pub(super) operation: Operation,
+}
+
+impl InterleavedMap {
+    /// Whether vectors should run across shots: one shot does not fill them, and 512 fit in memory.
+    fn transposes(&self) -> bool {
+        self.code.k < 384 && self.code.n() <= 1 << 17 && !self.code.is_narrow()
+    }
+}
+
+impl RowMap for InterleavedMap {
+    fn shape(&self) -> Shape {
+        let (n, k) = (self.code.n(), self.code.k);
+        let (input, output) = match self.operation {
+            Operation::Syndrome => (2 * n, n - k),
+            Operation::Decode => (n - k, 2 * n),
+            Operation::Class => (2 * n, 2 * k),
+        };
+        let chunk =
+            if self.transposes() { ROWS * (128 / n).clamp(1, 4) } else { ((1 << 18) / n).max(1) };
+        Shape { input, output, chunk }
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        let mut scratch = tile::scratch(self.code.m, self.code.is_narrow());
+        let (from, to) = self.shape().strides();
+        let mut tiles = [None, None];
+        Box::new(move |input, output, flags| {
+            let transposed = self.transposes() && flags.len() >= 8;
+            let shots = if transposed { ROWS } else { 1 };
+            let tiles = tiles[usize::from(transposed)].get_or_insert_with(|| {
+                [8 * from * shots, 8 * to * shots, 64 * ROWS].map(Aligned::new)
+            });
+            let call = Call { map: self, input, output, flags, tiles, scratch: &mut scratch };
+            if transposed {
+                simd::dispatch(AcrossShots(call));
+            } else if self.code.is_narrow() {
+                AcrossBlocks(call).run::<Narrow>();
+            } else {
+                simd::dispatch(AcrossBlocks(call));
+            }
+        })
+    }
+}
+
+struct Call<'a> {
+    map: &'a InterleavedMap,
+    input: &'a [u8],
+    output: &'a mut [u8],
+    flags: &'a mut [u8],
+    /// The input tile, the output tile, and a strip for transposing.
+    tiles: &'a mut [Aligned; 3],
+    scratch: &'a mut Aligned,
+}
+
+struct AcrossShots<'a>(Call<'a>);
+
+impl Kernel for AcrossShots<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Call { map, input, output, flags, tiles: [source, target, strip], scratch } = self.0;
+        let (from, to) = map.shape().strides();
+        let strip = &mut strip.view::<V>().as_chunks_mut::<64>().0[0];
+        for (index, (output, flags)) in
+            output.chunks_mut(ROWS * to).zip(flags.chunks_mut(ROWS)).enumerate()
+        {
+            to_planes(&input[index * ROWS * from..], from, flags.len(), strip, source.view());
+            let width = map.code.k * ROWS;
+            let unexplained = tile::run::<V, true>(
+                map.operation,
+                map.block,
+                width,
+                source.view(),
+                target.view(),
+                scratch,
+            );
+            from_planes(target.view(), to, strip, output);
+            if map.operation == Operation::Decode {
+                to_flags(!unexplained, flags);
+            }
+        }
+    }
+}
+
+struct AcrossBlocks<'a>(Call<'a>);
+
+impl Kernel for AcrossBlocks<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Call { map, input, output, flags, tiles: [source, target, _], scratch } = self.0;
+        let (source, target) = (source.view::<u8>(), target.view::<u8>());
+        let (from, to) = map.shape().strides();
+        for (input, output, flag) in map.shape().rows(input, output, flags) {
+            // Vector reads run past the row, so only the last rows need a copy with room after it.
+            let input = if input.len() >= source.len() {
+                input
+            } else {
+                source[..from].copy_from_slice(&input[..from]);
+                &*source
+            };
+            target.fill(0);
+            let unexplained =
+                tile::run::<V, false>(map.operation, map.block, map.code.k, input, target, scratch);
+            output.copy_from_slice(&target[..to]);
+            *flag = u8::from(is_zero(unexplained.words()));
+        }
+    }
+}

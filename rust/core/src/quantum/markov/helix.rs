@@ -1,0 +1,110 @@
+//! The channel's chain, seen block by block in an interleaved code.
+//!
+//! A state is the set of hit rows of one block. From a block to the next, each of the `m` rows
+//! takes one step of the chain. Row `i` of the last block leads to row `i + 1` of the first, so a
+//! pass fixes those `m - 1` rows, the *boundary*, and the passes are summed. Eight boundaries go
+//! through the lanes of one pass. Sums run in a fixed order, so no result depends on the level.
+
+use crate::channel::Channel;
+
+pub(super) const LANES: usize = 8;
+
+/// One probability for each boundary of a pass.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Mass(pub [f64; LANES]);
+
+impl Mass {
+    #[inline(always)]
+    pub(super) fn scaled(mut self, factor: f64) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] *= factor;
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn plus(mut self, other: Self) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] += other.0[lane];
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn times(mut self, other: Self) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] *= other.0[lane];
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+}
+
+/// Multiplies by the Kronecker power of `matrix[from][to]`, two rows of the block at a time.
+#[inline(always)]
+pub(super) fn step(states: &mut [Mass], matrix: [[f64; 2]; 2]) {
+    #[inline(always)]
+    fn pair(clean: Mass, hit: Mass, matrix: [[f64; 2]; 2]) -> (Mass, Mass) {
+        (
+            clean.scaled(matrix[0][0]).plus(hit.scaled(matrix[1][0])),
+            clean.scaled(matrix[0][1]).plus(hit.scaled(matrix[1][1])),
+        )
+    }
+    let mut stride = 1;
+    if states.len().ilog2() % 2 == 1 {
+        for [clean, hit] in states.as_chunks_mut::<2>().0 {
+            (*clean, *hit) = pair(*clean, *hit, matrix);
+        }
+        stride = 2;
+    }
+    while stride < states.len() {
+        let mut first = 0;
+        while first < states.len() {
+            let (low, high) = states[first..first + 4 * stride].split_at_mut(2 * stride);
+            let ((a, b), (c, d)) = (low.split_at_mut(stride), high.split_at_mut(stride));
+            for i in 0..stride {
+                let ((p, q), (r, s)) = (pair(a[i], b[i], matrix), pair(c[i], d[i], matrix));
+                ((a[i], c[i]), (b[i], d[i])) = (pair(p, r, matrix), pair(q, s, matrix));
+            }
+            first += 4 * stride;
+        }
+        stride *= 4;
+    }
+}
+
+/// The states of the first block, given each boundary.
+#[inline(always)]
+pub(super) fn open(states: &mut [Mass], channel: &Channel, boundaries: &[usize]) {
+    states.fill(Mass::default());
+    for (lane, &boundary) in boundaries.iter().enumerate() {
+        states[2 * boundary].0[lane] = channel.start[0];
+        states[2 * boundary + 1].0[lane] = channel.start[1];
+    }
+}
+
+/// For each state of the last block, the probability that it leads to each boundary.
+#[inline(always)]
+pub(super) fn close(states: &mut [Mass], channel: &Channel, boundaries: &[usize]) {
+    let rows = states.len().ilog2();
+    states[0] = Mass([1.0; LANES]);
+    for row in 0..rows {
+        // The last row is the last qubit, and leads nowhere.
+        let mut factors = [Mass([1.0; LANES]); 2];
+        if row + 1 < rows {
+            for (lane, &boundary) in boundaries.iter().enumerate() {
+                factors[0].0[lane] = channel.step[0][boundary >> row & 1];
+                factors[1].0[lane] = channel.step[1][boundary >> row & 1];
+            }
+        }
+        for state in 0..1 << row {
+            (states[state], states[state | 1 << row]) =
+                (states[state].times(factors[0]), states[state].times(factors[1]));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Stabilizer codes on qubits.
+
+mod general;
+mod interleaved;
+mod markov;
+mod search;
+
+pub use general::{Distance, MAX_DENSE_QUBITS, Stabilizer, WindowDecoder};
+pub use interleaved::{Interleaved, InterleavedMap};
+pub use markov::{LikeliestDecoder, TrellisDecoder, failure_probability};
+pub use search::{Found, MAX_SEARCH_QUBITS, search};
+
+/// The most qubits of any code or channel.
+pub const MAX_QUBITS: usize = 1 << 24;

@@ -1,0 +1,73 @@
+//! The AVX2 and AVX-512 registers, and the entry points that turn them on.
+//!
+//! The register types are private to this file. A kernel meets one only through `run_avx2` or
+//! `run_avx512`, whose callers have checked the CPU; that makes the intrinsics below sound.
+
+use super::vector::{Register, Wide};
+use super::{Kernel, Level};
+use bytemuck::{Pod, Zeroable};
+use std::arch::x86_64::*;
+
+pub(super) fn detect() -> Level {
+    macro_rules! has {
+        ($($feature:tt),+) => { $(is_x86_feature_detected!($feature))&&+ };
+    }
+    if !has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt", "pclmulqdq") {
+        Level::Portable
+    } else if has!("avx512f", "avx512bw", "avx512dq", "avx512vl") {
+        Level::Avx512
+    } else {
+        Level::Avx2
+    }
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,pclmulqdq")]
+pub(super) fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Wide<Ymm, 2>>()
+}
+
+#[target_feature(
+    enable = "avx2,bmi1,bmi2,lzcnt,popcnt,pclmulqdq,avx512f,avx512bw,avx512dq,avx512vl"
+)]
+pub(super) fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Wide<Zmm, 1>>()
+}
+
+macro_rules! register {
+    ($name:ident($raw:ty), $splat:ident, [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
+        #[derive(Clone, Copy, Pod, Zeroable)]
+        #[repr(transparent)]
+        struct $name($raw);
+
+        impl Register for $name {
+            #[inline(always)]
+            fn splat(word: u64) -> Self {
+                // SAFETY: the CPU has this instruction; see the top of the file.
+                Self(unsafe { $splat(word as i64) })
+            }
+            $(#[inline(always)]
+            fn $binary(self, other: Self) -> Self {
+                // SAFETY: the CPU has this instruction; see the top of the file.
+                Self(unsafe { $b(self.0, other.0) })
+            })+
+            $(#[inline(always)]
+            fn $shift(self, count: u32) -> Self {
+                // SAFETY: the CPU has these instructions; see the top of the file.
+                Self(unsafe { $s(self.0, $splat(i64::from(count))) })
+            })+
+        }
+    };
+}
+
+register!(
+    Ymm(__m256i),
+    _mm256_set1_epi64x,
+    [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64],
+    [left: _mm256_sllv_epi64, right: _mm256_srlv_epi64]
+);
+register!(
+    Zmm(__m512i),
+    _mm512_set1_epi64,
+    [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64],
+    [left: _mm512_sllv_epi64, right: _mm512_srlv_epi64]
+);
