@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0, 1 if something was uncorrectable, and 2 for bad input."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _report  # type: ignore[assignment]
+            warnings.showwarning = _report
             arguments = parse(sys.argv[1:] if argv is None else argv)
             status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -119,6 +119,8 @@ class StabilizerCode(Value):
         3
         """
         p = _checks.prime(p)
+        if isinstance(H, np.ndarray) and H.ndim:
+            check_length(H.shape[-1], p)
         checks = _rows.matrix("H", H, p)
         if checks.size == 0:
             raise ValueError(f"H must not be empty; got shape {checks.shape}")
@@ -314,6 +316,7 @@ class StabilizerCode(Value):
         (28, 14)
         """
         self._need_qubits("a circuit")
+        check_length(self._n, 2)
         return circuits.memory(self.stabilizers(), *self.logicals(), _checks.probability("p", p))
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

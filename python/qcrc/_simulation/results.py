@@ -18,6 +18,7 @@ _COLUMNS = _HEADER.decode().split(",")
 #: The sum of the numbers of a row's shots. It adds up like a count, and says which shots they are.
 _INDEX_SUM = "shot_index_sum"
 _ROW_START = re.compile(rb"[\s\0]*([0-9]+\0*(,.*)?)?")
+_WHOLE_ROW = re.compile(_INDEX_SUM.encode() + rb'"":[0-9]+}"$')
 
 
 class Segment(NamedTuple):
@@ -118,7 +119,7 @@ class ResultsFile:
                 self._read(line.removeprefix(codecs.BOM_UTF8))
             except (ValueError, csv.Error) as error:
                 is_cut = _ROW_START.fullmatch(line) if self._columns else _HEADER.startswith(line)
-                if not (is_open and is_cut):
+                if not (is_open and is_cut) or _WHOLE_ROW.search(line):
                     raise ValueError(f"{self._path}, line {self._lines + 1}: {error}") from None
                 self._file.truncate(self._offset)
                 return
@@ -133,9 +134,8 @@ class ResultsFile:
             return
         if b"\0" in line or line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise ValueError("this is UTF-16 or binary; save the file as UTF-8")
-        cells = [
-            cell.strip() for cell in next(csv.reader([line.decode(errors="replace")], strict=True))
-        ]
+        reader = csv.reader([line.decode(errors="replace")], strict=bool(self._columns))
+        cells = [cell.strip() for cell in next(reader)]
         if not self._columns:
             names = [cell.lower() for cell in cells]
             if not set(_COLUMNS) <= set(names):
@@ -145,6 +145,8 @@ class ResultsFile:
                 )
             self._columns = names
             return
+        if [cell.lower() for cell in cells] == self._columns:
+            return  # Two files were joined.
         if len(cells) != len(self._columns):
             raise ValueError(f"expected {len(self._columns)} columns; got {len(cells)}")
         fields = dict(zip(self._columns, cells, strict=True))

@@ -4,7 +4,7 @@
 //! transposition, with shifts alone and no shuffle across lanes.
 
 use super::{read_word, write_word};
-use crate::simd::Vector;
+use crate::simd::{Vector, no_gathers, prefetch};
 
 /// Rows in a plane.
 pub(crate) const ROWS: usize = 512;
@@ -55,10 +55,16 @@ fn transpose_bits<V: Vector>(from: &[V], to: &mut [V]) {
     }
 }
 
-/// How many of the first `rows` rows have 8 bytes inside a slice of `length` bytes.
+/// How many of the first `rows` rows have 8 bytes inside `length` bytes, in whole groups of 4.
 #[inline(always)]
 fn whole_words(length: usize, stride: usize, rows: usize) -> usize {
-    if length < 8 { 0 } else { rows.min((length - 8) / stride + 1) }
+    if length < 8 { 0 } else { rows.min((length - 8) / stride + 1) / 4 * 4 }
+}
+
+/// The line of the next 512 rows to ask for. Each strip asks for the next 64.
+#[inline(always)]
+fn ahead(stride: usize, strip: usize, group: usize) -> usize {
+    ROWS * stride + 32 * (128 * strip + group)
 }
 
 /// Fills `8 * stride` planes from the first `rows` rows. Lanes past them hold no meaning.
@@ -74,9 +80,22 @@ pub(crate) fn to_planes<V: Vector>(
         let bytes = &packed[8 * index..];
         let words = &mut bytemuck::cast_slice_mut::<V, u64>(strip)[..rows];
         let whole = whole_words(bytes.len(), stride, rows);
-        for row in 0..whole {
-            // SAFETY: `row < whole`, so `row * stride + 8 <= bytes.len()`.
-            words[row] = unsafe { bytes.as_ptr().add(row * stride).cast::<u64>().read_unaligned() };
+        if let (4, Some(halves)) = (stride, bytes.get(..4 * whole)) {
+            // The compiler widens these a vector at a time.
+            for (word, half) in words.iter_mut().zip(halves.as_chunks().0) {
+                *word = u64::from(u32::from_le_bytes(*half));
+            }
+        } else {
+            for (group, words) in words[..whole].as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                no_gathers();
+                prefetch(bytes.as_ptr(), ahead(stride, index, group));
+                for i in 0..4 {
+                    // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
+                    words[i] = unsafe {
+                        bytes.as_ptr().add((4 * group + i) * stride).cast::<u64>().read_unaligned()
+                    };
+                }
+            }
         }
         for row in whole..rows {
             words[row] = read_word(&bytes[row * stride..]);
@@ -110,11 +129,25 @@ pub(crate) fn from_planes<V: Vector>(
         let bytes = &mut packed[8 * index..];
         let words = &bytemuck::cast_slice::<V, u64>(strip)[..rows];
         let whole = whole_words(bytes.len(), stride, rows);
-        for row in 0..whole {
-            // SAFETY: `row < whole`, so `row * stride + 8 <= bytes.len()`.
-            unsafe {
-                bytes.as_mut_ptr().add(row * stride).cast::<u64>().write_unaligned(words[row])
-            };
+        if let (4, Some(halves)) = (stride, bytes.get_mut(..4 * whole)) {
+            for (half, &word) in halves.as_chunks_mut().0.iter_mut().zip(words) {
+                *half = (word as u32).to_le_bytes();
+            }
+        } else {
+            for (group, words) in words[..whole].as_chunks::<4>().0.iter().enumerate() {
+                no_gathers();
+                prefetch(bytes.as_ptr(), ahead(stride, index, group));
+                for i in 0..4 {
+                    // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
+                    unsafe {
+                        bytes
+                            .as_mut_ptr()
+                            .add((4 * group + i) * stride)
+                            .cast::<u64>()
+                            .write_unaligned(words[i])
+                    };
+                }
+            }
         }
         for row in whole..rows {
             write_word(&mut bytes[row * stride..], words[row]);

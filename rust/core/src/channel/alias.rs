@@ -7,12 +7,12 @@ const SHIFT: u32 = 64 - CELLS.ilog2();
 pub(super) struct Alias {
     /// A word in a cell gives the cell's second outcome if it is below this, and the first if not.
     limits: [u64; CELLS],
-    outcomes: [[u32; 2]; CELLS],
+    outcomes: [[u64; 2]; CELLS],
 }
 
 impl Alias {
     /// A table for at most [`CELLS`] outcomes whose probabilities sum to 1.
-    pub(super) fn new(distribution: &[(u32, f64)]) -> Self {
+    pub(super) fn new(distribution: &[(u64, f64)]) -> Self {
         let capacity = 1i128 << SHIFT;
         let mut weights = [0i128; CELLS];
         for (weight, &(_, probability)) in weights.iter_mut().zip(distribution) {
@@ -41,9 +41,9 @@ impl Alias {
     }
 
     #[inline(always)]
-    pub(super) fn draw(&self, word: u64) -> u32 {
+    pub(super) fn draw(&self, word: u64) -> u64 {
         let cell = (word >> SHIFT) as usize;
-        self.outcomes[cell][usize::from(word < self.limits[cell])]
+        self.outcomes.as_flattened()[2 * cell + usize::from(word < self.limits[cell])]
     }
 }
 

@@ -24,7 +24,7 @@ impl Random {
         Self { pairs: [[0; 2]; PAIRS], state, used: PAIRS }
     }
 
-    /// The pairs that are ready, at least one. Report those taken to `consume`.
+    /// The pairs that are ready, at least one. Tell `leave` how many were not taken.
     #[inline(always)]
     pub(super) fn ready(&mut self) -> &[[u64; 2]] {
         if self.used == PAIRS {
@@ -35,14 +35,14 @@ impl Random {
     }
 
     #[inline(always)]
-    pub(super) fn consume(&mut self, count: usize) {
-        self.used += count;
+    pub(super) fn leave(&mut self, count: usize) {
+        self.used = PAIRS - count;
     }
 
     /// Two numbers uniform in the open interval (0, 1).
     pub(super) fn uniforms(&mut self) -> [f64; 2] {
         let pair = self.ready()[0];
-        self.consume(1);
+        self.used += 1;
         pair.map(|word| ((word >> 12) as f64 + 0.5) / (1u64 << 52) as f64)
     }
 }
@@ -73,6 +73,6 @@ fn each_lane_is_the_published_generator() {
         for (i, &word) in random.ready().as_flattened().iter().enumerate() {
             assert_eq!(word, lanes[i % 8].next_u64());
         }
-        random.consume(PAIRS);
+        random.leave(0);
     }
 }

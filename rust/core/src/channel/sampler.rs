@@ -20,6 +20,19 @@ use std::ops::Range;
 /// The last outcome of a table stands for all that lie beyond the others.
 const REACH: usize = CELLS - 1;
 
+// A *cursor* is the place of a hit, in one word so that the hot loop is one addition and one choice.
+// Each field starts below its end by the room that is left, so running out sets a known bit.
+/// Bits 0 to 17 count lanes.
+const LANES_END: u64 = 1 << 17;
+/// Bits 18 to 37 count shots.
+const SHOT: u32 = 18;
+const SHOTS_END: u64 = 1 << 19;
+/// Set by a draw that lies beyond the table of starts.
+const FAR: u64 = 1 << 38;
+/// The top bits count qubits, and carry out at the end of a shot.
+const QUBIT: u32 = 39;
+const QUBITS_END: usize = 1 << (64 - QUBIT);
+
 /// The errors of one channel on `n` qubits, for one seed.
 pub struct Sampler {
     n: usize,
@@ -29,9 +42,12 @@ pub struct Sampler {
     log_clean: f64,
     /// The log of the probability that a shot has no hit.
     log_empty: f64,
-    /// The distance from a hit to the next.
+    /// The log of the probability that qubit 0 is clean, and the probability that a shot has a hit.
+    log_first_clean: f64,
+    any_hit: f64,
+    /// What the next hit of a shot adds to a cursor.
     gaps: Alias,
-    /// `shots << 16 | qubit`: how many shots later the next first hit comes, and where. 0 is "beyond".
+    /// What the first hit of a later shot adds to a cursor whose qubit is cleared.
     starts: Alias,
 }
 
@@ -75,15 +91,18 @@ impl Sampler {
         let run = |length: usize| exp(times(length, log_clean));
 
         let longest = (n - 1).clamp(1, REACH);
-        let mut gaps = vec![(1, stay)];
-        gaps.extend((2..=longest).map(|gap| (gap as u32, end * run(gap - 2) * begin)));
-        gaps.push((longest as u32 + 1, end * run(longest - 1)));
+        let mut gaps = vec![(1 << QUBIT, stay)];
+        gaps.extend((2..=longest).map(|gap| ((gap as u64) << QUBIT, end * run(gap - 2) * begin)));
+        gaps.push(((longest as u64 + 1) << QUBIT, end * run(longest - 1)));
 
-        let mut starts = vec![(0, exp(times(REACH / n, log_empty)))];
+        let start = |skipped: usize, qubit: usize| {
+            ((QUBITS_END - n + qubit) as u64) << QUBIT | (skipped as u64 + 1) << SHOT | 1
+        };
+        let mut starts = vec![(start(REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
         for skipped in 0..REACH / n {
             starts.extend((0..n).map(|qubit| {
                 let first = if qubit == 0 { p } else { clean * run(qubit - 1) * begin };
-                (((skipped + 1) << 16 | qubit) as u32, exp(times(skipped, log_empty)) * first)
+                (start(skipped, qubit), exp(times(skipped, log_empty)) * first)
             }));
         }
         Ok(Self {
@@ -92,6 +111,8 @@ impl Sampler {
             p,
             log_clean,
             log_empty,
+            log_first_clean: log1p(-p),
+            any_hit: -expm1(log_empty),
             gaps: Alias::new(&gaps),
             starts: Alias::new(&starts),
         })
@@ -133,11 +154,11 @@ impl Sampler {
     fn first_hit(&self, random: &mut Random) -> (u64, usize) {
         let [skip, place] = random.uniforms();
         // The probability that the first hit comes no later than the one drawn.
-        let mass = place * -expm1(self.log_empty);
+        let mass = place * self.any_hit;
         let qubit = if mass <= self.p {
             0
         } else {
-            1 + ((log1p(-mass) - log1p(-self.p)) / self.log_clean) as u32 as usize
+            1 + ((log1p(-mass) - self.log_first_clean) / self.log_clean) as u32 as usize
         };
         (geometric(skip, self.log_empty), qubit.min(self.n - 1))
     }
@@ -182,50 +203,60 @@ impl Stream<'_> {
     /// Emits the hits of the next `lanes` shots that have any, and returns how many there were.
     #[inline(always)]
     pub(crate) fn take(&mut self, lanes: usize, mut emit: impl FnMut(Hit)) -> usize {
-        let (sampler, n, end) = (self.sampler, self.sampler.n, self.end);
-        let (mut lane, mut shot, mut qubit) = (0, self.shot, self.qubit);
-        let beyond = if n > CELLS { CELLS } else { usize::MAX };
-        while lane < lanes && shot < end {
-            let (mut used, mut far) = (0, None);
-            for &[first, second] in self.random.ready() {
-                used += 1;
-                // A gap is an interval of words, so the residue mod 3 is independent of it.
-                emit(Hit { lane, shot, qubit, pauli: (first % 3) as usize });
-                let gap = sampler.gaps.draw(first) as usize;
-                let start = sampler.starts.draw(second) as usize;
-                let over = qubit + gap >= n;
-                if (gap == beyond) | (over & (start == 0)) {
-                    far = Some((gap, start));
+        if self.shot >= self.end {
+            return 0;
+        }
+        let (sampler, end) = (self.sampler, self.end);
+        let (lane_zero, qubit_zero) =
+            (LANES_END.saturating_sub(lanes as u64), QUBITS_END - sampler.n);
+        let lane_of = |cursor: u64| (cursor % (2 * LANES_END) - lane_zero) as usize;
+        let shot_of = |cursor: u64| (cursor >> SHOT) % (2 * SHOTS_END) + end - SHOTS_END;
+        let qubit_of = |cursor: u64| (cursor >> QUBIT) as usize - qubit_zero;
+        let far_gap = if sampler.n > CELLS { (CELLS as u64) << QUBIT } else { 0 };
+
+        let mut cursor = ((qubit_zero + self.qubit) as u64) << QUBIT
+            | (self.shot + SHOTS_END - end) << SHOT
+            | lane_zero;
+        while cursor & (LANES_END | SHOTS_END << SHOT) == 0 {
+            let mut pairs = self.random.ready().iter();
+            let mut far_restart = None;
+            for &[first, second] in &mut pairs {
+                // Times the inverse of 3, each residue mod 3 lands in its own third of the words.
+                // A gap is an interval of words, so the residue is independent of it.
+                let pauli =
+                    ((u128::from(first.wrapping_mul(0xAAAA_AAAA_AAAA_AAAB)) * 3) >> 64) as usize;
+                emit(Hit {
+                    lane: lane_of(cursor),
+                    shot: shot_of(cursor),
+                    qubit: qubit_of(cursor),
+                    pauli,
+                });
+                let gap = sampler.gaps.draw(first);
+                let restart = cursor % (1 << QUBIT) + sampler.starts.draw(second);
+                if gap == far_gap {
+                    far_restart = Some(restart);
                     break;
                 }
-                qubit = select_unpredictable(over, start & 0xFFFF, qubit + gap);
-                shot += select_unpredictable(over, start >> 16, 0) as u64;
-                lane += usize::from(over);
-                if lane >= lanes || shot >= end {
+                let (next, over) = cursor.overflowing_add(gap);
+                cursor = select_unpredictable(over, restart, next);
+                if cursor & (LANES_END | SHOTS_END << SHOT | FAR) != 0 {
                     break;
                 }
             }
-            self.random.consume(used);
-            if let Some((gap, start)) = far {
-                let more = if gap == beyond {
-                    geometric(self.random.uniforms()[0], sampler.log_clean)
-                } else {
-                    0
-                };
-                qubit += gap + more.min(n as u64) as usize;
-                if qubit >= n {
-                    lane += 1;
-                    let (shots, first) = if start == 0 {
-                        let (skipped, first) = sampler.first_hit(&mut self.random);
-                        (skipped + (REACH / n) as u64 + 1, first)
-                    } else {
-                        ((start >> 16) as u64, start & 0xFFFF)
-                    };
-                    (shot, qubit) = (shot + shots, first);
-                }
+            let left = pairs.len();
+            self.random.leave(left);
+            if let Some(restart) = far_restart {
+                let gap = CELLS as u64 + geometric(self.random.uniforms()[0], sampler.log_clean);
+                cursor = cursor.checked_add(gap.min(sampler.n as u64) << QUBIT).unwrap_or(restart);
+            }
+            if cursor & FAR != 0 {
+                // Past the end of the stream, it no longer matters how far.
+                let (skipped, qubit) = sampler.first_hit(&mut self.random);
+                cursor += (skipped.min(SHOTS_END / 2) << SHOT) + ((qubit as u64) << QUBIT);
+                cursor -= FAR;
             }
         }
-        (self.shot, self.qubit) = (shot, qubit);
-        lane
+        (self.shot, self.qubit) = (shot_of(cursor), qubit_of(cursor));
+        lane_of(cursor)
     }
 }

@@ -66,6 +66,26 @@ pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     }
 }
 
+/// Keeps the compiler from vectorising the enclosing loop across its iterations. With AVX-512 it
+/// would use gathers and scatters, which take several times as long as plain loads and stores.
+#[inline(always)]
+pub(crate) fn no_gathers() {
+    std::hint::black_box(());
+}
+
+/// Starts to load the cache line `offset` bytes after `address`.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn prefetch(address: *const u8, offset: usize) {
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unused_unsafe)]
+    // SAFETY: a prefetch is only a hint, and never faults, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(address.wrapping_add(offset).cast());
+    }
+}
+
 /// Runs plain code with the level's instructions open to the compiler. Mark the closure
 /// `#[inline(always)]`.
 pub(crate) fn tuned<T>(work: impl FnOnce() -> T) -> T {

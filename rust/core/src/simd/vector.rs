@@ -12,6 +12,8 @@ pub(crate) trait Register: Pod {
     fn plus(self, other: Self) -> Self;
     fn left(self, count: u32) -> Self;
     fn right(self, count: u32) -> Self;
+    fn float_plus(self, other: Self) -> Self;
+    fn float_times(self, other: Self) -> Self;
 }
 
 /// A row of 64-bit lanes with the bit operators.
@@ -26,6 +28,9 @@ pub(crate) trait Vector:
     fn plus(self, other: Self) -> Self;
     fn left(self, count: u32) -> Self;
     fn right(self, count: u32) -> Self;
+    /// The sum and the product of lanes that hold `f64`.
+    fn float_plus(self, other: Self) -> Self;
+    fn float_times(self, other: Self) -> Self;
 
     #[inline(always)]
     fn zero() -> Self {
@@ -132,6 +137,8 @@ impl<R: Register, const N: usize> Vector for Wide<R, N> {
         Self([R::splat(word); N])
     }
     each_register!(plus, plus, other: Self, i => other.0[i]);
+    each_register!(float_plus, float_plus, other: Self, i => other.0[i]);
+    each_register!(float_times, float_times, other: Self, i => other.0[i]);
     each_register!(left, left, count: u32, i => count);
     each_register!(right, right, count: u32, i => count);
 }
@@ -145,6 +152,8 @@ impl Register for u64 {
     #[inline(always)] fn plus(self, other: Self) -> Self { self.wrapping_add(other) }
     #[inline(always)] fn left(self, count: u32) -> Self { self << count }
     #[inline(always)] fn right(self, count: u32) -> Self { self >> count }
+    #[inline(always)] fn float_plus(self, other: Self) -> Self { (f64::from_bits(self) + f64::from_bits(other)).to_bits() }
+    #[inline(always)] fn float_times(self, other: Self) -> Self { (f64::from_bits(self) * f64::from_bits(other)).to_bits() }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -5,7 +5,7 @@
 
 use super::vector::{Register, Wide};
 use super::{Kernel, Level};
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
 use std::arch::x86_64::*;
 
 pub(super) fn detect() -> Level {
@@ -48,7 +48,7 @@ macro_rules! register {
             $(#[inline(always)]
             fn $binary(self, other: Self) -> Self {
                 // SAFETY: the CPU has this instruction; see the top of the file.
-                Self(unsafe { $b(self.0, other.0) })
+                Self(cast(unsafe { $b(cast(self.0), cast(other.0)) }))
             })+
             $(#[inline(always)]
             fn $shift(self, count: u32) -> Self {
@@ -62,12 +62,14 @@ macro_rules! register {
 register!(
     Ymm(__m256i),
     _mm256_set1_epi64x,
-    [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64],
+    [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64,
+     float_plus: _mm256_add_pd, float_times: _mm256_mul_pd],
     [left: _mm256_sllv_epi64, right: _mm256_srlv_epi64]
 );
 register!(
     Zmm(__m512i),
     _mm512_set1_epi64,
-    [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64],
+    [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64,
+     float_plus: _mm512_add_pd, float_times: _mm512_mul_pd],
     [left: _mm512_sllv_epi64, right: _mm512_srlv_epi64]
 );

@@ -2,7 +2,7 @@
 
 use super::tile::{self, Columns, with_block};
 use super::{Block, Interleaved};
-use crate::bits::{low_mask, word_at};
+use crate::bits::{flip, low_mask, word_at};
 use crate::channel::{Hit, Sampler, Stream};
 use crate::error::ensure;
 use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
@@ -90,16 +90,36 @@ impl Kernel for Fused<'_, '_> {
 }
 
 /// Draws up to `lanes` shots that have a hit into the tile, and returns how many there were.
-#[inline(always)]
-fn scatter(stream: &mut Stream, tile: &mut [u8], n: usize, lanes: usize) -> usize {
-    stream.take(
-        lanes,
-        #[inline(always)]
-        |Hit { lane, qubit, pauli, .. }| {
-            let bit = (pauli * n + qubit) * lanes + lane;
-            tile[bit / 8] |= 1 << (bit % 8);
-        },
-    )
+/// It is compiled on its own, so that its loop has the registers to itself.
+#[inline(never)]
+fn scatter(stream: &mut Stream, tile: &mut [u64], n: usize, lanes: usize) -> usize {
+    #[inline(always)]
+    fn fill(stream: &mut Stream, tile: &mut [u64], n: usize, lanes: usize) -> usize {
+        stream.take(
+            lanes,
+            #[inline(always)]
+            |Hit { lane, qubit, pauli, .. }| {
+                let plane = pauli * n + qubit;
+                if lanes == 512 {
+                    // Any order of the lanes will do. In this one, successive shots touch different words.
+                    tile[8 * plane + lane % 8] |= 1 << (lane / 8 % 64);
+                } else {
+                    flip(tile, plane * lanes + lane);
+                }
+            },
+        )
+    }
+    if lanes == 512 {
+        simd::tuned(
+            #[inline(always)]
+            || fill(stream, tile, n, 512),
+        )
+    } else {
+        simd::tuned(
+            #[inline(always)]
+            || fill(stream, tile, n, lanes),
+        )
+    }
 }
 
 #[inline(always)]

@@ -9,6 +9,7 @@ use crate::channel::Channel;
 
 /// 3^20 errors on one support are already more than a list can hold.
 const MAX_HITS: usize = 20;
+const STRIDE: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Form {
@@ -82,12 +83,20 @@ pub(super) struct ErrorList {
     qubits: Vec<u16>,
     /// For each support: its first error, and its place in `qubits`. One more entry ends the list.
     starts: Vec<(u32, u32)>,
+    /// For every `STRIDE`-th error, the index of its support.
+    index: Vec<u32>,
     length: u32,
 }
 
 impl ErrorList {
     pub(super) fn new(likelihood: &Likelihood, length: u32) -> Self {
-        let mut list = Self { n: likelihood.n, qubits: Vec::new(), starts: vec![(0, 0)], length };
+        let mut list = Self {
+            n: likelihood.n,
+            qubits: Vec::new(),
+            starts: vec![(0, 0)],
+            index: Vec::new(),
+            length,
+        };
         for form in likelihood.forms() {
             list.place(&mut Vec::new(), 0, form);
         }
@@ -108,6 +117,7 @@ impl ErrorList {
         if rest.runs == 0 {
             let end = self.listed().saturating_add(3u32.pow(support.len() as u32)).min(self.length);
             if end > self.listed() {
+                self.index.resize((end as usize).div_ceil(STRIDE), self.starts.len() as u32 - 1);
                 self.qubits.extend_from_slice(support);
                 self.starts.push((end, self.qubits.len() as u32));
             }
@@ -145,7 +155,10 @@ impl ErrorList {
 
     /// Adds an error to a Pauli row.
     pub(super) fn add(&self, number: u32, row: &mut [u64]) {
-        let next = self.starts.partition_point(|&(first, _)| first <= number);
+        let mut next = self.index[number as usize / STRIDE] as usize + 1;
+        while self.starts[next].0 <= number {
+            next += 1;
+        }
         let (first, place) = self.starts[next - 1];
         let mut digits = number - first;
         for &qubit in &self.qubits[place as usize..self.starts[next].1 as usize] {

@@ -3,10 +3,11 @@
 use super::helix::{self, LANES, Mass};
 use crate::channel::Channel;
 use crate::error::ensure;
-use crate::{Control, Result, simd};
+use crate::simd::{self, Kernel, Vector};
+use crate::{Control, Result};
 
 /// `fails[s]` and `holds[s]` are the probabilities that a block fails, and that it does not, given
-/// that the rows in the bit set `s` are hit. Progress counts blocks, once for every 8 boundaries.
+/// that the rows in the bit set `s` are hit.
 ///
 /// The failed mass is carried apart from the rest. Every term is then positive, and a tiny result
 /// keeps its relative precision.
@@ -25,31 +26,45 @@ pub fn failure_probability(
     let boundaries: Vec<usize> = (0..count / 2).collect();
     let passes: Vec<&[usize]> = boundaries.chunks(LANES).collect();
     let masses = control.map(passes.len(), |pass| {
-        simd::tuned(
-            #[inline(always)]
-            || {
-                let (mut alive, mut failed) =
-                    (vec![Mass::default(); count], vec![Mass::default(); count]);
-                helix::open(&mut alive, channel, passes[pass]);
-                for block in 0..blocks {
-                    if block > 0 {
-                        helix::step(&mut alive, channel.step);
-                        helix::step(&mut failed, channel.step);
-                    }
-                    for state in 0..count {
-                        failed[state] = failed[state].plus(alive[state].scaled(fails[state]));
-                        alive[state] = alive[state].scaled(holds[state]);
-                    }
-                    control.advance(1)?;
-                }
-                helix::close(&mut alive, channel, passes[pass]);
-                Ok(failed
-                    .iter()
-                    .zip(&alive)
-                    .map(|(failed, closing)| failed.times(*closing).sum())
-                    .sum::<f64>())
-            },
-        )
+        simd::dispatch(Pass { fails, holds, blocks, channel, boundaries: passes[pass], control })
     })?;
     Ok(masses.iter().sum())
+}
+
+struct Pass<'a, 'b> {
+    fails: &'a [f64],
+    holds: &'a [f64],
+    blocks: usize,
+    channel: &'a Channel,
+    boundaries: &'a [usize],
+    control: &'a Control<'b>,
+}
+
+impl Kernel for Pass<'_, '_> {
+    type Output = Result<f64>;
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Result<f64> {
+        let Self { fails, holds, blocks, channel, boundaries, control } = self;
+        let mut alive = vec![Mass::<V>::all(0.0); fails.len()];
+        let mut failed = alive.clone();
+        helix::open(&mut alive, channel, boundaries);
+        for block in 0..blocks {
+            if block > 0 {
+                helix::step(&mut alive, channel.step);
+                helix::step(&mut failed, channel.step);
+            }
+            for state in 0..fails.len() {
+                failed[state] = failed[state].plus(alive[state].scaled(fails[state]));
+                alive[state] = alive[state].scaled(holds[state]);
+            }
+            control.advance(0)?;
+        }
+        let mut closing = alive;
+        helix::close(&mut closing, channel, boundaries);
+        let mut total = Mass::all(0.0);
+        for state in 0..fails.len() {
+            total = total.plus(failed[state].times(closing[state]));
+        }
+        Ok(total.sum())
+    }
 }

@@ -6,51 +6,55 @@
 //! through the lanes of one pass. Sums run in a fixed order, so no result depends on the level.
 
 use crate::channel::Channel;
+use crate::simd::{Vector, no_gathers};
+use bytemuck::{Pod, Zeroable};
 
 pub(super) const LANES: usize = 8;
 
 /// One probability for each boundary of a pass.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(super) struct Mass(pub [f64; LANES]);
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(super) struct Mass<V>(V);
 
-impl Mass {
+impl<V: Vector> Mass<V> {
     #[inline(always)]
-    pub(super) fn scaled(mut self, factor: f64) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] *= factor;
-        }
-        self
+    pub(super) fn all(value: f64) -> Self {
+        Self(V::splat(value.to_bits()))
     }
 
     #[inline(always)]
-    pub(super) fn plus(mut self, other: Self) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] += other.0[lane];
-        }
-        self
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        self.times(Self::all(factor))
     }
 
     #[inline(always)]
-    pub(super) fn times(mut self, other: Self) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] *= other.0[lane];
-        }
-        self
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self(self.0.float_plus(other.0))
+    }
+
+    #[inline(always)]
+    pub(super) fn times(self, other: Self) -> Self {
+        Self(self.0.float_times(other.0))
     }
 
     #[inline(always)]
     pub(super) fn sum(self) -> f64 {
-        let [a, b, c, d, e, f, g, h] = self.0;
+        no_gathers();
+        let [a, b, c, d, e, f, g, h]: [f64; LANES] = bytemuck::cast(self);
         ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, value: f64) {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))[lane] = value;
     }
 }
 
 /// Multiplies by the Kronecker power of `matrix[from][to]`, two rows of the block at a time.
 #[inline(always)]
-pub(super) fn step(states: &mut [Mass], matrix: [[f64; 2]; 2]) {
+pub(super) fn step<V: Vector>(states: &mut [Mass<V>], matrix: [[f64; 2]; 2]) {
     #[inline(always)]
-    fn pair(clean: Mass, hit: Mass, matrix: [[f64; 2]; 2]) -> (Mass, Mass) {
+    fn pair<V: Vector>(clean: Mass<V>, hit: Mass<V>, matrix: [[f64; 2]; 2]) -> (Mass<V>, Mass<V>) {
         (
             clean.scaled(matrix[0][0]).plus(hit.scaled(matrix[1][0])),
             clean.scaled(matrix[0][1]).plus(hit.scaled(matrix[1][1])),
@@ -80,26 +84,26 @@ pub(super) fn step(states: &mut [Mass], matrix: [[f64; 2]; 2]) {
 
 /// The states of the first block, given each boundary.
 #[inline(always)]
-pub(super) fn open(states: &mut [Mass], channel: &Channel, boundaries: &[usize]) {
-    states.fill(Mass::default());
+pub(super) fn open<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
+    states.fill(Mass::all(0.0));
     for (lane, &boundary) in boundaries.iter().enumerate() {
-        states[2 * boundary].0[lane] = channel.start[0];
-        states[2 * boundary + 1].0[lane] = channel.start[1];
+        states[2 * boundary].set(lane, channel.start[0]);
+        states[2 * boundary + 1].set(lane, channel.start[1]);
     }
 }
 
 /// For each state of the last block, the probability that it leads to each boundary.
 #[inline(always)]
-pub(super) fn close(states: &mut [Mass], channel: &Channel, boundaries: &[usize]) {
+pub(super) fn close<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
     let rows = states.len().ilog2();
-    states[0] = Mass([1.0; LANES]);
+    states[0] = Mass::all(1.0);
     for row in 0..rows {
         // The last row is the last qubit, and leads nowhere.
-        let mut factors = [Mass([1.0; LANES]); 2];
+        let mut factors = [Mass::all(1.0); 2];
         if row + 1 < rows {
             for (lane, &boundary) in boundaries.iter().enumerate() {
-                factors[0].0[lane] = channel.step[0][boundary >> row & 1];
-                factors[1].0[lane] = channel.step[1][boundary >> row & 1];
+                factors[0].set(lane, channel.step[0][boundary >> row & 1]);
+                factors[1].set(lane, channel.step[1][boundary >> row & 1]);
             }
         }
         for state in 0..1 << row {

@@ -27,8 +27,10 @@ pub struct LikeliestDecoder {
     likelihood: Likelihood,
     errors: ErrorList,
     table: Table,
-    /// The keys of the errors at the head of the list.
+    /// The keys of the errors at the head of the list, and their numbers. They are sorted by key, so
+    /// that their look-ups walk through the table instead of jumping about.
     probes: Vec<u64>,
+    probe_numbers: Vec<u32>,
     complete: bool,
 }
 
@@ -55,14 +57,32 @@ impl Table {
         Ok(Self { slots, present: vec![0; size / 8], shift: 61 - size.ilog2() })
     }
 
-    #[inline(always)]
-    fn may_hold(&self, key: u64) -> bool {
-        bits::get(&self.present, (key >> self.shift) as usize)
+    /// Lists each probe for which the table holds `key ^ probe`, with the number held.
+    fn find_all(&self, key: u64, probes: &[u64], matches: &mut Vec<(usize, u32)>) {
+        // Each pass has no branch on what it reads, so its cache misses overlap.
+        matches.clear();
+        for (group, probes) in probes.chunks(64).enumerate() {
+            let passed = probes.iter().rev().fold(0, |passed, probe| {
+                2 * passed
+                    + u64::from(bits::get(&self.present, ((key ^ probe) >> self.shift) as usize))
+            });
+            bits::ones(&[passed]).for_each(|bit| matches.push((64 * group + bit, 0)));
+        }
+        for (probe, number) in matches.iter_mut() {
+            *number = self.slots[self.home(key ^ probes[*probe])] as u32;
+        }
+        matches.retain_mut(|(probe, number)| {
+            self.get(key ^ probes[*probe]).map(|held| *number = held).is_some()
+        });
+    }
+
+    fn home(&self, key: u64) -> usize {
+        (key >> self.shift >> 3) as usize
     }
 
     /// The slot that holds the key, or the empty one where it belongs.
     fn slot(&self, key: u64) -> usize {
-        let mut slot = (key >> self.shift >> 3) as usize;
+        let mut slot = self.home(key);
         while self.slots[slot] != 0 && self.slots[slot] >> 32 != key & 0xFFFF_FFFF {
             slot = (slot + 1) & (self.slots.len() - 1);
         }
@@ -118,6 +138,8 @@ impl LikeliestDecoder {
         let mut unseen = 1usize << r.min(30);
         let mut table = Table::new(errors.len().min(unseen))?;
         let mut probes = Vec::new();
+        // Longer heads find next to nothing more, but every single error should be tried.
+        let head = (budget / 2048).max(3 * n + 1);
         'list: for (numbers, qubits) in errors.supports() {
             // Count in base 3, and keep the key in step.
             let mut digits = vec![0; qubits.len()];
@@ -128,8 +150,8 @@ impl LikeliestDecoder {
                 if unseen == 0 {
                     break 'list;
                 }
-                if probes.len() < budget / 128 {
-                    probes.push(key);
+                if probes.len() < head {
+                    probes.push((key, number));
                 }
                 if number % 65536 == 65535 {
                     control.advance(65536)?;
@@ -144,8 +166,11 @@ impl LikeliestDecoder {
                 }
             }
         }
+        probes.sort_unstable();
+        let (probes, probe_numbers) = probes.into_iter().unzip();
         Ok(Self {
             bursts,
+            probe_numbers,
             syndromes: code.syndromes(),
             keys,
             likelihood,
@@ -177,7 +202,7 @@ impl RowMap for LikeliestDecoder {
         let mut candidate = best.clone();
         let (mut wanted, mut actual) =
             (vec![0; self.syndromes.words()], vec![0; self.syndromes.words()]);
-        let mut matches = vec![0; self.probes.len()];
+        let mut matches = Vec::new();
         Box::new(move |input, output, flags| {
             for (syndrome, output, flag) in shape.rows(input, output, flags) {
                 let mut key = [0];
@@ -202,19 +227,11 @@ impl RowMap for LikeliestDecoder {
                 bits::read_row(&mut best, output, shape.output);
                 let mut found = *flag == 1;
                 let mut highest = if found { self.likelihood.of(&best) } else { f64::NEG_INFINITY };
-                // With no branch in this loop, its cache misses overlap.
-                let mut count = 0;
-                for (probe, &probe_key) in self.probes.iter().enumerate() {
-                    matches[count] = probe;
-                    count += usize::from(self.table.may_hold(key[0] ^ probe_key));
-                }
-                for &probe in &matches[..count] {
-                    let Some(number) = self.table.get(key[0] ^ self.probes[probe]) else {
-                        continue;
-                    };
+                self.table.find_all(key[0], &self.probes, &mut matches);
+                for &(probe, number) in &matches {
                     candidate.fill(0);
                     self.errors.add(number, &mut candidate);
-                    self.errors.add(probe as u32, &mut candidate);
+                    self.errors.add(self.probe_numbers[probe], &mut candidate);
                     let likelihood = self.likelihood.of(&candidate);
                     if likelihood > highest && fits(&candidate) {
                         (found, highest) = (true, likelihood);

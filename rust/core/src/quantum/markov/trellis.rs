@@ -8,9 +8,10 @@ use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::Interleaved;
-use crate::{Result, bits, simd};
+use crate::simd::{self, Aligned, Kernel, Vector};
+use crate::{Result, bits};
 
-/// The most states that the forward pass may keep: 256 MiB for each thread.
+/// The most states that the forward pass may keep: with their beliefs, 544 MiB for each thread.
 const MAX_STATES: usize = 1 << 22;
 
 pub struct TrellisDecoder {
@@ -30,10 +31,11 @@ struct Memory {
     words: Vec<usize>,
     /// For each block and state: the likelihood of the block's syndrome.
     evidence: Vec<f64>,
-    forward: Vec<Mass>,
-    backward: Vec<Mass>,
+    forward: Aligned,
+    backward: Aligned,
     /// For each block and state: its weight given all the other blocks, summed over the passes.
-    belief: Vec<f64>,
+    belief: Aligned,
+    /// The beliefs of one block, summed over the lanes.
     weights: Vec<f64>,
     order: Vec<usize>,
 }
@@ -69,14 +71,16 @@ impl TrellisDecoder {
 
     /// Adds one pass to the beliefs, which so far have the log scale `scale`. Returns their new one.
     #[inline(always)]
-    fn pass(&self, memory: &mut Memory, first: usize, scale: f64) -> f64 {
+    fn pass<V: Vector>(&self, memory: &mut Memory, first: usize, scale: f64) -> f64 {
         let (k, states) = (self.code.k, self.spread.len());
-        let Memory { evidence, forward, backward, belief, weights, order, .. } = memory;
+        let Memory { evidence, forward, backward, belief, order, .. } = memory;
+        let (forward, belief) = (forward.view::<Mass<V>>(), belief.view::<Mass<V>>());
+        let backward = &mut backward.view::<Mass<V>>()[..states];
         let boundaries = &order[first..(first + LANES).min(self.boundaries)];
         // Weighs the states by a block's evidence, scales them to sum to 1, and returns their sum.
         #[inline(always)]
-        fn observe(masses: &mut [Mass], evidence: &[f64]) -> f64 {
-            let mut total = Mass::default();
+        fn observe<V: Vector>(masses: &mut [Mass<V>], evidence: &[f64]) -> f64 {
+            let mut total = Mass::all(0.0);
             for (mass, &likelihood) in masses.iter().zip(evidence) {
                 total = total.plus(mass.scaled(likelihood));
             }
@@ -103,11 +107,11 @@ impl TrellisDecoder {
         for block in (0..k).rev() {
             let (forward, evidence) =
                 (&forward[block * states..][..states], &evidence[block * states..][..states]);
-            let mut total = 0.0;
+            let mut total = Mass::all(0.0);
             for state in 0..states {
-                weights[state] = forward[state].times(backward[state]).sum();
-                total += weights[state] * evidence[state];
+                total = total.plus(forward[state].times(backward[state]).scaled(evidence[state]));
             }
+            let total = total.sum();
             if total < f64::MIN_POSITIVE {
                 // No error has these boundaries.
                 return new_scale;
@@ -119,8 +123,11 @@ impl TrellisDecoder {
                     (libm::exp(scale - new_scale), libm::exp(log_likelihood - new_scale));
             }
             let factor = added / total;
-            for (belief, weight) in belief[block * states..].iter_mut().zip(&*weights) {
-                *belief = *belief * kept + weight * factor;
+            let belief = &mut belief[block * states..][..states];
+            for state in 0..states {
+                belief[state] = belief[state]
+                    .scaled(kept)
+                    .plus(forward[state].times(backward[state]).scaled(factor));
             }
             if block > 0 {
                 observe(backward, evidence);
@@ -132,10 +139,10 @@ impl TrellisDecoder {
 
     /// Decodes the words in `memory`.
     #[inline(always)]
-    fn decode(&self, memory: &mut Memory, output: &mut [u8]) {
+    fn decode<V: Vector>(&self, memory: &mut Memory, output: &mut [u8]) {
         let (Interleaved { m, k, .. }, states) = (self.code, self.spread.len());
         memory.evidence.fill(0.0);
-        memory.belief.fill(0.0);
+
         for (evidence, &word) in memory.evidence.chunks_exact_mut(states).zip(&memory.words) {
             for x in 0..states {
                 for z in self.z_parts(word, x) {
@@ -143,26 +150,35 @@ impl TrellisDecoder {
                 }
             }
         }
-        if k == 1 {
-            memory.belief.copy_from_slice(&self.prior);
-        } else if self.boundaries < states / 2 {
+        if k > 1 && self.boundaries < states / 2 {
             let chance = |state: usize| memory.evidence[state] * self.prior[state];
             let weight = |boundary: usize| chance(2 * boundary) + chance(2 * boundary + 1);
             memory.order.sort_unstable_by(|&a, &b| weight(b).total_cmp(&weight(a)).then(a.cmp(&b)));
         }
+        memory.belief.view::<u8>().fill(0);
         let mut scale = f64::NEG_INFINITY;
         for first in (0..self.boundaries).step_by(LANES) {
-            scale = self.pass(memory, first, scale);
+            scale = self.pass::<V>(memory, first, scale);
         }
 
         output.fill(0);
-        for (block, belief) in memory.belief.chunks_exact(states).enumerate() {
+        for block in 0..k {
+            // A lone block's weights stay at the prior.
+            if k > 1 {
+                for (weight, belief) in memory
+                    .weights
+                    .iter_mut()
+                    .zip(&memory.belief.view::<Mass<V>>()[block * states..])
+                {
+                    *weight = belief.sum();
+                }
+            }
             // For each class: its mass, and its likeliest error.
             let mut classes = [(0.0, -1.0, 0); 4];
             for x in 0..states {
                 for (constant, z) in self.z_parts(memory.words[block], x).into_iter().enumerate() {
                     let class = &mut classes[2 * (x.count_ones() as usize % 2) + constant];
-                    let mass = belief[x | z] * self.share[x | z];
+                    let mass = memory.weights[x | z] * self.share[x | z];
                     class.0 += mass;
                     if mass > class.1 {
                         (class.1, class.2) = (mass, (z as u64) << m | x as u64);
@@ -177,6 +193,16 @@ impl TrellisDecoder {
     }
 }
 
+struct Decode<'a>(&'a TrellisDecoder, &'a mut Memory, &'a mut [u8]);
+
+impl Kernel for Decode<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        self.0.decode::<V>(self.1, self.2);
+    }
+}
+
 impl RowMap for TrellisDecoder {
     fn shape(&self) -> Shape {
         let Interleaved { m, k, .. } = self.code;
@@ -188,14 +214,14 @@ impl RowMap for TrellisDecoder {
         let mut memory = Memory {
             words: vec![0; k],
             evidence: vec![0.0; k * states],
-            forward: vec![Mass::default(); k * states],
-            backward: vec![Mass::default(); states],
-            belief: vec![0.0; k * states],
-            weights: vec![0.0; states],
+            forward: Aligned::new(512 * k * states),
+            backward: Aligned::new(512 * states),
+            belief: Aligned::new(512 * k * states),
+            weights: self.prior.clone(),
             order: (0..states / 2).collect(),
         };
-        // The zero syndrome is by far the commonest, so its answer is kept.
-        let mut quiet: Option<Vec<u8>> = None;
+        // Most shots have one of a few syndromes, so recent answers are kept, by a hash of the words.
+        let mut recent = vec![(Vec::new(), Vec::new()); ((1 << 16) / k).clamp(1, 1 << 13)];
         Box::new(move |input, output, flags| {
             for (syndrome, output, flag) in self.shape().rows(input, output, flags) {
                 *flag = 1;
@@ -205,18 +231,17 @@ impl RowMap for TrellisDecoder {
                     };
                     *word = (0..m - 1).fold(0, |word, row| word | bit(row) << row);
                 }
-                let is_quiet = memory.words.iter().all(|&word| word == 0);
-                if let (true, Some(answer)) = (is_quiet, &quiet) {
-                    output.copy_from_slice(answer);
-                    continue;
+                let hash = memory.words.iter().fold(0, |hash, &word| {
+                    (hash ^ word as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                });
+                let slot = ((hash >> 32) * recent.len() as u64) >> 32;
+                let (words, answer) = &mut recent[slot as usize];
+                if *words != memory.words {
+                    words.clone_from(&memory.words);
+                    answer.resize(output.len(), 0);
+                    simd::dispatch(Decode(self, &mut memory, answer));
                 }
-                simd::tuned(
-                    #[inline(always)]
-                    || self.decode(&mut memory, output),
-                );
-                if is_quiet {
-                    quiet = Some(output.to_vec());
-                }
+                output.copy_from_slice(answer);
             }
         })
     }

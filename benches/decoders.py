@@ -1,0 +1,84 @@
+"""qcrc's decoders beside general ones, on the same errors."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import ldpc
+import numpy as np
+import qcrc
+from tesseract_decoder import tesseract
+from timing import Comparison, Side
+
+CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
+#: The peers decode this many shots for their failure rate, and a tenth of them for their time.
+PEER_SHOTS = 20_000
+
+#: From syndrome rows to the observables that a decoder predicts.
+Predict = Callable[[np.ndarray], np.ndarray]
+
+
+def _bp_osd(code: qcrc.StabilizerCode, bit_error_rate: float, **options: object) -> Predict:
+    matrix = np.roll(code.check_matrix, code.n, axis=1)
+    decoder = ldpc.BpOsdDecoder(
+        matrix, error_rate=bit_error_rate, bp_method="ms", ms_scaling_factor=0.625, **options
+    )
+    return lambda rows: code.observables_batch([decoder.decode(row) for row in rows], threads=1)
+
+
+def _tesseract(code: qcrc.StabilizerCode) -> Predict:
+    model = code.memory_circuit(CHANNEL.p).detector_error_model()
+    decoder = tesseract.TesseractConfig(dem=model, det_beam=20, pqlimit=20_000).compile_decoder()
+    return lambda rows: decoder.decode_batch(rows.astype(bool))
+
+
+def _compare(
+    name: str,
+    decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder,
+    errors: np.ndarray,
+    peers: dict[str, Predict],
+    target: float,
+) -> Iterator[Comparison]:
+    code = decoder.code
+    syndromes, truth = code.syndrome_batch(errors), code.observables_batch(errors[:PEER_SHOTS])
+    packed = np.packbits(syndromes, axis=1, bitorder="little")
+    ours = Side(name, partial(decoder.decode_batch, packed, True, 1), len(errors))
+    own = code.observables_batch(decoder.decode_batch(syndromes[:PEER_SHOTS])[0])
+    for peer, predict in peers.items():
+        rates = (
+            (guess != truth).any(axis=1).mean() for guess in (own, predict(syndromes[:PEER_SHOTS]))
+        )
+        side = Side(peer, partial(predict, syndromes[: PEER_SHOTS // 10]), PEER_SHOTS // 10)
+        yield Comparison(ours, side, "shot", target, "fails {:.4f} against {:.4f}".format(*rates))
+
+
+def trapping() -> Iterator[Comparison]:
+    code, rng, shots = qcrc.search(35, 7), np.random.default_rng(0), 10**6
+    errors = np.zeros((shots, 2, 35), np.uint8)
+    places = (rng.integers(35, size=(shots, 1, 1)) + np.arange(7)) % 35
+    np.put_along_axis(errors, places, rng.integers(2, size=(shots, 2, 7), dtype=np.uint8), axis=2)
+    # The fastest setting that is still BP+OSD; a bit is flipped with probability 3.5 / 35.
+    peers = {"ldpc BP+OSD-0, 5 iterations": _bp_osd(code, 0.1, max_iter=5, osd_method="osd0")}
+    yield from _compare(
+        "Trapping, searched code, bursts of 7",
+        qcrc.BurstDecoder(code),
+        errors.reshape(shots, 70),
+        peers,
+        100,
+    )
+
+
+def markov() -> Iterator[Comparison]:
+    errors = CHANNEL.sample(35, 200_000, seed=1)
+    for name, code in [
+        ("paper's", qcrc.QuantumCRC.interleaved(5, 1, 7)),
+        ("searched", qcrc.search(35, 7)),
+    ]:
+        peers = {
+            "ldpc BP+OSD-CS 10": _bp_osd(
+                code, 2 * CHANNEL.p / 3, max_iter=30, osd_method="osd_cs", osd_order=10
+            ),
+            "Tesseract": _tesseract(code),
+        }
+        yield from _compare(
+            f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1
+        )

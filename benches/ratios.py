@@ -1,0 +1,62 @@
+"""Prints the tables of docs/performance.md. Give names of groups to run only those."""
+
+import sys
+from collections.abc import Callable, Iterator
+
+import classical
+import decoders
+import interleaved
+import qcrc
+import scaling
+from timing import Comparison, best_times
+
+COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
+    interleaved.batches,
+    interleaved.simulation,
+    classical.remainders,
+    classical.correction,
+    decoders.trapping,
+    decoders.markov,
+]
+TABLES = [scaling.per_qubit, scaling.growth, scaling.jobs]
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:
+    yield ["qcrc", "ns", "Beside", "ns", "Per", "Speed ratio", "Target"]
+    for ours, peer, unit, target, note in comparisons:
+        mine, theirs = best_times(ours, peer, seconds=4)
+        verdict = (
+            ""
+            if target is None
+            else f"{round(target, 2):g}" + ("" if theirs / mine >= target else ", **missed**")
+        )
+        beside = f"{peer.name} ({note})" if note else peer.name
+        yield [
+            ours.name,
+            _figure(mine),
+            beside,
+            _figure(theirs),
+            unit,
+            _figure(theirs / mine),
+            verdict,
+        ]
+
+
+def main(names: list[str]) -> None:
+    print(f"qcrc {qcrc.__version__}, vector path {qcrc.simd_level()}")
+    groups = {group.__name__: _rows(group()) for group in COMPARISONS}
+    groups |= {table.__name__: table() for table in TABLES}
+    for name in names or groups:
+        print(f"\n{name}\n")
+        for index, row in enumerate(groups[name]):
+            print("| " + " | ".join(row) + " |", flush=True)
+            if index == 0:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,21 @@
+import pytest
+import qcrc
+from hypothesis import settings
+from qcrc import _core
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("fuzz", deadline=None, max_examples=50_000)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["portable", "avx2", "avx512"])
+def level(request):
+    """Runs a test on each vector path that this CPU has."""
+    before = qcrc.simd_level()
+    _core.set_simd_ceiling(request.param)
+    try:
+        if qcrc.simd_level() != request.param:
+            pytest.skip(f"this CPU has no {request.param}")
+        yield request.param
+    finally:
+        _core.set_simd_ceiling(before)

@@ -1,0 +1,133 @@
+"""Independent oracles, by enumeration and plain NumPy, and ways to run qcrc as a user does."""
+
+import csv
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import flint
+import numpy as np
+import qcrc
+
+DATA = Path(__file__).parent / "data"
+PAPER = qcrc.QuantumCRC.interleaved(5, 1, 7)
+SEARCHED = qcrc.QuantumCRC(0x133EBB47, 35, [2, 5, 7, 10, 12, 14, 15])
+FIVE_QUBIT = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
+SHORT_FALLING = "ignore::qcrc.BurstLengthWarning"
+
+
+def table(name):
+    with open(DATA / name) as file:
+        return list(csv.DictReader(file))
+
+
+def pack(rows):
+    return np.packbits(rows, axis=1, bitorder="little")
+
+
+def to_int(row):
+    return int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little")
+
+
+def pauli_rows(operators):
+    """Rows from strings; rows pass through."""
+    if not isinstance(operators[0], str):
+        return np.array(operators)
+    letters = np.array([list(text) for text in operators])
+    return np.hstack([np.isin(letters, ["X", "Y"]), np.isin(letters, ["Z", "Y"])]).astype(np.uint8)
+
+
+def all_rows(length, p=2):
+    return np.array(list(itertools.product(range(p), repeat=length)), np.uint8)
+
+
+def symplectic(errors, operators, p=2):
+    """`A z - B x` for each error and each operator `(A | B)`."""
+    (x, z), (a, b) = (np.hsplit(np.asarray(m, float), 2) for m in (errors, operators))
+    return ((z @ a.T - x @ b.T) % p).astype(np.uint8)
+
+
+def rank(matrix, p=2):
+    return flint.nmod_mat(np.asarray(matrix).tolist(), p).rank()
+
+
+def is_stabilizer(code, rows):
+    """For each row, whether it is in the row space: orthogonal to the whole null space."""
+    null, count = flint.nmod_mat(code.check_matrix.tolist(), code.p).nullspace()
+    basis = np.array([[int(v) for v in row[:count]] for row in null.tolist()], float)
+    return ~(np.asarray(rows, float) @ basis % code.p).any(axis=1)
+
+
+def classical_bursts(n, length, p=2, cyclic=True):
+    """Every word within a window of `length`, once."""
+    padded = np.pad(all_rows(length, p), ((0, 0), (0, n - length)))
+    starts = range(n if cyclic else n - length + 1)
+    return np.unique(np.vstack([np.roll(padded, i, axis=1) for i in starts]), axis=0)
+
+
+def bursts(n, length, p=2):
+    """Every Pauli row within a cyclic window of `length`, once."""
+    halves = all_rows(2 * length, p).reshape(p ** (2 * length), 2, length)
+    padded = np.pad(halves, ((0, 0), (0, 0), (0, n - length)))
+    return np.unique(
+        np.vstack([np.roll(padded, i, axis=2).reshape(-1, 2 * n) for i in range(n)]), axis=0
+    )
+
+
+def random_bursts(rng, n, length, shots):
+    rows = np.zeros((shots, 2, n), np.uint8)
+    places = (rng.integers(n, size=(shots, 1, 1)) + np.arange(length)) % n
+    np.put_along_axis(rows, places, rng.integers(2, size=(shots, 2, length)), axis=2)
+    return rows.reshape(shots, 2 * n)
+
+
+def support(rows):
+    x, z = np.hsplit(np.atleast_2d(rows), 2)
+    return (x != 0) | (z != 0)
+
+
+def span(hit):
+    """The length of the shortest cyclic window that holds the true entries."""
+    places = np.flatnonzero(hit)
+    return len(hit) + 1 - np.diff(places, append=places[0] + len(hit)).max() if len(places) else 0
+
+
+def chain_probability(hits, channel):
+    """The probability of each row of hits."""
+    p, mu = channel.p, channel.mu
+    step = np.array(
+        [[(1 - mu) * (1 - p) + mu, (1 - mu) * p], [(1 - mu) * (1 - p), (1 - mu) * p + mu]]
+    )
+    hits = np.asarray(hits, int)
+    return np.where(hits[:, 0], p, 1 - p) * step[hits[:, :-1], hits[:, 1:]].prod(axis=1)
+
+
+def error_probability(errors, channel):
+    hits = support(errors)
+    return chain_probability(hits, channel) / 3.0 ** hits.sum(axis=1)
+
+
+def within_noise(count, trials, probability, sigmas=5):
+    return (
+        abs(count - trials * probability)
+        <= sigmas * np.sqrt(trials * probability * (1 - probability)) + 1e-6
+    )
+
+
+def python(source, memory=None, **environment):
+    """Runs a program in a new interpreter, with at most `memory` bytes, and returns its output."""
+    cap = f"import resource; resource.setrlimit(resource.RLIMIT_AS, ({memory}, {memory}))\n"
+    done = subprocess.run(
+        [sys.executable, "-c", cap + source if memory else source],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+QCRC = [sys.executable, "-m", "qcrc"]

@@ -1,0 +1,154 @@
+"""Layouts, dtypes and sizes of batches, for every function that takes one."""
+
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import qcrc
+from helpers import PAPER, SEARCHED, pack
+
+CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
+CRC = qcrc.CRC(0x5B9, 26)
+WIDE = qcrc.QuantumCRC.interleaved(5, 1, 401)
+FUNCTIONS = {
+    "interleaved decode": (qcrc.BurstDecoder(PAPER).decode_batch, 28),
+    "wide decode": (qcrc.BurstDecoder(WIDE).decode_batch, 1604),
+    "trapping": (qcrc.BurstDecoder(SEARCHED).decode_batch, 28),
+    "trellis": (qcrc.MarkovDecoder(PAPER, CHANNEL).decode_batch, 28),
+    "likeliest": (qcrc.MarkovDecoder(SEARCHED, CHANNEL, budget=10**4).decode_batch, 28),
+    "interleaved syndrome": (PAPER.syndrome_batch, 70),
+    "dense syndrome": (SEARCHED.syndrome_batch, 70),
+    "observables": (PAPER.observables_batch, 70),
+    "crc correct": (CRC.correct_batch, 26),
+    "crc syndrome": (CRC.syndrome_batch, 26),
+    "crc encode": (qcrc.CRC(0x5B9, 29).encode_batch, 19),
+}
+
+
+@pytest.fixture(params=FUNCTIONS)
+def case(request):
+    """A function that returns its rows with `ok` as a last column, and 1025 input rows."""
+    function, width = FUNCTIONS[request.param]
+
+    def call(*arguments, **options):
+        result = function(*arguments, **options)
+        rows, ok = result if isinstance(result, tuple) else (result, np.ones(len(result), bool))
+        assert (rows.dtype, ok.dtype) == (np.uint8, bool)
+        return np.column_stack([rows, ok.view(np.uint8)])
+
+    return call, (np.random.default_rng(0).random((1025, width)) < 0.1).astype(np.uint8)
+
+
+def layouts(rows):
+    wide = np.repeat(rows, 2, axis=1)
+    misaligned = np.frombuffer(b"\0" + rows.astype(np.int32).tobytes(), np.int32, offset=1)
+    yield wide[:, ::2]
+    yield rows[::-1].copy()[::-1]
+    yield np.asfortranarray(rows)
+    yield np.frombuffer(rows.tobytes(), np.uint8).reshape(rows.shape)
+    yield misaligned.reshape(rows.shape)
+    yield from (rows.astype(dtype) for dtype in (np.int64, np.uint64, ">i4"))
+    yield rows.tolist()
+
+
+def test_every_layout_reads_like_a_contiguous_copy(case):
+    call, rows = case
+    rows = rows[:70]
+    for variant in [*layouts(rows), rows.astype(bool), rows.astype(np.int8)]:
+        assert np.array_equal(call(variant), call(rows))
+    for variant in layouts(pack(rows)):
+        assert np.array_equal(call(variant, bit_packed=True), call(pack(rows), bit_packed=True))
+    assert np.array_equal(call(np.broadcast_to(rows[3], rows.shape)), call(rows[[3] * 70]))
+
+
+def test_padding_is_ignored_and_cleared(level, case):
+    call, rows = case
+    dirty = pack(np.pad(rows, ((0, 0), (0, -rows.shape[1] % 8)), constant_values=1))
+    plain = call(rows)
+    assert np.array_equal(
+        call(dirty, bit_packed=True), np.column_stack([pack(plain[:, :-1]), plain[:, -1]])
+    )
+
+
+@pytest.mark.parametrize("shots", [0, 1, 7, 8, 63, 65, 511, 513, 1023])
+def test_every_row_is_filled(case, shots):
+    call, rows = case
+    assert np.array_equal(call(rows[:shots]), call(rows)[:shots])
+    assert np.array_equal(
+        call(pack(rows[:shots]), bit_packed=True), call(pack(rows), bit_packed=True)[:shots]
+    )
+
+
+def test_threads_change_nothing(case):
+    call, rows = case
+    copies = 1 + 2_000_000 // rows.size
+    many = np.tile(rows, (copies, 1))
+    with ThreadPoolExecutor(2) as pool:
+        for result in pool.map(lambda threads: call(many, threads=threads), [1, 2, 5, None]):
+            assert np.array_equal(result, np.tile(call(rows), (copies, 1)))
+
+
+@pytest.mark.parametrize(
+    ("value", "dtype"),
+    [(2, np.uint8), (255, np.uint8), (256, int), (-1, np.int8), (2**63, np.uint64)],
+)
+def test_a_bad_value_is_named(case, value, dtype):
+    call, rows = case
+    rows = rows.astype(dtype)
+    rows[1024, -1] = value
+    with pytest.raises(
+        ValueError, match=rf"\[1024, {rows.shape[1] - 1}\] is {value}; expected 0 or 1"
+    ):
+        call(rows)
+
+
+def test_other_bad_batches(case):
+    call, rows = case
+    for bad, options, error, message in [
+        (rows * 0.5, {}, TypeError, "float64"),
+        (rows.astype(str), {}, TypeError, "dtype"),
+        (None, {}, TypeError, "2-D"),
+        (rows[0], {}, ValueError, "2-D"),
+        (rows[None], {}, ValueError, "2-D"),
+        ([[0, 1], [0]], {}, ValueError, "one length"),
+        (np.ma.masked_equal(rows, 1), {}, ValueError, "masked"),
+        (pack(rows), {}, ValueError, f"{rows.shape[1]} columns.*bit_packed=True"),
+        (
+            rows,
+            {"bit_packed": True},
+            ValueError,
+            f"{pack(rows).shape[1]} columns.*bit_packed=False",
+        ),
+        (pack(rows).astype(int) + 256, {"bit_packed": True}, ValueError, "0 to 255"),
+        (pack(rows).astype(bool), {"bit_packed": True}, TypeError, "bool"),
+        (rows, {"bit_packed": "no"}, TypeError, "bit_packed"),
+        (rows, {"threads": 0}, ValueError, "threads"),
+    ]:
+        with pytest.raises(error, match=message):
+            call(bad, **options)
+
+
+def test_numpy_integers_and_whole_floats_are_accepted():
+    code = qcrc.QuantumCRC.interleaved(np.int8(9), np.uint64(2), np.int8(100))
+    assert code.n == 900
+    assert (
+        qcrc.QuantumCRC(np.int64(0x133EBB47), np.int64(35), np.array(SEARCHED.shifts)) == SEARCHED
+    )
+    assert qcrc.simulate(PAPER, CHANNEL, 1e6, np.uint64(2**64 - 1)) == qcrc.simulate(
+        PAPER, CHANNEL, np.int64(10**6), 2**64 - 1
+    )
+    for shots in (1.5, float("nan"), float("inf"), -1, 0, 2**63):
+        with pytest.raises(ValueError, match="shots"):
+            qcrc.simulate(PAPER, CHANNEL, shots)
+    with pytest.raises(TypeError, match="shots"):
+        qcrc.simulate(PAPER, CHANNEL, True)
+
+
+def test_a_batch_in_another_dtype_is_not_copied_whole():
+    rows = np.broadcast_to(np.zeros(28, np.int64), (2_000_000, 28))
+    tracemalloc.start()
+    corrections, ok = qcrc.BurstDecoder(PAPER).decode_batch(rows)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak - corrections.nbytes - ok.nbytes < 10**7

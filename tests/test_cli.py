@@ -1,0 +1,307 @@
+"""The command line, and files however they were saved."""
+
+import csv
+import io
+import json
+import subprocess
+
+import numpy as np
+import pytest
+import qcrc
+import stim
+from helpers import DATA, FIVE_QUBIT, PAPER, QCRC, pauli_rows, python, rank, table
+from qcrc._cli import files, main
+from qcrc._simulation.curves import gf4_stand_in
+
+FIVE = ["--interleaved", "5,1,1"]
+RDS = ["--g", "0x5b9", "--n", "26"]
+FRAME = qcrc.CRC(0x5B9, 26).encode(0x00FE)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_info(cli):
+    status, out, _ = cli("info", "--g", "X^8+X^7+X^6+X^4+1", "--n", 15, "--json")
+    facts = json.loads(out)
+    assert (
+        status,
+        facts["burst_length"],
+        facts["designed_burst_length"],
+        facts["reiger_bound"],
+    ) == (0, 1, 2, 2)
+    pair = facts["collision"]["errors"]
+    assert (
+        cli("syndrome", "--g", "0x1d1", "--n", 15, *pair)[1].split()
+        == [facts["collision"]["syndrome"]] * 2
+    )
+    assert pair[0] in cli("info", "--g", "0x1d1", "--n", 15)[1]
+    facts = json.loads(cli("info", "--stabilizers", DATA / "gf4_cyclic_35_7.txt", "--json")[1])
+    assert (facts["burst_length"], facts["distance"]) == (6, 4)
+    assert (
+        "partial"
+        in cli(
+            "info", "--g", "0x133ebb47", "--n", 35, "--shifts", "2,5,7,10,12,14,15", "--budget", 1
+        )[1]
+    )
+
+
+def test_syndromes_that_start_with_a_dash(cli):
+    spellings = ["-+--", "-, +, -, -", "( - + - - )", "−+−−", "1011", "1 0 1 1", "-,+,-,-"]
+    assert cli("decode", *FIVE, *spellings) == (0, "XIIII\n" * 7, "")
+    assert (
+        cli("decode", "--+-", "----", *FIVE)[1]
+        == cli("decode", *FIVE, "--", "--+-", "----")[1]
+        == "IIIXI\nIIIIZ\n"
+    )
+    assert cli("syndrome", *FIVE, "-X____", "xiiii", "--json")[1] == '{"syndrome": "-+--"}\n' * 2
+
+
+def test_uncorrectable_input_keeps_its_line_and_sets_the_status(cli):
+    status, out, err = cli("decode", "--interleaved", "6,1,1", "+++++", "+---+")
+    assert (status, out) == (1, "IIIIII\nuncorrectable\n")
+    assert "warning" in err
+    assert "1 of 2 uncorrectable" in err
+    words = [f"{FRAME ^ 0b1011 << 7:07x}", f"0x{FRAME ^ 0x8421:08X}"]
+    status, out, err = cli("correct", *RDS, *words)
+    assert (status, out) == (1, f"{FRAME:07x}\n{FRAME ^ 0x8421:08x}\n")
+    assert "argument 2: uncorrectable" in err
+    assert json.loads(cli("correct", *RDS, words[0], "--max-burst", 3, "--json")[1]) == {
+        "word": words[0],
+        "ok": False,
+    }
+
+
+def test_simulate(cli):
+    points = json.loads(
+        cli(
+            "simulate",
+            *FIVE,
+            "--p",
+            "1e-3:1e-1:3:log",
+            "--mu",
+            "0:1:11",
+            "--shots",
+            "1e4",
+            "--seed",
+            3,
+            "--json",
+        )[1]
+    )
+    assert [(point["p"], point["mu"]) for point in points] == [
+        (p, i / 10) for p in (0.001, 0.01, 0.1) for i in range(11)
+    ]
+    expected = qcrc.simulate(
+        qcrc.QuantumCRC.interleaved(5, 1, 1), qcrc.MarkovChannel(0.1, 1), 10**4, 3
+    )
+    assert points[-1]["failures"] == expected.failures
+    assert (
+        f"{expected.fidelity:.8f}"
+        in cli("simulate", *FIVE, "--p", 0.1, "--mu", 1, "--shots", "1e4", "--seed", 3)[1]
+    )
+
+
+def test_tables_and_search(cli):
+    def rows(*arguments):
+        return list(csv.DictReader(io.StringIO(cli("table", *arguments, "--format", "csv")[1])))
+
+    assert [(row["g"], row["proven_quantum_burst"]) for row in rows("c-property")] == [
+        (row["g"], row["proven_quantum_burst"] or "0") for row in table("c_property.csv")
+    ]
+    assert {
+        row["syndrome"]: row["error"] for row in rows("lookup", "--m", 9, "--c", 2)
+    } == qcrc.lookup_table(9, 2)
+    assert "$X^{10}+X^{5}+1$" in cli("table", "c-property", "--max-n", 15, "--format", "latex")[1]
+    assert cli("table", "lookup", "--m", 5, "--c", 1)[1].splitlines()[1].split() == [
+        "XIIII",
+        "-+--",
+    ]
+    assert json.loads(cli("search", 35, 7, "--json")[1])["distance"] == 6
+    assert "partial, a sample" in cli("search", 35, 7, "--budget", 100)[1]
+
+
+def test_figures(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "qcrc._simulation.tasks.MarkovDecoder.__init__", small_budget(qcrc.MarkovDecoder.__init__)
+    )
+    status, out, _ = cli("figures", tmp_path / "new", "--shots", 2000)
+    assert (status, len(out.split())) == (0, 9)
+    assert (tmp_path / "new/infidelity_vs_p_mu0.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "new/infidelity_vs_p_mu05.png").read_bytes().startswith(b"\x89PNG")
+    with open(tmp_path / "new/infidelity_vs_mu.csv") as file:
+        middle = {
+            row["curve"]: float(row["infidelity"])
+            for row in csv.DictReader(file)
+            if row["mu"] == "0.5"
+        }
+    assert len(middle) == 7
+    assert (middle["burst_paper"], middle["ideal_burst_6"]) == pytest.approx(
+        (4.2755976e-2, 5.203539e-2)
+    )
+
+
+def small_budget(build):
+    return lambda self, code, channel, budget: build(self, code, channel, 10_000)
+
+
+def test_the_stand_in_is_the_stored_code():
+    stored = pauli_rows((DATA / "gf4_cyclic_35_7.txt").read_text().split())
+    assert (
+        rank(np.vstack([stored, gf4_stand_in().check_matrix]))
+        == 28
+        == len(gf4_stand_in().check_matrix)
+    )
+
+
+@pytest.mark.parametrize("reading", ["01", "b8"])
+@pytest.mark.parametrize("writing", ["01", "b8"])
+def test_stim_files_both_ways(cli, tmp_path, reading, writing):
+    source, target, again = (str(tmp_path / name) for name in "abc")
+    PAPER.memory_circuit(0.03).compile_detector_sampler(seed=1).sample_write(
+        300_000, filepath=source, format=reading
+    )
+    syndromes = stim.read_shot_data_file(path=source, format=reading, num_detectors=28)
+    code = ["--interleaved", "5,1,7"]
+    assert (
+        cli(
+            "decode",
+            *code,
+            "--in",
+            source,
+            "--in-format",
+            reading,
+            "--out",
+            target,
+            "--out-format",
+            writing,
+        )[0]
+        == 0
+    )
+    corrections = stim.read_shot_data_file(path=target, format=writing, num_measurements=70)
+    assert np.array_equal(corrections, qcrc.BurstDecoder(PAPER).decode_batch(syndromes)[0])
+    assert (
+        cli(
+            "syndrome",
+            *code,
+            "--in",
+            target,
+            "--in-format",
+            writing,
+            "--out",
+            again,
+            "--out-format",
+            reading,
+        )[0]
+        == 0
+    )
+    assert (tmp_path / "c").read_bytes() == (tmp_path / "a").read_bytes()
+
+
+READERS = {
+    "syndromes": (["decode", *FIVE, "--in"], ["-+--", "++++", "0110"]),
+    "01": (["decode", *FIVE, "--in-format", "01", "--in"], ["1011", "0000", "0110"]),
+    "errors": (["syndrome", *FIVE, "--in"], ["XIIZY", "IIIII", "+_Z___"]),
+    "stabilizers": (["info", "--stabilizers"], FIVE_QUBIT),
+    "hex": (["correct", *RDS, "--in"], [f"{FRAME:08x}", f"{FRAME ^ 7:08X}", "00 00 00 01"]),
+}
+SAVED = {
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "no final newline": lambda text: text.rstrip().encode(),
+    "blank lines and comments": lambda text: (
+        "# été\n\n" + text.replace("\n", "  # note\n \n")
+    ).encode("cp1252"),
+    "lower case": lambda text: text.lower().encode(),
+    "spreadsheet": lambda text: "".join(
+        f'"{line}",,\r\n;;\r\n' for line in text.splitlines()
+    ).encode("utf-8-sig"),
+    "cells": lambda text: "".join("\t".join(line) + "\n" for line in text.splitlines()).encode(),
+    **{
+        name: lambda text, name=name: text.encode(name)
+        for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")
+    },
+}
+
+
+@pytest.mark.parametrize("block", [3, 1 << 20])
+@pytest.mark.parametrize("reader", READERS)
+def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block):
+    (command, lines), path = READERS[reader], tmp_path / "input.txt"
+    monkeypatch.setattr(files, "BLOCK", block)
+    path.write_text(text := "\n".join(lines) + "\n")
+    clean = cli(*command, path)
+    assert clean[0] == 0
+    for name, save in SAVED.items():
+        path.write_bytes(save(text))
+        assert cli(*command, path) == clean, name
+    for damaged, line in [("My data\n" + text, 1), (f"{lines[0]}\n\n{lines[1][:-2]}\n", 3)]:
+        path.write_text(damaged)
+        status, _, err = cli(*command, path)
+        assert status == 2
+        assert f"input.txt, line {line}: " in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("info --interleaved 4,1,1", "4c + 1"), ("info --interleaved 5,1", "three numbers"), ("info --g 1011 --n 7", "0b, 0o"),
+        ("info --g 0xb", "--n"), ("info --interleaved 5,1,1 --n 5", "--g only"), ("info --stabilizers missing.txt", "missing.txt"),
+        ("info", "required"), ("decode --interleaved 5,1,1 -+-", "argument 1"), ("decode --interleaved 5,1,1 1011 --in x", "not both"),
+        ("simulate --interleaved 5,1,1 --p 2", "p must"), ("simulate --interleaved 5,1,1 --p 0:1", "START:STOP"),
+        ("simulate --interleaved 5,1,1 --p nan", "a number"), ("simulate --interleaved 5,1,1 --p 0.1 --shots 1.5", "whole"),
+        ("simulate --interleaved 5,1,1 --p 0.1 --out /dev/full", "No space"), ("search 11 3", "no divisor"),
+        ("table lookup --m 201 --c 50", "budget"), ("correct --g 0x5b9 --n 26 fffffff", "26 bits"),
+        ("correct --g 0x5b9 --n 26 1.2E+05", "'.'"), ("correct --g 0x5b9 --n 26 3f8", "leading zeros"),
+    ],
+)  # fmt: skip
+def test_bad_input_gives_status_2_and_the_cause(cli, arguments, message):
+    status, out, err = cli(*arguments.split())
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_bad_stabilizers_are_named_by_line(cli, tmp_path):
+    (path := tmp_path / "code.txt").write_text("# a code\nXXII\n\nZIII\n")
+    assert "lines 2 and 4 anticommute" in cli("info", "--stabilizers", path)[2]
+
+
+def test_a_failed_command_leaves_the_old_output(cli, tmp_path):
+    (path := tmp_path / "rows").write_bytes(b"12345")
+    status, _, err = cli(
+        "decode", "--interleaved", "5,1,7", "--in", path, "--in-format", "b8", "--out", path
+    )
+    assert (status, path.read_bytes(), list(tmp_path.iterdir())) == (2, b"12345", [path])
+    assert "1 of its 4 bytes" in err
+
+
+def test_a_closed_pipe_is_quiet(tmp_path):
+    (path := tmp_path / "syndromes").write_text("-+--\n" * 10**6)
+    with (
+        path.open() as source,
+        subprocess.Popen(
+            [*QCRC, "decode", *FIVE, "-"],
+            stdin=source,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+        ) as process,
+    ):
+        assert process.stdout.readline() == b"XIIII\n"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_file_larger_than_memory_streams(tmp_path):
+    with (path := tmp_path / "zeros").open("wb") as file:
+        file.truncate(2**30)
+    command = f"decode --interleaved 5,1,7 --in {path} --threads 1 --out /dev/null --out-format b8".split()
+    source = f"from qcrc._cli import main; print(main({command} + ['--in-format', 'b8']), main({command}))"
+    assert python(source, memory=2**29) == "0 2\n"

@@ -1,0 +1,136 @@
+"""Forks, threads, signals, pickles and imports."""
+
+import copy
+import pickle
+import sys
+
+import numpy as np
+import pytest
+import qcrc
+from helpers import DATA, FIVE_QUBIT, PAPER, SEARCHED, python
+
+SET_UP = """
+import os, signal, sys, threading, time
+import numpy as np
+from qcrc import *
+code, channel = QuantumCRC.interleaved(5, 1, 7), MarkovChannel(0.03, 0.5)
+"""
+
+
+def test_a_forked_child_can_use_threads_and_draws_its_own_seed():
+    lines = python(
+        SET_UP
+        + """
+expected = simulate(code, channel, 10**6, 1, threads=2).failures
+for _ in range(2):
+    if os.fork() == 0:
+        same = simulate(code, channel, 10**6, 1, threads=2).failures == expected
+        print(same, channel.sample(35, 100, bit_packed=True).tobytes().hex(), flush=True)
+        os._exit(0)
+    os.wait()
+"""
+    ).splitlines()
+    assert [line.split()[0] for line in lines] == ["True", "True"]
+    assert lines[0] != lines[1]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "simulate(code, channel, 10**15)",
+        "simulate(code, channel, 10**15, threads=1)",
+        "simulate(code, channel, 10**15, decoder='markov')",
+        "search(63, 21, budget=10**12)",
+        "QuantumCRC(Polynomial('X^101+1') // 3, 101, [1, 4, 9, 16, 25, 36, 47]).distance(10**18)",
+        "exact_infidelity(QuantumCRC.interleaved(13, 3, 10**6), channel)",
+    ],
+)
+def test_ctrl_c_stops_endless_work(call):
+    # The signal comes from a Python thread, which can run only if the call releases the GIL.
+    assert (
+        python(
+            SET_UP
+            + f"""
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(0.7, os.kill, [os.getpid(), signal.SIGINT]).start()
+try:
+    {call}
+except KeyboardInterrupt:
+    print("stopped")
+"""
+        )
+        == "stopped\n"
+    )
+
+
+def objects():
+    channel = qcrc.MarkovChannel(0.03, 0.5)
+    return [
+        qcrc.Polynomial("X^233+X^74+1"),
+        qcrc.Polynomial("2X^2+1", p=3),
+        qcrc.CRC(0x5B9, 26),
+        PAPER,
+        SEARCHED,
+        qcrc.search(15, 6),
+        qcrc.StabilizerCode(["-XZZXI", *FIVE_QUBIT[1:]]),
+        qcrc.StabilizerCode.from_classical(qcrc.CRC("X^4+X^3+X^2+X+1", 5, 3).check_matrix, [1], 3),
+        channel,
+        qcrc.BurstDecoder(SEARCHED),
+        qcrc.MarkovDecoder(SEARCHED, channel, budget=1000),
+        qcrc.simulate(PAPER, channel, 1000, seed=1),
+    ]
+
+
+def test_objects_pickle_and_have_a_repr_that_rebuilds_them():
+    for value in objects():
+        for twin in (
+            pickle.loads(pickle.dumps(value)),
+            copy.deepcopy(value),
+            eval(repr(value), vars(qcrc)),
+        ):
+            assert (twin, hash(twin), type(twin)) == (value, hash(value), type(value))
+    assert len(set(objects())) == len(objects())
+    found = qcrc.search(15, 6)
+    assert pickle.loads(pickle.dumps(found)).search_report == found.search_report is not None
+
+
+def test_stored_pickles_still_open():
+    stored, fresh = pickle.loads((DATA / "objects.pickle").read_bytes()), objects()
+    assert stored == fresh
+
+
+def test_what_is_proved_cannot_be_changed():
+    with pytest.raises(AttributeError):
+        PAPER.burst_length = 8
+    with pytest.raises(ValueError, match="read-only"):
+        PAPER.check_matrix[0, 0] = 0
+    matrix = np.array(PAPER.check_matrix)
+    code = qcrc.StabilizerCode(matrix)
+    matrix[:] = 0
+    assert code.burst_length == 7
+
+
+def test_the_variable_lowers_the_vector_path():
+    assert python("import qcrc; print(qcrc.simd_level())", QCRC_SIMD="portable") == "portable\n"
+    source = "import warnings\nwith warnings.catch_warnings(record=True) as seen: import qcrc\nprint(seen[0].message)"
+    assert "QCRC_SIMD must be portable, avx2 or avx512" in python(source, QCRC_SIMD="sse")
+
+
+def test_importing_loads_no_other_library():
+    loaded = python(
+        "import sys, numpy; before = set(sys.modules); import qcrc; print(*set(sys.modules) - before)"
+    )
+    assert {name.partition(".")[0] for name in loaded.split()} - sys.stdlib_module_names - {
+        "numpy"
+    } == {"qcrc"}
+
+
+def test_the_reference_stands_alone():
+    source = f"import runpy, sys; print(runpy.run_path({qcrc.reference.__file__!r})['decode'](13, 5, 1, 1), 'numpy' in sys.modules)"
+    assert python(source) == "(1, 0) False\n"
+
+
+def test_a_missing_extra_names_its_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "stim", None)
+    with pytest.raises(ImportError, match=r'pip install "\.\[stim\]"'):
+        PAPER.memory_circuit(0.1)
