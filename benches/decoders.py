@@ -10,9 +10,6 @@ from tesseract_decoder import tesseract
 from timing import Comparison, Side
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
-#: The peers decode this many shots for their failure rate, and a tenth of them for their time.
-PEER_SHOTS = 20_000
-
 #: From syndrome rows to the observables that a decoder predicts.
 Predict = Callable[[np.ndarray], np.ndarray]
 
@@ -25,30 +22,26 @@ def _bp_osd(code: qcrc.StabilizerCode, bit_error_rate: float, **options: object)
     return lambda rows: code.observables_batch([decoder.decode(row) for row in rows], threads=1)
 
 
-def _tesseract(code: qcrc.StabilizerCode) -> Predict:
+def _tesseract(code: qcrc.StabilizerCode, **options: int) -> Predict:
     model = code.memory_circuit(CHANNEL.p).detector_error_model()
-    decoder = tesseract.TesseractConfig(dem=model, det_beam=20, pqlimit=20_000).compile_decoder()
+    decoder = tesseract.TesseractConfig(dem=model, **options).compile_decoder()
     return lambda rows: decoder.decode_batch(rows.astype(bool))
 
 
 def _compare(
-    name: str,
-    decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder,
-    errors: np.ndarray,
-    peers: dict[str, Predict],
-    target: float,
+    name: str, decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder, errors: np.ndarray, peers: dict[str, tuple[Predict, int]], target: float
 ) -> Iterator[Comparison]:
+    """Each peer comes with the shots that give its failure rate. A tenth of them give its time."""
     code = decoder.code
-    syndromes, truth = code.syndrome_batch(errors), code.observables_batch(errors[:PEER_SHOTS])
+    syndromes = code.syndrome_batch(errors)
     packed = np.packbits(syndromes, axis=1, bitorder="little")
     ours = Side(name, partial(decoder.decode_batch, packed, True, 1), len(errors))
-    own = code.observables_batch(decoder.decode_batch(syndromes[:PEER_SHOTS])[0])
-    for peer, predict in peers.items():
-        rates = (
-            (guess != truth).any(axis=1).mean() for guess in (own, predict(syndromes[:PEER_SHOTS]))
-        )
-        side = Side(peer, partial(predict, syndromes[: PEER_SHOTS // 10]), PEER_SHOTS // 10)
-        yield Comparison(ours, side, "shot", target, "fails {:.4f} against {:.4f}".format(*rates))
+    for peer, (predict, shots) in peers.items():
+        truth, rows = code.observables_batch(errors[:shots]), syndromes[:shots]
+        own = code.observables_batch(decoder.decode_batch(rows)[0])
+        mine, theirs = ((guess != truth).any(axis=1).mean() for guess in (own, predict(rows)))
+        note = f"fails {theirs:.2%} of {shots:,} shots; qcrc {mine:.2%}"
+        yield Comparison(ours, Side(peer, partial(predict, rows[: shots // 10]), shots // 10), "shot", target, note)
 
 
 def trapping() -> Iterator[Comparison]:
@@ -57,7 +50,7 @@ def trapping() -> Iterator[Comparison]:
     places = (rng.integers(35, size=(shots, 1, 1)) + np.arange(7)) % 35
     np.put_along_axis(errors, places, rng.integers(2, size=(shots, 2, 7), dtype=np.uint8), axis=2)
     # The fastest setting that is still BP+OSD; a bit is flipped with probability 3.5 / 35.
-    peers = {"ldpc BP+OSD-0, 5 iterations": _bp_osd(code, 0.1, max_iter=5, osd_method="osd0")}
+    peers = {"ldpc BP+OSD-0, 5 iterations": (_bp_osd(code, 0.1, max_iter=5, osd_method="osd0"), 20_000)}
     yield from _compare(
         "Trapping, searched code, bursts of 7",
         qcrc.BurstDecoder(code),
@@ -69,16 +62,14 @@ def trapping() -> Iterator[Comparison]:
 
 def markov() -> Iterator[Comparison]:
     errors = CHANNEL.sample(35, 200_000, seed=1)
-    for name, code in [
-        ("paper's", qcrc.QuantumCRC.interleaved(5, 1, 7)),
-        ("searched", qcrc.search(35, 7)),
-    ]:
-        peers = {
-            "ldpc BP+OSD-CS 10": _bp_osd(
-                code, 2 * CHANNEL.p / 3, max_iter=30, osd_method="osd_cs", osd_order=10
-            ),
-            "Tesseract": _tesseract(code),
-        }
-        yield from _compare(
-            f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1
-        )
+    paper, searched = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.search(35, 7)
+    # The searched code's checks are dense. Tesseract's default beam of 5 would discard nearly every
+    # path, and a longer queue than this takes it minutes.
+    tesseracts = {
+        "paper's": ("Tesseract", _tesseract(paper), 50_000),
+        "searched": ("Tesseract, beam 20, queue 2000", _tesseract(searched, det_beam=20, pqlimit=2000), 600),
+    }
+    for (name, (label, *peer)), code in zip(tesseracts.items(), (paper, searched), strict=True):
+        bp_osd = _bp_osd(code, 2 * CHANNEL.p / 3, max_iter=30, osd_method="osd_cs", osd_order=10)
+        peers = {"ldpc BP+OSD-CS 10": (bp_osd, 50_000), label: tuple(peer)}
+        yield from _compare(f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1)

@@ -7,8 +7,9 @@ import classical
 import decoders
 import interleaved
 import qcrc
+import numpy as np
 import scaling
-from timing import Comparison, best_times
+from timing import Comparison, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     interleaved.batches,
@@ -28,11 +29,12 @@ def _figure(value: float) -> str:
 def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:
     yield ["qcrc", "ns", "Beside", "ns", "Per", "Speed ratio", "Target"]
     for ours, peer, unit, target, note in comparisons:
-        mine, theirs = best_times(ours, peer, seconds=4)
+        times = timings(ours, peer, seconds=3, rounds=3)
+        (mine, theirs), ratio = np.median(times, axis=0), np.median(times[:, 1] / times[:, 0])
         verdict = (
             ""
             if target is None
-            else f"{round(target, 2):g}" + ("" if theirs / mine >= target else ", **missed**")
+            else f"{round(target, 2):g}" + ("" if ratio >= target else ", **missed**")
         )
         beside = f"{peer.name} ({note})" if note else peer.name
         yield [
@@ -41,7 +43,7 @@ def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:
             beside,
             _figure(theirs),
             unit,
-            _figure(theirs / mine),
+            _figure(ratio),
             verdict,
         ]
 

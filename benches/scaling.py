@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import qcrc
-from timing import Side, best_times
+from timing import Side, timings
 
 SIZES = [(5, 1, k) for k in (1, 7, 65, 100, 400, 1000, 10_000, 100_000)]
 SIZES += [(m, c, k) for m, c in ((9, 2), (17, 4)) for k in (1, 65, 1000)] + [(257, 64, 1000)]
@@ -31,7 +31,7 @@ def _sides(m: int, c: int, k: int) -> list[Side]:
 
 def per_qubit() -> Iterator[Row]:
     yield ["(m, c, k)", "`decode_batch`", "`syndrome_batch`", "`simulate`"]
-    times = best_times(*(side for sizes in SIZES for side in _sides(*sizes)), rounds=9)
+    times = np.median(timings(*(side for sizes in SIZES for side in _sides(*sizes)), rounds=9), axis=0)
     for index, sizes in enumerate(SIZES):
         yield [str(sizes), *(f"{value:.2f} ns" for value in times[3 * index :][:3])]
 
@@ -139,6 +139,6 @@ def jobs() -> Iterator[Row]:
     ]
     yield [
         "Starting Python with `import qcrc`, and with `import numpy`",
-        "{:.0f} ms and {:.0f} ms".format(*best_times(*imports, rounds=20)),
+        "{:.0f} ms and {:.0f} ms".format(*np.median(timings(*imports, rounds=20), axis=0)),
         "",
     ]

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Side(NamedTuple):
     """A call that handles `items` shots, words or bytes."""
@@ -23,13 +25,12 @@ class Comparison(NamedTuple):
     note: str = ""
 
 
-def best_times(*sides: Side, seconds: float = 2.0, rounds: int = 5) -> list[float]:
-    """The least nanoseconds per item of each side. They take turns, so they share the noise."""
-    best, done, start = [float("inf")] * len(sides), 0, time.perf_counter()
-    while done < rounds or time.perf_counter() - start < seconds:
-        for index, side in enumerate(sides):
+def timings(*sides: Side, seconds: float = 2.0, rounds: int = 5) -> np.ndarray:
+    """Nanoseconds per item, one column for each side. They take turns, so they share the noise."""
+    times, start = [], time.perf_counter()
+    while len(times) < rounds * len(sides) or time.perf_counter() - start < seconds:
+        for side in sides:
             before = time.perf_counter()
             side.call()
-            best[index] = min(best[index], (time.perf_counter() - before) / side.items * 1e9)
-        done += 1
-    return best
+            times.append((time.perf_counter() - before) / side.items * 1e9)
+    return np.reshape(times, (-1, len(sides)))

@@ -34,7 +34,7 @@ def test_docstrings():
     failures, tries = run(
         test
         for module in modules
-        for test in doctest.DocTestFinder().find(module, extraglobs=PUBLIC)
+        for test in doctest.DocTestFinder().find(module, globs=PUBLIC | vars(module))
     )
     assert (failures, tries > 60) == (0, True)
 

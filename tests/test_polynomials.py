@@ -35,6 +35,14 @@ def test_remainders_at_every_length(level, degree):
         )
 
 
+@pytest.mark.parametrize("g", ["X", "X+1", "X^2", "X^8+X^7+1", "X^40+X^26+X^23+X^17+X^3+1", "X^64+X^4+X^3+X+1", "X^233+X^74+1"])
+def test_long_inputs_by_generators_with_few_terms(level, g):
+    g = Polynomial(g)
+    for extra in (0, 1, 255):
+        data = random.Random(extra).randbytes(2048 * g.degree + extra)
+        assert remainder(data, g) == int(Polynomial(int.from_bytes(data, "little")) % g)
+
+
 def mirror(value, width):
     return int(f"{value:0{width}b}"[::-1], 2)
 

@@ -263,22 +263,26 @@ def generator(g: PolynomialLike, n: int, p: int | None) -> Polynomial:
     return g
 
 
-def remainder(data: Any, g: PolynomialLike) -> int:
-    """`data mod g` over F_2, for any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`.
-
-    >>> remainder(b"\\x00\\x01", "X^3+X+1")  # X^8 = X
-    2
-    """
-    g = Polynomial(g, 2 if isinstance(g, Polynomial) else None)
-    if not g:
-        raise ValueError("g must not be zero")
+def _as_array(data: Any) -> Rows:
     try:
         view = memoryview(data)
     except TypeError:
         raise TypeError(f"data must be a byte buffer; got {_checks.shown(data)}") from None
     if view.format.lstrip("@=<>!") not in ("B", "b", "c"):
         raise TypeError(f"data must be a buffer of bytes; got items of format {view.format!r}")
-    if g.degree == 0 or view.nbytes == 0:
-        return 0
-    array = np.frombuffer(view if view.c_contiguous else view.tobytes(), np.uint8)
-    return _from_bytes(_modulus(int(g)).remainder(array))
+    return np.frombuffer(view if view.c_contiguous else view.tobytes(), np.uint8)
+
+
+def remainder(data: Any, g: PolynomialLike) -> int:
+    """`data mod g` over F_2, for any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`.
+
+    >>> remainder(b"\\x00\\x01", "X^3+X+1")  # X^8 = X
+    2
+    """
+    bits = (g if isinstance(g, Polynomial) else Polynomial(g))._value
+    if not isinstance(bits, int):
+        raise ValueError(f"g must be over F_2; got {g!r}")
+    if bits == 0:
+        raise ValueError("g must not be zero")
+    buffer = data if type(data) is bytes else _as_array(data)
+    return 0 if bits == 1 else int.from_bytes(_modulus(bits).remainder(buffer), "little")

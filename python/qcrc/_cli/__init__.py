@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from .._errors import BurstLengthWarning
 from .parser import parse
 
 
@@ -15,7 +16,7 @@ def _report(message: object, *_: object, **__: object) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0, 1 if something was uncorrectable, and 2 for bad input."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(action="default", category=BurstLengthWarning):
             warnings.showwarning = _report
             arguments = parse(sys.argv[1:] if argv is None else argv)
             status: int = arguments.run(arguments)

@@ -106,9 +106,10 @@ class MarkovDecoder(Decoder):
     its likeliest logical class; `budget` bounds the work for a shot. Any other code is decoded from
     a table of the `budget` likeliest errors, about 18 bytes each, and from sums of two of them.
 
-    >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=2), MarkovChannel(0.03, 0.9))
-    >>> decoder.decode(decoder.code.syndrome("IIXYZIIIII")), decoder.partial
-    ('IIXYZIIIII', False)
+    >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.9))
+    >>> error = "I" * 10 + "XYZZYXXYZ" + "I" * 16  # too long for BurstDecoder
+    >>> decoder.decode(decoder.code.syndrome(error)) == error
+    True
     """
 
     _sought = "any error within the decoder's budget"

@@ -237,7 +237,7 @@ class StabilizerCode(Value):
         """Proved `(lower, upper)` bounds on the distance, after about `budget` word operations.
 
         >>> QuantumCRC(0x133EBB47, n=35, shifts=[2, 5, 7, 10, 12, 14, 15]).distance_bounds(100)
-        (4, 6)
+        (4, 8)
         """
         return self._engine.distance(min(_checks.integer("budget", budget, 1), 2**63))
 

@@ -10,6 +10,12 @@ use qcrc_core::{classical, gf2};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
 
+#[derive(FromPyObject)]
+enum Buffer<'py> {
+    Bytes(Bytes<'py>),
+    Array(PyReadonlyArray1<'py, u8>),
+}
+
 #[pyfunction]
 pub fn multiply<'py>(py: Python<'py>, a: &[u8], b: &[u8]) -> PyResult<Bytes<'py>> {
     Ok(to_bytes(
@@ -28,8 +34,11 @@ impl Modulus {
         gf2::Modulus::new(&to_words(g)).map(Self).map_err(raise)
     }
 
-    fn remainder<'py>(&self, py: Python<'py>, data: PyReadonlyArray1<u8>) -> PyResult<Bytes<'py>> {
-        let data = data.as_slice()?;
+    fn remainder<'py>(&self, py: Python<'py>, data: Buffer<'py>) -> PyResult<Bytes<'py>> {
+        let data = match &data {
+            Buffer::Bytes(bytes) => bytes.as_bytes(),
+            Buffer::Array(array) => array.as_slice()?,
+        };
         Ok(to_bytes(py, &run(py, 1, None, |control| self.0.remainder(data, control))?))
     }
 
@@ -71,6 +80,6 @@ impl Crc {
     }
 
     fn corrector(&self, py: Python<'_>, burst: usize, cyclic: bool) -> PyResult<Kernel> {
-        run(py, 1, None, |_| self.0.corrector(burst, cyclic)).map(Kernel::new)
+        run(py, 1, None, |_| self.0.corrector(burst, cyclic)).map(Kernel)
     }
 }

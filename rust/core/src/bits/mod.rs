@@ -9,6 +9,12 @@ pub(crate) fn low_mask(count: usize) -> u64 {
     if count >= 64 { !0 } else { (1 << count) - 1 }
 }
 
+/// Rotates a word of `n <= 64` bits up by `places < n`.
+#[inline(always)]
+pub(crate) fn rotate(word: u64, places: usize, n: usize) -> u64 {
+    (word << places | word >> 1 >> (n - 1 - places)) & low_mask(n)
+}
+
 #[inline(always)]
 pub(crate) fn get(words: &[u64], bit: usize) -> bool {
     words[bit / 64] >> (bit % 64) & 1 == 1

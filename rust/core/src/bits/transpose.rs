@@ -63,8 +63,25 @@ fn whole_words(length: usize, stride: usize, rows: usize) -> usize {
 
 /// The line of the next 512 rows to ask for. Each strip asks for the next 64.
 #[inline(always)]
-fn ahead(stride: usize, strip: usize, group: usize) -> usize {
-    ROWS * stride + 32 * (128 * strip + group)
+fn ahead(stride: usize, strip: usize, group: usize) -> isize {
+    (ROWS * stride + 32 * (128 * strip + group)) as isize
+}
+
+/// Rows of `N` bytes to words. The compiler does it a vector at a time.
+#[inline(always)]
+fn widen<const N: usize>(bytes: &[u8], words: &mut [u64]) {
+    for (word, row) in words.iter_mut().zip(bytes.as_chunks::<N>().0) {
+        let mut padded = [0; 8];
+        padded[..N].copy_from_slice(row);
+        *word = u64::from_le_bytes(padded);
+    }
+}
+
+#[inline(always)]
+fn narrow<const N: usize>(words: &[u64], bytes: &mut [u8]) {
+    for (row, word) in bytes.as_chunks_mut::<N>().0.iter_mut().zip(words) {
+        row.copy_from_slice(&word.to_le_bytes()[..N]);
+    }
 }
 
 /// Fills `8 * stride` planes from the first `rows` rows. Lanes past them hold no meaning.
@@ -80,20 +97,24 @@ pub(crate) fn to_planes<V: Vector>(
         let bytes = &packed[8 * index..];
         let words = &mut bytemuck::cast_slice_mut::<V, u64>(strip)[..rows];
         let whole = whole_words(bytes.len(), stride, rows);
-        if let (4, Some(halves)) = (stride, bytes.get(..4 * whole)) {
-            // The compiler widens these a vector at a time.
-            for (word, half) in words.iter_mut().zip(halves.as_chunks().0) {
-                *word = u64::from(u32::from_le_bytes(*half));
-            }
-        } else {
-            for (group, words) in words[..whole].as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                no_gathers();
-                prefetch(bytes.as_ptr(), ahead(stride, index, group));
-                for i in 0..4 {
-                    // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
-                    words[i] = unsafe {
-                        bytes.as_ptr().add((4 * group + i) * stride).cast::<u64>().read_unaligned()
-                    };
+        match stride {
+            1 => widen::<1>(bytes, &mut words[..whole]),
+            2 => widen::<2>(bytes, &mut words[..whole]),
+            4 => widen::<4>(bytes, &mut words[..whole]),
+            _ => {
+                for (group, words) in words[..whole].as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                    no_gathers();
+                    prefetch(bytes.as_ptr(), ahead(stride, index, group));
+                    for i in 0..4 {
+                        // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
+                        words[i] = unsafe {
+                            bytes
+                                .as_ptr()
+                                .add((4 * group + i) * stride)
+                                .cast::<u64>()
+                                .read_unaligned()
+                        };
+                    }
                 }
             }
         }
@@ -129,23 +150,24 @@ pub(crate) fn from_planes<V: Vector>(
         let bytes = &mut packed[8 * index..];
         let words = &bytemuck::cast_slice::<V, u64>(strip)[..rows];
         let whole = whole_words(bytes.len(), stride, rows);
-        if let (4, Some(halves)) = (stride, bytes.get_mut(..4 * whole)) {
-            for (half, &word) in halves.as_chunks_mut().0.iter_mut().zip(words) {
-                *half = (word as u32).to_le_bytes();
-            }
-        } else {
-            for (group, words) in words[..whole].as_chunks::<4>().0.iter().enumerate() {
-                no_gathers();
-                prefetch(bytes.as_ptr(), ahead(stride, index, group));
-                for i in 0..4 {
-                    // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
-                    unsafe {
-                        bytes
-                            .as_mut_ptr()
-                            .add((4 * group + i) * stride)
-                            .cast::<u64>()
-                            .write_unaligned(words[i])
-                    };
+        match stride {
+            1 => narrow::<1>(&words[..whole], bytes),
+            2 => narrow::<2>(&words[..whole], bytes),
+            4 => narrow::<4>(&words[..whole], bytes),
+            _ => {
+                for (group, words) in words[..whole].as_chunks::<4>().0.iter().enumerate() {
+                    no_gathers();
+                    prefetch(bytes.as_ptr(), ahead(stride, index, group));
+                    for i in 0..4 {
+                        // SAFETY: the row is below `whole`, so its 8 bytes lie inside `bytes`.
+                        unsafe {
+                            bytes
+                                .as_mut_ptr()
+                                .add((4 * group + i) * stride)
+                                .cast::<u64>()
+                                .write_unaligned(words[i])
+                        };
+                    }
                 }
             }
         }

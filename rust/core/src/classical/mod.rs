@@ -2,6 +2,7 @@
 
 mod burst;
 mod rows;
+mod short;
 mod trap;
 
 use crate::error::ensure;

@@ -1,12 +1,14 @@
 //! Encoding, syndromes and correction of packed words.
 
 use super::Crc;
+use super::short::ShortCorrector;
 use super::trap::{self, Trap};
 use crate::Result;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, low_mask};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, shifted, with_clmul};
+use std::sync::Arc;
 
 enum Operation {
     Encode,
@@ -43,13 +45,16 @@ impl Crc {
     }
 
     /// Words to codewords within one burst of at most `burst` bits, which wraps if `cyclic`.
-    pub fn corrector(&self, burst: usize, cyclic: bool) -> Result<CrcMap> {
+    pub fn corrector(&self, burst: usize, cyclic: bool) -> Result<Arc<dyn RowMap>> {
         ensure!(
             burst <= self.r() / 2,
             "no code with {} check bits corrects bursts of {burst}",
             self.r()
         );
-        Ok(self.map(Operation::Correct(Trap::new(self, burst, cyclic))))
+        Ok(match ShortCorrector::new(self, burst, cyclic) {
+            Some(table) => Arc::new(table),
+            None => Arc::new(self.map(Operation::Correct(Trap::new(self, burst, cyclic)))),
+        })
     }
 }
 

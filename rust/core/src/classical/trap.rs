@@ -23,6 +23,7 @@ pub(super) struct Trap {
 
 /// A worker's memory.
 pub(super) struct Scratch {
+    products: Vec<u128>,
     series: Vec<u64>,
     tail: Vec<u64>,
     error: Vec<u64>,
@@ -31,7 +32,7 @@ pub(super) struct Scratch {
 impl Trap {
     pub(super) fn new(code: &Crc, burst: usize, cyclic: bool) -> Self {
         let (r, g) = (code.r(), code.modulus.g());
-        let words = (code.n + 2 * r).div_ceil(64) + 2 * PASS + 2;
+        let words = (code.n + 2 * r).div_ceil(64) + 1;
         // The first 64 terms by hand, then 64 at a time by long division from the low end.
         let first = (1..64).fold(1u64, |series, i| {
             series | u64::from((series & (g[0].reverse_bits() >> (63 - i))).count_ones() % 2) << i
@@ -46,7 +47,8 @@ impl Trap {
     pub(super) fn scratch(&self, code: &Crc) -> Scratch {
         let words = code.modulus.words();
         Scratch {
-            series: vec![0; self.reciprocal.len()],
+            products: vec![0; self.reciprocal.len()],
+            series: vec![0; self.reciprocal.len() + PASS],
             tail: vec![0; words],
             error: vec![0; words],
         }
@@ -62,31 +64,29 @@ impl Trap {
         scratch: &mut Scratch,
     ) -> bool {
         let (r, b, words) = (code.r(), self.burst, scaled.len());
-        let Scratch { series, tail, error } = scratch;
+        let Scratch { products, series, tail, error } = scratch;
         let (tail, error) = (&mut tail[..words], &mut error[..words]);
-        let run = (r - b).min(64);
-        let mut known = 0;
-        for first in (0..(self.starts + b).div_ceil(64)).step_by(PASS) {
-            // The series is computed just ahead of the search, since most searches end early.
-            let needed = (first + PASS + 2 * words + 1).min(series.len());
-            if let [factor] = scaled {
-                let mut carry = if known == 0 {
-                    0
-                } else {
-                    (C::mul(self.reciprocal[known - 1], *factor) >> 64) as u64
-                };
-                for (slot, &term) in series[known..needed].iter_mut().zip(&self.reciprocal[known..])
-                {
-                    let product = C::mul(term, *factor);
-                    (*slot, carry) = (product as u64 ^ carry, (product >> 64) as u64);
-                }
-                known = needed;
-            } else if known == 0 {
-                series.fill(0);
-                add_product::<C>(series, &self.reciprocal, scaled);
-                known = series.len();
+        if let [factor] = scaled {
+            // Products go to memory whole, and their halves are then added a vector at a time.
+            for (product, &term) in products.iter_mut().zip(&self.reciprocal) {
+                *product = C::mul(term, *factor);
             }
-            let runs = zero_runs(&series[first..], run);
+            series[0] = products[0] as u64;
+            for (slot, [carry, low]) in series[1..]
+                .iter_mut()
+                .zip(bytemuck::cast_slice::<u128, u64>(products)[1..].as_chunks().0)
+            {
+                *slot = carry ^ low;
+            }
+        } else {
+            series.fill(0);
+            add_product::<C>(series, &self.reciprocal, scaled);
+        }
+        for first in (0..(self.starts + b).div_ceil(64)).step_by(PASS) {
+            // Sixteen zeros are rare enough to check each case in full.
+            let series_on = &series[first..];
+            let runs =
+                if r - b >= 16 { zero_runs(series_on, 16) } else { zero_runs(series_on, r - b) };
             if runs.iter().fold(0, |any, word| any | word) == 0 {
                 continue;
             }
@@ -112,7 +112,7 @@ impl Trap {
     }
 }
 
-/// Marks each bit of the first words at which `run` zeros begin, for `run <= 64`.
+/// Marks each bit of the first words at which `run` zeros begin, for `run <= 16`.
 #[inline(always)]
 fn zero_runs(series: &[u64], run: usize) -> [u64; PASS] {
     let series = &series[..=PASS];

@@ -5,9 +5,12 @@
 
 use super::clmul::{Clmul, Lanes, Portable};
 use crate::bits::read_word;
+use crate::simd::prefetch;
 
 /// Independent chains, enough to hide the latency of a product.
 const CHAINS: usize = 8;
+/// Bytes to prefetch ahead: the CPU's own prefetcher stops at each page.
+pub(super) const AHEAD: isize = 3072;
 
 /// The constants for `G = X^64 + low`.
 #[derive(Clone)]
@@ -60,6 +63,9 @@ impl Folder {
 
         let constants = L::splat(step(N * size));
         for group in &mut groups {
+            for line in 0..(N * size / 64) as isize {
+                prefetch(group.as_ptr(), 64 * line - AHEAD);
+            }
             for i in (0..N).rev() {
                 chains[i] = chains[i]
                     .fold(constants, bytemuck::pod_read_unaligned(&group[i * size..][..size]));

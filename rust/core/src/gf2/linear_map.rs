@@ -2,7 +2,7 @@
 
 use super::Matrix;
 use crate::batch::{RowMap, Shape, Worker};
-use crate::bits::{self, with_width};
+use crate::bits;
 use crate::simd;
 
 /// Tables above this size miss the cache so often that smaller ones, read more often, do as well.
@@ -49,29 +49,35 @@ impl LinearMap {
         self.input.div_ceil(self.digit) * self.words()
     }
 
+    /// Maps a packed row, where an output is known to have `W` words and the tables to take bytes.
+    #[inline(always)]
+    pub(crate) fn apply_fixed<const W: usize>(&self, input: &[u8]) -> [u64; W] {
+        debug_assert!(self.digit == 8 && self.words() == W);
+        let mut sum = [0; W];
+        let tables = self.table.words().as_chunks::<W>().0.as_chunks::<256>().0;
+        for (&byte, table) in input.iter().zip(tables) {
+            simd::no_gathers();
+            bits::xor(&mut sum, &table[usize::from(byte)]);
+        }
+        sum
+    }
+
     /// Maps a packed row. `output` has [`Self::words`] words.
     #[inline(always)]
     pub(crate) fn apply(&self, input: &[u8], output: &mut [u64]) {
-        let input = &input[..self.input.div_ceil(8)];
-        with_width!(output.len(), W => {
-            let (words, table) = (bits::width::<W>(output.len()), self.table.words());
-            let mut short = [0; W];
-            let sum = if W == 0 { output.fill(0); &mut *output } else { &mut short[..] };
-            if self.digit == 8 {
-                for (&byte, table) in input.iter().zip(table.chunks_exact(256 * words)) {
-                    bits::xor(sum, &table[usize::from(byte) * words..][..words]);
-                }
-            } else {
-                for (i, table) in table.chunks_exact(words << self.digit).enumerate() {
-                    let bit = i * self.digit;
-                    let value = usize::from(input[bit / 8] >> (bit % 8)) % (1 << self.digit);
+        match (self.digit, output) {
+            (8, [word]) => [*word] = self.apply_fixed(input),
+            (8, [low, high]) => [*low, *high] = self.apply_fixed(input),
+            (digit, output) => {
+                output.fill(0);
+                for bit in (0..self.input).step_by(digit) {
+                    let value = usize::from(input[bit / 8] >> (bit % 8)) & ((1 << digit) - 1);
                     if value != 0 {
-                        bits::xor(sum, &table[value * words..][..words]);
+                        bits::xor(output, self.table.row((bit >> digit.ilog2() << digit) + value));
                     }
                 }
             }
-            output[..W].copy_from_slice(&short);
-        });
+        }
     }
 }
 

@@ -6,6 +6,7 @@ mod linear_map;
 mod matrix;
 mod modulus;
 mod poly;
+mod sparse;
 
 pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
 pub use linear_map::LinearMap;

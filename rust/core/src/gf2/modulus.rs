@@ -3,6 +3,7 @@
 use super::clmul::{Clmul, ClmulKernel, with_clmul};
 use super::fold::Folder;
 use super::poly::{add_product, shifted};
+use super::sparse;
 use crate::bits::{self, read_word, word_at};
 use crate::error::ensure;
 use crate::{Control, Result};
@@ -126,6 +127,9 @@ impl Modulus {
 
     /// `data mod g`, where bit `j` of byte `i` is the coefficient of `X^(8i + j)`.
     pub fn remainder(&self, data: &[u8], control: &Control) -> Result<Vec<u64>> {
+        if sparse::pays(&self.g, data.len()) {
+            return with_clmul(Remainder(self, &sparse::shorten(&self.g, data, control)?, control));
+        }
         with_clmul(Remainder(self, data, control))
     }
 

@@ -76,13 +76,13 @@ pub(crate) fn no_gathers() {
 /// Starts to load the cache line `offset` bytes after `address`.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-pub(crate) fn prefetch(address: *const u8, offset: usize) {
+pub(crate) fn prefetch(address: *const u8, offset: isize) {
     #[cfg(target_arch = "x86_64")]
     #[allow(unused_unsafe)]
     // SAFETY: a prefetch is only a hint, and never faults, whatever the address.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address.wrapping_add(offset).cast());
+        _mm_prefetch::<_MM_HINT_T1>(address.wrapping_offset(offset).cast());
     }
 }
 

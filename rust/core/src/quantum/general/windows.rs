@@ -89,7 +89,7 @@ impl WindowDecoder {
         let by_power: Option<Vec<u16>> = trapping
             .as_ref()
             .map(|(_, powers)| (0..n).map(|i| hash(&by_window[0], powers.row(i))).collect());
-        let checks = Matrix::build(r, 16 * n, |bit, row| {
+        let checks = Matrix::build(r, 16 * n.next_multiple_of(64), |bit, row| {
             for (window, check) in
                 bytemuck::cast_slice_mut::<u64, u16>(row)[..n].iter_mut().enumerate()
             {
@@ -122,15 +122,20 @@ impl WindowDecoder {
     /// Leaves an operator with the packed syndrome in `memory.error`. Returns whether it is a burst.
     #[inline(always)]
     fn decode<C: Clmul, const W: usize>(&self, syndrome: &[u8], memory: &mut Memory) -> bool {
-        const LOW_BITS: u64 = 0x7FFF_7FFF_7FFF_7FFF;
-        self.checks.apply(syndrome, &mut memory.checks);
-        for i in 0..memory.checks.len() {
-            // The top bit of each 16 is set where they are all zero.
-            let mut zeros =
-                !(((memory.checks[i] & LOW_BITS) + LOW_BITS) | memory.checks[i] | LOW_BITS);
+        for first in (0..self.n).step_by(64) {
+            let checks = if self.n <= 64 {
+                self.checks.apply_fixed(syndrome)
+            } else {
+                if first == 0 {
+                    self.checks.apply(syndrome, &mut memory.checks);
+                }
+                memory.checks.as_chunks::<16>().0[first / 64]
+            };
+            let checks: [u16; 64] = bytemuck::cast(checks);
+            let mut zeros = (0..64).fold(0, |zeros, i| zeros | u64::from(checks[i] == 0) << i);
+            zeros &= bits::low_mask(self.n - first);
             while zeros != 0 {
-                let start = 4 * i + zeros.trailing_zeros() as usize / 16;
-                if start < self.n && self.solve::<C, W>(syndrome, start, memory) {
+                if self.solve::<C, W>(syndrome, first + zeros.trailing_zeros() as usize, memory) {
                     return true;
                 }
                 zeros &= zeros - 1;
@@ -164,10 +169,7 @@ impl WindowDecoder {
             return false;
         }
         if W == 1 && n <= 64 {
-            let place = |bits: u64| {
-                let spread = u128::from(bits & bits::low_mask(b)) << start;
-                (spread | spread >> n) & u128::from(bits::low_mask(n))
-            };
+            let place = |half: u64| u128::from(bits::rotate(half & bits::low_mask(b), start, n));
             let tag = bits::word_at(row, r);
             let error = place(tag) | place(tag >> b) << n;
             memory

@@ -25,7 +25,7 @@ impl Interleaved {
         let block = self.block(burst)?;
         // As many shots as stay in cache, and at least enough to fill a vector.
         let vector = if self.is_narrow() { 64 } else { 512 };
-        let cached = 1 << ((1 << 17) / self.n()).clamp(1, vector).ilog2();
+        let cached = 1 << ((1 << 20) / self.n()).clamp(1, vector).ilog2();
         let lanes = vector.div_ceil(self.k).next_power_of_two().max(cached);
         let failures = AtomicU64::new(0);
         control.for_each(
