@@ -11,7 +11,7 @@ run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the fig
 
 test: $(VENV)/built $(VENV)/extra-test
 	cargo test --locked -p qcrc-core
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 lint: $(VENV)/built $(VENV)/extra-lint
 	cargo fmt --all --check

@@ -29,7 +29,11 @@ def _tesseract(code: qcrc.StabilizerCode, **options: int) -> Predict:
 
 
 def _compare(
-    name: str, decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder, errors: np.ndarray, peers: dict[str, tuple[Predict, int]], target: float
+    name: str,
+    decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder,
+    errors: np.ndarray,
+    peers: dict[str, tuple[Predict, int]],
+    target: float,
 ) -> Iterator[Comparison]:
     """Each peer comes with the shots that give its failure rate. A tenth of them give its time."""
     code = decoder.code
@@ -41,7 +45,13 @@ def _compare(
         own = code.observables_batch(decoder.decode_batch(rows)[0])
         mine, theirs = ((guess != truth).any(axis=1).mean() for guess in (own, predict(rows)))
         note = f"fails {theirs:.2%} of {shots:,} shots; qcrc {mine:.2%}"
-        yield Comparison(ours, Side(peer, partial(predict, rows[: shots // 10]), shots // 10), "shot", target, note)
+        yield Comparison(
+            ours,
+            Side(peer, partial(predict, rows[: shots // 10]), shots // 10),
+            "shot",
+            target,
+            note,
+        )
 
 
 def trapping() -> Iterator[Comparison]:
@@ -50,7 +60,9 @@ def trapping() -> Iterator[Comparison]:
     places = (rng.integers(35, size=(shots, 1, 1)) + np.arange(7)) % 35
     np.put_along_axis(errors, places, rng.integers(2, size=(shots, 2, 7), dtype=np.uint8), axis=2)
     # The fastest setting that is still BP+OSD; a bit is flipped with probability 3.5 / 35.
-    peers = {"ldpc BP+OSD-0, 5 iterations": (_bp_osd(code, 0.1, max_iter=5, osd_method="osd0"), 20_000)}
+    peers = {
+        "ldpc BP+OSD-0, 5 iterations": (_bp_osd(code, 0.1, max_iter=5, osd_method="osd0"), 20_000)
+    }
     yield from _compare(
         "Trapping, searched code, bursts of 7",
         qcrc.BurstDecoder(code),
@@ -67,9 +79,15 @@ def markov() -> Iterator[Comparison]:
     # path, and a longer queue than this takes it minutes.
     tesseracts = {
         "paper's": ("Tesseract", _tesseract(paper), 50_000),
-        "searched": ("Tesseract, beam 20, queue 2000", _tesseract(searched, det_beam=20, pqlimit=2000), 600),
+        "searched": (
+            "Tesseract, beam 20, queue 2000",
+            _tesseract(searched, det_beam=20, pqlimit=2000),
+            600,
+        ),
     }
     for (name, (label, *peer)), code in zip(tesseracts.items(), (paper, searched), strict=True):
         bp_osd = _bp_osd(code, 2 * CHANNEL.p / 3, max_iter=30, osd_method="osd_cs", osd_order=10)
         peers = {"ldpc BP+OSD-CS 10": (bp_osd, 50_000), label: tuple(peer)}
-        yield from _compare(f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1)
+        yield from _compare(
+            f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1
+        )

@@ -103,7 +103,9 @@ def _simulate(p: float, mu: float, threads: int = 1) -> Side:
     name = f"`simulate`, p = {p}, μ = {mu}" + (f", {threads} threads" if threads > 1 else "")
     return Side(
         name,
-        partial(qcrc.simulate, CODE, qcrc.MarkovChannel(p, mu), 2 * 10**6, 1, "burst", threads, False),
+        partial(
+            qcrc.simulate, CODE, qcrc.MarkovChannel(p, mu), 2 * 10**6, 1, "burst", threads, False
+        ),
         2 * 10**6,
     )
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import classical
 import decoders
 import interleaved
-import qcrc
 import numpy as np
+import qcrc
 import scaling
 from timing import Comparison, timings
 

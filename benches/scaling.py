@@ -31,7 +31,9 @@ def _sides(m: int, c: int, k: int) -> list[Side]:
 
 def per_qubit() -> Iterator[Row]:
     yield ["(m, c, k)", "`decode_batch`", "`syndrome_batch`", "`simulate`"]
-    times = np.median(timings(*(side for sizes in SIZES for side in _sides(*sizes)), rounds=9), axis=0)
+    times = np.median(
+        timings(*(side for sizes in SIZES for side in _sides(*sizes)), rounds=9), axis=0
+    )
     for index, sizes in enumerate(SIZES):
         yield [str(sizes), *(f"{value:.2f} ns" for value in times[3 * index :][:3])]
 

@@ -11,7 +11,7 @@ BUDGET = 1 << 18
 HEAD = f"""\
 # The best codes found
 
-For each n ≤ {MAX_N} and k, this is the quantum CRC code that `search(n, k, budget={BUDGET})` returns.
+For each n ≤ {MAX_N} and k, this is the code that `search(n, k, budget={BUDGET})` returns.
 Sizes with no divisor, or whose best code corrects no burst, are left out. `make codes` writes this
 page. Build a row's code with `QuantumCRC(g, n, shifts)`.
 

@@ -57,7 +57,7 @@ def test_marginals_correlations_and_independent_shots(n, p, mu):
 
 
 def test_tiny_probabilities_are_not_rounded():
-    # Any hit on its 7 bare qubits fails this code, which turns `simulate` into a counter of rare hits.
+    # Any hit on its 7 bare qubits fails this code, so `simulate` counts rare hits.
     detector = qcrc.StabilizerCode(["ZIIIIIII"])
     result = simulate(detector, MarkovChannel(1e-9), shots=10**11, seed=1)
     assert result.shots == 10**11 > 2**32

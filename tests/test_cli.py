@@ -253,16 +253,27 @@ def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("info --interleaved 4,1,1", "4c + 1"), ("info --interleaved 5,1", "three numbers"), ("info --g 1011 --n 7", "0b, 0o"),
-        ("info --g 0xb", "--n"), ("info --interleaved 5,1,1 --n 5", "--g only"), ("info --stabilizers missing.txt", "missing.txt"),
-        ("info", "required"), ("decode --interleaved 5,1,1 -+-", "argument 1"), ("decode --interleaved 5,1,1 1011 --in x", "not both"),
-        ("simulate --interleaved 5,1,1 --p 2", "p must"), ("simulate --interleaved 5,1,1 --p 0:1", "START:STOP"),
-        ("simulate --interleaved 5,1,1 --p nan", "a number"), ("simulate --interleaved 5,1,1 --p 0.1 --shots 1.5", "whole"),
-        ("simulate --interleaved 5,1,1 --p 0.1 --out /dev/full", "No space"), ("search 11 3", "no divisor"),
-        ("table lookup --m 201 --c 50", "budget"), ("correct --g 0x5b9 --n 26 fffffff", "26 bits"),
-        ("correct --g 0x5b9 --n 26 1.2E+05", "'.'"), ("correct --g 0x5b9 --n 26 3f8", "leading zeros"),
+        ("info --interleaved 4,1,1", "4c + 1"),
+        ("info --interleaved 5,1", "three numbers"),
+        ("info --g 1011 --n 7", "0b, 0o"),
+        ("info --g 0xb", "--n"),
+        ("info --interleaved 5,1,1 --n 5", "--g only"),
+        ("info --stabilizers missing.txt", "missing.txt"),
+        ("info", "required"),
+        ("decode --interleaved 5,1,1 -+-", "argument 1"),
+        ("decode --interleaved 5,1,1 1011 --in x", "not both"),
+        ("simulate --interleaved 5,1,1 --p 2", "p must"),
+        ("simulate --interleaved 5,1,1 --p 0:1", "START:STOP"),
+        ("simulate --interleaved 5,1,1 --p nan", "a number"),
+        ("simulate --interleaved 5,1,1 --p 0.1 --shots 1.5", "whole"),
+        ("simulate --interleaved 5,1,1 --p 0.1 --out /dev/full", "No space"),
+        ("search 11 3", "no divisor"),
+        ("table lookup --m 201 --c 50", "budget"),
+        ("correct --g 0x5b9 --n 26 fffffff", "26 bits"),
+        ("correct --g 0x5b9 --n 26 1.2E+05", "'.'"),
+        ("correct --g 0x5b9 --n 26 3f8", "leading zeros"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_gives_status_2_and_the_cause(cli, arguments, message):
     status, out, err = cli(*arguments.split())
     assert (status, out) == (2, "")
@@ -302,6 +313,8 @@ def test_a_closed_pipe_is_quiet(tmp_path):
 def test_a_file_larger_than_memory_streams(tmp_path):
     with (path := tmp_path / "zeros").open("wb") as file:
         file.truncate(2**30)
-    command = f"decode --interleaved 5,1,7 --in {path} --threads 1 --out /dev/null --out-format b8".split()
-    source = f"from qcrc._cli import main; print(main({command} + ['--in-format', 'b8']), main({command}))"
+    text = f"decode --interleaved 5,1,7 --in {path} --threads 1 --out /dev/null".split()
+    binary = [*text, "--in-format", "b8", "--out-format", "b8"]
+    # Read as text, the file is one endless line.
+    source = f"from qcrc._cli import main; print(main({binary}), main({text}))"
     assert python(source, memory=2**29) == "0 2\n"

@@ -65,9 +65,20 @@ def test_table_sizes():
 
 @pytest.mark.parametrize(
     ("m", "c", "k", "length"),
-    [(5, 1, 1, 1), (9, 2, 1, 2), (13, 3, 1, 3), (17, 4, 1, 4), (11, 2, 1, 2), (6, 1, 1, 0), (14, 3, 1, 2),
-     (22, 5, 1, 4), (5, 1, 7, 7), (9, 2, 3, 6), (14, 3, 2, 4)],
-)  # fmt: skip
+    [
+        (5, 1, 1, 1),
+        (9, 2, 1, 2),
+        (13, 3, 1, 3),
+        (17, 4, 1, 4),
+        (11, 2, 1, 2),
+        (6, 1, 1, 0),
+        (14, 3, 1, 2),
+        (22, 5, 1, 4),
+        (5, 1, 7, 7),
+        (9, 2, 3, 6),
+        (14, 3, 2, 4),
+    ],
+)
 def test_every_burst_is_corrected(level, m, c, k, length):
     code = QuantumCRC.interleaved(m, c, k)
     assert code.burst_length == length

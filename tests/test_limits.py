@@ -25,7 +25,8 @@ error[:, np.arange(-3, c * k - 3)] = np.random.default_rng(1).integers(2, size=(
 error = error.reshape(1, -1)
 corrections, ok = BurstDecoder(code).decode_batch(code.syndrome_batch(error))
 failures = [simulate(code, MarkovChannel(p), 3, 1, threads=1).failures for p in (1e-13, 0.3)]
-print(code.n >= 10**7, code.burst_length == c * k, ok[0], np.array_equal(corrections, error), failures)
+is_same = np.array_equal(corrections, error)
+print(code.n >= 10**7, code.burst_length == c * k, ok[0], is_same, failures)
 """,
             memory=2**31,
         )
@@ -86,7 +87,7 @@ CRC("X^4096+1", 10**6).check_matrix | 268435456
 MarkovChannel(0.1).sample(10**12, 1) | 16777216
 MarkovDecoder(QuantumCRC.interleaved(5, 1, 10**6), MarkovChannel(0.1)) | 4194304
 MarkovDecoder(QuantumCRC.interleaved(21, 5, 1), MarkovChannel(0.1), budget=10**12) | 268435456
-MarkovDecoder(QuantumCRC.interleaved(41, 10, 1), MarkovChannel(0.1), budget=2**28) | lower the budget
+MarkovDecoder(QuantumCRC.interleaved(41, 10, 1), MarkovChannel(0.1), budget=2**28) | no memory
 exact_infidelity(QuantumCRC.interleaved(17, 4, 1), MarkovChannel(0.1)) | m <= 13
 exact_infidelity(QuantumCRC("X^4+X+1", 15), MarkovChannel(0.1)) | n <= 13
 ideal_infidelity(10**6, MarkovChannel(0.1), weight=10**5) | 200

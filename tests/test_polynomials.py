@@ -35,7 +35,18 @@ def test_remainders_at_every_length(level, degree):
         )
 
 
-@pytest.mark.parametrize("g", ["X", "X+1", "X^2", "X^8+X^7+1", "X^40+X^26+X^23+X^17+X^3+1", "X^64+X^4+X^3+X+1", "X^233+X^74+1"])
+@pytest.mark.parametrize(
+    "g",
+    [
+        "X",
+        "X+1",
+        "X^2",
+        "X^8+X^7+1",
+        "X^40+X^26+X^23+X^17+X^3+1",
+        "X^64+X^4+X^3+X+1",
+        "X^233+X^74+1",
+    ],
+)
 def test_long_inputs_by_generators_with_few_terms(level, g):
     g = Polynomial(g)
     for extra in (0, 1, 255):
@@ -120,12 +131,21 @@ def test_spellings(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1011", "0b, 0o or 0x"), ("13", "binary, octal or decimal"), ("", "cannot read"), ("X^3+", "cannot read"),
-        ("X^1 0+1", "cannot read"), ("X3+X+1", "cannot read"), ("X^-1", "cannot read"), ("0xG", "cannot read"),
-        ("y^2+1", "cannot read"), ("X+X", "two terms"), ("2X+1", "coefficient 2"), ("X^99999999999", "limit"),
+        ("1011", "0b, 0o or 0x"),
+        ("13", "binary, octal or decimal"),
+        ("", "cannot read"),
+        ("X^3+", "cannot read"),
+        ("X^1 0+1", "cannot read"),
+        ("X3+X+1", "cannot read"),
+        ("X^-1", "cannot read"),
+        ("0xG", "cannot read"),
+        ("y^2+1", "cannot read"),
+        ("X+X", "two terms"),
+        ("2X+1", "coefficient 2"),
+        ("X^99999999999", "limit"),
         ("X^" + "9" * 5000, "limit"),
     ],
-)  # fmt: skip
+)
 def test_bad_spellings(text, message):
     with pytest.raises(ValueError, match=message):
         Polynomial(text)

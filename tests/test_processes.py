@@ -112,13 +112,13 @@ def test_what_is_proved_cannot_be_changed():
 
 def test_the_variable_lowers_the_vector_path():
     assert python("import qcrc; print(qcrc.simd_level())", QCRC_SIMD="portable") == "portable\n"
-    source = "import warnings\nwith warnings.catch_warnings(record=True) as seen: import qcrc\nprint(seen[0].message)"
+    source = "import sys; sys.stderr = sys.stdout; import qcrc"
     assert "QCRC_SIMD must be portable, avx2 or avx512" in python(source, QCRC_SIMD="sse")
 
 
 def test_importing_loads_no_other_library():
     loaded = python(
-        "import sys, numpy; before = set(sys.modules); import qcrc; print(*set(sys.modules) - before)"
+        "import sys, numpy; old = set(sys.modules); import qcrc; print(*set(sys.modules) - old)"
     )
     assert {name.partition(".")[0] for name in loaded.split()} - sys.stdlib_module_names - {
         "numpy"
@@ -126,7 +126,11 @@ def test_importing_loads_no_other_library():
 
 
 def test_the_reference_stands_alone():
-    source = f"import runpy, sys; print(runpy.run_path({qcrc.reference.__file__!r})['decode'](13, 5, 1, 1), 'numpy' in sys.modules)"
+    source = f"""
+import runpy, sys
+decode = runpy.run_path({qcrc.reference.__file__!r})["decode"]
+print(decode(13, 5, 1, 1), "numpy" in sys.modules)
+"""
     assert python(source) == "(1, 0) False\n"
 
 

@@ -37,9 +37,16 @@ GF4 = (DATA / "gf4_cyclic_35_7.txt").read_text().split()
 
 @pytest.mark.parametrize(
     ("code", "burst", "distance"),
-    [(StabilizerCode(FIVE_QUBIT), 1, 3), (StabilizerCode(STEANE), 1, 3), (StabilizerCode(SHOR), 1, 3),
-     (StabilizerCode(GF4), 6, 4), (PAPER, 7, 3), (StabilizerCode(PAPER.stabilizers()), 7, 3), (SEARCHED, 7, 6)],
-)  # fmt: skip
+    [
+        (StabilizerCode(FIVE_QUBIT), 1, 3),
+        (StabilizerCode(STEANE), 1, 3),
+        (StabilizerCode(SHOR), 1, 3),
+        (StabilizerCode(GF4), 6, 4),
+        (PAPER, 7, 3),
+        (StabilizerCode(PAPER.stabilizers()), 7, 3),
+        (SEARCHED, 7, 6),
+    ],
+)
 def test_known_codes(code, burst, distance):
     assert (code.burst_length, code.distance()) == (burst, distance)
 

@@ -21,7 +21,20 @@ from qcrc._simulation import tasks
 CODES, CHANNELS = [PAPER, SEARCHED], [MarkovChannel(0.03, 0.5), MarkovChannel(0.01)]
 LONG = [
     *QCRC,
-    *["simulate", "--interleaved", "5,1,7", "--p", "0.03", "--mu", "0:1:3", "--shots", "1e8", "--seed", "4", "--json"],
+    *[
+        "simulate",
+        "--interleaved",
+        "5,1,7",
+        "--p",
+        "0.03",
+        "--mu",
+        "0:1:3",
+        "--shots",
+        "1e8",
+        "--seed",
+        "4",
+        "--json",
+    ],
 ]
 
 
@@ -273,6 +286,22 @@ def test_any_executor_gives_the_same_results():
     ):
         for executor in (threads, processes):
             assert run(10**6, max_failures=500, executor=executor) == plain
+
+
+def test_a_failed_batch_runs_again_and_a_lasting_error_is_raised(monkeypatch):
+    plain, original, outages = run(), tasks.run_batch, [OSError("lost")] * 2
+
+    def flaky(*arguments):
+        if outages:
+            raise outages.pop()
+        return original(*arguments)
+
+    monkeypatch.setattr(tasks, "run_batch", flaky)
+    with ThreadPoolExecutor(1) as executor:
+        assert run(executor=executor) == plain
+        outages += [OSError("lost")] * 1000
+        with pytest.raises(OSError, match="lost"):
+            run(executor=executor)
 
 
 def test_a_worker_builds_each_decoder_once(monkeypatch):

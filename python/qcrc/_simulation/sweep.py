@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 #: Batches that an executor holds at a time.
 _WINDOW = 256
+#: How often a failed batch is run again before its error is raised.
+_RETRIES = 2
 
 
 def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
@@ -64,28 +66,27 @@ def _elsewhere(
     """Runs the batches on an executor, ahead of need, and yields them in order."""
     from .tasks import run_on_worker
 
+    def submit(task: Task, shots: tuple[int, int]) -> Future[Segment]:
+        return executor.submit(run_on_worker, task.recipe, task.channel, seed, shots, threads)
+
     batches = ((task, shots) for task in tasks for shots in task.batches())
-    queue: collections.deque[tuple[Task, Future[Segment]]] = collections.deque()
+    queue: collections.deque[tuple[Task, tuple[int, int], Future[Segment]]] = collections.deque()
     try:
         while True:
             while queue and queue[0][0].finished:
-                queue.popleft()[1].cancel()
+                queue.popleft()[2].cancel()
             while len(queue) < _WINDOW and (batch := next(batches, None)):
-                task, shots = batch
-                queue.append(
-                    (
-                        task,
-                        executor.submit(
-                            run_on_worker, task.recipe, task.channel, seed, shots, threads
-                        ),
-                    )
-                )
+                queue.append((*batch, submit(*batch)))
             if not queue:
                 return
-            yield queue[0][1].result()
-            queue.popleft()
+            task, shots, future = queue.popleft()
+            # Dask's executor can fail a batch whose worker dies just as it hands in the result.
+            for _attempt in range(_RETRIES):
+                if future.exception() is not None:
+                    future = submit(task, shots)
+            yield future.result()
     finally:
-        for _, future in queue:
+        for _, _, future in queue:
             future.cancel()
 
 
