@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import multiprocessing
+import re
 import shutil
 import subprocess
 import time
@@ -200,7 +201,8 @@ def test_a_file_saved_another_way_resumes(path, batches, change):
         (lambda text: b"my notes", "line 1: expected the header"),
         (lambda text: text.replace("\n4096,", "\n4.10E+03,").encode(), "line 2: .*rounded"),
         (lambda text: text.replace("\n4096,", "\nmany,").encode(), "line 2: shots must"),
-        (lambda text: text.replace("0.03", "0.04").encode(), "line 2: strong_id"),
+        (lambda text: re.sub('"{""code.*?}"', "", text).encode(), "line 2: json_metadata"),
+        (lambda text: text.replace(":0.03", ":0.04").encode(), "line 2: strong_id"),
         (lambda text: text.encode() + b"5,5\n", "line 10: expected 8 columns"),
         (
             lambda text: (

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 FORMAT = 1
 _HEADER = b"shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
 _COLUMNS = _HEADER.decode().split(",")
-#: The sum of the numbers of a row's shots. It adds up like a count, and says which shots they are.
+#: The sum of the numbers of a row's shots, from 1 since sinter drops a count of 0. It adds up like
+#: a count, and says which shots they are.
 _INDEX_SUM = "shot_index_sum"
 _ROW_START = re.compile(rb"[\s\0]*([0-9]+\0*(,.*)?)?")
 _WHOLE_ROW = re.compile(_INDEX_SUM.encode() + rb'"":[0-9]+}"$')
@@ -50,7 +51,7 @@ def _count(fields: dict[str, str], name: str) -> int:
 
 def _json(fields: dict[str, str], name: str) -> Any:
     try:
-        return json.loads(fields[name] or "null")
+        return json.loads(fields[name])
     except (ValueError, RecursionError):
         raise ValueError(f"{name} is not valid JSON") from None
 
@@ -60,16 +61,18 @@ def _segment(fields: dict[str, str]) -> Segment:
     if failures > shots:
         raise ValueError(f"{failures} errors are more than the {shots} shots")
     counts = _json(fields, "custom_counts")
-    # `sinter combine` drops a count of zero, which is the sum for a lone shot 0.
-    total = counts.get(_INDEX_SUM) if isinstance(counts, dict) else 0 if shots == 1 else None
+    total = counts.get(_INDEX_SUM) if isinstance(counts, dict) else None
     if not isinstance(total, int) or shots == 0:
         raise ValueError(f"a row needs some shots, and {_INDEX_SUM} in custom_counts")
-    start, rest = divmod(total - shots * (shots - 1) // 2, shots)
+    start, rest = divmod(total - shots * (shots + 1) // 2, shots)
     if start < 0 or rest:
         raise ValueError(
             f"shots does not fit {_INDEX_SUM}; the row was rounded, or merged with a copy"
         )
-    return Segment(start, start + shots, failures, float(fields["seconds"]))
+    try:
+        return Segment(start, start + shots, failures, float(fields["seconds"]))
+    except ValueError:
+        raise ValueError(f"seconds must be a number; got {fields['seconds']!r}") from None
 
 
 class ResultsFile:
@@ -177,7 +180,7 @@ class ResultsFile:
         """Adds a row, unless the file holds some of its shots already."""
         start, stop, failures, seconds = segment
         text = canonical(metadata)
-        task, counts = digest(text), {_INDEX_SUM: (start + stop - 1) * (stop - start) // 2}
+        task, counts = digest(text), {_INDEX_SUM: (start + stop + 1) * (stop - start) // 2}
         values = (
             stop - start,
             failures,
