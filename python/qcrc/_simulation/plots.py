@@ -7,7 +7,7 @@ from typing import Any
 from .. import _checks
 from .curves import Figure, Point
 
-#: Curves differ in line or marker as well as in colour (Okabe and Ito's), so they survive print.
+#: Curves differ in line or marker as well as in colour, so they survive print.
 _EXACT: dict[str, tuple[str, dict[str, Any]]] = {
     "ideal_standard": ("Ideal: weight ≤ 3", {"color": "#BBBBBB", "lw": 4.0}),
     "ideal_burst_6": (
@@ -21,7 +21,10 @@ _EXACT: dict[str, tuple[str, dict[str, Any]]] = {
     "burst_paper": ("Paper's code, burst decoder (exact)", {"color": "#D55E00", "lw": 1.8}),
 }
 _SAMPLED: dict[str, tuple[str, dict[str, Any]]] = {
-    "markov_paper": ("Paper's code, Markov decoder", {"color": "#E69F00", "marker": "o"}),
+    "markov_paper": (
+        "Paper's code, Markov decoder",
+        {"color": "#332288", "marker": "o", "ls": "-."},
+    ),
     "markov_gf4_stand_in": ("GF(4) stand-in, Markov decoder", {"color": "#009E73", "marker": "s"}),
     "markov_searched": ("Searched code, Markov decoder", {"color": "#0072B2", "marker": "D"}),
 }

@@ -72,7 +72,7 @@ pub fn apply(
     );
     // Long tasks keep threads off each other's pages; a few chunks are not worth a thread.
     let bytes = shape.chunk * (packed_from + packed_to);
-let least = if shape.chunk >= 512 { ((1 << 18) / bytes).clamp(1, 16) } else { 1 };
+    let least = if shape.chunk >= 512 { ((1 << 18) / bytes).clamp(1, 16) } else { 1 };
     let task = shape.chunk * (rows / shape.chunk / control.threads() / 4).clamp(least, 512);
     let tasks =
         input.chunks(task * from).zip(output.chunks_mut(task * to)).zip(flags.chunks_mut(task));
