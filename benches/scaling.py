@@ -1,5 +1,6 @@
 """Tables with no peer: cost against size, memory, and the time of single jobs."""
 
+import compileall
 import contextlib
 import subprocess
 import sys
@@ -133,6 +134,8 @@ def jobs() -> Iterator[Row]:
             "{:.5f} to {:.5f}".format(*result.interval),
             target,
         ]
+    # An installed package has its bytecode, and a checkout may not.
+    compileall.compile_dir(qcrc.__path__[0], quiet=1)
     imports = [
         Side(
             name, partial(subprocess.run, [sys.executable, "-c", f"import {name}"], check=True), 1e6

@@ -71,8 +71,8 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
             let code = Crc::new(&g, 8 * b + c)?;
             code.burst_length(control)?;
             exercise(&code.encoder(), rows % 16, data, control)?;
-exercise(&code.syndromes(), rows % 16, data, control)?;
-exercise(&*code.corrector(d, p % 2 == 0)?, rows % 16, data, control)?;
+            exercise(&code.syndromes(), rows % 16, data, control)?;
+            exercise(&*code.corrector(d, p % 2 == 0)?, rows % 16, data, control)?;
         }
         3 => {
             let (modulus, words) = (Modulus::new(&g)?, bits::to_words(&cycled(data, 4 * b)));

@@ -82,7 +82,7 @@ proptest! {
 
     #[test]
     fn a_crc_corrects_a_burst(low: u128, r in 2..127usize, k in 1..1500usize, place: usize, seed: u64) {
-        let g = low % (1 << r) | 1 | 1 << r;
+        let g = (low % (1 << r)) | 1 | (1 << r);
         let code = Crc::new(&[g as u64, (g >> 64) as u64], r + k).unwrap();
         let burst = code.burst_length(&Control::new(1)).unwrap();
         on_every_level(|| {
