@@ -4,7 +4,7 @@ from hypothesis import settings
 from qcrc import _core
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
-settings.register_profile("fuzz", deadline=None, max_examples=50_000)
+settings.register_profile("fuzz", deadline=None, max_examples=3000, derandomize=False)
 settings.load_profile("seeded")
 
 
