@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 import qcrc
 from helpers import DATA, PAPER, SEARCHED
 from hypothesis import given
@@ -148,3 +149,8 @@ def test_kernels_check_their_lengths(kernel, rows, slips, packed):
         accepted = False
     assert accepted == (sizes == exact)
     assert (guarded[sizes[1] :] == 77).all()
+
+
+def test_the_distance_kernel_refuses_dependent_operators():
+    with pytest.raises(ValueError, match="dependent"):
+        qcrc._core.Stabilizer(bytes(6), 4, 2, None).distance(1000)

@@ -6,6 +6,7 @@
 //! in a cyclic code for all rotations of one.
 
 use crate::bits::{self, with_width};
+use crate::error::ensure;
 use crate::gf2::Matrix;
 use crate::{Control, Result, simd};
 
@@ -78,6 +79,7 @@ impl Normalizer {
                 control.advance(0)?;
             }
         }
+        ensure!(free.is_empty(), "the generators and logical operators are dependent");
         let (mut sums, mut next) = (Vec::new(), Vec::new());
         for &[x, z] in &groups {
             sums.push([x, z]);
