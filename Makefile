@@ -38,9 +38,10 @@ codes: $(VENV)/built
 clean:
 	rm -rf $(VENV) target dist python/qcrc/_core.*.so
 
+# Installs are not isolated, and sinter comes as source: it needs a setuptools that builds wheels.
 $(BIN)/maturin:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet 'maturin>=1.9.4,<2'
+	$(BIN)/pip install --quiet 'maturin>=1.9.4,<2' 'setuptools>=70.1'
 
 INSTALL = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable
 
