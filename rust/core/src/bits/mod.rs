@@ -57,13 +57,17 @@ pub(crate) fn length(words: &[u64]) -> usize {
         .map_or(0, |i| 64 * i + 64 - words[i].leading_zeros() as usize)
 }
 
+/// The positions of the set bits of one word, in ascending order.
+#[inline(always)]
+pub(crate) fn ones_of(word: u64) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(word), |w| Some(w & w.wrapping_sub(1)))
+        .take_while(|&w| w != 0)
+        .map(|w| w.trailing_zeros() as usize)
+}
+
 /// The positions of the set bits, in ascending order.
 pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(i, &word)| {
-        std::iter::successors(Some(word), |w| Some(w & w.wrapping_sub(1)))
-            .take_while(|&w| w != 0)
-            .map(move |w| 64 * i + w.trailing_zeros() as usize)
-    })
+    words.iter().enumerate().flat_map(|(i, &word)| ones_of(word).map(move |bit| 64 * i + bit))
 }
 
 /// The 64 bits from position `bit` on; those past the end are zero.
@@ -114,6 +118,17 @@ pub(crate) fn read_row(words: &mut [u64], bytes: &[u8], count: usize) {
     for (i, word) in words.iter_mut().enumerate() {
         *word =
             read_word(bytes.get(8 * i..).unwrap_or(&[])) & low_mask(count.saturating_sub(64 * i));
+    }
+}
+
+/// Fills `words` with `count` bits of `bytes` from bit `first` on, and zeros after them.
+#[inline(always)]
+pub(crate) fn read_bits(words: &mut [u64], bytes: &[u8], first: usize, count: usize) {
+    let word = |at: usize| u128::from(read_word(bytes.get(at..).unwrap_or(&[])));
+    for (i, target) in words.iter_mut().enumerate() {
+        let at = first / 8 + 8 * i;
+        let shifted = (word(at) | word(at + 8) << 64) >> (first % 8);
+        *target = shifted as u64 & low_mask(count.saturating_sub(64 * i));
     }
 }
 

@@ -6,6 +6,7 @@ mod linear_map;
 mod matrix;
 mod modulus;
 mod poly;
+mod solver;
 mod sparse;
 
 pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
@@ -15,3 +16,4 @@ pub use matrix::Matrix;
 pub use modulus::Modulus;
 pub use poly::multiply;
 pub(crate) use poly::{add_product, shifted};
+pub(crate) use solver::Solver;

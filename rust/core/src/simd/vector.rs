@@ -173,4 +173,9 @@ impl Aligned {
     pub(crate) fn view<T: Pod>(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.0)
     }
+
+    #[inline(always)]
+    pub(crate) fn read<T: Pod>(&self) -> &[T] {
+        bytemuck::cast_slice(&self.0)
+    }
 }
