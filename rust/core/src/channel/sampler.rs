@@ -10,6 +10,7 @@
 
 use super::Channel;
 use super::alias::{Alias, CELLS};
+use super::bound::times;
 use super::random::Random;
 use crate::error::ensure;
 use crate::{Control, Result};
@@ -70,11 +71,6 @@ impl Hit {
         row[self.qubit / 8] ^= u8::from(self.pauli < 2) << (self.qubit % 8);
         row[z / 8] ^= u8::from(self.pauli > 0) << (z % 8);
     }
-}
-
-/// `count * log`, where 0 × −∞ is 0.
-fn times(count: usize, log: f64) -> f64 {
-    if count == 0 { 0.0 } else { count as f64 * log }
 }
 
 /// The number of trials that fail before one succeeds, given the log of the chance to fail.
