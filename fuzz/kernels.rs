@@ -8,7 +8,7 @@ use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
 use qcrc_core::gf2::{self, Matrix, Modulus};
 use qcrc_core::quantum::{
-    self, Interleaved, LikeliestDecoder, Stabilizer, TrellisDecoder, WindowDecoder,
+    self, Corrections, Interleaved, LikeliestDecoder, Stabilizer, TrellisDecoder, WindowDecoder,
 };
 use qcrc_core::simd::{self, Level};
 use qcrc_core::{Control, Result, bits};
@@ -48,6 +48,7 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
     simd::set_ceiling(Level::ALL[kind / 8 % 3]);
     let (control, rows) = (&Control::new(1), rows * (1 + kind / 64));
     let channel = Channel::new((p as f64 / 255.0).powi(4), mu as f64 / 255.0)?;
+    let min_confidence = (b % 2) as f64 / 2.0;
     let g = bits::to_words(&data[..data.len().min(1 + a % 40)]);
     match kind % 8 {
         0 => {
@@ -65,7 +66,8 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
         }
         1 => {
             let code = Interleaved::new(a % 9, 1, c % 9)?;
-            exercise(&TrellisDecoder::new(code, &channel, d % 32)?, rows % 8, data, control)?;
+            let decoder = Arc::new(TrellisDecoder::new(code, &channel, d * d)?);
+            exercise(&Corrections { decoder, min_confidence }, rows % 8, data, control)?;
         }
         2 => {
             let code = Crc::new(&g, 8 * b + c)?;
@@ -90,12 +92,9 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
             let bursts =
                 Arc::new(WindowDecoder::new(&code, c % 20, (d % 2 == 0).then_some(&g), control)?);
             exercise(&*bursts, rows % 32, data, control)?;
-            exercise(
-                &LikeliestDecoder::new(&code, bursts, &channel, 8 * d, control)?,
-                rows % 8,
-                data,
-                control,
-            )?;
+            let decoder = LikeliestDecoder::new(&code, Some(bursts), &channel, d * d, control)?;
+            let decoder = Arc::new(decoder);
+            exercise(&Corrections { decoder, min_confidence }, rows % 8, data, control)?;
         }
         5 => {
             let (n, rows) = (8 * a + b, rows % 64);

@@ -16,6 +16,15 @@ PAPER = qcrc.QuantumCRC.interleaved(5, 1, 7)
 SEARCHED = qcrc.QuantumCRC(0x133EBB47, 35, [2, 5, 7, 10, 12, 14, 15])
 FIVE_QUBIT = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
 SHORT_FALLING = "ignore::qcrc.BurstLengthWarning"
+CHANNELS = [
+    qcrc.MarkovChannel(0.1, 0),
+    qcrc.MarkovChannel(0.03, 0.5),
+    qcrc.MarkovChannel(0.2, 0.95),
+    qcrc.MarkovChannel(0.6, 0.3),
+    qcrc.MarkovChannel(1e-10, 0.1),
+]
+#: Channels under which some errors are impossible.
+EXTREME_CHANNELS = [qcrc.MarkovChannel(0.3, 1), qcrc.MarkovChannel(1, 0), qcrc.MarkovChannel(0, 0)]
 
 
 def table(name):

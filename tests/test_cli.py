@@ -110,6 +110,33 @@ def test_simulate(cli):
     )
 
 
+def test_the_markov_decoder_decodes_and_shows_what_it_missed_and_discarded(cli):
+    paper = "--interleaved", "5,1,7"
+    code, channel = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.MarkovChannel(0.03, 0.9)
+    error, noise = "I" * 10 + "XYZZYXXYZ" + "I" * 16, ("--p", 0.03, "--mu", 0.9)
+    syndrome, markov = "".join(map(str, code.syndrome(error))), (*noise, "--decoder", "markov")
+    assert cli("decode", *paper, *markov, syndrome)[:2] == (0, error + "\n")
+    decoder = qcrc.MarkovDecoder(code, channel)
+    [confidence] = decoder.decode_batch([code.syndrome(error)], return_confidence=True)[2]
+    assert json.loads(cli("decode", *paper, *markov, syndrome, "--json")[1]) == {
+        "correction": error,
+        "ok": True,
+        "confidence": confidence,
+    }
+    assert "needs --p" in cli("decode", *paper, "--decoder", "markov", syndrome)[2]
+    assert "go with --decoder markov" in cli("decode", *paper, *noise, syndrome)[2]
+
+    run = "simulate", *paper, *markov, "--shots", 5000, "--seed", 1, "--min-confidence"
+    expected = qcrc.simulate(code, channel, 5000, 1, "markov", min_confidence=0.9)
+    heading, row = (line.split()[-2:] for line in cli(*run, 0.9)[1].splitlines())
+    assert (heading, row) == (
+        ["missed", "discards"],
+        [str(expected.missed), str(expected.discards)],
+    )
+    [point] = json.loads(cli(*run, 1, "--json")[1])
+    assert (point["discards"], point["infidelity"], point["missed"]) == (5000, None, 0)
+
+
 def test_tables_and_search(cli):
     def rows(*arguments):
         return list(csv.DictReader(io.StringIO(cli("table", *arguments, "--format", "csv")[1])))

@@ -55,6 +55,22 @@ def test_long_classical_codes(degree, n):
         assert code.correct(word ^ (1 << b - 1 | rng.getrandbits(b) | 1) << start) == word
 
 
+def test_the_markov_decoder_on_4095_qubits_and_at_its_greatest_budget():
+    output = python(
+        """
+import numpy as np
+from qcrc import *
+shifts = 1 + np.flatnonzero(np.random.default_rng(0).integers(2, size=2047))
+long = QuantumCRC(Polynomial("X^4095+1") // Polynomial("X^1365+1"), 4095, shifts)
+print(simulate(long, MarkovChannel(0.0005, 0.8), 50, 1, "markov").failures < 10)
+code, channel = QuantumCRC.interleaved(41, 10, 1), MarkovChannel(0.01, 0.5)
+print(simulate(code, channel, 200, 1, MarkovDecoder(code, channel, budget=2**28)).failures < 5)
+""",
+        memory=2**31,
+    )
+    assert output.split() == ["True", "True"]
+
+
 def test_exact_infidelity_of_many_blocks():
     one, many = (
         qcrc.exact_infidelity(QuantumCRC.interleaved(5, 1, k), MarkovChannel(1e-4))
@@ -87,7 +103,7 @@ CRC("X^4096+1", 10**6).check_matrix | 268435456
 MarkovChannel(0.1).sample(10**12, 1) | 16777216
 MarkovDecoder(QuantumCRC.interleaved(5, 1, 10**6), MarkovChannel(0.1)) | 4194304
 MarkovDecoder(QuantumCRC.interleaved(21, 5, 1), MarkovChannel(0.1), budget=10**12) | 268435456
-MarkovDecoder(QuantumCRC.interleaved(41, 10, 1), MarkovChannel(0.1), budget=2**28) | no memory
+infidelity_bound(5000, 1, MarkovChannel(0.1)) | 4096
 exact_infidelity(QuantumCRC.interleaved(17, 4, 1), MarkovChannel(0.1)) | m <= 13
 exact_infidelity(QuantumCRC("X^4+X+1", 15), MarkovChannel(0.1)) | n <= 13
 ideal_infidelity(10**6, MarkovChannel(0.1), weight=10**5) | 200

@@ -7,6 +7,7 @@ import shutil
 import pytest
 import qcrc
 import release
+import sinter
 from helpers import DATA
 
 FOLDER = DATA / "release_0_1"
@@ -71,3 +72,20 @@ def test_burst_rows_resume_and_extend(tmp_path):
     longer = release.STORED | {"shots": 50_000}
     assert qcrc.sweep(**longer, path=path) == qcrc.sweep(**longer)
     assert path.read_bytes().startswith(before)
+
+
+def test_old_markov_rows_stay_apart_and_get_a_notice(tmp_path):
+    path = shutil.copy(FOLDER / "results.csv", tmp_path / "results.csv")
+    before, old = path.read_bytes(), qcrc.read_results(path)
+    assert [(point.shots, point.failures, point.missed) for point in old] == [
+        (stats.shots, stats.errors, None) for stats in sinter.read_stats_from_csv_files(path)
+    ]
+    with pytest.warns(UserWarning, match="markov rows in format 1 for 6 of these points"):
+        new = qcrc.sweep(**release.STORED | {"seed": None}, decoder="markov", path=path)
+    assert new == qcrc.sweep(**release.STORED, decoder="markov")
+    assert path.read_bytes().startswith(before)
+    points = qcrc.read_results(path)
+    assert points[:12] == old
+    assert [(point.metadata["format"], point.failures, point.missed) for point in points[12:]] == [
+        (2, result.failures, result.missed) for result in new
+    ]

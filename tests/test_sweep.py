@@ -144,22 +144,13 @@ def test_sinter_combines_and_plots_and_the_combined_file_resumes(path, batches):
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_format_1_sample_opens_whole_and_means_the_same(path, batches):
+def test_the_format_1_sample_opens_whole_and_its_burst_rows_mean_the_same(path, batches):
     shutil.copy(DATA / "results_format_1.csv", path)
-    codes = [*CODES, qcrc.StabilizerCode(FIVE_QUBIT)]
-    grid = [
-        (decoder, {"codes": codes, "channels": CHANNELS, "shots": 10_000, "seed": 1})
-        for decoder in ("burst", "markov")
-    ]
-    read = [
-        result
-        for decoder, options in grid
-        for result in sweep(**options, decoder=decoder, path=path)
-    ]
-    assert (batches, counts(read)) == ([], stored(DATA / "results_format_1.csv"))
-    assert read == [
-        result for decoder, options in grid for result in sweep(**options, decoder=decoder)
-    ]
+    grid = [*CODES, qcrc.StabilizerCode(FIVE_QUBIT)], CHANNELS, 10_000, 1
+    assert counts(qcrc.read_results(path)) == stored(path)
+    read = sweep(*grid, path=path)
+    assert (batches, counts(read)) == ([], stored(path)[:6])
+    assert read == sweep(*grid)
 
 
 def resaved(text, order=slice(None), **dialect):

@@ -14,16 +14,19 @@ from ._classical.crc import CRC
 from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
-from ._errors import BudgetExceededError, BurstLengthWarning, UncorrectableError
+from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
 from ._quantum.crc import QuantumCRC, SearchReport
 from ._quantum.decoders import BurstDecoder, MarkovDecoder
 from ._quantum.lookup import lookup_table
 from ._quantum.search import search
 from ._quantum.stabilizer import StabilizerCode
 from ._simd import simd_level
+from ._simulation.bound import infidelity_bound
 from ._simulation.exact import exact_infidelity
 from ._simulation.ideal import ideal_infidelity
-from ._simulation.simulate import SimulationResult, simulate
+from ._simulation.result import SimulationResult
+from ._simulation.simulate import simulate
+from ._simulation.stored import StoredPoint, read_results
 from ._simulation.sweep import sweep
 
 __version__ = _core.VERSION
@@ -33,6 +36,7 @@ __all__ = [
     "BudgetExceededError",
     "BurstDecoder",
     "BurstLengthWarning",
+    "DecoderWarning",
     "MarkovChannel",
     "MarkovDecoder",
     "Polynomial",
@@ -40,13 +44,16 @@ __all__ = [
     "SearchReport",
     "SimulationResult",
     "StabilizerCode",
+    "StoredPoint",
     "UncorrectableError",
     "bounds",
     "c_property_table",
     "divisors",
     "exact_infidelity",
     "ideal_infidelity",
+    "infidelity_bound",
     "lookup_table",
+    "read_results",
     "reference",
     "remainder",
     "search",

@@ -22,17 +22,18 @@ class MarkovChannel(Value):
     """
 
     def __init__(self, p: float, mu: float = 0.0) -> None:
-        self._noise = _checks.probability("p", p), _checks.probability("mu", mu)
+        self._p, self._mu = _checks.probability("p", p), _checks.probability("mu", mu)
+        self._model = _core.Channel(self._p, self._mu)
 
     @property
     def p(self) -> float:
         """The probability that a qubit is hit."""
-        return self._noise[0]
+        return self._p
 
     @property
     def mu(self) -> float:
         """The correlation of neighbouring qubits."""
-        return self._noise[1]
+        return self._mu
 
     def sample(
         self,
@@ -53,7 +54,7 @@ class MarkovChannel(Value):
         n = _checks.integer("n", n, 1, _core.MAX_QUBITS)
         count = _checks.integer("shots", shots, 0, _core.MAX_SHOTS)
         packed = _checks.flag("bit_packed", bit_packed)
-        sampler = _core.Sampler(self._noise, n, _checks.seed(seed))
+        sampler = _core.Sampler(self._model, n, _checks.seed(seed))
         errors = np.empty((count, (2 * n + 7) // 8 if packed else 2 * n), np.uint8)
         sampler.fill(errors.ravel(), packed, _checks.threads(threads))
         return errors

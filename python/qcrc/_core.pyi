@@ -7,17 +7,19 @@ from numpy.typing import NDArray
 __all__ = [
     "MAX_DENSE_QUBITS",
     "MAX_LENGTH",
+    "MAX_MARKOV_BUDGET",
     "MAX_QUBITS",
     "MAX_SEARCH_QUBITS",
     "MAX_SHOTS",
     "VERSION",
+    "Channel",
     "Crc",
     "Interleaved",
     "Kernel",
     "Modulus",
+    "RatedKernel",
     "Sampler",
     "Stabilizer",
-    "failure_probability",
     "multiply",
     "row_reduce",
     "search",
@@ -26,13 +28,13 @@ __all__ = [
 ]
 
 _Bytes: TypeAlias = NDArray[np.uint8]
-_Noise: TypeAlias = tuple[float, float]
 _Progress: TypeAlias = Callable[[int], object] | None
 
 VERSION: str
 MAX_QUBITS: int
 MAX_DENSE_QUBITS: int
 MAX_SEARCH_QUBITS: int
+MAX_MARKOV_BUDGET: int
 MAX_LENGTH: int
 MAX_SHOTS: int
 
@@ -44,6 +46,19 @@ class Kernel:
     def output_bits(self) -> int: ...
     def apply(
         self, rows: _Bytes, output: _Bytes, flags: _Bytes, packed: bool, threads: int
+    ) -> None: ...
+
+@final
+class RatedKernel:
+    @property
+    def input_bits(self) -> int: ...
+    @property
+    def output_bits(self) -> int: ...
+    @property
+    def is_complete(self) -> bool: ...
+    def flagged(self, min_confidence: float) -> Kernel: ...
+    def apply(
+        self, rows: _Bytes, output: _Bytes, flags: NDArray[np.float64], packed: bool, threads: int
     ) -> None: ...
 
 @final
@@ -63,12 +78,25 @@ class Crc:
     def corrector(self, burst: int, cyclic: bool) -> Kernel: ...
 
 @final
+class Channel:
+    def __new__(cls, p: float, mu: float) -> Self: ...
+    def sphere_bound(self, n: int, checks: int) -> float: ...
+    def failure_probability(
+        self, fails: Sequence[float], holds: Sequence[float], blocks: int, threads: int
+    ) -> float: ...
+
+@final
 class Sampler:
-    def __new__(cls, noise: _Noise, n: int, seed: int) -> Self: ...
+    def __new__(cls, channel: Channel, n: int, seed: int) -> Self: ...
     def fill(self, output: _Bytes, packed: bool, threads: int) -> None: ...
-    def count_failures(
-        self, kernels: Sequence[object], shots: tuple[int, int], threads: int, progress: _Progress
-    ) -> int: ...
+    def count(
+        self,
+        kernels: Sequence[object],
+        assumed: Channel,
+        shots: tuple[int, int],
+        threads: int,
+        progress: _Progress,
+    ) -> tuple[int, int, int]: ...
 
 @final
 class Interleaved:
@@ -76,7 +104,7 @@ class Interleaved:
     def syndromes(self) -> Kernel: ...
     def classes(self) -> Kernel: ...
     def burst_decoder(self, burst: int) -> Kernel: ...
-    def trellis_decoder(self, noise: _Noise, boundaries: int) -> Kernel: ...
+    def trellis_decoder(self, channel: Channel, budget: int) -> RatedKernel: ...
     def count_failures(
         self,
         burst: int,
@@ -96,16 +124,13 @@ class Stabilizer:
     def distance(self, budget: int) -> tuple[int, int]: ...
     def burst_decoder(self, burst: int, threads: int) -> Kernel: ...
     def likeliest_decoder(
-        self, bursts: object, noise: _Noise, budget: int
-    ) -> tuple[Kernel, bool]: ...
+        self, bursts: object, channel: Channel, budget: int, threads: int
+    ) -> RatedKernel: ...
 
 def simd_level() -> str: ...
 def set_simd_ceiling(name: str) -> None: ...
 def multiply(a: bytes, b: bytes) -> bytes: ...
 def row_reduce(rows: bytes, columns: int) -> tuple[bytes, list[int]]: ...
-def failure_probability(
-    fails: Sequence[float], holds: Sequence[float], blocks: int, noise: _Noise, threads: int
-) -> float: ...
 def search(
     n: int,
     generators: Sequence[bytes],

@@ -36,3 +36,18 @@ class BurstLengthWarning(UserWarning):
     """
 
     __module__ = "qcrc"
+
+
+class DecoderWarning(UserWarning):
+    """Most failures of a simulation were `missed`, so it describes the decoder and not the code.
+
+    >>> import warnings
+    >>> code, channel = search(35, 7), MarkovChannel(0.03, 0.5)
+    >>> decoder = MarkovDecoder(code, channel, budget=1)
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = simulate(code, channel, 1000, seed=1, decoder=decoder)
+    >>> caught[0].category is DecoderWarning
+    True
+    """
+
+    __module__ = "qcrc"

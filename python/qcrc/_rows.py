@@ -23,7 +23,9 @@ class Kernel(Protocol):
     def input_bits(self) -> int: ...
     @property
     def output_bits(self) -> int: ...
-    def apply(self, rows: Rows, output: Rows, flags: Rows, packed: bool, threads: int) -> None: ...
+    def apply(
+        self, rows: Rows, output: Rows, flags: NDArray[Any], packed: bool, threads: int
+    ) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -115,19 +117,33 @@ def _check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> Non
 def apply(
     kernel: Kernel, name: str, rows: object, p: int, bit_packed: object, threads: object
 ) -> tuple[Rows, Flags]:
-    """Runs a kernel on a batch, in little memory beyond the result."""
+    """Runs a kernel whose flags say yes or no."""
+    output, flags = apply_with(np.uint8, kernel, name, rows, p, bit_packed, threads)
+    return output, flags.view(np.bool_)
+
+
+def apply_with(
+    flag: type[np.generic],
+    kernel: Kernel,
+    name: str,
+    rows: object,
+    p: int,
+    bit_packed: object,
+    threads: object,
+) -> tuple[Rows, NDArray[Any]]:
+    """Runs a kernel with flags of any type on a batch, in little memory beyond the result."""
     packed, count = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
     if packed and p != 2:
         raise ValueError(f"bit_packed=True needs p = 2; this code has p = {p}")
     array = _integers(name, rows, 2)
     _check_width(name, array, kernel.input_bits, packed)
     width = (kernel.output_bits + 7) // 8 if packed else kernel.output_bits
-    output, flags = np.empty((len(array), width), np.uint8), np.empty(len(array), np.uint8)
+    output, flags = np.empty((len(array), width), np.uint8), np.empty(len(array), flag)
 
     if p == 2 and array.flags.c_contiguous and array.dtype in (np.uint8, np.bool_):
         try:
             kernel.apply(array.view(np.uint8).ravel(), output.ravel(), flags, packed, count)
-            return output, flags.view(np.bool_)
+            return output, flags
         except ValueError:
             pass  # The kernel met a value other than 0 or 1; the loop below finds and names it.
     step = max(1, _SLAB // array.shape[1])
@@ -135,7 +151,7 @@ def apply(
         part = slice(first, first + step)
         slab = _narrowed(name, array[part], 256 if packed else p, first)
         kernel.apply(slab.ravel(), output[part].ravel(), flags[part], packed, count)
-    return output, flags.view(np.bool_)
+    return output, flags
 
 
 def apply_one(kernel: Kernel, checked: Rows) -> tuple[Rows, bool]:

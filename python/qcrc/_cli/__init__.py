@@ -5,7 +5,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import BurstLengthWarning
 from .parser import parse
 
 
@@ -16,7 +15,7 @@ def _report(message: object, *_: object, **__: object) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0, 1 if something was uncorrectable, and 2 for bad input."""
     try:
-        with warnings.catch_warnings(action="default", category=BurstLengthWarning):
+        with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = _report
             arguments = parse(sys.argv[1:] if argv is None else argv)
             status: int = arguments.run(arguments)

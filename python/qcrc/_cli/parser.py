@@ -24,6 +24,10 @@ def _decimal(text: str) -> Decimal:
     raise argparse.ArgumentTypeError(f"expected a number; got {text!r}")
 
 
+def number(text: str) -> float:
+    return float(_decimal(text))
+
+
 def whole(text: str) -> int:
     """An integer, which may be written as `1e7`."""
     value = _decimal(text)
@@ -42,7 +46,7 @@ def grid(text: str) -> list[float]:
     for item in text.split(","):
         parts = item.split(":")
         if len(parts) == 1:
-            values.append(float(_decimal(item)))
+            values.append(number(item))
             continue
         if len(parts) < 3 or parts[3:] not in ([], ["log"]):
             raise argparse.ArgumentTypeError(f"expected START:STOP:COUNT[:log]; got {item!r}")
@@ -119,12 +123,13 @@ def _build() -> argparse.ArgumentParser:
         "--budget", type=whole, default=2 * 10**8, help="word operations for the distance"
     )
 
-    for parser, item in (
-        (command("syndrome", quantum.syndrome), "ERROR"),
-        (command("decode", quantum.decode), "SYNDROME"),
-    ):
+    syndrome, decode = command("syndrome", quantum.syndrome), command("decode", quantum.decode)
+    for parser, item in ((syndrome, "ERROR"), (decode, "SYNDROME")):
         _add_code(parser)
         _add_streams(parser, item)
+    decode.add_argument("--decoder", choices=("burst", "markov"), default="burst")
+    decode.add_argument("--p", type=number, help="for markov: the probability of a hit")
+    decode.add_argument("--mu", type=number, help="for markov: the correlation; default: 0")
 
     simulate = command("simulate", simulation.simulate)
     _add_code(simulate)
@@ -136,6 +141,9 @@ def _build() -> argparse.ArgumentParser:
     simulate.add_argument("--max-failures", type=whole, help="stop a point once it has this many")
     simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
     simulate.add_argument("--decoder", choices=("burst", "markov"), default="burst")
+    simulate.add_argument(
+        "--min-confidence", type=number, metavar="C", help="for markov: discard shots less sure"
+    )
     simulate.add_argument(
         "--out", metavar="FILE.csv", help="append rows in sinter's format, and resume from them"
     )

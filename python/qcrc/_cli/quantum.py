@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._quantum.decoders import BurstDecoder
+from .._channel import MarkovChannel
+from .._quantum.decoders import BurstDecoder, Decoder, MarkovDecoder
+from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from . import files, report
 from .codes import read_code
@@ -38,20 +40,40 @@ def syndrome(arguments: Namespace) -> int:
     return 0
 
 
+def _decoder(code: StabilizerCode, arguments: Namespace) -> Decoder:
+    if arguments.decoder == "burst":
+        if arguments.p is not None or arguments.mu is not None:
+            raise ValueError("--p and --mu go with --decoder markov")
+        return BurstDecoder(code)
+    if arguments.p is None:
+        raise ValueError("--decoder markov needs --p, the probability that a qubit is hit")
+    return MarkovDecoder(code, MarkovChannel(arguments.p, arguments.mu or 0.0))
+
+
 def decode(arguments: Namespace) -> int:
-    """Decode syndromes with the burst decoder."""
+    """Decode syndromes. With --json, the markov decoder also gives its confidence."""
     code = read_code(arguments)
-    decoder = BurstDecoder(code)
+    decoder = _decoder(code, arguments)
     syndromes, errors = Kind(code.n - code.k, False), Kind(2 * code.n, True)
     failed = total = 0
     with files.output(arguments.out) as out:
         for rows in _batches(arguments, syndromes, errors):
-            corrections, ok = decoder.decode_batch(rows, True, arguments.threads)
+            extra = {}
+            if arguments.json and isinstance(decoder, MarkovDecoder):
+                corrections, ok, confidence = decoder.decode_batch(
+                    rows, True, arguments.threads, return_confidence=True
+                )
+                extra["confidence"] = confidence.tolist()
+            else:
+                corrections, ok = decoder.decode_batch(rows, True, arguments.threads)
             failed, total = failed + int(np.count_nonzero(~ok)), total + len(ok)
             data = errors.write(corrections, arguments.out_format)
             if arguments.json:
-                pairs = zip(data.decode().split(), ok.tolist(), strict=True)
-                data = report.json_lines({"correction": text, "ok": good} for text, good in pairs)
+                columns = {"correction": data.decode().split(), "ok": ok.tolist(), **extra}
+                data = report.json_lines(
+                    dict(zip(columns, values, strict=True))
+                    for values in zip(*columns.values(), strict=True)
+                )
             elif arguments.out_format == "text" and not ok.all():
                 lines = np.frombuffer(data, f"S{code.n + 1}")
                 data = np.where(ok, lines, b"uncorrectable\n").tobytes().replace(b"\0", b"")

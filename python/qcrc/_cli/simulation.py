@@ -1,6 +1,7 @@
 """The commands that simulate."""
 
 import contextlib
+import math
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -10,12 +11,14 @@ from typing import Any
 from .. import _checks
 from .._channel import MarkovChannel
 from .._simulation import curves, plots
-from .._simulation.simulate import SimulationResult
+from .._simulation.result import SimulationResult
 from .._simulation.sweep import stream_sweep
 from . import report
 from .codes import read_code
 
 _ROW = "{:>10} {:>8} {:>13} {:>11} {:>11} {:>11}  {}"
+#: The further columns of the Markov decoder, after an interval of 24 characters.
+_MARKOV_ROW = "{:24} {:>9} {:>13}"
 
 
 @contextlib.contextmanager
@@ -32,16 +35,21 @@ def _cluster(address: str | None) -> Iterator[Any]:
 def _record(result: SimulationResult) -> dict[str, object]:
     names = "decoder", "shots", "failures", "fidelity", "infidelity", "interval", "seed", "seconds"
     point = {"n": result.code.n, "k": result.code.k, "p": result.channel.p, "mu": result.channel.mu}
-    return {**point, **{name: getattr(result, name) for name in names}}
+    values = {name: getattr(result, name) for name in (*names, "discards", "missed")}
+    # JSON has no NaN, which is the rate when every shot was discarded.
+    return point | {
+        name: None if isinstance(value, float) and math.isnan(value) else value
+        for name, value in values.items()
+    }
 
 
 def _print_row(result: SimulationResult, is_first: bool) -> None:
     point = f"{result.channel.p:g}", f"{result.channel.mu:g}", result.shots, result.failures
-    rates = (
-        f"{result.fidelity:.8f}",
-        f"{result.infidelity:.4e}",
-        "{:.4e} to {:.4e}".format(*result.interval),
-    )
+    rates = f"{result.fidelity:.8f}", f"{result.infidelity:.4e}"
+    heading, interval = "95% interval", "{:.4e} to {:.4e}".format(*result.interval)
+    if result.decoder == "markov":
+        heading = _MARKOV_ROW.format(heading, "missed", "discards")
+        interval = _MARKOV_ROW.format(interval, str(result.missed), result.discards)
     from tqdm import tqdm
 
     # This lifts a progress bar out of the way.
@@ -49,12 +57,8 @@ def _print_row(result: SimulationResult, is_first: bool) -> None:
         if is_first:
             code = f"[[{result.code.n},{result.code.k}]]"
             print(f"{code}, {result.decoder} decoder, seed {result.seed}", file=sys.stderr)
-            print(
-                _ROW.format(
-                    "p", "mu", "shots", "failures", "fidelity", "infidelity", "95% interval"
-                )
-            )
-        print(_ROW.format(*point, *rates), flush=True)
+            print(_ROW.format("p", "mu", "shots", "failures", "fidelity", "infidelity", heading))
+        print(_ROW.format(*point, *rates, interval), flush=True)
 
 
 def simulate(arguments: Namespace) -> int:
@@ -76,6 +80,7 @@ def simulate(arguments: Namespace) -> int:
             executor,
             arguments.threads,
             progress=None,
+            min_confidence=arguments.min_confidence,
         )
         if arguments.json:
             report.print_json([_record(result) for result in results])

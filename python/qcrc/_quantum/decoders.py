@@ -1,13 +1,15 @@
 """Decoders for stabilizer codes."""
 
 import warnings
-from typing import Any
+from typing import Any, Literal, NamedTuple, overload
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _rows
 from .._channel import MarkovChannel
 from .._errors import BurstLengthWarning, UncorrectableError
+from .._progress import Report
 from .._rows import Flags, Kernel, Rows
 from .._value import Value
 from . import notation
@@ -16,8 +18,17 @@ from .engines import Interleaved
 from .stabilizer import StabilizerCode
 
 MARKOV_BUDGET = 1 << 22
-_MAX_BUDGET = 1 << 28
 _MAX_TRELLIS_STATES = 1 << 22
+#: Past this many qubits, only a quantum CRC code has a burst decoder that is cheap to build.
+_MAX_BURST_HELPER = 512
+
+
+class Counts(NamedTuple):
+    """What became of some shots. `missed` is None where it is not counted."""
+
+    failures: int
+    discards: int
+    missed: int | None
 
 
 def warn_if_short(code: StabilizerCode, stacklevel: int) -> None:
@@ -38,6 +49,8 @@ class Decoder(Value):
     _kernel: Kernel
     #: The kind of error that the decoder looks for.
     _sought: str
+    #: What results call the decoder.
+    _name: str
 
     @property
     def code(self) -> StabilizerCode:
@@ -71,6 +84,18 @@ class Decoder(Value):
         """
         return _rows.apply(self._kernel, "syndromes", syndromes, self._code.p, bit_packed, threads)
 
+    def _count(
+        self,
+        channel: MarkovChannel,
+        sampler: _core.Sampler,
+        shots: tuple[int, int],
+        threads: int,
+        min_confidence: float,
+        report: Report | None,
+    ) -> Counts:
+        """Decodes and judges a range of the shots that `sampler` draws from `channel`."""
+        raise NotImplementedError
+
 
 class BurstDecoder(Decoder):
     """Corrects every burst up to the code's proved burst length.
@@ -83,28 +108,67 @@ class BurstDecoder(Decoder):
     BurstDecoder(code=QuantumCRC.interleaved(m=5, c=1, k=7))
     """
 
+    _name = "burst"
+
     def __init__(self, code: StabilizerCode) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
         self._kernel = code._burst_decoder
         self._sought = f"a burst of length at most {code.burst_length}"
         warn_if_short(code, stacklevel=2)
 
+    def _count(
+        self,
+        channel: MarkovChannel,
+        sampler: _core.Sampler,
+        shots: tuple[int, int],
+        threads: int,
+        min_confidence: float,
+        report: Report | None,
+    ) -> Counts:
+        code, engine = self._code, self._code._engine
+        if isinstance(engine, Interleaved):
+            burst = code.burst_length // code.k
+            return Counts(
+                engine.core.count_failures(burst, sampler, shots, threads, report), 0, None
+            )
+        kernels = code._syndromes, self._kernel, code._classes
+        return Counts(*sampler.count(kernels, channel._model, shots, threads, report))
+
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "BurstDecoder", {"code": self._code}
 
 
 def _trellis_fits(engine: Interleaved) -> bool:
-    # Short codes with long blocks are decoded as well, and far faster, from a list of errors.
+    # Short codes with long blocks are decoded as well, and far faster, by the general search.
     affordable = engine.m <= 11 or (engine.m <= 13 and engine.m * engine.k > 64)
     return affordable and engine.k << engine.m <= _MAX_TRELLIS_STATES
 
 
 class MarkovDecoder(Decoder):
-    """Finds the correction that the channel makes likeliest, for a code on qubits.
+    """Finds the logical class that the channel makes likeliest, for any code on qubits.
 
-    An interleaved code with short blocks is decoded by forward–backward, which gives each block
-    its likeliest logical class; `budget` bounds the work for a shot. Any other code is decoded from
-    a table of the `budget` likeliest errors, about 18 bytes each, and from sums of two of them.
+    The correction is the likeliest error found in that class. What is found depends on the code:
+
+    - An interleaved code with short blocks gets the likeliest class of the whole shot, on a
+      trellis. That is exact for `k = 1`, and for `m = 5` up to `k = 7`. Beyond, the sum may leave
+      out unlikely states of the chain, and the search may drop a near tie.
+    - Any other code of up to 11 qubits has all its errors added up, which is exact.
+    - A longer code is searched: in a table of the likeliest errors, by error trapping in random
+      windows, and, if it has light stabilizers or logical operators, by belief propagation with
+      ordered statistics. The errors found are added up by class. **The search can miss the
+      likeliest error**, more often as `n - k` grows past 100. `confidence` allows for that, and
+      `simulate` counts it as `missed`.
+
+    The answer depends on the syndrome and these arguments alone.
+
+    Args:
+        code: A code on qubits.
+        channel: The noise to assume.
+        budget: Bounds the work for one shot, in units of about one solution tried, and the memory,
+            at about 40 bytes a unit. Most shots need a tiny part of it.
+
+    Raises:
+        ValueError: For a code over an odd prime, or one past the limits on size.
 
     >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.9))
     >>> error = "I" * 10 + "XYZZYXXYZ" + "I" * 16  # too long for BurstDecoder
@@ -113,28 +177,32 @@ class MarkovDecoder(Decoder):
     """
 
     _sought = "any error within the decoder's budget"
+    _name = "markov"
 
     def __init__(
         self, code: StabilizerCode, channel: MarkovChannel, budget: int = MARKOV_BUDGET
     ) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
         self._channel = _checks.instance("channel", channel, MarkovChannel)
-        self._budget = budget = _checks.integer("budget", budget, 1, _MAX_BUDGET)
+        self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         code._need_qubits("MarkovDecoder")
         engine = code._engine
         if isinstance(engine, Interleaved) and _trellis_fits(engine):
-            boundaries = max(16, budget // (512 * engine.k << engine.m) * 8)
-            self._kernel = engine.core.trellis_decoder(channel._noise, boundaries)
-            self._complete = engine.k == 1 or boundaries >= 1 << engine.m - 1
+            self._rated = engine.core.trellis_decoder(channel._model, budget)
         elif code.n > _core.MAX_DENSE_QUBITS:
             raise ValueError(
                 f"n is {code.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
                 f"is an interleaved code with m <= 13 and k * 2^m <= {_MAX_TRELLIS_STATES}"
             )
         else:
-            self._kernel, self._complete = code._dense.core.likeliest_decoder(
-                code._burst_decoder, channel._noise, budget
+            has_bursts = isinstance(code, QuantumCRC) or code.n <= _MAX_BURST_HELPER
+            self._rated = code._dense.core.likeliest_decoder(
+                code._burst_decoder if has_bursts else None,
+                channel._model,
+                budget,
+                _checks.threads(),
             )
+        self._kernel = self._rated.flagged(0.0)
 
     @property
     def channel(self) -> MarkovChannel:
@@ -149,7 +217,74 @@ class MarkovDecoder(Decoder):
     @property
     def partial(self) -> bool:
         """Whether the budget cuts the search short, so that an answer may not be the likeliest."""
-        return not self._complete
+        return not self._rated.is_complete
+
+    @overload
+    def decode_batch(
+        self,
+        syndromes: ArrayLike,
+        bit_packed: bool = ...,
+        threads: int | None = ...,
+        *,
+        return_confidence: Literal[False] = ...,
+    ) -> tuple[Rows, Flags]: ...
+    @overload
+    def decode_batch(
+        self,
+        syndromes: ArrayLike,
+        bit_packed: bool = ...,
+        threads: int | None = ...,
+        *,
+        return_confidence: Literal[True],
+    ) -> tuple[Rows, Flags, NDArray[np.float64]]: ...
+    def decode_batch(
+        self,
+        syndromes: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        return_confidence: bool = False,
+    ) -> tuple[Rows, Flags] | tuple[Rows, Flags, NDArray[np.float64]]:
+        """A correction for each syndrome, whether one was found, and optionally how sure it is.
+
+        Args:
+            syndromes: Shape `(shots, n - k)`, or packed into bytes.
+            bit_packed: Whether the syndromes and the corrections are packed.
+            threads: By default, every core.
+            return_confidence: Whether to return the confidences. The corrections are the same.
+
+        Returns:
+            `corrections`, of shape `(shots, 2n)` or packed, each with its syndrome; `ok`, false
+            where the budget allowed no search that fits; and, if asked for, `confidence`: the
+            probability, under the decoder's channel, that the correction's logical class is right.
+            It is exact where the decoder is, an estimate elsewhere, and 0 where `ok` is false.
+
+        Raises:
+            ValueError: For the wrong shape, or a value that is not a bit.
+
+        >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.03))
+        >>> decoder.decode_batch([[0, 0, 0, 0], [1, 0, 1, 1]], return_confidence=True)[2].round(3)
+        array([1.   , 0.941])
+        """
+        if not _checks.flag("return_confidence", return_confidence):
+            return super().decode_batch(syndromes, bit_packed, threads)
+        corrections, confidence = _rows.apply_with(
+            np.float64, self._rated, "syndromes", syndromes, 2, bit_packed, threads
+        )
+        return corrections, confidence > 0, confidence
+
+    def _count(
+        self,
+        channel: MarkovChannel,
+        sampler: _core.Sampler,
+        shots: tuple[int, int],
+        threads: int,
+        min_confidence: float,
+        report: Report | None,
+    ) -> Counts:
+        kernels = self._code._syndromes, self._rated.flagged(min_confidence), self._code._classes
+        # A longer search finds what is likelier under the decoder's own channel.
+        return Counts(*sampler.count(kernels, self._channel._model, shots, threads, report))
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "MarkovDecoder", {

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _core, _fields
+from .. import _checks, _fields
 from .._channel import MarkovChannel
 from .._quantum.crc import QuantumCRC
 from .._quantum.decoders import warn_if_short
@@ -59,6 +59,4 @@ def exact_infidelity(
         )
     warn_if_short(code, stacklevel=2)
     fails, holds = (chances.tolist() for chances in _chances(block))
-    return min(
-        1.0, _core.failure_probability(fails, holds, code.n // block.n, channel._noise, count)
-    )
+    return min(1.0, channel._model.failure_probability(fails, holds, code.n // block.n, count))

@@ -5,20 +5,23 @@ from __future__ import annotations
 import collections
 import contextlib
 import functools
+import itertools
 import os
+import warnings
 from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
-from .. import _checks, _core, _progress
+from .. import _checks, _progress
 from .._channel import MarkovChannel
 from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
-from .simulate import SimulationResult
+from .batches import Limits, Segment
+from .result import SimulationResult, warn_if_missed
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-    from .results import ResultsFile, Segment
+    from .rows import Rows
     from .tasks import Task
 
 T = TypeVar("T")
@@ -37,14 +40,28 @@ def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
     return [_checks.instance(f"each of {name}", value, kind) for value in values]
 
 
-def _stored_seed(tasks: list[Task], file: ResultsFile) -> object:
-    """The seed of the file's latest rows for any of these tasks, or None."""
+def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> int:
+    """Gives the tasks their stored shots, and returns the seed: by default their latest one."""
+    stored = rows.metadata
     seeds = dict.fromkeys(
-        seed
-        for data in reversed(file.metadata.values())
-        if isinstance(seed := data.get("seed"), int)
+        value for data in reversed(stored.values()) if isinstance(value := data.get("seed"), int)
     )
-    return next((s for s in seeds if any(task.id(s) in file.metadata for task in tasks)), None)
+    current = (s for s in seeds if any(task.id(s) in stored for task in tasks))
+    # With a seed given, only its own rows could have been resumed.
+    outdated = [
+        s for s in seeds if seed in (None, s) for task in tasks if task.outdated_id(s) in stored
+    ]
+    if outdated:
+        warnings.warn(
+            f"{name} has markov rows in format 1 for {len(outdated)} of these points. They are "
+            "from an earlier decoder, so they stay as they are and are not counted here; "
+            "read_results returns them",
+            stacklevel=4,
+        )
+    chosen = _checks.seed(next(itertools.chain(current, outdated), None) if seed is None else seed)
+    for task in tasks:
+        task.resume(rows.segments[task.id(chosen)])
+    return chosen
 
 
 def _here(
@@ -57,7 +74,7 @@ def _here(
     for task in tasks:
         for shots in task.batches():
             built = decoder if isinstance(decoder, Decoder) else build(task.recipe)
-            yield run_batch(built, task.channel, seed, shots, threads)
+            yield run_batch(built, task.batch(seed, shots, threads))
 
 
 def _elsewhere(
@@ -67,7 +84,7 @@ def _elsewhere(
     from .tasks import run_on_worker
 
     def submit(task: Task, shots: tuple[int, int]) -> Future[Segment]:
-        return executor.submit(run_on_worker, task.recipe, task.channel, seed, shots, threads)
+        return executor.submit(run_on_worker, task.batch(seed, shots, threads))
 
     batches = ((task, shots) for task in tasks for shots in task.batches())
     queue: collections.deque[tuple[Task, tuple[int, int], Future[Segment]]] = collections.deque()
@@ -101,14 +118,15 @@ def stream_sweep(
     executor: Executor | None,
     threads: int | None,
     progress: bool | None,
+    min_confidence: float | None,
 ) -> Iterator[SimulationResult]:
     """`sweep`, yielding each result as soon as it is known."""
     # These bring in csv, json and threading, which `import qcrc` should not pay for.
     from .results import ResultsFile
     from .tasks import Task
 
-    count = _checks.integer("shots", shots, 1, _core.MAX_SHOTS)
-    limit = None if max_failures is None else _checks.integer("max_failures", max_failures, 1)
+    limits = Limits.checked(shots, max_failures)
+    count = limits.shots
     threads = _checks.threads(1 if threads is None and executor is not None else threads)
     chosen = _checks.seed(seed)
     if executor is not None and not hasattr(executor, "submit"):
@@ -117,17 +135,14 @@ def stream_sweep(
         )
     noise = _listed("channels", channels, MarkovChannel)
     tasks = [
-        Task(code, channel, decoder, count, limit)
+        Task(code, channel, decoder, limits, min_confidence)
         for code in _listed("codes", codes, StabilizerCode)
         for channel in noise
     ]
     with contextlib.ExitStack() as stack:
         file = None if path is None else stack.enter_context(contextlib.closing(ResultsFile(path)))
         if file is not None:
-            if seed is None:
-                chosen = _checks.seed(_stored_seed(tasks, file))
-            for task in tasks:
-                task.resume(file.segments[task.id(chosen)])
+            chosen = _resume(tasks, file.rows, seed, path)
         source = (
             _here(tasks, decoder, chosen, threads)
             if executor is None
@@ -146,7 +161,9 @@ def stream_sweep(
                     file.append(task.metadata(chosen), segment)
                 task.add(segment)
                 report(done - (count - segment.stop))
-            yield task.result(chosen)
+            result = task.result(chosen)
+            warn_if_missed(result, stacklevel=3)
+            yield result
 
 
 def sweep(
@@ -160,6 +177,8 @@ def sweep(
     executor: Executor | None = None,
     threads: int | None = None,
     progress: bool | None = None,
+    *,
+    min_confidence: float | None = None,
 ) -> list[SimulationResult]:
     """`simulate` for each code and channel, codes outermost.
 
@@ -167,7 +186,7 @@ def sweep(
     `path`, each batch is appended to a CSV file in sinter's format: a stopped run resumes to the
     result of an unbroken one, and a larger `shots` extends it. If `seed` is None and the file has
     rows for these points, their seed is used. With `executor`, batches run there, each on `threads`
-    threads (by default one).
+    threads (by default one). `min_confidence` and the `DecoderWarning` are as in `simulate`.
 
     >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
     >>> results = sweep([code], [MarkovChannel(0.03, mu) for mu in (0, 1)], shots=10**7, seed=1)
@@ -176,6 +195,16 @@ def sweep(
     """
     return list(
         stream_sweep(
-            codes, channels, shots, seed, decoder, max_failures, path, executor, threads, progress
+            codes,
+            channels,
+            shots,
+            seed,
+            decoder,
+            max_failures,
+            path,
+            executor,
+            threads,
+            progress,
+            min_confidence,
         )
     )

@@ -1,10 +1,8 @@
-"""One point of a sweep: what it is, how it is cut into batches, and how a batch is run."""
+"""One point of a sweep: what it is, and how a batch is run."""
 
 import functools
 import os
 import threading
-import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +10,9 @@ from .._channel import MarkovChannel
 from .._quantum.crc import QuantumCRC
 from .._quantum.decoders import MARKOV_BUDGET, BurstDecoder, Decoder, MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
-from .results import FORMAT, Segment, canonical, digest
-from .simulate import SimulationResult, count_failures, decoder_name
+from .batches import Limits, Run, Segment
+from .rows import canonical, digest
+from .simulate import count_failures, decoder_name, least_confidence
 
 
 @dataclass(frozen=True)
@@ -39,94 +38,65 @@ def _describe(code: StabilizerCode) -> str:
     return f"g {int(code.g):#x} shifts {','.join(map(str, code.shifts))}"
 
 
-class Task:
-    """A code and a channel, with the counts of the first `self.done.stop` shots."""
+@dataclass(frozen=True)
+class Batch:
+    """Some shots of a task, as they are sent to a worker."""
+
+    recipe: Recipe
+    channel: MarkovChannel
+    min_confidence: float
+    seed: int
+    shots: tuple[int, int]
+    threads: int
+
+
+class Task(Run):
+    """A run with all that it takes to store it, and to send it elsewhere."""
 
     def __init__(
         self,
         code: StabilizerCode,
         channel: MarkovChannel,
         decoder: str | Decoder,
-        shots: int,
-        max_failures: int | None,
+        limits: Limits,
+        min_confidence: float | None,
     ) -> None:
-        self.channel, self.shots, self._max_failures = channel, shots, max_failures
-        self._name = decoder_name(code, decoder)
+        super().__init__(code, channel, decoder_name(code, decoder), limits)
+        self._min_confidence = least_confidence(min_confidence, self.decoder)
         if isinstance(decoder, MarkovDecoder):
             self.recipe = Recipe(code, decoder.channel, decoder.budget)
         else:
-            self.recipe = Recipe(code, channel if self._name == "markov" else None)
-        self.done = Segment(0, 0, 0, 0.0)
+            self.recipe = Recipe(code, channel if self.decoder == "markov" else None)
         self._description = _describe(code)
-        # The longest batch takes about a second. This is part of the format: it places the points
-        # at which `max_failures` is checked.
-        is_interleaved = isinstance(code, QuantumCRC) and code._family is not None
-        cost = 128 * code.n if self._name == "markov" else 4 if is_interleaved else 2 * code.n
-        self._longest = 1 << int(1e9 / (cost * (code.n * channel.p + 0.001)) + 1).bit_length() - 1
 
     def metadata(self, seed: object) -> dict[str, Any]:
-        code, assumed = self.recipe.code, self.recipe.assumed
-        data = {"package": "qcrc", "format": FORMAT, "seed": seed, "decoder": self._name}
-        data |= {"code": self._description, "n": code.n, "k": code.k}
+        code, assumed = self.code, self.recipe.assumed
+        # A row has the first format that gives its counts, so burst rows go on from format 1.
+        data = {"package": "qcrc", "format": 1 if assumed is None else 2, "seed": seed}
+        data |= {"decoder": self.decoder, "code": self._description, "n": code.n, "k": code.k}
         data |= {"p": self.channel.p, "mu": self.channel.mu}
         if assumed is not None:
             data |= {"decoder_p": assumed.p, "decoder_mu": assumed.mu, "budget": self.recipe.budget}
+        if self._min_confidence:
+            data["min_confidence"] = self._min_confidence
         return data
 
     def id(self, seed: object) -> str:
         return digest(canonical(self.metadata(seed)))
 
-    def _checkpoint(self, after: int) -> int:
-        """The next end of a batch. No clock is involved, so every run stops at the same one."""
-        step = min(self._longest, 1 << max(12, after.bit_length() - 2))
-        return (after // step + 1) * step
+    def outdated_id(self, seed: object) -> str | None:
+        """The id of this point's rows from the Markov decoder of format 1, if it could have any."""
+        data = self.metadata(seed)
+        return None if data["format"] == 1 else digest(canonical(data | {"format": 1}))
 
-    def _has_enough(self, failures: int) -> bool:
-        return self._max_failures is not None and failures >= self._max_failures
-
-    @property
-    def finished(self) -> bool:
-        _, stop, failures, _ = self.done
-        return stop == self.shots or (
-            self._has_enough(failures) and self._checkpoint(stop - 1) == stop
-        )
-
-    def add(self, segment: Segment) -> None:
-        _, _, failures, seconds = self.done
-        self.done = Segment(0, segment.stop, failures + segment.failures, seconds + segment.seconds)
-
-    def resume(self, stored: dict[int, Segment]) -> None:
-        """Takes the stored segments that an unbroken run would have counted."""
-        while not self.finished and (segment := stored.get(self.done.stop)) is not None:
-            # A merged row can hide the checkpoint at which the run would have stopped.
-            is_merged = segment.stop > self._checkpoint(segment.start)
-            if segment.stop > self.shots or (
-                is_merged and self._has_enough(self.done.failures + segment.failures)
-            ):
-                return
-            self.add(segment)
-
-    def batches(self) -> Iterator[tuple[int, int]]:
-        """The ranges of shots that are left, for as long as the task is not finished."""
-        start = self.done.stop
-        while start < self.shots and not self.finished:
-            stop = min(self._checkpoint(start), self.shots)
-            yield start, stop
-            start = stop
-
-    def result(self, seed: int) -> SimulationResult:
-        _, shots, failures, seconds = self.done
-        return SimulationResult(
-            self.recipe.code, self.channel, self._name, shots, failures, seed, seconds
-        )
+    def batch(self, seed: int, shots: tuple[int, int], threads: int) -> Batch:
+        return Batch(self.recipe, self.channel, self._min_confidence, seed, shots, threads)
 
 
-def run_batch(
-    decoder: Decoder, channel: MarkovChannel, seed: int, shots: tuple[int, int], threads: int
-) -> Segment:
-    start = time.perf_counter()
-    failures = count_failures(decoder, channel, seed, shots, threads)
-    return Segment(*shots, failures, time.perf_counter() - start)
+def run_batch(decoder: Decoder, batch: Batch) -> Segment:
+    return count_failures(
+        decoder, batch.channel, batch.seed, batch.shots, batch.threads, batch.min_confidence
+    )
 
 
 #: Batches arrive task by task, so a worker needs only its latest decoders.
@@ -135,10 +105,8 @@ _recent_decoder = functools.lru_cache(maxsize=8)(Recipe.build)
 _building: dict[int, threading.Lock] = {}
 
 
-def run_on_worker(
-    recipe: Recipe, channel: MarkovChannel, seed: int, shots: tuple[int, int], threads: int
-) -> Segment:
+def run_on_worker(batch: Batch) -> Segment:
     """`run_batch` on an executor. The threads of a worker share each decoder, built once."""
     with _building.setdefault(os.getpid(), threading.Lock()):
-        decoder = _recent_decoder(recipe)
-    return run_batch(decoder, channel, seed, shots, threads)
+        decoder = _recent_decoder(batch.recipe)
+    return run_batch(decoder, batch)

@@ -19,11 +19,11 @@ mod _core {
     #[pymodule_export]
     use crate::classical::{Crc, Modulus, multiply};
     #[pymodule_export]
-    use crate::kernel::Kernel;
+    use crate::kernel::{Kernel, RatedKernel};
     #[pymodule_export]
     use crate::quantum::{Interleaved, Stabilizer, row_reduce, search};
     #[pymodule_export]
-    use crate::simulate::{Sampler, failure_probability};
+    use crate::simulate::{Channel, Sampler};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -33,6 +33,8 @@ mod _core {
     const MAX_DENSE_QUBITS: usize = qcrc_core::quantum::MAX_DENSE_QUBITS;
     #[pymodule_export]
     const MAX_SEARCH_QUBITS: usize = qcrc_core::quantum::MAX_SEARCH_QUBITS;
+    #[pymodule_export]
+    const MAX_MARKOV_BUDGET: usize = qcrc_core::quantum::MAX_BUDGET;
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]

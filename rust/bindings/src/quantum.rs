@@ -1,13 +1,14 @@
 //! Qubit codes, their decoders and the search.
 
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, RatedKernel};
 use crate::run::{Progress, raise, run, to_bytes};
-use crate::simulate::{Sampler, channel};
+use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
 use qcrc_core::gf2::Matrix;
 use qcrc_core::quantum::{self, LikeliestDecoder, TrellisDecoder, WindowDecoder};
+use std::sync::Arc;
 
 #[pyclass(frozen, module = "qcrc._core")]
 pub struct Interleaved(quantum::Interleaved);
@@ -34,11 +35,11 @@ impl Interleaved {
     fn trellis_decoder(
         &self,
         py: Python<'_>,
-        noise: (f64, f64),
-        boundaries: usize,
-    ) -> PyResult<Kernel> {
-        let channel = channel(noise)?;
-        run(py, 1, None, |_| TrellisDecoder::new(self.0, &channel, boundaries)).map(Kernel::new)
+        channel: &Channel,
+        budget: usize,
+    ) -> PyResult<RatedKernel> {
+        let decoder = run(py, 1, None, |_| TrellisDecoder::new(self.0, &channel.0, budget))?;
+        Ok(RatedKernel(Arc::new(decoder)))
     }
 
     fn count_failures(
@@ -106,20 +107,19 @@ impl Stabilizer {
         .map(Kernel::new)
     }
 
-    /// The decoder, and whether its table holds every syndrome.
     fn likeliest_decoder(
         &self,
         py: Python<'_>,
-        bursts: &Kernel,
-        noise: (f64, f64),
+        bursts: Option<&Kernel>,
+        channel: &Channel,
         budget: usize,
-    ) -> PyResult<(Kernel, bool)> {
-        let channel = channel(noise)?;
-        let decoder = run(py, 1, None, |control| {
-            LikeliestDecoder::new(&self.code, bursts.0.clone(), &channel, budget, control)
+        threads: usize,
+    ) -> PyResult<RatedKernel> {
+        let bursts = bursts.map(|kernel| kernel.0.clone());
+        let decoder = run(py, threads, None, |control| {
+            LikeliestDecoder::new(&self.code, bursts, &channel.0, budget, control)
         })?;
-        let complete = decoder.is_complete();
-        Ok((Kernel::new(decoder), complete))
+        Ok(RatedKernel(Arc::new(decoder)))
     }
 }
 

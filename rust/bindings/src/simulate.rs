@@ -4,11 +4,35 @@ use crate::kernel::Kernel;
 use crate::run::{Progress, raise, run};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
-use qcrc_core::channel::{self, Channel};
-use qcrc_core::{quantum, simulate};
+use qcrc_core::simulate::{Counts, Experiment};
+use qcrc_core::{channel, quantum};
 
-pub fn channel((p, mu): (f64, f64)) -> PyResult<Channel> {
-    Channel::new(p, mu).map_err(raise)
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Channel(pub channel::Channel);
+
+#[pymethods]
+impl Channel {
+    #[new]
+    fn new(p: f64, mu: f64) -> PyResult<Self> {
+        channel::Channel::new(p, mu).map(Self).map_err(raise)
+    }
+
+    fn sphere_bound(&self, py: Python<'_>, n: usize, checks: usize) -> PyResult<f64> {
+        run(py, 1, None, |control| channel::sphere_bound(&self.0, n, checks, control))
+    }
+
+    fn failure_probability(
+        &self,
+        py: Python<'_>,
+        fails: Vec<f64>,
+        holds: Vec<f64>,
+        blocks: usize,
+        threads: usize,
+    ) -> PyResult<f64> {
+        run(py, threads, None, |control| {
+            quantum::failure_probability(&fails, &holds, blocks, &self.0, control)
+        })
+    }
 }
 
 #[pyclass(frozen, module = "qcrc._core")]
@@ -17,8 +41,8 @@ pub struct Sampler(pub channel::Sampler);
 #[pymethods]
 impl Sampler {
     #[new]
-    fn new(noise: (f64, f64), n: usize, seed: u64) -> PyResult<Self> {
-        channel::Sampler::new(&channel(noise)?, n, seed).map(Self).map_err(raise)
+    fn new(channel: &Channel, n: usize, seed: u64) -> PyResult<Self> {
+        channel::Sampler::new(&channel.0, n, seed).map(Self).map_err(raise)
     }
 
     fn fill(
@@ -32,33 +56,22 @@ impl Sampler {
         run(py, threads, None, |control| self.0.fill(output, packed, control))
     }
 
-    /// `kernels` give the syndrome, the correction and the logical class.
-    fn count_failures(
+    /// The failures, discards and missed shots. `kernels` give the syndrome, the correction and the
+    /// logical class.
+    fn count(
         &self,
         py: Python<'_>,
         kernels: [Py<Kernel>; 3],
+        assumed: &Channel,
         shots: (u64, u64),
         threads: usize,
         progress: Progress,
-    ) -> PyResult<u64> {
+    ) -> PyResult<(u64, u64, u64)> {
         let [syndrome, decoder, judge] = kernels.each_ref().map(|kernel| &*kernel.get().0);
-        run(py, threads, progress, |control| {
-            simulate::count_failures(syndrome, decoder, judge, &self.0, shots.0..shots.1, control)
-        })
+        let experiment = Experiment { syndrome, decoder, judge, assumed: &assumed.0 };
+        let Counts { failures, discards, missed } = run(py, threads, progress, |control| {
+            experiment.count(&self.0, shots.0..shots.1, control)
+        })?;
+        Ok((failures, discards, missed))
     }
-}
-
-#[pyfunction]
-pub fn failure_probability(
-    py: Python<'_>,
-    fails: Vec<f64>,
-    holds: Vec<f64>,
-    blocks: usize,
-    noise: (f64, f64),
-    threads: usize,
-) -> PyResult<f64> {
-    let channel = channel(noise)?;
-    run(py, threads, None, |control| {
-        quantum::failure_probability(&fails, &holds, blocks, &channel, control)
-    })
 }

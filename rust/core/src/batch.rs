@@ -29,12 +29,12 @@ impl Shape {
     /// Splits a worker's arguments into rows. An input slice runs on to the end of the chunk, so
     /// that whole words can be read from it.
     #[inline(always)]
-    pub(crate) fn rows<'a>(
+    pub(crate) fn rows<'a, Flag>(
         &self,
         input: &'a [u8],
         output: &'a mut [u8],
-        flags: &'a mut [u8],
-    ) -> impl Iterator<Item = (&'a [u8], &'a mut [u8], &'a mut u8)> + use<'a> {
+        flags: &'a mut [Flag],
+    ) -> impl Iterator<Item = (&'a [u8], &'a mut [u8], &'a mut Flag)> + use<'a, Flag> {
         let (from, to) = self.strides();
         let rows = output.chunks_exact_mut(to).zip(flags).enumerate();
         rows.map(move |(row, (output, flag))| (&input[row * from..], output, flag))
@@ -43,21 +43,23 @@ impl Shape {
 
 /// Takes packed input rows, and fills as many output rows and flags. It ignores the padding bits
 /// of its input and clears those of its output.
-pub type Worker<'a> = Box<dyn FnMut(&[u8], &mut [u8], &mut [u8]) + 'a>;
+pub type Worker<'a, Flag = u8> = Box<dyn FnMut(&[u8], &mut [u8], &mut [Flag]) + 'a>;
 
 /// A function from one row of bits to another and a flag: a syndrome, a decoder, an encoder.
-pub trait RowMap: Send + Sync {
+///
+/// The flag is usually a byte that says whether the row was decoded. It can also be a confidence.
+pub trait RowMap<Flag = u8>: Send + Sync {
     fn shape(&self) -> Shape;
     /// A worker with its own scratch memory.
-    fn worker(&self) -> Worker<'_>;
+    fn worker(&self) -> Worker<'_, Flag>;
 }
 
 /// Maps `flags.len()` rows, which are packed or hold one byte for each bit.
-pub fn apply(
-    map: &dyn RowMap,
+pub fn apply<Flag: Send>(
+    map: &dyn RowMap<Flag>,
     input: &[u8],
     output: &mut [u8],
-    flags: &mut [u8],
+    flags: &mut [Flag],
     packed: bool,
     control: &Control,
 ) -> Result<()> {

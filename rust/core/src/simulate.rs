@@ -1,74 +1,155 @@
 //! Counts the shots that a decoder fails to correct, for any code.
 
-use crate::batch::RowMap;
-use crate::channel::Sampler;
+use crate::batch::{RowMap, Worker};
+use crate::channel::{Channel, Likelihood, Sampler};
+use crate::control::lock;
 use crate::error::ensure;
-use crate::{Control, Result};
+use crate::{Control, Result, bits};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Mutex;
 
 /// One past the last shot that a seed has.
 pub const MAX_SHOTS: u64 = 1 << 62;
+/// The flag with which a decoder gives a shot up.
+pub const DISCARD: u8 = 2;
+/// Log probabilities this close are equal but for rounding.
+const TIE: f64 = 1e-9;
 
-/// Counts the failures among `shots`.
-///
-/// `syndrome` maps a Pauli row to its syndrome and `decoder` maps that back. `judge` maps a Pauli
-/// row of zero syndrome to its logical class, which is zero for a stabilizer.
-pub fn count_failures(
-    syndrome: &dyn RowMap,
-    decoder: &dyn RowMap,
-    judge: &dyn RowMap,
-    sampler: &Sampler,
-    shots: Range<u64>,
-    control: &Control,
-) -> Result<u64> {
-    let (n, shape) = (sampler.n(), decoder.shape());
-    ensure!(
-        [syndrome.shape().input, shape.output, judge.shape().input] == [2 * n; 3]
-            && syndrome.shape().output == shape.input,
-        "the sampler, the code and the decoder differ in size"
-    );
-    ensure!(shots.end <= MAX_SHOTS, "a seed has at most 2^62 shots");
-    let ((checks, pauli), class) = (shape.strides(), judge.shape().strides().1);
-    let lanes = shape.chunk;
-    let counter = || {
-        let mut workers = [syndrome.worker(), decoder.worker(), judge.worker()];
-        let mut buffers = [checks, pauli, class, 1].map(|stride| vec![0; lanes * stride]);
-        move |errors: &[u8]| {
-            let rows = errors.len() / pauli;
-            let [syndromes, residuals, classes, flags] = &mut buffers;
-            let (syndromes, residuals) =
-                (&mut syndromes[..rows * checks], &mut residuals[..rows * pauli]);
-            let (classes, flags) = (&mut classes[..rows * class], &mut flags[..rows]);
-            workers[0](errors, syndromes, flags);
-            workers[1](syndromes, residuals, flags);
-            residuals.iter_mut().zip(errors).for_each(|(residual, error)| *residual ^= error);
-            workers[2](residuals, classes, flags);
-            classes.chunks_exact(class).filter(|row| row.iter().any(|&byte| byte != 0)).count()
-                as u64
-        }
-    };
-    // Shots without a hit are all alike, so one is decoded for all. It can fail when p is large.
-    let empty_fails = counter()(&vec![0; pauli]);
-    let failures = AtomicU64::new(0);
-    control.for_each(
-        sampler.pieces(shots, 256 * lanes),
-        || (counter(), vec![0; lanes * pauli]),
-        |(count, errors), piece| {
-            let mut empty = piece.end - piece.start;
-            let mut stream = sampler.stream(piece);
-            loop {
-                let rows = stream.take(lanes, |hit| hit.apply(&mut errors[hit.lane * pauli..], n));
-                if rows == 0 {
-                    failures.fetch_add(empty * empty_fails, Relaxed);
-                    return control.advance(empty);
+/// What became of some shots.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub failures: u64,
+    /// Shots that the decoder gave up. They are not failures.
+    pub discards: u64,
+    /// Failures whose error was likelier than its correction.
+    pub missed: u64,
+}
+
+impl Counts {
+    fn add(&mut self, other: Self, times: u64) {
+        self.failures += other.failures * times;
+        self.discards += other.discards * times;
+        self.missed += other.missed * times;
+    }
+}
+
+/// The steps of one shot.
+#[derive(Clone, Copy)]
+pub struct Experiment<'a> {
+    /// Maps a Pauli row to its syndrome.
+    pub syndrome: &'a dyn RowMap,
+    /// Maps a syndrome to a correction.
+    pub decoder: &'a dyn RowMap,
+    /// Maps a Pauli row of zero syndrome to its logical class, which is zero for a stabilizer.
+    pub judge: &'a dyn RowMap,
+    /// The channel by which an error is compared with its correction.
+    pub assumed: &'a Channel,
+}
+
+impl Experiment<'_> {
+    /// Decodes and judges `shots`.
+    pub fn count(&self, sampler: &Sampler, shots: Range<u64>, control: &Control) -> Result<Counts> {
+        let (n, shape) = (sampler.n(), self.decoder.shape());
+        ensure!(
+            [self.syndrome.shape().input, shape.output, self.judge.shape().input] == [2 * n; 3]
+                && self.syndrome.shape().output == shape.input,
+            "the sampler, the code and the decoder differ in size"
+        );
+        ensure!(shots.end <= MAX_SHOTS, "a seed has at most 2^62 shots");
+        let (pauli, lanes) = (shape.strides().1, shape.chunk);
+        let likelihood = Likelihood::new(self.assumed, n);
+        // Shots without a hit are all alike, so one is decoded for all. It can fail when p is large.
+        let when_empty = Bench::new(self, &likelihood).count(&vec![0; pauli]);
+        // A piece starts by skipping through its stream, so pieces are as long as keeps every
+        // thread busy.
+        let share = shots.end.saturating_sub(shots.start) / (8 * control.threads() as u64);
+        let total = Mutex::new(Counts::default());
+        control.for_each(
+            sampler.pieces(shots, share.clamp(lanes as u64, 1 << 16) as usize),
+            || (Bench::new(self, &likelihood), vec![0; lanes * pauli]),
+            |(bench, errors), piece| {
+                let (mut counts, mut empty) = (Counts::default(), piece.end - piece.start);
+                let mut stream = sampler.stream(piece);
+                loop {
+                    let rows =
+                        stream.take(lanes, |hit| hit.apply(&mut errors[hit.lane * pauli..], n));
+                    if rows == 0 {
+                        counts.add(when_empty, empty);
+                        lock(&total).add(counts, 1);
+                        return control.advance(empty);
+                    }
+                    counts.add(bench.count(&errors[..rows * pauli]), 1);
+                    errors[..rows * pauli].fill(0);
+                    empty -= rows as u64;
+                    control.advance(rows as u64)?;
                 }
-                failures.fetch_add(count(&errors[..rows * pauli]), Relaxed);
-                errors[..rows * pauli].fill(0);
-                empty -= rows as u64;
-                control.advance(rows as u64)?;
+            },
+        )?;
+        Ok(*lock(&total))
+    }
+}
+
+/// One thread's workers and buffers, for a chunk of the decoder's rows.
+struct Bench<'a> {
+    n: usize,
+    likelihood: &'a Likelihood,
+    /// The syndrome, the decoder and the judge, and the bytes in a row of the output of each.
+    workers: [Worker<'a>; 3],
+    strides: [usize; 3],
+    outputs: [Vec<u8>; 3],
+    /// The decoder's flags, and room for those of the other two.
+    flags: [Vec<u8>; 2],
+    parts: [Vec<u64>; 2],
+}
+
+impl<'a> Bench<'a> {
+    fn new(experiment: &Experiment<'a>, likelihood: &'a Likelihood) -> Self {
+        let maps = [experiment.syndrome, experiment.decoder, experiment.judge];
+        let (shape, strides) = (maps[1].shape(), maps.map(|map| map.shape().strides().1));
+        let n = shape.output / 2;
+        Self {
+            n,
+            likelihood,
+            workers: maps.map(|map| map.worker()),
+            strides,
+            outputs: strides.map(|stride| vec![0; shape.chunk * stride]),
+            flags: [(); 2].map(|()| vec![0; shape.chunk]),
+            parts: [(); 2].map(|()| vec![0; n.div_ceil(64)]),
+        }
+    }
+
+    /// Decodes and judges packed Pauli rows.
+    fn count(&mut self, errors: &[u8]) -> Counts {
+        let Self { n, likelihood, workers, strides, outputs, flags: [flags, unused], parts } = self;
+        let ([checks, pauli, class], [syndromes, residuals, classes]) = (*strides, outputs);
+        let rows = errors.len() / pauli;
+        let (syndromes, residuals) =
+            (&mut syndromes[..rows * checks], &mut residuals[..rows * pauli]);
+        let (flags, unused) = (&mut flags[..rows], &mut unused[..rows]);
+        workers[0](errors, syndromes, unused);
+        workers[1](syndromes, residuals, flags);
+        residuals.iter_mut().zip(errors).for_each(|(residual, error)| *residual ^= error);
+        workers[2](residuals, &mut classes[..rows * class], unused);
+
+        let mut log_probability = |row: &[u8]| {
+            let [x, z] = parts;
+            bits::read_bits(x, row, 0, *n);
+            bits::read_bits(z, row, *n, *n);
+            likelihood.of(x, z)
+        };
+        let mut counts = Counts::default();
+        for (row, class) in classes.chunks_exact(class).take(rows).enumerate() {
+            if flags[row] == DISCARD {
+                counts.discards += 1;
+            } else if class.iter().any(|&byte| byte != 0) {
+                let error = &errors[row * pauli..][..pauli];
+                let correction = &mut residuals[row * pauli..][..pauli];
+                correction.iter_mut().zip(error).for_each(|(residual, error)| *residual ^= error);
+                counts.failures += 1;
+                counts.missed +=
+                    u64::from(log_probability(error) > log_probability(correction) + TIE);
             }
-        },
-    )?;
-    Ok(failures.into_inner())
+        }
+        counts
+    }
 }

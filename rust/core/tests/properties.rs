@@ -7,7 +7,8 @@ use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
 use qcrc_core::quantum::Interleaved;
 use qcrc_core::simd::{self, Level};
-use qcrc_core::{Control, Error, simulate};
+use qcrc_core::simulate::Experiment;
+use qcrc_core::{Control, Error};
 use std::sync::Mutex;
 
 /// Runs `check` at each level. The level is global, so tests take turns.
@@ -73,10 +74,12 @@ proptest! {
         seed: u64,
     ) {
         let (code, control) = (Interleaved::new(4 * c + extra, c, k).unwrap(), Control::new(2));
-        let sampler = Sampler::new(&Channel::new(0.01, 0.5).unwrap(), (4 * c + extra) * k, seed).unwrap();
+        let channel = Channel::new(0.01, 0.5).unwrap();
+        let sampler = Sampler::new(&channel, (4 * c + extra) * k, seed).unwrap();
         let (syndromes, decoder, classes) = (code.syndromes(), code.decoder(c).unwrap(), code.classes());
         let shots = start..start + 1500;
-        let expected = simulate::count_failures(&syndromes, &decoder, &classes, &sampler, shots.clone(), &control);
+        let experiment = Experiment { syndrome: &syndromes, decoder: &decoder, judge: &classes, assumed: &channel };
+        let expected = experiment.count(&sampler, shots.clone(), &control).map(|counts| counts.failures);
         on_every_level(|| assert_eq!(code.count_failures(c, &sampler, shots.clone(), &control), expected));
     }
 

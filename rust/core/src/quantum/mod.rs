@@ -7,7 +7,10 @@ mod search;
 
 pub use general::{Distance, MAX_DENSE_QUBITS, Stabilizer, WindowDecoder};
 pub use interleaved::{Interleaved, InterleavedMap};
-pub use markov::{LikeliestDecoder, TrellisDecoder, failure_probability};
+pub use markov::{
+    Confidences, Corrections, LikeliestDecoder, MAX_BUDGET, RatingDecoder, TrellisDecoder,
+    failure_probability,
+};
 pub use search::{Found, MAX_SEARCH_QUBITS, search};
 
 /// The most qubits of any code or channel.

@@ -108,7 +108,7 @@ impl WindowTest {
 
 impl Stabilizer {
     fn first_windows(&self) -> std::ops::Range<usize> {
-        0..if self.cyclic { 1 } else { self.n }
+        0..if self.period == 1 { 1 } else { self.n }
     }
 
     /// The largest `b` for which no two cyclic windows of `b` qubits hold a logical operator.

@@ -23,11 +23,12 @@ pub struct Stabilizer {
     pub(super) n: usize,
     pub(super) r: usize,
     /// The generators and then the logical operators, as Pauli rows.
-    operators: Matrix,
+    pub(super) operators: Matrix,
     /// Row `q` is the signature of X on qubit `q`, and row `n + q` that of Z.
     pub(super) signatures: Matrix,
-    /// Whether rotating the qubits maps the stabilizer to itself.
-    cyclic: bool,
+    /// The least rotation of the qubits that maps the stabilizer to itself: 1 in a cyclic code,
+    /// and `n` in one with no such symmetry.
+    pub(super) period: usize,
 }
 
 impl Stabilizer {
@@ -45,14 +46,18 @@ impl Stabilizer {
                 bits::flip(signatures.row_mut((bit + n) % (2 * n)), row);
             }
         }
-        let cyclic = (0..r).all(|row| {
+        let stays_a_stabilizer = |row: usize, places: usize| {
             let mut signature = vec![0; signatures.stride()];
             for bit in bits::ones(operators.row(row)) {
-                bits::xor(&mut signature, signatures.row(bit / n * n + (bit + 1) % n));
+                bits::xor(&mut signature, signatures.row(bit / n * n + (bit + places) % n));
             }
             bits::is_zero(&signature)
-        });
-        Ok(Self { n, r, operators, signatures, cyclic })
+        };
+        let period = (1..n)
+            .filter(|&places| n.is_multiple_of(places))
+            .find(|&places| (0..r).all(|row| stays_a_stabilizer(row, places)))
+            .unwrap_or(n);
+        Ok(Self { n, r, operators, signatures, period })
     }
 
     /// Pauli rows to syndromes.
@@ -66,7 +71,7 @@ impl Stabilizer {
     }
 
     /// Syndromes to some operator that has them, made of Z alone where that is possible.
-    fn pure_errors(&self) -> LinearMap {
+    pub(super) fn pure_errors(&self) -> LinearMap {
         let (n, r) = (self.n, self.r);
         let mut echelon = Echelon::new(r, 2 * n);
         for bit in (n..2 * n).chain(0..n) {
@@ -92,7 +97,7 @@ impl Stabilizer {
 
     /// Bounds on the distance, after about `budget` word operations.
     pub fn distance(&self, budget: u64, control: &Control) -> Result<Distance> {
-        let mut normalizer = Normalizer::zeros(self.n, self.n - self.r, self.cyclic);
+        let mut normalizer = Normalizer::zeros(self.n, self.n - self.r, self.period == 1);
         for row in 0..self.operators.rows() {
             normalizer.add_pauli(row, self.operators.row(row));
             if let Some(logical) = row.checked_sub(self.r) {

@@ -1,194 +1,115 @@
-//! Forward–backward decoding of an interleaved code: each block gets its likeliest logical class.
+//! The likeliest logical class of a whole shot of an interleaved code.
 //!
-//! The errors of a block with syndrome word `w` are `(x | Px + w + constant)` for every `x` and both
-//! constants. The class of one is the parity of `x` and the constant.
+//! A shot's class is one class for each block, and the blocks are not independent: they share the
+//! channel's runs. Write `s` for the states of a block's rows (see `helix.rs`), `T` for one step
+//! from a block to the next, and `E[j][c](s)` for the probability that block `j` shows its syndrome
+//! with an error of class `c`. The weight of the classes `c_0, c_1, …` is the sum of
+//!
+//! ```text
+//! open · E[0][c_0] · T · E[1][c_1] · T · … · E[k-1][c_(k-1)] · close
+//! ```
+//!
+//! Two recurrences split that product at block `j`:
+//!
+//! ```text
+//! forward[j]  = forward[j-1] · E[j-1][c_(j-1)] · T          for classes already chosen
+//! backward[j] = T · (Σ_c E[j+1][c]) · backward[j+1]         over all classes still open
+//! ```
+//!
+//! So `forward[j] · E[j][c] · backward[j]` is the exact weight of a *prefix* of choices. The decoder
+//! runs the backward pass once, and then takes the likeliest class at each block in turn. No class
+//! of the shot outweighs its own prefix, so if every prefix passed over is lighter than the result,
+//! the result is the best. If not, `beam.rs` follows those prefixes too.
 
-use super::helix::{self, LANES, Mass};
-use crate::batch::{RowMap, Shape, Worker};
+mod beam;
+mod block;
+mod chain;
+mod recent;
+
+use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use crate::Result;
+use crate::batch::Shape;
+use crate::bits;
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::Interleaved;
 use crate::simd::{self, Aligned, Kernel, Vector};
-use crate::{Result, bits};
+use beam::{Beam, HORIZON};
+use block::BlockErrors;
+use chain::Chain;
+use recent::Recent;
 
-/// The most states that the forward pass may keep: with their beliefs, 544 MiB for each thread.
+/// The most states of all blocks together. At the limit a thread takes 640 MiB.
 const MAX_STATES: usize = 1 << 22;
 
 pub struct TrellisDecoder {
     code: Interleaved,
     channel: Channel,
+    errors: BlockErrors,
     /// How many boundaries are summed, the likeliest first. A lone block needs none.
     boundaries: usize,
-    /// `Px` for each `x`.
-    spread: Vec<usize>,
-    /// For each set of rows, the chance of one given error on them.
-    share: Vec<f64>,
-    /// For each set of rows, the chance that they are the hit ones of a block.
-    prior: Vec<f64>,
-}
-
-struct Memory {
-    words: Vec<usize>,
-    /// For each block and state: the likelihood of the block's syndrome.
-    evidence: Vec<f64>,
-    forward: Aligned,
-    backward: Aligned,
-    /// For each block and state: its weight given all the other blocks, summed over the passes.
-    belief: Aligned,
-    /// The beliefs of one block, summed over the lanes.
-    weights: Vec<f64>,
-    order: Vec<usize>,
+    /// The most prefixes that are followed at a time.
+    width: usize,
 }
 
 impl TrellisDecoder {
-    pub fn new(code: Interleaved, channel: &Channel, boundaries: usize) -> Result<Self> {
-        let Interleaved { m, c, k } = code;
+    /// `budget` sets how many boundaries are summed and how many prefixes are followed.
+    pub fn new(code: Interleaved, channel: &Channel, budget: usize) -> Result<Self> {
+        let Interleaved { m, k, .. } = code;
         ensure!(m <= 22 && k << m <= MAX_STATES, "the limit is k * 2^m <= {MAX_STATES}");
-        let channel = channel.softened();
-        let turn = |x: usize, by: usize| (x << by | x >> (m - by)) & ((1 << m) - 1);
-        // The rows of one block are k qubits apart.
-        let apart = channel.over(k);
-        let prior = |set: usize| {
-            (1..m).map(|i| apart[set >> (i - 1) & 1][set >> i & 1]).product::<f64>()
-                * channel.start[set & 1]
-        };
+        ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
+        let (channel, states) = (channel.softened(), k << m);
+        let boundaries = (budget / (512 * states) * 8).clamp(16, 1 << (m - 1));
         Ok(Self {
             code,
             channel,
-            boundaries: if k == 1 { 0 } else { boundaries.clamp(1, 1 << (m - 1)) },
-            spread: (0..1 << m).map(|x| turn(x, c) ^ turn(x, m - c)).collect(),
-            share: (0..1 << m).map(|set: usize| 1.0 / 3u64.pow(set.count_ones()) as f64).collect(),
-            prior: (0..1 << m).map(prior).collect(),
+            errors: BlockErrors::new(code, &channel),
+            boundaries: if k == 1 { 0 } else { boundaries },
+            width: (4 * budget / (states * boundaries)).max(4),
         })
     }
+}
 
-    /// The two Z parts that go with `x` in a block with this word.
+/// One thread's memory.
+struct Memory {
+    /// The syndrome of each block.
+    words: Vec<usize>,
+    chain: Chain,
+    forward: Aligned,
+    /// The class chosen for each block, and the log probability of the choices up to there.
+    classes: Vec<u8>,
+    path: Vec<f64>,
+    /// For each block, the log probability of the likeliest prefix that was passed over there.
+    rivals: Vec<f64>,
+    beam: Beam,
+}
+
+impl Memory {
+    /// Goes through the blocks, and writes a likeliest error of each one's class. If `choose`, that
+    /// is the class that the choices before it make likeliest; if not, it is in `self.classes`.
     #[inline(always)]
-    fn z_parts(&self, word: usize, x: usize) -> [usize; 2] {
-        let z = self.spread[x] ^ word;
-        [z, z ^ (self.spread.len() - 1)]
-    }
-
-    /// Adds one pass to the beliefs, which so far have the log scale `scale`. Returns their new one.
-    #[inline(always)]
-    fn pass<V: Vector>(&self, memory: &mut Memory, first: usize, scale: f64) -> f64 {
-        let (k, states) = (self.code.k, self.spread.len());
-        let Memory { evidence, forward, backward, belief, order, .. } = memory;
-        let (forward, belief) = (forward.view::<Mass<V>>(), belief.view::<Mass<V>>());
-        let backward = &mut backward.view::<Mass<V>>()[..states];
-        let boundaries = &order[first..(first + LANES).min(self.boundaries)];
-        // Weighs the states by a block's evidence, scales them to sum to 1, and returns their sum.
-        #[inline(always)]
-        fn observe<V: Vector>(masses: &mut [Mass<V>], evidence: &[f64]) -> f64 {
-            let mut total = Mass::all(0.0);
-            for (mass, &likelihood) in masses.iter().zip(evidence) {
-                total = total.plus(mass.scaled(likelihood));
-            }
-            let total = total.sum().max(f64::MIN_POSITIVE);
-            let inverse = 1.0 / total;
-            for (mass, &likelihood) in masses.iter_mut().zip(evidence) {
-                *mass = mass.scaled(likelihood * inverse);
-            }
-            total
-        }
-
-        let mut log_likelihood = 0.0;
-        helix::open(&mut forward[..states], &self.channel, boundaries);
-        for block in 1..k {
-            forward.copy_within((block - 1) * states..block * states, block * states);
-            let current = &mut forward[block * states..][..states];
-            log_likelihood += libm::log(observe(current, &evidence[(block - 1) * states..]));
-            helix::step(current, self.channel.step);
-        }
-
-        let [[a, b], [c, d]] = self.channel.step;
-        let (mut kept, mut added, mut new_scale) = (0.0, 0.0, scale);
-        helix::close(backward, &self.channel, boundaries);
-        for block in (0..k).rev() {
-            let (forward, evidence) =
-                (&forward[block * states..][..states], &evidence[block * states..][..states]);
-            let mut total = Mass::all(0.0);
-            for state in 0..states {
-                total = total.plus(forward[state].times(backward[state]).scaled(evidence[state]));
-            }
-            let total = total.sum();
-            if total < f64::MIN_POSITIVE {
-                // No error has these boundaries.
-                return new_scale;
-            }
-            if block + 1 == k {
-                log_likelihood += libm::log(total);
-                new_scale = scale.max(log_likelihood);
-                (kept, added) =
-                    (libm::exp(scale - new_scale), libm::exp(log_likelihood - new_scale));
-            }
-            let factor = added / total;
-            let belief = &mut belief[block * states..][..states];
-            for state in 0..states {
-                belief[state] = belief[state]
-                    .scaled(kept)
-                    .plus(forward[state].times(backward[state]).scaled(factor));
-            }
-            if block > 0 {
-                observe(backward, evidence);
-                helix::step(backward, [[a, c], [b, d]]);
-            }
-        }
-        new_scale
-    }
-
-    /// Decodes the words in `memory`.
-    #[inline(always)]
-    fn decode<V: Vector>(&self, memory: &mut Memory, output: &mut [u8]) {
-        let (Interleaved { m, k, .. }, states) = (self.code, self.spread.len());
-        memory.evidence.fill(0.0);
-
-        for (evidence, &word) in memory.evidence.chunks_exact_mut(states).zip(&memory.words) {
-            for x in 0..states {
-                for z in self.z_parts(word, x) {
-                    evidence[x | z] += self.share[x | z];
-                }
-            }
-        }
-        if k > 1 && self.boundaries < states / 2 {
-            let chance = |state: usize| memory.evidence[state] * self.prior[state];
-            let weight = |boundary: usize| chance(2 * boundary) + chance(2 * boundary + 1);
-            memory.order.sort_unstable_by(|&a, &b| weight(b).total_cmp(&weight(a)).then(a.cmp(&b)));
-        }
-        memory.belief.view::<u8>().fill(0);
-        let mut scale = f64::NEG_INFINITY;
-        for first in (0..self.boundaries).step_by(LANES) {
-            scale = self.pass::<V>(memory, first, scale);
-        }
-
+    fn follow<V: Vector>(&mut self, decoder: &TrellisDecoder, choose: bool, output: &mut [u8]) {
+        let (k, mut so_far) = (self.words.len(), 0.0);
         output.fill(0);
+        self.chain.open::<V>(decoder, &mut self.forward);
         for block in 0..k {
-            // A lone block's weights stay at the prior.
-            if k > 1 {
-                for (weight, belief) in memory
-                    .weights
-                    .iter_mut()
-                    .zip(&memory.belief.view::<Mass<V>>()[block * states..])
-                {
-                    *weight = belief.sum();
-                }
+            let mut chances = self.chain.chances::<V>(block, &mut self.forward);
+            if choose {
+                let best =
+                    (1..4).fold(0, |best, c| if chances[c] > chances[best] { c } else { best });
+                self.classes[block] = best as u8;
             }
-            // For each class: its mass, and its likeliest error.
-            let mut classes = [(0.0, -1.0, 0); 4];
-            for x in 0..states {
-                for (constant, z) in self.z_parts(memory.words[block], x).into_iter().enumerate() {
-                    let class = &mut classes[2 * (x.count_ones() as usize % 2) + constant];
-                    let mass = memory.weights[x | z] * self.share[x | z];
-                    class.0 += mass;
-                    if mass > class.1 {
-                        (class.1, class.2) = (mass, (z as u64) << m | x as u64);
-                    }
-                }
+            let class = usize::from(self.classes[block]);
+            let chosen = std::mem::take(&mut chances[class]);
+            self.rivals[block] = so_far + libm::log(chances.into_iter().fold(0.0, f64::max));
+            so_far += libm::log(chosen);
+            self.path[block] = so_far;
+
+            let error = decoder.errors.likeliest(self.words[block], class, self.chain.weights());
+            bits::ones_of(error).for_each(|row| bits::flip_packed(output, row * k + block));
+            if block + 1 < k {
+                self.chain.advance::<V>(decoder, block, class, &mut self.forward);
             }
-            let best = classes
-                .into_iter()
-                .fold(classes[0], |best, class| if class.0 > best.0 { class } else { best });
-            bits::ones(&[best.2]).for_each(|row| bits::flip_packed(output, row * k + block));
         }
     }
 }
@@ -196,53 +117,63 @@ impl TrellisDecoder {
 struct Decode<'a>(&'a TrellisDecoder, &'a mut Memory, &'a mut [u8]);
 
 impl Kernel for Decode<'_> {
-    type Output = ();
+    type Output = f64;
     #[inline(always)]
-    fn run<V: Vector>(self) {
-        self.0.decode::<V>(self.1, self.2);
+    fn run<V: Vector>(self) -> f64 {
+        let Self(decoder, memory, output) = self;
+        let last = memory.words.len() - 1;
+        memory.chain.observe::<V>(decoder, &memory.words);
+        for choose in [true, false] {
+            memory.follow::<V>(decoder, choose, output);
+            let Memory { chain, classes, path, rivals, beam, .. } = memory;
+            let is_contested = (0..last).any(|block| rivals[block] > beam::floor(path, block));
+            if !(choose && is_contested && beam.improve::<V>(decoder, chain, path, classes)) {
+                break;
+            }
+        }
+        libm::exp(memory.path[last]).clamp(f64::MIN_POSITIVE, 1.0)
     }
 }
 
-impl RowMap for TrellisDecoder {
+impl RatingDecoder for TrellisDecoder {
     fn shape(&self) -> Shape {
         let Interleaved { m, k, .. } = self.code;
         Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + 8) / 4)
     }
 
-    fn worker(&self) -> Worker<'_> {
-        let (Interleaved { m, k, .. }, states) = (self.code, self.spread.len());
+    fn session(&self, _rated: bool) -> Session<'_> {
+        let Interleaved { m, k, .. } = self.code;
+        let chain = Chain::new(self);
         let mut memory = Memory {
             words: vec![0; k],
-            evidence: vec![0.0; k * states],
-            forward: Aligned::new(512 * k * states),
-            backward: Aligned::new(512 * states),
-            belief: Aligned::new(512 * k * states),
-            weights: self.prior.clone(),
-            order: (0..states / 2).collect(),
+            forward: chain.message(),
+            chain,
+            classes: vec![0; k],
+            path: vec![0.0; k],
+            rivals: vec![0.0; k],
+            beam: Beam::default(),
         };
-        // Most shots have one of a few syndromes, so recent answers are kept, by a hash of the words.
-        let mut recent = vec![(Vec::new(), Vec::new()); ((1 << 16) / k).clamp(1, 1 << 13)];
-        Box::new(move |input, output, flags| {
-            for (syndrome, output, flag) in self.shape().rows(input, output, flags) {
-                *flag = 1;
-                for (block, word) in memory.words.iter_mut().enumerate() {
-                    let bit = |row: usize| {
-                        usize::from(syndrome[(row * k + block) / 8] >> ((row * k + block) % 8) & 1)
-                    };
-                    *word = (0..m - 1).fold(0, |word, row| word | bit(row) << row);
-                }
-                let hash = memory.words.iter().fold(0, |hash, &word| {
-                    (hash ^ word as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-                });
-                let slot = ((hash >> 32) * recent.len() as u64) >> 32;
-                let (words, answer) = &mut recent[slot as usize];
-                if *words != memory.words {
-                    words.clone_from(&memory.words);
-                    answer.resize(output.len(), 0);
-                    simd::dispatch(Decode(self, &mut memory, answer));
-                }
-                output.copy_from_slice(answer);
+        let mut recent = Recent::new(k);
+        Box::new(move |syndrome, output| {
+            for (block, word) in memory.words.iter_mut().enumerate() {
+                let bit = |at: usize| usize::from(syndrome[at / 8] >> (at % 8) & 1);
+                *word = (0..m - 1).fold(0, |word, row| word | bit(row * k + block) << row);
             }
+            let answer = recent.slot(&memory.words);
+            if answer.words != memory.words {
+                answer.words.clone_from(&memory.words);
+                answer.correction.resize(output.len(), 0);
+                answer.confidence =
+                    simd::dispatch(Decode(self, &mut memory, &mut answer.correction));
+            }
+            output.copy_from_slice(&answer.correction);
+            answer.confidence
         })
+    }
+
+    fn is_complete(&self) -> bool {
+        let Interleaved { m, k, .. } = self.code;
+        let has_every_prefix = k <= HORIZON && self.width >= 1 << (2 * (k - 1));
+        k == 1 || (self.boundaries == 1 << (m - 1) && has_every_prefix)
     }
 }

@@ -1,0 +1,82 @@
+"""Reads the points of a results file."""
+
+import os
+import warnings
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from .._value import restore
+from .batches import NO_SHOTS
+
+
+@dataclass(frozen=True)
+class StoredPoint:
+    """All the rows of one point and seed in a results file, added up.
+
+    >>> point = StoredPoint(1000, 5, 0, 0.1, {"p": 0.03}, None)
+    >>> point.failures / (point.shots - point.discards)
+    0.005
+    """
+
+    shots: int
+    failures: int
+    discards: int
+    seconds: float
+    #: What was simulated, as docs/results-format.md describes it.
+    metadata: dict[str, Any]
+    #: As in `SimulationResult`.
+    missed: int | None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore, ("StoredPoint", asdict(self))
+
+
+def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
+    """The points that sweeps have stored in a file, in every format, in the order of the file.
+
+    The file is only read, so a sweep may be writing to it. A shot that is stored twice counts once,
+    and rows of other programs are passed over.
+
+    Args:
+        path: A file that `sweep` or `qcrc simulate --out` wrote.
+
+    Returns:
+        One record for each code, channel, decoder and seed. Rows of the Markov decoder in format 1
+        and in format 2 come from different decoders, and make different records.
+
+    Raises:
+        ValueError: For a line that cannot be read. The message names it.
+        OSError: If the file cannot be opened.
+
+    >>> import tempfile
+    >>> code, channels = QuantumCRC.interleaved(5, 1, 7), [MarkovChannel(0.03, mu) for mu in (0, 1)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = sweep(code, channels, 10**5, seed=1, path=folder + "/run.csv")
+    ...     points = read_results(folder + "/run.csv")
+    >>> [(point.metadata["mu"], point.shots) for point in points]
+    [(0.0, 100000), (1.0, 100000)]
+    """
+    from .rows import Rows
+
+    rows = Rows(os.fspath(path))
+    with open(path, "rb") as file:
+        for line in file.read().splitlines(keepends=True):
+            rows.take(line)
+    if rows.unknown:
+        warnings.warn(
+            f"{os.fspath(path)} has {rows.unknown} rows in a later format, which are left out; "
+            "a later version of qcrc reads them",
+            stacklevel=2,
+        )
+    points = []
+    for task, metadata in rows.metadata.items():
+        total, shots = NO_SHOTS, 0
+        for _, segment in sorted(rows.segments[task].items()):
+            if segment.start >= total.stop:
+                total, shots = total.joined(segment), shots + segment.stop - segment.start
+        points.append(
+            StoredPoint(
+                shots, total.failures, total.discards, total.seconds, metadata, total.missed
+            )
+        )
+    return points

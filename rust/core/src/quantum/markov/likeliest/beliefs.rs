@@ -1,0 +1,172 @@
+//! Belief propagation: each qubit's probable letter, from the light stabilizers.
+//!
+//! A check knows whether the error anticommutes with it. It tells each of its qubits the odds that
+//! the qubit's own letter anticommutes, given what the others believe. Each qubit multiplies the
+//! odds from its checks into its *evidence*. Between sweeps, a forward and a backward pass along the
+//! chain turn the evidence of a qubit's neighbours into its *prior*.
+//!
+//! The beliefs only order the qubits, so no answer depends on their being right.
+
+use super::operators::Operators;
+use crate::channel::Channel;
+
+/// No check is ever surer than this, so that it can be outvoted.
+const SUREST: f64 = 1.0 - 1e-6;
+/// Evidence is held within these limits, so that no product overflows.
+const RANGE: (f64, f64) = (1e-100, 1e100);
+
+/// Whether two letters anticommute.
+fn anticommute(a: usize, b: usize) -> bool {
+    a != 0 && b != 0 && a != b
+}
+
+/// Light stabilizers, each as a list of places.
+pub(super) struct Checks {
+    places: Vec<u16>,
+    ends: Vec<usize>,
+}
+
+impl Checks {
+    pub(super) fn new<'a>(operators: &Operators, rows: impl Iterator<Item = &'a [u64]>) -> Self {
+        let mut checks = Self { places: Vec::new(), ends: vec![0] };
+        for row in rows {
+            checks.places.extend(operators.places(row).map(|place| place as u16));
+            checks.ends.push(checks.places.len());
+        }
+        checks
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len() - 1
+    }
+
+    pub(super) fn edges(&self) -> usize {
+        self.places.len()
+    }
+
+    fn range(&self, check: usize) -> std::ops::Range<usize> {
+        self.ends[check]..self.ends[check + 1]
+    }
+
+    /// Whether a check anticommutes with the error that has these letters.
+    fn is_flipped(&self, check: usize, letter: impl Fn(usize) -> usize) -> bool {
+        let places = self.places[self.range(check)].iter().map(|&place| usize::from(place));
+        places.fold(false, |sum, place| sum ^ anticommute(place % 4, letter(place / 4)))
+    }
+}
+
+pub(super) struct Beliefs {
+    flipped: Vec<bool>,
+    /// For each qubit and letter.
+    priors: Vec<[f64; 4]>,
+    evidence: Vec<[f64; 4]>,
+    /// For each place of each check: the odds that it last sent.
+    odds: Vec<f64>,
+    /// For each place of one check: its qubit's lean towards commuting, from −1 to 1, and the
+    /// product of the leans before it.
+    leans: Vec<[f64; 2]>,
+    /// For each qubit, the weights of its states given the evidence before it.
+    forward: Vec<[f64; 2]>,
+}
+
+impl Beliefs {
+    pub(super) fn new(checks: &Checks, n: usize) -> Self {
+        Self {
+            flipped: vec![false; checks.len()],
+            priors: vec![[0.0; 4]; n],
+            evidence: vec![[1.0; 4]; n],
+            odds: vec![1.0; checks.edges()],
+            leans: vec![[0.0; 2]; n],
+            forward: vec![[0.0; 2]; n],
+        }
+    }
+
+    /// Takes the value of each check from any one error with the syndrome.
+    pub(super) fn observe(&mut self, checks: &Checks, operators: &Operators, error: &[u64]) {
+        for (check, flipped) in self.flipped.iter_mut().enumerate() {
+            *flipped = checks.is_flipped(check, |qubit| operators.letter(error, qubit));
+        }
+    }
+
+    /// Forgets all messages. The odds of a hit on each qubit start out scaled by `nudge`.
+    pub(super) fn restart(&mut self, mut nudge: impl FnMut() -> f64) {
+        self.odds.fill(1.0);
+        for evidence in &mut self.evidence {
+            *evidence = [1.0, nudge(), nudge(), nudge()];
+        }
+    }
+
+    /// The weight of each letter on a qubit.
+    #[inline(always)]
+    pub(super) fn of(&self, qubit: usize) -> [f64; 4] {
+        std::array::from_fn(|letter| self.priors[qubit][letter] * self.evidence[qubit][letter])
+    }
+
+    /// Runs up to `sweeps` sweeps, and returns whether the likeliest letters came to fit every check.
+    #[inline(always)]
+    pub(super) fn propagate(&mut self, checks: &Checks, channel: &Channel, sweeps: usize) -> bool {
+        for sweep in 0..sweeps {
+            if sweep == 0 || channel.memory() != 0.0 {
+                self.update_priors(channel);
+            }
+            (0..checks.len()).for_each(|check| self.update_check(checks, check));
+            let likeliest = |qubit: usize| {
+                let weights = self.of(qubit);
+                (1..4).fold(0, |best, l| if weights[l] > weights[best] { l } else { best })
+            };
+            if (0..checks.len()).all(|c| checks.is_flipped(c, likeliest) == self.flipped[c]) {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn update_check(&mut self, checks: &Checks, check: usize) {
+        let (places, first) = (&checks.places[checks.range(check)], checks.ends[check]);
+        // The two letters that anticommute with each of X, Z and Y.
+        let others = |place: u16| [[0, 0], [2, 3], [1, 3], [1, 2]][usize::from(place % 4)];
+        let mut before = if self.flipped[check] { -SUREST } else { SUREST };
+        for (i, &place) in places.iter().enumerate() {
+            let (weights, [a, b]) = (self.of(usize::from(place / 4)), others(place));
+            // Scaling this side by the check's own last message takes that message out.
+            let commuting = (weights[0] + weights[usize::from(place % 4)]) * self.odds[first + i];
+            let anticommuting = weights[a] + weights[b];
+            self.leans[i] = [(commuting - anticommuting) / (commuting + anticommuting), before];
+            before *= self.leans[i][0];
+        }
+        let mut after = 1.0;
+        for (i, &place) in places.iter().enumerate().rev() {
+            let lean = self.leans[i][1] * after;
+            let odds = (1.0 - lean) / (1.0 + lean);
+            let change = odds / std::mem::replace(&mut self.odds[first + i], odds);
+            for letter in others(place) {
+                let evidence = &mut self.evidence[usize::from(place / 4)][letter];
+                *evidence = (*evidence * change).clamp(RANGE.0, RANGE.1);
+            }
+            after *= self.leans[i][0];
+        }
+    }
+
+    fn update_priors(&mut self, channel: &Channel) {
+        let letters = channel.letters();
+        let observed = |weights: [f64; 2], evidence: &[f64; 4]| {
+            let [good, bad] = [0, 1].map(|state| {
+                weights[state] * (0..4).map(|l| letters[state][l] * evidence[l]).sum::<f64>()
+            });
+            [good / (good + bad), bad / (good + bad)]
+        };
+        let mut weights = channel.start;
+        for (forward, evidence) in self.forward.iter_mut().zip(&self.evidence) {
+            *forward = weights;
+            weights = channel.forward(observed(weights, evidence));
+        }
+        let mut values = [1.0; 2];
+        for qubit in (0..self.priors.len()).rev() {
+            let [good, bad] = [0, 1].map(|state| self.forward[qubit][state] * values[state]);
+            self.priors[qubit] =
+                std::array::from_fn(|l| good * letters[0][l] + bad * letters[1][l]);
+            values = channel.backward(observed(values, &self.evidence[qubit]));
+        }
+    }
+}

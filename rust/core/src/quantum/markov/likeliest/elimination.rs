@@ -1,0 +1,72 @@
+//! A trap made for one shot, from an order of the places.
+//!
+//! Places join the trap in that order, for as long as they add to the span. Each one that does not
+//! has the syndrome of some operator in the trap, and together they make a *dependence*: an operator
+//! of zero syndrome. Multiplying a solution by one gives another solution.
+
+use super::operators::Operators;
+use crate::gf2::Solver;
+use crate::{bits, simd};
+
+pub(super) struct Elimination {
+    solver: Solver,
+    /// A syndrome, and then an operator.
+    row: Vec<u64>,
+    dependences: Vec<u64>,
+    /// For each qubit, where its first dependence is, if it has one.
+    firsts: Vec<Option<usize>>,
+}
+
+impl Elimination {
+    pub(super) fn new(operators: &Operators) -> Self {
+        let solver = Solver::new(operators.r, operators.length());
+        Self {
+            row: vec![0; solver.head() + operators.length()],
+            solver,
+            dependences: Vec::new(),
+            firsts: vec![None; operators.n],
+        }
+    }
+
+    /// `order` has two places of each qubit.
+    pub(super) fn run(&mut self, operators: &Operators, order: impl Iterator<Item = usize>) {
+        let Self { solver, row, dependences, firsts } = self;
+        let head = solver.head();
+        solver.clear();
+        dependences.clear();
+        firsts.fill(None);
+        simd::tuned(
+            #[inline(always)]
+            || {
+                for place in order {
+                    row[..head].copy_from_slice(operators.syndrome_at(place));
+                    row[head..].fill(0);
+                    operators.add(&mut row[head..], place);
+                    if solver.insert(row) {
+                        continue;
+                    }
+                    let at = dependences.len();
+                    dependences.extend_from_slice(&row[head..]);
+                    // A qubit with two dependences has a third, for its third letter.
+                    if let Some(first) = firsts[place / 4].replace(at) {
+                        bits::xor(&mut row[head..], &dependences[first..]);
+                        dependences.extend_from_slice(&row[head..]);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Fills `operator` with the solution in the trap.
+    pub(super) fn solve(&mut self, syndrome: &[u64], operator: &mut [u64]) {
+        let head = self.solver.head();
+        self.row[..head].copy_from_slice(syndrome);
+        self.row[head..].fill(0);
+        self.solver.reduce(&mut self.row);
+        operator.copy_from_slice(&self.row[head..]);
+    }
+
+    pub(super) fn dependences(&self) -> std::slice::ChunksExact<'_, u64> {
+        self.dependences.chunks_exact(self.row.len() - self.solver.head())
+    }
+}

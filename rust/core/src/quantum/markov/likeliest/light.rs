@@ -1,0 +1,96 @@
+//! Finds a code's *light* operators: stabilizers and logical operators of a weight at which a random
+//! code of the same size would have less than one.
+
+use super::elimination::Elimination;
+use super::operators::Operators;
+use super::trapping::below;
+use crate::gf2::Solver;
+use crate::quantum::Stabilizer;
+use crate::{Control, Result, bits};
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::SeedableRng;
+use rustc_hash::FxHashSet;
+
+/// One operator sets a code apart if a random code has one as light with probability 2^-RARITY.
+const RARITY: f64 = 10.0;
+/// A heavier check says next to nothing about any one of its qubits.
+const MAX_WEIGHT: usize = 32;
+
+pub(super) struct Light {
+    /// Independent, and as light as were found.
+    pub stabilizers: Vec<Vec<u64>>,
+    pub logicals: Vec<Vec<u64>>,
+    /// Whether the stabilizers span half of all, or more.
+    pub is_sparse: bool,
+}
+
+/// The greatest weight of which there are at most `2^bits` operators.
+fn greatest_weight(n: usize, bits: f64) -> usize {
+    let mut log_count = 0.0;
+    let is_heavy = |&weight: &usize| {
+        log_count += libm::log2(3.0 * (n - weight) as f64 / (weight + 1) as f64);
+        log_count > bits
+    };
+    (0..n.min(MAX_WEIGHT)).find(is_heavy).unwrap_or(n.min(MAX_WEIGHT))
+}
+
+impl Light {
+    /// Looks among the generators, and among the dependences that `rounds` random orders of the
+    /// qubits show. That finds a sparse code however its generators were mixed.
+    ///
+    /// Returns `None` if the code looks like a random one.
+    pub(super) fn new(
+        code: &Stabilizer,
+        operators: &Operators,
+        rounds: usize,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let (n, heaviest) = (code.n, greatest_weight(code.n, code.r as f64));
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut keep = |operator: &[u64]| {
+            let is_new = (1..=heaviest).contains(&operators.weight(operator))
+                && seen.insert(operator.to_vec());
+            found.extend(is_new.then(|| operator.to_vec()));
+            is_new
+        };
+        let mut operator = vec![0; operators.length()];
+        for row in 0..code.r {
+            operators.read(bits::as_bytes(code.operators.row(row)), &mut operator);
+            keep(&operator);
+        }
+        let (mut elimination, mut random) =
+            (Elimination::new(operators), SplitMix64::seed_from_u64(0));
+        let mut qubits: Vec<usize> = (0..n).collect();
+        // Rotations stop after this many, so that a code with very many is not slow to set up.
+        let mut rotations_left = 16 * n;
+        for _ in 0..rounds {
+            elimination
+                .run(operators, qubits.iter().flat_map(|qubit| [4 * qubit + 1, 4 * qubit + 2]));
+            for dependence in elimination.dependences() {
+                if keep(dependence) {
+                    for places in (code.period..n).step_by(code.period).take(rotations_left) {
+                        operator.fill(0);
+                        for place in operators.places(dependence) {
+                            operators.add(&mut operator, (place + 4 * places) % (4 * n));
+                        }
+                        keep(&operator);
+                        rotations_left -= 1;
+                    }
+                }
+            }
+            (1..n).for_each(|i| qubits.swap(i, below(&mut random, i + 1)));
+            control.advance(0)?;
+        }
+
+        found.sort_by_key(|operator| operators.weight(operator));
+        let rare = greatest_weight(n, code.r as f64 - RARITY);
+        let has_rare = found.first().is_some_and(|lightest| operators.weight(lightest) <= rare);
+        let (mut stabilizers, mut logicals): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|operator| operators.class(operator) == 0);
+        let mut span = Solver::new(64 * (operators.length() - 1), 0);
+        stabilizers.retain(|operator| span.insert(&mut operator[..operator.len() - 1].to_vec()));
+        logicals.truncate(3 * n);
+        let is_sparse = 2 * stabilizers.len() >= code.r;
+        Ok((is_sparse || has_rare).then_some(Self { stabilizers, logicals, is_sparse }))
+    }
+}

@@ -1,0 +1,213 @@
+//! The likeliest logical class of a syndrome, for any code on qubits.
+//!
+//! The plain algorithm would add up the probabilities of all the errors with the syndrome, class by
+//! class, and answer with the heaviest class. This decoder does that for the errors it can find:
+//!
+//! 1. `table.rs` lists the likeliest errors in advance. It answers most shots with one look-up.
+//! 2. `trapping` guesses sets of qubits that hold the error, and solves for it in each. It
+//!    serves dense codes, in which the errors of one syndrome are as good as unrelated.
+//! 3. `guided.rs` serves codes with light stabilizers or logical operators, in which one likely
+//!    error has likely neighbours. It chooses its sets from the syndrome, and visits the neighbours.
+//!
+//! What they find goes into a `pool.rs`. The errors that they would miss have some total probability
+//! `U`, which a survey measures in advance, and about `U / 2^r` of it falls on any one syndrome.
+//! So the confidence is `best class / (all found + U / 2^r)`, and the search can stop as soon as
+//! an error dwarfs the part of `U / 2^r` that more search could find.
+
+mod beliefs;
+mod elimination;
+mod guided;
+mod light;
+mod list;
+mod operators;
+mod pool;
+mod table;
+mod trapping;
+
+use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use crate::batch::{RowMap, Shape, Worker};
+use crate::channel::Channel;
+use crate::error::ensure;
+use crate::gf2::LinearMap;
+use crate::quantum::Stabilizer;
+use crate::{Control, Result, bits};
+use guided::{Guided, Shot};
+use operators::Operators;
+use pool::Pool;
+use std::sync::Arc;
+use table::Table;
+use trapping::{TO_DECIDE, TO_RATE, Trapping};
+
+pub struct LikeliestDecoder {
+    operators: Operators,
+    /// Syndromes to some Pauli row that has them.
+    pure_errors: LinearMap,
+    bursts: Option<Arc<dyn RowMap>>,
+    table: Table,
+    trapping: Trapping,
+    guided: Option<Guided>,
+}
+
+/// One thread's memory.
+struct Memory<'a> {
+    pool: Pool,
+    operator: Vec<u64>,
+    /// A Pauli row, and a syndrome.
+    row: Vec<u64>,
+    syndrome: Vec<u64>,
+    bursts: Option<Worker<'a>>,
+    trapping: trapping::Memory,
+    /// Made on first use, since it is large.
+    guided: Option<guided::Memory>,
+}
+
+impl LikeliestDecoder {
+    /// `budget` is about the most solutions tried for one shot, and also bounds the memory. The
+    /// answer of `bursts`, a burst decoder, competes with those found.
+    pub fn new(
+        code: &Stabilizer,
+        bursts: Option<Arc<dyn RowMap>>,
+        channel: &Channel,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
+        ensure!(
+            bursts
+                .iter()
+                .map(|map| map.shape())
+                .all(|s| (s.input, s.output) == (code.r, 2 * code.n)),
+            "the burst decoder belongs to another code"
+        );
+        let operators = Operators::new(code, channel.softened());
+        let pure_errors = code.pure_errors();
+        let table = Table::new(&operators, budget, control)?;
+        let guided = if table.has_every_error() {
+            None
+        } else {
+            Guided::new(code, &operators, budget, control)?
+        };
+        // Where beliefs choose the traps, random ones add little.
+        let share = if guided.as_ref().is_some_and(Guided::has_beliefs) { 16 } else { 1 };
+        let trapping =
+            Trapping::new(code, &operators, &pure_errors, &table, budget / share, control)?;
+        Ok(Self { operators, pure_errors, bursts, table, trapping, guided })
+    }
+
+    /// Leaves a correction in `memory.operator`, and returns its confidence, or 1 unless `rated`.
+    fn decode(&self, syndrome: &[u8], rated: bool, memory: &mut Memory) -> f64 {
+        let Self { operators, trapping, .. } = self;
+        bits::read_row(&mut memory.syndrome, syndrome, operators.r);
+        let listed = self.table.find(operators, &memory.syndrome, &mut memory.operator);
+        match listed {
+            Some(_) if !rated => return 1.0,
+            Some(entry) if self.guided.is_none() && trapping.is_rated_at_once(entry.mass) => {
+                return entry.confidence(trapping.unlisted());
+            }
+            _ => {}
+        }
+        memory.pool.clear();
+        memory.trapping.start(&memory.syndrome);
+        if listed.is_some() {
+            // The table's answer stands, but it may have rivals that are not listed.
+            memory.offer(operators);
+            self.guide(memory, Guided::search);
+            self.guide(memory, Guided::weigh_classes);
+        } else {
+            self.search(syndrome, memory);
+            let Some(answer) = memory.pool.answer() else {
+                return 0.0;
+            };
+            memory.operator.copy_from_slice(answer);
+        }
+        if !rated {
+            return 1.0;
+        }
+        let mut most = 1.0;
+        if !self.has_beliefs() {
+            trapping.search(operators, TO_RATE, &mut memory.pool, &mut memory.trapping);
+            // That search may not have come upon a rival that the table knows.
+            most = listed.map_or(1.0, |entry| entry.confidence(0.0));
+        }
+        let class = operators.class(&memory.operator);
+        memory.pool.confidence(class, trapping.log_unseen(&memory.trapping)).min(most)
+    }
+
+    /// Fills the pool for a syndrome that is not listed, and leaves some operator with that syndrome
+    /// in `memory.operator`.
+    fn search(&self, syndrome: &[u8], memory: &mut Memory) {
+        let (operators, from) = (&self.operators, self.operators.r.div_ceil(8));
+        let mut is_burst = [0];
+        if let Some(bursts) = &mut memory.bursts {
+            let row = &mut bytemuck::cast_slice_mut(&mut memory.row)[..operators.n.div_ceil(4)];
+            bursts(&syndrome[..from], row, &mut is_burst);
+        } else {
+            self.pure_errors.apply(syndrome, &mut memory.row);
+        }
+        operators.read(bits::as_bytes(&memory.row), &mut memory.operator);
+        if is_burst == [1] {
+            memory.offer(operators);
+        }
+
+        if self.has_beliefs() {
+            self.guide(memory, Guided::search);
+        }
+        let before = memory.pool.log_likeliest();
+        self.trapping.search(operators, TO_DECIDE, &mut memory.pool, &mut memory.trapping);
+        if !self.has_beliefs() || memory.pool.log_likeliest() > before {
+            self.guide(memory, Guided::search);
+        }
+        self.guide(memory, Guided::weigh_classes);
+    }
+
+    fn has_beliefs(&self) -> bool {
+        self.guided.as_ref().is_some_and(Guided::has_beliefs)
+    }
+
+    /// Runs a stage of the guided search, if the code has one.
+    fn guide(&self, memory: &mut Memory, stage: fn(&Guided, Shot, &mut guided::Memory)) {
+        if let Some(guided) = &self.guided {
+            let Memory { pool, operator, syndrome, guided: scratch, .. } = memory;
+            let shot = Shot { operators: &self.operators, syndrome, witness: operator, pool };
+            stage(guided, shot, scratch.get_or_insert_with(|| guided.memory(&self.operators)));
+        }
+    }
+}
+
+impl Memory<'_> {
+    fn offer(&mut self, operators: &Operators) {
+        self.pool.offer(&self.operator, operators.log_probability(&self.operator));
+    }
+}
+
+impl RatingDecoder for LikeliestDecoder {
+    fn shape(&self) -> Shape {
+        // Even a chunk of the hardest shots ends within a fifth of a second or so.
+        let work = self.trapping.work() + self.guided.as_ref().map_or(0, Guided::work);
+        let chunk = ((1 << 25) / (work + 1)).clamp(1, 256);
+        Shape { input: self.operators.r, output: 2 * self.operators.n, chunk }
+    }
+
+    fn session(&self, rated: bool) -> Session<'_> {
+        let operators = &self.operators;
+        let mut memory = Memory {
+            pool: Pool::new(operators.length()),
+            operator: vec![0; operators.length()],
+            row: vec![0; self.pure_errors.words()],
+            syndrome: vec![0; operators.r.div_ceil(64)],
+            bursts: self.bursts.as_ref().map(|map| map.worker()),
+            trapping: self.trapping.memory(operators),
+            guided: None,
+        };
+        Box::new(move |syndrome, output| {
+            let confidence = self.decode(syndrome, rated, &mut memory);
+            operators.write(&memory.operator, &mut memory.row);
+            bits::write_row(output, &memory.row);
+            confidence
+        })
+    }
+
+    fn is_complete(&self) -> bool {
+        self.table.has_every_syndrome()
+    }
+}

@@ -1,0 +1,141 @@
+//! The decoder's view of a code and a channel.
+//!
+//! An *operator* here is a slice of words: the X part, the Z part, each starting on a word, and one
+//! word for the logical class. All three are linear, so operators are multiplied by XOR. A *place*
+//! is one letter on one qubit, numbered `4 * qubit + letter`.
+
+use crate::bits;
+use crate::channel::{Channel, Likelihood};
+use crate::gf2::Matrix;
+use crate::quantum::Stabilizer;
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// Shortens bit strings to one word, linearly. Up to 64 bits it changes nothing. Longer strings
+/// are hashed, and two that differ get one word with probability 2^-64.
+pub(super) struct Digest(Vec<u64>);
+
+impl Digest {
+    pub(super) fn new(length: usize) -> Self {
+        let mut random = SplitMix64::seed_from_u64(0);
+        Self((64..length).map(|_| random.next_u64()).collect())
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, words: &[u64]) -> u64 {
+        bits::ones(&words[1..]).fold(words[0], |digest, bit| digest ^ self.0[bit])
+    }
+}
+
+pub(super) struct Operators {
+    pub n: usize,
+    pub r: usize,
+    pub channel: Channel,
+    pub likelihood: Likelihood,
+    /// Words in an X part.
+    words: usize,
+    /// The syndrome of each place, and the digest of its class.
+    syndromes: Matrix,
+    classes: Vec<u64>,
+}
+
+impl Operators {
+    pub(super) fn new(code: &Stabilizer, channel: Channel) -> Self {
+        let (n, r) = (code.n, code.r);
+        let by_place = |first: usize, count: usize| {
+            Matrix::build(4 * n, count, |place, row| {
+                for half in (0..2).filter(|half| place >> half & 1 == 1) {
+                    bits::xor_range(
+                        row,
+                        0,
+                        code.signatures.row(half * n + place / 4),
+                        first,
+                        count,
+                    );
+                }
+            })
+        };
+        let (classes, digest) = (by_place(r, 2 * (n - r)), Digest::new(2 * (n - r)));
+        Self {
+            n,
+            r,
+            channel,
+            likelihood: Likelihood::new(&channel, n),
+            words: n.div_ceil(64),
+            syndromes: by_place(0, r),
+            classes: (0..4 * n).map(|place| digest.of(classes.row(place))).collect(),
+        }
+    }
+
+    /// Words in an operator.
+    #[inline(always)]
+    pub(super) fn length(&self) -> usize {
+        2 * self.words + 1
+    }
+
+    #[inline(always)]
+    pub(super) fn syndrome_at(&self, place: usize) -> &[u64] {
+        self.syndromes.row(place)
+    }
+
+    #[inline(always)]
+    pub(super) fn class_at(&self, place: usize) -> u64 {
+        self.classes[place]
+    }
+
+    #[inline(always)]
+    pub(super) fn class(&self, operator: &[u64]) -> u64 {
+        operator[2 * self.words]
+    }
+
+    #[inline(always)]
+    pub(super) fn log_probability(&self, operator: &[u64]) -> f64 {
+        self.likelihood.of(&operator[..self.words], &operator[self.words..2 * self.words])
+    }
+
+    /// Multiplies an operator by one place.
+    #[inline(always)]
+    pub(super) fn add(&self, operator: &mut [u64], place: usize) {
+        let (qubit, letter) = (place / 4, place as u64 % 4);
+        operator[qubit / 64] ^= (letter & 1) << (qubit % 64);
+        operator[self.words + qubit / 64] ^= (letter >> 1) << (qubit % 64);
+        operator[2 * self.words] ^= self.classes[place];
+    }
+
+    #[inline(always)]
+    pub(super) fn letter(&self, operator: &[u64], qubit: usize) -> usize {
+        let (x, z) = operator.split_at(self.words);
+        usize::from(bits::get(x, qubit)) + 2 * usize::from(bits::get(z, qubit))
+    }
+
+    /// The places of an operator, by ascending qubit.
+    pub(super) fn places(&self, operator: &[u64]) -> impl Iterator<Item = usize> {
+        (0..self.words).flat_map(move |word| {
+            let hits = bits::ones_of(operator[word] | operator[self.words + word]);
+            hits.map(move |bit| 4 * (64 * word + bit) + self.letter(operator, 64 * word + bit))
+        })
+    }
+
+    pub(super) fn weight(&self, operator: &[u64]) -> usize {
+        (0..self.words)
+            .map(|i| (operator[i] | operator[self.words + i]).count_ones() as usize)
+            .sum()
+    }
+
+    /// Fills an operator from a packed Pauli row.
+    pub(super) fn read(&self, row: &[u8], operator: &mut [u64]) {
+        let (x, z) = operator.split_at_mut(self.words);
+        bits::read_bits(x, row, 0, self.n);
+        bits::read_bits(&mut z[..self.words], row, self.n, self.n);
+        operator[2 * self.words] =
+            self.places(operator).fold(0, |class, place| class ^ self.classes[place]);
+    }
+
+    /// Fills a Pauli row from an operator.
+    #[inline(always)]
+    pub(super) fn write(&self, operator: &[u64], row: &mut [u64]) {
+        row.fill(0);
+        row[..self.words].copy_from_slice(&operator[..self.words]);
+        bits::xor_range(row, self.n, &operator[self.words..], 0, self.n);
+    }
+}

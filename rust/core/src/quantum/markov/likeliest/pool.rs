@@ -1,0 +1,112 @@
+//! The errors found for one syndrome, each counted once, and added up by logical class.
+
+use libm::{exp, log1p};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+/// `log(exp(a) + exp(b))`, where at least one is finite.
+pub(super) fn log_sum(a: f64, b: f64) -> f64 {
+    a.max(b) + log1p(exp(-(a - b).abs()))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Class {
+    pub digest: u64,
+    pub log_mass: f64,
+    /// The number of its likeliest error.
+    pub likeliest: usize,
+}
+
+pub(super) struct Pool {
+    /// Words in an operator.
+    length: usize,
+    /// The errors in the order found, and their log probabilities.
+    operators: Vec<u64>,
+    logs: Vec<f64>,
+    hashes: FxHashSet<u64>,
+    classes: Vec<Class>,
+    /// The index in `classes` of each digest, and of the heaviest class.
+    indices: FxHashMap<u64, usize>,
+    heaviest: usize,
+    log_likeliest: f64,
+}
+
+impl Pool {
+    pub(super) fn new(length: usize) -> Self {
+        Self {
+            length,
+            operators: Vec::new(),
+            logs: Vec::new(),
+            hashes: FxHashSet::default(),
+            classes: Vec::new(),
+            indices: FxHashMap::default(),
+            heaviest: 0,
+            log_likeliest: f64::NEG_INFINITY,
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.operators.clear();
+        self.logs.clear();
+        self.hashes.clear();
+        self.classes.clear();
+        self.indices.clear();
+        (self.heaviest, self.log_likeliest) = (0, f64::NEG_INFINITY);
+    }
+
+    /// Adds an error, unless it is there already.
+    pub(super) fn offer(&mut self, operator: &[u64], log_probability: f64) {
+        if !self.hashes.insert(FxBuildHasher.hash_one(operator)) {
+            return;
+        }
+        let (number, digest) = (self.logs.len(), operator[self.length - 1]);
+        self.operators.extend_from_slice(operator);
+        self.logs.push(log_probability);
+        self.log_likeliest = self.log_likeliest.max(log_probability);
+        let index = *self.indices.entry(digest).or_insert(self.classes.len());
+        if let Some(class) = self.classes.get_mut(index) {
+            class.log_mass = log_sum(class.log_mass, log_probability);
+            if log_probability > self.logs[class.likeliest] {
+                class.likeliest = number;
+            }
+        } else {
+            self.classes.push(Class { digest, log_mass: log_probability, likeliest: number });
+        }
+        if self.classes[index].log_mass > self.classes[self.heaviest].log_mass {
+            self.heaviest = index;
+        }
+    }
+
+    /// The number of errors.
+    pub(super) fn len(&self) -> usize {
+        self.logs.len()
+    }
+
+    /// An error, and its log probability.
+    #[inline(always)]
+    pub(super) fn get(&self, number: usize) -> (&[u64], f64) {
+        (&self.operators[number * self.length..][..self.length], self.logs[number])
+    }
+
+    pub(super) fn classes(&self) -> &[Class] {
+        &self.classes
+    }
+
+    /// The log probability of the likeliest error; −∞ in an empty pool.
+    #[inline(always)]
+    pub(super) fn log_likeliest(&self) -> f64 {
+        self.log_likeliest
+    }
+
+    /// The likeliest error of the heaviest class.
+    pub(super) fn answer(&self) -> Option<&[u64]> {
+        self.classes.get(self.heaviest).map(|class| self.get(class.likeliest).0)
+    }
+
+    /// The share of a class of the pool, beside the others and a mass that was not seen.
+    pub(super) fn confidence(&self, digest: u64, log_unseen: f64) -> f64 {
+        let own = self.classes[self.indices[&digest]].log_mass;
+        let found: f64 = self.classes.iter().map(|class| exp(class.log_mass - own)).sum();
+        (found + exp(log_unseen - own)).recip().max(f64::MIN_POSITIVE)
+    }
+}

@@ -1,0 +1,225 @@
+//! Error trapping in many random windows: information-set decoding, shaped to the channel.
+//!
+//! A *trap* is a set of about `r / 2` qubits whose X and Z syndromes span all `2^r`. A syndrome has
+//! exactly one solution in a trap, and if the error lies inside, that is the error. In the
+//! five-qubit code any two qubits are a trap. The syndrome of `IIXII` has the solution `YYIII` in
+//! the trap {0, 1}, and `IIXII` itself in the trap {2, 3}. The likeliest solution wins.
+//!
+//! What makes it fast:
+//!
+//! - Traps are drawn and inverted once, and solved 64 at a time (`panel.rs`).
+//! - If a rotation maps the code to itself, one trap serves all its rotations: the syndrome is
+//!   rotated instead. That divides the memory and the set-up by up to `n`.
+//! - Traps are made of windows, and the lengths that catch most of the survey's errors are drawn
+//!   more often. Long windows suit bursts, and single qubits suit independent errors.
+//! - The survey also says how much is left to find after each step. No more traps are drawn once
+//!   that is a small part of the best possible infidelity, and a shot stops once its answer dwarfs it.
+
+mod panel;
+mod schedule;
+mod survey;
+mod trap;
+
+use super::operators::Operators;
+use super::pool::Pool;
+use super::table::Table;
+use crate::gf2::{LinearMap, Matrix};
+use crate::quantum::Stabilizer;
+use crate::simd::{self, Aligned, Kernel, Vector};
+use crate::{Control, Result, bits};
+use panel::{Filter, MAX_TRAPS, Panel};
+use schedule::{Plan, Schedule};
+pub(super) use trap::below;
+
+/// A search stops once an error outweighs all that could still be found by the exponential of a
+/// margin. The first margin holds in the first panel, and the second after it.
+#[derive(Clone, Copy)]
+pub(super) struct Margins(f64, f64);
+pub(super) const TO_DECIDE: Margins = Margins(5.0, 5.0);
+/// A confidence needs more. A code with a few more light logical operators than a random one has
+/// likelier rivals than the survey expects, and the first panel finds those.
+pub(super) const TO_RATE: Margins = Margins(14.0, 8.0);
+
+pub(super) struct Trapping {
+    plan: Plan,
+    schedule: Schedule,
+    /// The outlook before any step, as plain probabilities.
+    unlisted: f64,
+    rated_at_once: f64,
+    /// From the syndrome of an error to that of the error rotated down by `plan.turn`.
+    rotate: Option<LinearMap>,
+    filter: Filter,
+}
+
+/// One thread's memory.
+pub(super) struct Memory {
+    /// The steps taken for the current syndrome.
+    step: usize,
+    /// The syndrome at the latest rotation, and room for the next.
+    syndromes: [Vec<u64>; 2],
+    /// The rows of a panel that each rotation needs, and where each rotation's begin.
+    rows: Vec<u32>,
+    starts: Vec<usize>,
+    solutions: Aligned,
+    operator: Vec<u64>,
+}
+
+impl Memory {
+    /// Turns to a new syndrome.
+    pub(super) fn start(&mut self, syndrome: &[u64]) {
+        self.step = 0;
+        self.syndromes[0].copy_from_slice(syndrome);
+        self.rows.clear();
+        self.starts.clear();
+        self.starts.push(0);
+    }
+}
+
+/// The map on syndromes of rotating an error down by `places`.
+fn rotation(operators: &Operators, pure_errors: &LinearMap, places: usize) -> LinearMap {
+    let (n, r) = (operators.n, operators.r);
+    let mut error = vec![0; pure_errors.words()];
+    LinearMap::new(&Matrix::build(r, r, |bit, row| {
+        bits::flip(row, bit);
+        pure_errors.apply(bits::as_bytes(row), &mut error);
+        row.fill(0);
+        for one in bits::ones(&error) {
+            bits::xor(row, operators.syndrome_at(4 * ((one + n - places) % n) + 1 + one / n));
+        }
+    }))
+}
+
+impl Trapping {
+    pub(super) fn new(
+        code: &Stabilizer,
+        operators: &Operators,
+        pure_errors: &LinearMap,
+        table: &Table,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let plan = Plan::new(code, if table.has_every_syndrome() { 0 } else { budget });
+        let schedule = if table.has_every_error() {
+            Schedule::with_nothing_unseen()
+        } else {
+            Schedule::new(operators, &plan, table.threshold(), budget, control)?
+        };
+        Ok(Self {
+            rotate: (plan.rotations > 1).then(|| rotation(operators, pure_errors, plan.turn)),
+            plan,
+            unlisted: libm::exp(schedule.outlooks[0].log_unseen),
+            rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE.0),
+            schedule,
+            filter: Filter::new(operators.likelihood.ceiling()),
+        })
+    }
+
+    /// The probability of a syndrome's errors that the table does not hold.
+    pub(super) fn unlisted(&self) -> f64 {
+        self.unlisted
+    }
+
+    /// Whether no search would change the confidence of an error with this probability.
+    pub(super) fn is_rated_at_once(&self, probability: f64) -> bool {
+        probability >= self.rated_at_once || self.schedule.panels.is_empty()
+    }
+
+    /// The log probability of a syndrome's errors that its search has not seen.
+    pub(super) fn log_unseen(&self, memory: &Memory) -> f64 {
+        self.schedule.outlooks[memory.step].log_unseen
+    }
+
+    /// The budget that the hardest shot uses.
+    pub(super) fn work(&self) -> usize {
+        self.schedule.panels.len() * self.plan.panel_cost()
+    }
+
+    pub(super) fn memory(&self, operators: &Operators) -> Memory {
+        Memory {
+            step: 0,
+            syndromes: [(); 2].map(|()| vec![0; operators.r.div_ceil(64)]),
+            rows: Vec::new(),
+            starts: Vec::new(),
+            solutions: Aligned::new(
+                64 * self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0),
+            ),
+            operator: vec![0; operators.length()],
+        }
+    }
+
+    /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
+    pub(super) fn search(
+        &self,
+        operators: &Operators,
+        margins: Margins,
+        pool: &mut Pool,
+        memory: &mut Memory,
+    ) {
+        simd::dispatch(Search { trapping: self, operators, margins, pool, memory });
+    }
+
+    /// Lists the rows for one more rotation.
+    fn next_rotation(&self, r: usize, memory: &mut Memory) {
+        if let Some(rotate) = self.rotate.as_ref().filter(|_| memory.starts.len() > 1) {
+            let [latest, next] = &mut memory.syndromes;
+            rotate.apply(bits::as_bytes(latest), next);
+            std::mem::swap(latest, next);
+        }
+        panel::rows_of(&memory.syndromes[0], r, self.plan.digit, &mut memory.rows);
+        memory.starts.push(memory.rows.len());
+    }
+}
+
+struct Search<'a> {
+    trapping: &'a Trapping,
+    operators: &'a Operators,
+    margins: Margins,
+    pool: &'a mut Pool,
+    memory: &'a mut Memory,
+}
+
+impl Kernel for Search<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Self { trapping, operators, margins, pool, memory } = self;
+        let Trapping { plan, schedule, filter, .. } = trapping;
+        let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
+        for step in memory.step..steps {
+            let margin = if step < plan.rotations { margins.0 } else { margins.1 };
+            if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
+                return;
+            }
+            memory.step += 1;
+            let (panel, rotation) =
+                (&schedule.panels[step / plan.rotations], step % plan.rotations);
+            if step == rotation {
+                trapping.next_rotation(operators.r, memory);
+            }
+            let Memory { rows, starts, solutions, operator, .. } = memory;
+            panel.solve::<V>(&rows[starts[rotation]..starts[rotation + 1]], solutions);
+            let costs = panel.costs(solutions.read(), *filter, &mut costs);
+
+            // An error under the floor is of use only as an answer where there is no other, so the
+            // first half of the search does not look at any.
+            let wanted = |pool: &Pool| {
+                let is_late = 2 * (step + 1) > steps;
+                schedule.log_floor.min(if is_late { pool.log_likeliest() } else { 0.0 })
+            };
+            let mut limit = filter.limit(wanted(pool));
+            if costs.iter().fold(i32::MAX, |least, &cost| least.min(cost)) > limit {
+                continue;
+            }
+            for (trap, &cost) in costs.iter().enumerate() {
+                if cost <= limit {
+                    panel.read(solutions.read(), trap, plan.places(rotation), operators, operator);
+                    let log_probability = operators.log_probability(operator);
+                    if log_probability >= wanted(pool) {
+                        pool.offer(operator, log_probability);
+                        limit = filter.limit(wanted(pool));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Up to 64 traps side by side, so that vectors solve and score them all at once.
+//!
+//! A trap's solution is the XOR of one row for each set bit of the syndrome. A panel stores that row
+//! of all its traps together, so the XOR runs on whole vectors. Where memory allows, it stores the
+//! 15 sums of each four rows, which halves the loads.
+//!
+//! Nearly every solution is junk, with three quarters of its trap hit. Two population counts, of
+//! hits and of runs, give a ceiling on its probability, and only what passes that is looked at.
+
+use super::trap::{LETTERS, SLOTS, Trap};
+use crate::bits;
+use crate::channel::Ceiling;
+use crate::quantum::markov::likeliest::operators::Operators;
+use crate::simd::{Aligned, Vector};
+
+pub(super) const MAX_TRAPS: usize = 64;
+/// The words that are summed in registers at a time.
+const STRIP: usize = 32;
+/// Units of cost in one unit of log probability.
+const UNIT: f64 = 64.0;
+
+/// A [`Ceiling`] in integers, rounded so that it is still one. A *cost* is a drop from its base.
+#[derive(Clone, Copy)]
+pub(super) struct Filter {
+    base: f64,
+    per_hit: i32,
+    per_run: i32,
+}
+
+impl Filter {
+    pub(super) fn new(Ceiling { base, per_hit, per_run }: Ceiling) -> Self {
+        let cost = |log: f64| (-log * UNIT).floor() as i32;
+        Self { base, per_hit: cost(per_hit), per_run: cost(per_run) }
+    }
+
+    /// The highest cost of an error with at least this log probability.
+    #[inline(always)]
+    pub(super) fn limit(&self, log_probability: f64) -> i32 {
+        (((self.base - log_probability) * UNIT) as i32).saturating_add(1)
+    }
+}
+
+/// Lists the rows of a panel that add up to the solutions of a syndrome.
+pub(super) fn rows_of(syndrome: &[u64], r: usize, digit: usize, rows: &mut Vec<u32>) {
+    let (sums, mut end) = ((1 << digit) - 1, rows.len());
+    rows.resize(end + r.div_ceil(digit), 0);
+    for index in 0..r.div_ceil(digit) {
+        // A digit of zero is written too, and then written over: that needs no branch.
+        let value = (syndrome[index * digit / 64] >> (index * digit % 64)) as usize & sums;
+        rows[end] = (index * sums + value).wrapping_sub(1) as u32;
+        end += usize::from(value != 0);
+    }
+    rows.truncate(end);
+}
+
+pub(super) struct Panel {
+    traps: usize,
+    /// Words in one solution, and in one row. Word `w` of trap `t` is at `w * traps + t` of a row.
+    words: usize,
+    width: usize,
+    rows: Aligned,
+    /// For each word of a row: its slots' qubits, and the slots that follow on the slot before.
+    qubits: Vec<[u16; SLOTS]>,
+    joined: Vec<u32>,
+}
+
+impl Panel {
+    /// One row stands for `digit` bits of a syndrome: 1 or 4.
+    pub(super) fn new(traps: &[Trap], operators: &Operators, digit: usize) -> Self {
+        let (n, r, sums) = (operators.n, operators.r, (1 << digit) - 1);
+        let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
+        let width = (words * traps.len()).next_multiple_of(STRIP);
+        let mut panel = Self {
+            traps: traps.len(),
+            words,
+            width,
+            rows: Aligned::new(64 * width * sums * r.div_ceil(digit)),
+            qubits: vec![[0; SLOTS]; words * traps.len()],
+            joined: vec![0; words * traps.len()],
+        };
+        let rows = panel.rows.view::<u64>();
+        for (index, trap) in traps.iter().enumerate() {
+            let mut before = trap.slots[trap.slots.len() - 1].0;
+            for (slot, &(qubit, _)) in trap.slots.iter().enumerate() {
+                let at = slot / SLOTS * traps.len() + index;
+                let follows = (usize::from(before) + 1) % n == usize::from(qubit);
+                panel.qubits[at][slot % SLOTS] = qubit;
+                panel.joined[at] |= u32::from(follows) << (slot % SLOTS);
+                before = qubit;
+            }
+            for bit in 0..r {
+                for value in (1..=sums).filter(|value| value >> (bit % digit) & 1 == 1) {
+                    let row = &mut rows[(bit / digit * sums + value - 1) * width + index..];
+                    for (word, solution) in trap.solutions.row(bit).iter().enumerate() {
+                        row[word * traps.len()] ^= solution;
+                    }
+                }
+            }
+        }
+        panel
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.width
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.rows.read::<u8>().len() + size_of_val(&self.qubits[..]) + size_of_val(&self.joined[..])
+    }
+
+    /// Adds up `rows` into `solutions`.
+    #[inline(always)]
+    pub(super) fn solve<V: Vector>(&self, rows: &[u32], solutions: &mut Aligned) {
+        let (strips, source) = (self.width / STRIP, self.rows.read::<V>().as_chunks::<4>().0);
+        for (strip, target) in
+            solutions.view::<V>().as_chunks_mut().0[..strips].iter_mut().enumerate()
+        {
+            let mut sum = [V::zero(); 4];
+            for &row in rows {
+                let row = &source[row as usize * strips + strip];
+                (0..4).for_each(|i| sum[i] = sum[i] ^ row[i]);
+            }
+            *target = sum;
+        }
+    }
+
+    /// The cost of each trap's solution.
+    #[inline(always)]
+    pub(super) fn costs<'a>(
+        &self,
+        solutions: &[u64],
+        filter: Filter,
+        costs: &'a mut [i32; MAX_TRAPS],
+    ) -> &'a [i32] {
+        *costs = [0; MAX_TRAPS];
+        let costs = &mut costs[..self.traps];
+        for word in 0..self.words {
+            let words =
+                solutions[word * self.traps..].iter().zip(&self.joined[word * self.traps..]);
+            for (cost, (&solution, &joined)) in costs.iter_mut().zip(words) {
+                let hits = (solution | solution >> SLOTS) as u32;
+                // The slot before a word is taken to be hit, which can only hide a run.
+                let runs = hits & !((hits << 1 | 1) & joined);
+                *cost += hits.count_ones() as i32 * filter.per_hit
+                    + runs.count_ones() as i32 * filter.per_run;
+            }
+        }
+        costs
+    }
+
+    /// Fills `operator` with one trap's solution, rotated up by `places`.
+    #[inline(always)]
+    pub(super) fn read(
+        &self,
+        solutions: &[u64],
+        trap: usize,
+        places: usize,
+        operators: &Operators,
+        operator: &mut [u64],
+    ) {
+        operator.fill(0);
+        for at in (0..self.words).map(|word| word * self.traps + trap) {
+            for bit in bits::ones_of(solutions[at]) {
+                let qubit = usize::from(self.qubits[at][bit % SLOTS]) + places;
+                let qubit = qubit.checked_sub(operators.n).unwrap_or(qubit);
+                operators.add(operator, 4 * qubit + LETTERS[bit / SLOTS]);
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Decoders that say how sure they are, and the row maps made of them.
+
+use crate::batch::{RowMap, Shape, Worker};
+use crate::simulate::DISCARD;
+use std::sync::Arc;
+
+/// The greatest budget of either decoder.
+pub const MAX_BUDGET: usize = 1 << 28;
+
+/// Takes a packed syndrome, fills in a packed correction, and returns its *confidence*: the
+/// probability that its logical class is right. That is 0 just where no error was found.
+pub type Session<'a> = Box<dyn FnMut(&[u8], &mut [u8]) -> f64 + 'a>;
+
+pub trait RatingDecoder: Send + Sync {
+    fn shape(&self) -> Shape;
+
+    /// A session with its own scratch memory. Unless `rated`, it may save work by returning any
+    /// positive number for a correction that it found. The corrections are the same.
+    fn session(&self, rated: bool) -> Session<'_>;
+
+    /// Whether the budget never cuts the search short.
+    fn is_complete(&self) -> bool;
+}
+
+/// Runs a session on each row, and makes a flag of its confidence.
+fn worker<'a, Flag>(
+    decoder: &'a dyn RatingDecoder,
+    rated: bool,
+    flag_of: impl Fn(f64) -> Flag + 'a,
+) -> Worker<'a, Flag> {
+    let (shape, mut session) = (decoder.shape(), decoder.session(rated));
+    Box::new(move |input, output, flags| {
+        for (syndrome, output, flag) in shape.rows(input, output, flags) {
+            *flag = flag_of(session(syndrome, output));
+        }
+    })
+}
+
+/// Corrections, flagged 1 if found and 0 if not, or [`DISCARD`] below the least confidence.
+pub struct Corrections {
+    pub decoder: Arc<dyn RatingDecoder>,
+    pub min_confidence: f64,
+}
+
+impl RowMap for Corrections {
+    fn shape(&self) -> Shape {
+        self.decoder.shape()
+    }
+
+    fn worker(&self) -> Worker<'_> {
+        worker(&*self.decoder, self.min_confidence > 0.0, |confidence| {
+            if confidence < self.min_confidence { DISCARD } else { u8::from(confidence > 0.0) }
+        })
+    }
+}
+
+/// Corrections with their confidences.
+pub struct Confidences(pub Arc<dyn RatingDecoder>);
+
+impl RowMap<f64> for Confidences {
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn worker(&self) -> Worker<'_, f64> {
+        worker(&*self.0, true, |confidence| confidence)
+    }
+}

@@ -1,0 +1,73 @@
+//! The errors of one block that have a given syndrome.
+//!
+//! With `P = X^c + X^-c`, those of the word `w` are `(x | Px + w + constant)`, for every `x` and for
+//! the constants all zeros and all ones. The class of one is twice the parity of `x`, plus 1 if the
+//! constant is ones.
+
+use crate::channel::Channel;
+use crate::quantum::Interleaved;
+
+pub(super) struct BlockErrors {
+    m: usize,
+    /// `Px` for each `x`.
+    spread: Vec<usize>,
+    /// For X, Z and Y, and each set of rows: the chance that hits on those rows are all that letter.
+    shares: [Vec<f64>; 3],
+    /// For each set of rows, the chance that just they are in state 1.
+    pub prior: Vec<f64>,
+}
+
+impl BlockErrors {
+    pub(super) fn new(Interleaved { m, c, k }: Interleaved, channel: &Channel) -> Self {
+        let sets = || 0..1usize << m;
+        let turn = |x: usize, by: usize| (x << by | x >> (m - by)) & ((1 << m) - 1);
+        // The rows of one block are k qubits apart.
+        let apart = channel.over(k);
+        let prior = |set: usize| {
+            (1..m).map(|i| apart[set >> (i - 1) & 1][set >> i & 1]).product::<f64>()
+                * channel.start[set & 1]
+        };
+        let powers =
+            |share: f64| sets().map(|set| (0..set.count_ones()).map(|_| share).product()).collect();
+        Self {
+            m,
+            spread: sets().map(|x| turn(x, c) ^ turn(x, m - c)).collect(),
+            shares: channel.shares.map(powers),
+            prior: sets().map(prior).collect(),
+        }
+    }
+
+    /// The Z part of an error, and the chance of its letters given which rows are hit.
+    #[inline(always)]
+    fn error(&self, word: usize, x: usize, constant: usize) -> (usize, f64) {
+        let z = self.spread[x] ^ word ^ (constant * (self.spread.len() - 1));
+        (z, self.shares[0][x & !z] * self.shares[1][z & !x] * self.shares[2][x & z])
+    }
+
+    /// For each state and each class, the probability of an error of that class with this word.
+    #[inline(always)]
+    pub(super) fn evidence(&self, word: usize, evidence: &mut [[f64; 4]]) {
+        evidence.fill([0.0; 4]);
+        for x in 0..self.spread.len() {
+            for constant in 0..2 {
+                let (z, chance) = self.error(word, x, constant);
+                evidence[x | z][2 * (x.count_ones() as usize % 2) + constant] += chance;
+            }
+        }
+    }
+
+    /// The likeliest error of a class, as `z << m | x`, where the states have these weights.
+    #[inline(always)]
+    pub(super) fn likeliest(&self, word: usize, class: usize, weights: &[f64]) -> u64 {
+        let (mut highest, mut best) = (-1.0, 0);
+        for upper in 0..self.spread.len() / 2 {
+            // The lowest bit of x follows from its parity.
+            let x = 2 * upper + (upper.count_ones() as usize + class / 2) % 2;
+            let (z, chance) = self.error(word, x, class % 2);
+            if weights[x | z] * chance > highest {
+                (highest, best) = (weights[x | z] * chance, (z as u64) << self.m | x as u64);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,155 @@
+//! The forward and backward recurrences of one shot.
+//!
+//! A *message* has a weight for each state and each boundary: one array of states for each eight
+//! boundaries. Messages are rescaled at every block, since only ratios within one are used.
+
+use super::TrellisDecoder;
+use crate::quantum::markov::helix::{self, LANES, Mass};
+use crate::simd::{Aligned, Vector};
+
+pub(super) struct Chain {
+    states: usize,
+    /// Vectors in a message; none for a lone block.
+    length: usize,
+    /// For each block, state and class: the probability of the block's syndrome.
+    evidence: Vec<[f64; 4]>,
+    /// The boundaries, with those that are summed first.
+    order: Vec<usize>,
+    /// The backward message of each block.
+    backward: Aligned,
+    /// The weight of each state of the latest block, given all but that block's own syndrome.
+    weights: Vec<f64>,
+}
+
+#[inline(always)]
+fn any_class([a, b, c, d]: [f64; 4]) -> f64 {
+    (a + b) + (c + d)
+}
+
+/// Weighs each state of a message by its evidence, rescales, and takes a step with `matrix`.
+#[inline(always)]
+fn pass_on<V: Vector>(
+    message: &mut [Mass<V>],
+    evidence: &[[f64; 4]],
+    likelihood: impl Fn([f64; 4]) -> f64,
+    matrix: [[f64; 2]; 2],
+) {
+    let mut total = Mass::all(0.0);
+    for masses in message.chunks_exact(evidence.len()) {
+        for (mass, &classes) in masses.iter().zip(evidence) {
+            total = total.plus(mass.scaled(likelihood(classes)));
+        }
+    }
+    let scale = 1.0 / total.sum().max(f64::MIN_POSITIVE);
+    for masses in message.chunks_exact_mut(evidence.len()) {
+        for (mass, &classes) in masses.iter_mut().zip(evidence) {
+            *mass = mass.scaled(likelihood(classes) * scale);
+        }
+        helix::step(masses, matrix);
+    }
+}
+
+impl Chain {
+    pub(super) fn new(decoder: &TrellisDecoder) -> Self {
+        let (k, states) = (decoder.code.k, 1 << decoder.code.m);
+        let length = decoder.boundaries.div_ceil(LANES) * states;
+        Self {
+            states,
+            length,
+            evidence: vec![[0.0; 4]; k * states],
+            order: (0..states / 2).collect(),
+            backward: Aligned::new(512 * k * length),
+            weights: decoder.errors.prior.clone(),
+        }
+    }
+
+    /// Room for a forward message.
+    pub(super) fn message(&self) -> Aligned {
+        Aligned::new(512 * self.length)
+    }
+
+    pub(super) fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// Takes in the syndrome of each block, and runs the backward pass.
+    #[inline(always)]
+    pub(super) fn observe<V: Vector>(&mut self, decoder: &TrellisDecoder, words: &[usize]) {
+        let (states, length, last) = (self.states, self.length, words.len() - 1);
+        for (evidence, &word) in self.evidence.chunks_exact_mut(states).zip(words) {
+            decoder.errors.evidence(word, evidence);
+        }
+        if (1..states / 2).contains(&decoder.boundaries) {
+            // A boundary is the state of the first block but for its row 0.
+            let chance =
+                |state: usize| any_class(self.evidence[state]) * decoder.errors.prior[state];
+            for boundary in 0..states / 2 {
+                self.weights[boundary] = chance(2 * boundary) + chance(2 * boundary + 1);
+            }
+            let weights = &self.weights;
+            self.order.sort_unstable_by(|&a, &b| weights[b].total_cmp(&weights[a]).then(a.cmp(&b)));
+        }
+        let backward = self.backward.view::<Mass<V>>();
+        let passes = self.order[..decoder.boundaries].chunks(LANES);
+        for (masses, boundaries) in backward[last * length..].chunks_exact_mut(states).zip(passes) {
+            helix::close(masses, &decoder.channel, boundaries);
+        }
+        let [[a, b], [c, d]] = decoder.channel.step;
+        for block in (0..last).rev() {
+            backward.copy_within((block + 1) * length..(block + 2) * length, block * length);
+            let evidence = &self.evidence[(block + 1) * states..][..states];
+            pass_on(
+                &mut backward[block * length..][..length],
+                evidence,
+                any_class,
+                [[a, c], [b, d]],
+            );
+        }
+    }
+
+    /// Writes the forward message of the first block.
+    #[inline(always)]
+    pub(super) fn open<V: Vector>(&self, decoder: &TrellisDecoder, forward: &mut Aligned) {
+        let passes = self.order[..decoder.boundaries].chunks(LANES);
+        for (masses, boundaries) in forward.view().chunks_exact_mut(self.states).zip(passes) {
+            helix::open::<V>(masses, &decoder.channel, boundaries);
+        }
+    }
+
+    /// The probability of each class of a block, given the choices in its forward message.
+    #[inline(always)]
+    pub(super) fn chances<V: Vector>(&mut self, block: usize, forward: &mut Aligned) -> [f64; 4] {
+        let (states, length) = (self.states, self.length);
+        let forward = &forward.view::<Mass<V>>()[..length];
+        let backward = &self.backward.view::<Mass<V>>()[block * length..][..length];
+        let mut masses = [0.0; 4];
+        for (state, evidence) in self.evidence[block * states..][..states].iter().enumerate() {
+            // A lone block's weights stay at the prior.
+            if length > 0 {
+                let (mut sum, mut at) = (Mass::all(0.0), state);
+                while at < length {
+                    sum = sum.plus(forward[at].times(backward[at]));
+                    at += states;
+                }
+                self.weights[state] = sum.sum();
+            }
+            (0..4).for_each(|class| masses[class] += self.weights[state] * evidence[class]);
+        }
+        let total = any_class(masses).max(f64::MIN_POSITIVE);
+        masses.map(|mass| mass / total)
+    }
+
+    /// Carries a forward message past a block of the given class.
+    #[inline(always)]
+    pub(super) fn advance<V: Vector>(
+        &self,
+        decoder: &TrellisDecoder,
+        block: usize,
+        class: usize,
+        forward: &mut Aligned,
+    ) {
+        let evidence = &self.evidence[block * self.states..][..self.states];
+        let message = &mut forward.view::<Mass<V>>()[..self.length];
+        pass_on(message, evidence, |classes| classes[class % 4], decoder.channel.step);
+    }
+}

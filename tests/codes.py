@@ -1,0 +1,93 @@
+"""Codes and figures for judging decoders. The benchmarks use them too."""
+
+import math
+
+import flint
+import numpy as np
+import qcrc
+from qcrc import QuantumCRC, StabilizerCode
+
+DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
+DENSE_60 = QuantumCRC(0x878708F78FF7, 60, [1, 3, 10, 11, 12, 14, 15, 16, 18, 19, 21, 24, 26, 28])
+DENSE_105 = QuantumCRC(
+    0x139CE7304C130027300013,
+    105,
+    [2, 3, 5, 8, 9, 13, 23, 24, 27, 29, *range(31, 38), 40, 43, 44, 45, 47, 50, 52],
+)
+
+
+def dense(n, k, seed=0):
+    """A quantum CRC code with a random half of the shifts."""
+    shifts = 1 + np.flatnonzero(np.random.default_rng(seed).integers(2, size=(n - 1) // 2))
+    return QuantumCRC(qcrc.search(n, k, budget=20_000, progress=False).g, n, shifts.tolist())
+
+
+def shuffled(code, seed=0):
+    """The code with its qubits in a random order, and so with no cyclic symmetry."""
+    order = np.random.default_rng(seed).permutation(code.n)
+    return StabilizerCode(code.check_matrix[:, np.concatenate([order, code.n + order])])
+
+
+def css(hx, hz):
+    """The CSS code of the independent rows of two matrices."""
+    rows = np.block([[hx, np.zeros_like(hx)], [np.zeros_like(hz), hz]])
+    reduced, rank = flint.nmod_mat(rows.T.tolist(), 2).rref()
+    independent = [[int(value) for value in row].index(1) for row in reduced.tolist()[:rank]]
+    return StabilizerCode(rows[independent])
+
+
+def surface(d):
+    """The rotated surface code of distance `d`."""
+    checks = [], []
+    for row in range(-1, d):
+        for column in range(-1, d):
+            face = np.zeros((d, d), np.uint8)
+            face[max(row, 0) : row + 2, max(column, 0) : column + 2] = 1
+            kind = (row + column) % 2
+            if face.sum() == 4 or (face.sum() == 2 and (row, column)[kind] in (-1, d - 1)):
+                checks[kind].append(face.ravel())
+    return css(*map(np.array, checks))
+
+
+def bicycle(length, width):
+    """A bivariate bicycle code of Bravyi et al. (2024): [[72,12,6]] at (6, 6), [[144,12,12]] at
+    (12, 6)."""
+
+    def monomial(i, j):
+        return np.kron(np.roll(np.eye(length), i, 1), np.roll(np.eye(width), j, 1)).astype(np.uint8)
+
+    a = monomial(3, 0) + monomial(0, 1) + monomial(0, 2)
+    b = monomial(0, 3) + monomial(1, 0) + monomial(2, 0)
+    return css(np.hstack([a, b]), np.hstack([b.T, a.T]))
+
+
+def forms(n, channel):
+    """`(probability, count)` for each set of equally likely errors, the likeliest first."""
+
+    def compositions(total, parts):
+        return math.comb(total - 1, parts - 1) if total and parts else int(total == parts)
+
+    p, mu = channel.p, channel.mu
+    begin, end = (1 - mu) * p, (1 - mu) * (1 - p)
+    found = [((1 - p) * (1 - begin) ** (n - 1), 1)]
+    for hits in range(1, n + 1):
+        for runs in range(1, hits + 1):
+            for first, last in ((0, 0), (0, 1), (1, 0), (1, 1)):
+                gaps = runs + 1 - first - last
+                if count := compositions(hits, runs) * compositions(n - hits, gaps):
+                    each = (p if first else 1 - p) * begin ** (runs - first) * end ** (runs - last)
+                    each *= (1 - end) ** (hits - runs) * (1 - begin) ** (n - hits - gaps)
+                    found.append((each / 3**hits, count * 3**hits))
+    return sorted(found, reverse=True)
+
+
+def random_code_infidelity(n, k, channel):
+    """What maximum likelihood achieves with random syndromes: the error of rank `t` loses with
+    probability `1 - exp(-t / 2^(n-k))`. Good dense codes land on this figure."""
+    total, rank, syndromes = 0.0, 0, 2 ** (n - k)
+    for each, count in forms(n, channel):
+        start, width = rank / syndromes, count / syndromes
+        is_early = start + width < 1e-6
+        loses = start + width / 2 if is_early else 1 + math.exp(-start) * math.expm1(-width) / width
+        total, rank = total + each * count * loses, rank + count
+    return total
