@@ -30,7 +30,7 @@ bench: $(VENV)/built $(VENV)/extra-bench
 	$(BIN)/pytest benches --benchmark-only
 
 ratios: $(VENV)/built $(VENV)/extra-bench  ## Every figure in docs/performance.md
-	$(BIN)/python benches/ratios.py
+	PYTHONPATH=tests $(BIN)/python benches/ratios.py
 
 codes: $(VENV)/built
 	$(BIN)/python docs/best_codes.py docs/best-codes.md

@@ -5,7 +5,9 @@ from functools import partial
 
 import ldpc
 import numpy as np
+import pymatching
 import qcrc
+from codes import DENSE_60
 from tesseract_decoder import tesseract
 from timing import Comparison, Side
 
@@ -20,6 +22,34 @@ def _bp_osd(code: qcrc.StabilizerCode, bit_error_rate: float, **options: object)
         matrix, error_rate=bit_error_rate, bp_method="ms", ms_scaling_factor=0.625, **options
     )
     return lambda rows: code.observables_batch([decoder.decode(row) for row in rows], threads=1)
+
+
+def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
+    """BP+OSD-CS 10 with a column for each of X, Y and Z on each qubit."""
+    x, z = np.vsplit(np.eye(2 * code.n, dtype=np.uint8), 2)
+    columns = np.vstack([x, x ^ z, z])
+    decoder = ldpc.BpOsdDecoder(
+        np.ascontiguousarray(code.syndrome_batch(columns).T),
+        error_rate=p / 3,
+        bp_method="ms",
+        ms_scaling_factor=0.625,
+        max_iter=30,
+        osd_method="osd_cs",
+        osd_order=10,
+    )
+    flips = code.observables_batch(columns)
+    return lambda rows: np.array([decoder.decode(row) for row in rows]) @ flips % 2
+
+
+def matching(code: qcrc.StabilizerCode, p: float) -> Predict:
+    """PyMatching on the X and Z flips of a CSS code."""
+    columns = np.eye(2 * code.n, dtype=np.uint8)
+    graph = pymatching.Matching(
+        code.syndrome_batch(columns).T,
+        faults_matrix=code.observables_batch(columns).T,
+        error_probabilities=2 * p / 3,
+    )
+    return graph.decode_batch
 
 
 def _tesseract(code: qcrc.StabilizerCode, **options: int) -> Predict:
@@ -86,8 +116,14 @@ def markov() -> Iterator[Comparison]:
         ),
     }
     for (name, (label, *peer)), code in zip(tesseracts.items(), (paper, searched), strict=True):
-        bp_osd = _bp_osd(code, 2 * CHANNEL.p / 3, max_iter=30, osd_method="osd_cs", osd_order=10)
-        peers = {"ldpc BP+OSD-CS 10": (bp_osd, 50_000), label: tuple(peer)}
+        peers = {"ldpc BP+OSD-CS 10": (bp_osd(code, CHANNEL.p), 20_000), label: tuple(peer)}
         yield from _compare(
             f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1
         )
+    yield from _compare(
+        "`MarkovDecoder`, [[60,13]] code",
+        qcrc.MarkovDecoder(DENSE_60, CHANNEL),
+        CHANNEL.sample(60, 200_000, seed=1),
+        {"ldpc BP+OSD-CS 10": (bp_osd(DENSE_60, CHANNEL.p), 5000)},
+        400,
+    )

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 
+import accuracy
 import classical
 import decoders
 import interleaved
@@ -19,7 +20,8 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     decoders.trapping,
     decoders.markov,
 ]
-TABLES = [scaling.per_qubit, scaling.growth, scaling.jobs]
+TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration]
+TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs]
 
 
 def _figure(value: float) -> str:

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 import qcrc
+from codes import DENSE_60
 from timing import Side, timings
 
 SIZES = [(5, 1, k) for k in (1, 7, 65, 100, 400, 1000, 10_000, 100_000)]
@@ -79,14 +80,9 @@ def growth() -> Iterator[Row]:
             f"{memory:.0f} MiB",
         ]
     seconds, memory = _fresh(
-        "code = search(35, 7)", "MarkovDecoder(code, MarkovChannel(0.03, 0.5))"
+        f"code = {DENSE_60!r}", "MarkovDecoder(code, MarkovChannel(0.03, 0.5))"
     )
-    yield [
-        "Building `MarkovDecoder`, searched code",
-        f"{seconds:.3f} s",
-        "none",
-        f"{memory:.0f} MiB",
-    ]
+    yield ["Building `MarkovDecoder`, [[60,13]]", f"{seconds:.3f} s", "none", f"{memory:.0f} MiB"]
 
 
 def _seconds(call: Callable[[], object]) -> float:
@@ -124,16 +120,13 @@ def jobs() -> Iterator[Row]:
     channel = qcrc.MarkovChannel(0.03, 0.5)
     exact = partial(qcrc.exact_infidelity, qcrc.QuantumCRC.interleaved(13, 3, 10), channel)
     yield ["`exact_infidelity` of (13, 3, 10)", f"{_seconds(exact):.2f} s", ""]
-    for name, code, target in [
-        ("paper's", qcrc.QuantumCRC.interleaved(5, 1, 7), "0.034"),
-        ("searched", qcrc.search(35, 7), "0.010"),
-    ]:
-        result = qcrc.simulate(code, channel, 10**7, 1, "markov", progress=False)
-        yield [
-            f"Infidelity of `MarkovDecoder`, {name} code, 10⁷ shots",
-            "{:.5f} to {:.5f}".format(*result.interval),
-            target,
-        ]
+    paper = qcrc.QuantumCRC.interleaved(5, 1, 7)
+    result = qcrc.simulate(paper, channel, 10**7, 1, "markov", progress=False)
+    yield [
+        "Infidelity of `MarkovDecoder`, paper's code, 10⁷ shots",
+        "{:.5f} to {:.5f}".format(*result.interval),
+        "0.034",
+    ]
     # An installed package has its bytecode, and a checkout may not.
     compileall.compile_dir(qcrc.__path__[0], quiet=1)
     imports = [

@@ -1,0 +1,93 @@
+"""How close `MarkovDecoder` comes to the optimum, and how true its confidence is."""
+
+import time
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import qcrc
+from codes import DENSE_45, DENSE_60, DENSE_105, bicycle, dense, random_code_infidelity, shuffled
+from codes import surface as surface_code
+from decoders import bp_osd, matching
+
+Row = list[str]
+
+
+def _rate(failures: int, shots: int) -> str:
+    return f"{failures / shots:.2e} ({failures:,})"
+
+
+def dense_codes() -> Iterator[Row]:
+    yield [
+        *("Code", "p", "μ", "Bound", "Random code", "Infidelity (failures)"),
+        *("Missed", "µs a shot", "Set-up"),
+    ]
+    for name, code, points in [
+        ("[[35,7]] searched", qcrc.search(35, 7), [(0.03, 0.5, 10**7)]),
+        ("[[45,4]]", DENSE_45, [(0.03, 0.5, 2 * 10**6)]),
+        ("[[60,13]]", DENSE_60, [(0.03, 0, 10**7), (0.03, 0.5, 4 * 10**6), (0.03, 0.8, 10**6)]),
+        ("[[60,13]] shuffled", shuffled(DENSE_60), [(0.05, 0, 3 * 10**5), (0.03, 0.5, 10**6)]),
+        ("[[93,50]]", dense(93, 50), [(0.03, 0, 10**4), (0.03, 0.5, 3 * 10**4)]),
+        ("[[93,50]] shuffled", shuffled(dense(93, 50)), [(0.03, 0, 10**4)]),
+        ("[[105,21]]", DENSE_105, [(0.03, 0.5, 3 * 10**6)]),
+        ("[[255,51]]", dense(255, 51), [(0.03, 0.5, 5 * 10**4)]),
+    ]:
+        for p, mu, shots in points:
+            channel, start = qcrc.MarkovChannel(p, mu), time.perf_counter()
+            decoder = qcrc.MarkovDecoder(code, channel)
+            set_up = time.perf_counter() - start
+            with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
+                result = qcrc.simulate(code, channel, shots, 1, decoder, threads=1, progress=False)
+            yield [
+                *(name, f"{p:g}", f"{mu:g}"),
+                f"{qcrc.infidelity_bound(code.n, code.k, channel):.2e}",
+                f"{random_code_infidelity(code.n, code.k, channel):.2e}",
+                _rate(result.failures, shots),
+                f"{(result.missed or 0) / result.failures:.0%}",
+                f"{result.seconds / shots * 1e6:.3g}",
+                f"{set_up:.1f} s",
+            ]
+
+
+def sparse_codes() -> Iterator[Row]:
+    yield ["Code", "p", "Infidelity (failures)", "µs a shot", "Beside", "Infidelity", "µs a shot"]
+    for name, code, p, shots, label, build in [
+        ("Surface, distance 9", surface_code(9), 0.05, 10**5, "PyMatching", matching),
+        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.05, 10**5, "BP+OSD-CS 10", bp_osd),
+        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.07, 2 * 10**4, "BP+OSD-CS 10", bp_osd),
+    ]:
+        channel = qcrc.MarkovChannel(p)
+        errors, decoder = channel.sample(code.n, shots, seed=1), qcrc.MarkovDecoder(code, channel)
+        syndromes, truth = code.syndrome_batch(errors), code.observables_batch(errors)
+
+        def ours(rows: np.ndarray, decoder: qcrc.MarkovDecoder = decoder) -> np.ndarray:
+            return decoder.code.observables_batch(decoder.decode_batch(rows, threads=1)[0])
+
+        cells = []
+        for predict in (ours, build(code, p)):
+            start = time.perf_counter()
+            failures = int((predict(syndromes) != truth).any(axis=1).sum())
+            each = (time.perf_counter() - start) / shots * 1e6
+            cells.append([_rate(failures, shots), f"{each:.3g}"])
+        yield [name, f"{p:g}", *cells[0], label, *cells[1]]
+
+
+def calibration() -> Iterator[Row]:
+    edges = [0.5, 0.9, 0.99, 0.999]
+    yield ["Code", "p", "μ", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
+    for name, code, p, mu, shots in [
+        ("[[35,7]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 7), 0.03, 0.5, 4 * 10**6),
+        ("[[35,7]] searched", qcrc.search(35, 7), 0.03, 0.5, 4 * 10**6),
+        ("[[60,13]]", DENSE_60, 0.03, 0.5, 10**7),
+        ("Surface, distance 9", surface_code(9), 0.07, 0, 10**5),
+    ]:
+        channel = qcrc.MarkovChannel(p, mu)
+        errors = channel.sample(code.n, shots, 1, bit_packed=True)
+        corrections, _, confidence = qcrc.MarkovDecoder(code, channel).decode_batch(
+            code.syndrome_batch(errors, True), True, return_confidence=True
+        )
+        failed = code.observables_batch(errors ^ corrections, True).any(axis=1)
+        bands = np.digitize(confidence, edges)
+        seen, predicted = (np.bincount(bands, each, 5) for each in (failed, 1 - confidence))
+        pairs = (f"{a:,.0f} / {b:,.0f}" for a, b in zip(seen, predicted, strict=True))
+        yield [name, f"{p:g}", f"{mu:g}", *pairs]
