@@ -4,7 +4,7 @@
 #![no_main]
 
 use qcrc_core::batch::{self, RowMap};
-use qcrc_core::channel::{Channel, Sampler};
+use qcrc_core::channel::{Channel, Job, Sampler, Strata};
 use qcrc_core::classical::Crc;
 use qcrc_core::gf2::{self, Matrix, Modulus};
 use qcrc_core::quantum::{
@@ -48,6 +48,17 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
     simd::set_ceiling(Level::ALL[kind / 8 % 3]);
     let (control, rows) = (&Control::new(1), rows * (1 + kind / 64));
     let channel = Channel::new((p as f64 / 255.0).powi(4), mu as f64 / 255.0)?;
+    let share = |byte: u8| f64::from(byte) / 255.0;
+    let channel = match *data {
+        [a, b, c, d, mode, ..] if mode % 4 == 1 => {
+            Channel::gilbert_elliott([a, b].map(share), [c, d].map(share))?
+        }
+        [a, b, _, _, mode, ..] if mode % 4 == 2 => {
+            let (x, y) = (share(a), (1.0 - share(a)) * share(b));
+            channel.biased([x, y, (1.0 - x - y).max(0.0)])?
+        }
+        _ => channel,
+    };
     let min_confidence = (b % 2) as f64 / 2.0;
     let g = bits::to_words(&data[..data.len().min(1 + a % 40)]);
     match kind % 8 {
@@ -99,10 +110,17 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
         5 => {
             let (n, rows) = (8 * a + b, rows % 64);
             Sampler::new(&channel, n, 0)?.fill(
+                c as u64,
                 &mut vec![0; rows * (2 * n).div_ceil(8)],
                 true,
                 control,
             )?;
+        }
+        6 => {
+            let (n, strata) = (a % 70, Strata::new(&channel, a % 70, control)?);
+            let jobs = [Job { stratum: b, first: c as u64, count: rows % 16, in_order: d % 2 == 0 }];
+            let mut errors = vec![0; jobs[0].count * (2 * n).div_ceil(8)];
+            strata.fill(0, &jobs, &mut errors, &mut vec![0.0; jobs[0].count], control)?;
         }
         _ => drop(quantum::search(b, &[g], c as u64, 100 * d as u64, 0, control)?),
     }

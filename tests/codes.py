@@ -4,8 +4,8 @@ import math
 
 import flint
 import numpy as np
-import qcrc
 from qcrc import QuantumCRC, StabilizerCode
+from qcrc._quantum.search import _Generators
 
 DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
 DENSE_60 = QuantumCRC(0x878708F78FF7, 60, [1, 3, 10, 11, 12, 14, 15, 16, 18, 19, 21, 24, 26, 28])
@@ -17,9 +17,11 @@ DENSE_105 = QuantumCRC(
 
 
 def dense(n, k, seed=0):
-    """A quantum CRC code with a random half of the shifts."""
-    shifts = 1 + np.flatnonzero(np.random.default_rng(seed).integers(2, size=(n - 1) // 2))
-    return QuantumCRC(qcrc.search(n, k, budget=20_000, progress=False).g, n, shifts.tolist())
+    """A quantum CRC code with a random generator of many terms, and a random half of the shifts."""
+    rng, generators = np.random.default_rng(seed), _Generators(n)
+    drawn = [generators.get(n - k, int(i)) for i in rng.integers(generators.count(n - k), size=8)]
+    shifts = 1 + np.flatnonzero(rng.integers(2, size=(n - 1) // 2))
+    return QuantumCRC(max(drawn, key=lambda g: int(g).bit_count()), n, shifts.tolist())
 
 
 def shuffled(code, seed=0):

@@ -23,6 +23,20 @@ CHANNELS = [
     qcrc.MarkovChannel(0.6, 0.3),
     qcrc.MarkovChannel(1e-10, 0.1),
 ]
+#: Biased noise, and noise with a hidden state.
+REAL_CHANNELS = [
+    qcrc.MarkovChannel(0.1, 0.4, bias=(1, 3, 100)),
+    qcrc.GilbertElliottChannel(1e-3, 0.5, 0.05, 0.2),
+    qcrc.GilbertElliottChannel(0.4, 0.02, 0.9, 0.7, bias=(5, 2, 1)),
+]
+#: The same, with some errors impossible.
+EXTREME_REAL_CHANNELS = [
+    qcrc.MarkovChannel(0.2, 0.3, bias=(0, 0, 1)),
+    qcrc.GilbertElliottChannel(0, 0.6, 0.1, 0.3, bias=(1, 1, 0)),
+    qcrc.GilbertElliottChannel(0, 1, 0.9, 1, bias=(1, 0, 1)),
+    qcrc.GilbertElliottChannel(0.1, 1, 0.3, 0),
+    qcrc.GilbertElliottChannel(0, 0, 0.3, 0.3),
+]
 #: Channels under which some errors are impossible.
 EXTREME_CHANNELS = [qcrc.MarkovChannel(0.3, 1), qcrc.MarkovChannel(1, 0), qcrc.MarkovChannel(0, 0)]
 
@@ -104,18 +118,30 @@ def span(hit):
 
 
 def chain_probability(hits, channel):
-    """The probability of each row of hits."""
-    p, mu = channel.p, channel.mu
-    step = np.array(
-        [[(1 - mu) * (1 - p) + mu, (1 - mu) * p], [(1 - mu) * (1 - p), (1 - mu) * p + mu]]
-    )
-    hits = np.asarray(hits, int)
-    return np.where(hits[:, 0], p, 1 - p) * step[hits[:, :-1], hits[:, 1:]].prod(axis=1)
+    """The probability of each row of hits, summed over the states of the chain."""
+    if isinstance(channel, qcrc.MarkovChannel):
+        p, mu = channel.p, channel.mu
+        step = [[(1 - mu) * (1 - p) + mu, (1 - mu) * p], [(1 - mu) * (1 - p), (1 - mu) * p + mu]]
+        start, strike = [1 - p, p], np.eye(2)
+    else:
+        worsen, mend = channel.good_to_bad, channel.bad_to_good
+        step = [[1 - worsen, worsen], [mend, 1 - mend]]
+        start = np.array([mend, worsen]) / (mend + worsen)
+        strike = np.array(
+            [[1 - channel.p_good, 1 - channel.p_bad], [channel.p_good, channel.p_bad]]
+        )
+    first, *later = np.asarray(hits, int).T
+    weights = start * strike[first]
+    for column in later:
+        weights = weights @ step * strike[column]
+    return weights.sum(axis=1)
 
 
 def error_probability(errors, channel):
-    hits = support(errors)
-    return chain_probability(hits, channel) / 3.0 ** hits.sum(axis=1)
+    x, z = np.hsplit(np.atleast_2d(errors), 2)
+    shares = np.array(channel.bias) / sum(channel.bias)
+    letters = np.array([1, shares[0], shares[2], shares[1]])[x + 2 * z]
+    return chain_probability(support(errors), channel) * letters.prod(axis=1)
 
 
 def within_noise(count, trials, probability, sigmas=5):

@@ -9,7 +9,9 @@ from codes import forms
 from helpers import (
     CHANNELS,
     EXTREME_CHANNELS,
+    EXTREME_REAL_CHANNELS,
     PAPER,
+    REAL_CHANNELS,
     SHORT_FALLING,
     all_rows,
     chain_probability,
@@ -67,7 +69,7 @@ def test_exact_against_enumeration(code):
             code, errors ^ qcrc.BurstDecoder(code).decode_batch(code.syndrome_batch(errors))[0]
         )
     ]
-    for channel in CHANNELS + EXTREME_CHANNELS:
+    for channel in CHANNELS + EXTREME_CHANNELS + REAL_CHANNELS + EXTREME_REAL_CHANNELS:
         assert exact_infidelity(code, channel) == close(error_probability(failed, channel).sum())
 
 
@@ -116,7 +118,8 @@ def test_ideal_against_enumeration(n):
 @pytest.mark.parametrize(("n", "k"), [(1, 0), (1, 1), (5, 1), (6, 0), (7, 1), (8, 3), (8, 8)])
 def test_the_bound_against_enumeration(n, k):
     errors = all_rows(2 * n)
-    for channel in CHANNELS + EXTREME_CHANNELS:
+    biased = [MarkovChannel(0.1, 0.4, bias=odds) for odds in [(1, 3, 9), (1, 1, 50), (0, 0, 1)]]
+    for channel in CHANNELS + EXTREME_CHANNELS + biased:
         beyond = np.sort(error_probability(errors, channel))[: -(2 ** (n - k))].sum()
         assert qcrc.infidelity_bound(n, k, channel) == close(beyond, 1e-9)
 

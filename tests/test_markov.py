@@ -18,8 +18,10 @@ from codes import (
 from helpers import (
     CHANNELS,
     EXTREME_CHANNELS,
+    EXTREME_REAL_CHANNELS,
     FIVE_QUBIT,
     PAPER,
+    REAL_CHANNELS,
     SEARCHED,
     SHORT_FALLING,
     all_rows,
@@ -28,7 +30,15 @@ from helpers import (
     random_bursts,
     symplectic,
 )
-from qcrc import MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode, simulate
+from qcrc import (
+    GilbertElliottChannel,
+    MarkovChannel,
+    MarkovDecoder,
+    QuantumCRC,
+    StabilizerCode,
+    simulate,
+)
+from qcrc._simulation.exhibits import standard_code
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
 
@@ -62,7 +72,7 @@ def test_a_small_code_gets_the_likeliest_class_and_its_exact_probability(code):
     classes = 4**code.k
     bins = classes * as_numbers(code.syndrome_batch(errors))
     bins += as_numbers(code.observables_batch(errors))
-    for channel in CHANNELS:
+    for channel in CHANNELS + REAL_CHANNELS:
         decoder = MarkovDecoder(code, channel)
         mass = np.bincount(bins, error_probability(errors, channel)).reshape(-1, classes)
         corrections, ok, confidence = decoder.decode_batch(every, return_confidence=True)
@@ -120,6 +130,43 @@ def test_dense_codes_reach_the_figure_of_a_random_code(code, p, mu, shots, facto
     assert result.missed < result.failures / 5
 
 
+@pytest.mark.parametrize(
+    ("channel", "unaware"),
+    [
+        (MarkovChannel(0.1, 0.3, bias=(1, 1, 100)), MarkovChannel(0.1, 0.3)),
+        (MarkovChannel(0.1, 0, bias=(0, 1, 0)), MarkovChannel(0.1)),
+        (GilbertElliottChannel(1e-3, 0.4, 0.01, 0.1), MarkovChannel(0.037, 0.3)),
+    ],
+    ids=repr,
+)
+def test_the_search_uses_a_bias_and_a_hidden_state(channel, unaware):
+    told, untold = (
+        simulate(DENSE_60, channel, 10_000, 1, MarkovDecoder(DENSE_60, assumed, 1 << 18))
+        for assumed in (channel, unaware)
+    )
+    assert told.failures < 0.8 * untold.failures
+    assert told.missed <= told.failures / 4 + 1
+
+
+def test_a_zero_in_the_bias_gives_the_likeliest_class():
+    code, channel = QuantumCRC.interleaved(5, 1, 2), MarkovChannel(0.2, 0.3, bias=(1, 0, 3))
+    errors = all_rows(20)
+    errors = errors[~(errors[:, :10] & errors[:, 10:]).any(axis=1)]
+    chances = error_probability(errors, channel)
+    bins = 16 * as_numbers(code.syndrome_batch(errors)) + as_numbers(code.observables_batch(errors))
+    best = np.bincount(bins, chances, 4096).reshape(-1, 16).max(axis=1).sum()
+    for form in (code, StabilizerCode(code.check_matrix)):
+        failed, _ = decoded(MarkovDecoder(form, channel), errors)
+        assert chances[~failed].sum() == pytest.approx(best, rel=1e-9)
+
+
+def test_at_a_low_rate_no_error_within_half_the_distance_is_missed():
+    code, channel = standard_code(), MarkovChannel(1e-6)
+    found = qcrc.estimate_infidelity(code, channel, "markov", precision=0.3, seed=1)
+    # The distance is 8, and one error of three hits that failed would add 4e-20.
+    assert found.interval[1] < 1e-20
+
+
 def test_a_code_with_84_checks():
     assert simulate(DENSE_105, MarkovChannel(0.03, 0.5), 200_000, 1, "markov").infidelity < 1.2e-4
 
@@ -166,18 +213,20 @@ def test_a_bicycle_code_beats_bp_osd():
 
 
 @pytest.mark.parametrize(
-    ("code", "p", "mu", "shots"),
+    ("code", "channel", "shots"),
     [
-        (SEARCHED, 0.03, 0.5, 500_000),
-        (DENSE_60, 0.05, 0.5, 200_000),
-        (PAPER, 0.03, 0.5, 300_000),
-        (QuantumCRC.interleaved(5, 1, 40), 0.02, 0.6, 10_000),
-        (surface(5), 0.08, 0.3, 10_000),
+        (SEARCHED, MarkovChannel(0.03, 0.5), 500_000),
+        (DENSE_60, MarkovChannel(0.05, 0.5), 200_000),
+        (DENSE_60, GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2), 60_000),
+        (DENSE_60, MarkovChannel(0.15, 0.3, bias=(1, 1, 100)), 30_000),
+        (PAPER, MarkovChannel(0.03, 0.5), 300_000),
+        (PAPER, GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2, bias=(1, 1, 10)), 100_000),
+        (QuantumCRC.interleaved(5, 1, 40), MarkovChannel(0.02, 0.6), 10_000),
+        (surface(5), MarkovChannel(0.08, 0.3), 10_000),
     ],
-    ids=lambda value: getattr(value, "n", value),
+    ids=lambda value: getattr(value, "n", None),
 )
-def test_confidence_is_calibrated(code, p, mu, shots):
-    channel = MarkovChannel(p, mu)
+def test_confidence_is_calibrated(code, channel, shots):
     failed, confidence = decoded(MarkovDecoder(code, channel), channel.sample(code.n, shots, 2))
     bands = np.digitize(confidence, [0.5, 0.9, 0.99, 0.999])
     seen, predicted = (np.bincount(bands, weights, 5) for weights in (failed, 1 - confidence))
@@ -221,7 +270,13 @@ def test_a_long_interleaved_code():
 )
 def test_corrections_have_their_syndrome_on_any_channel(code):
     syndromes = np.random.default_rng(8).integers(2, size=(100, code.n - code.k))
-    for channel in [*CHANNELS, *EXTREME_CHANNELS, MarkovChannel(1e-300, 0.5)]:
+    for channel in [
+        *CHANNELS,
+        *EXTREME_CHANNELS,
+        *REAL_CHANNELS,
+        *EXTREME_REAL_CHANNELS,
+        MarkovChannel(1e-300, 0.5),
+    ]:
         decoder = MarkovDecoder(code, channel, budget=20_000)
         corrections, ok, confidence = decoder.decode_batch(syndromes, return_confidence=True)
         assert np.array_equal(symplectic(corrections, code.check_matrix), syndromes)

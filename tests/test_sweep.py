@@ -298,10 +298,10 @@ def test_a_failed_batch_runs_again_and_a_lasting_error_is_raised(monkeypatch):
 
 
 def test_a_worker_builds_each_decoder_once(monkeypatch):
-    built, original = [], tasks.MarkovDecoder.__init__
+    built, original = [], qcrc.MarkovDecoder.__init__
     decoder = qcrc.MarkovDecoder(SEARCHED, MarkovChannel(0.02, 0.4), budget=12_345)
     monkeypatch.setattr(
-        tasks.MarkovDecoder, "__init__", lambda *args: built.append(1) or original(*args)
+        qcrc.MarkovDecoder, "__init__", lambda *args: built.append(1) or original(*args)
     )
     with ThreadPoolExecutor(4) as executor:
         results = sweep(SEARCHED, CHANNELS, 50_000, 4, decoder, executor=executor)

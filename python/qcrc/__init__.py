@@ -9,7 +9,7 @@ After S. Ball and R. Vilar, *Classical and quantum cyclic redundancy check codes
 """
 
 from . import _core, bounds, reference
-from ._channel import MarkovChannel
+from ._channel import GilbertElliottChannel, MarkovChannel
 from ._classical.crc import CRC
 from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
@@ -37,6 +37,7 @@ __all__ = [
     "BurstDecoder",
     "BurstLengthWarning",
     "DecoderWarning",
+    "GilbertElliottChannel",
     "MarkovChannel",
     "MarkovDecoder",
     "Polynomial",

@@ -1,6 +1,9 @@
-"""The Markov depolarizing channel."""
+"""The channels: a two-state chain along the qubits decides which are hit."""
 
-from typing import Any
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -8,32 +11,50 @@ from . import _checks, _core
 from ._rows import Rows
 from ._value import Value
 
+Bias: TypeAlias = tuple[float, float, float]
+UNBIASED: Bias = (1, 1, 1)
 
-class MarkovChannel(Value):
-    """Depolarizing noise in which hits cluster.
 
-    Qubit 0 is hit with probability `p`. After a clean qubit the next is hit with probability
-    `(1 - mu) p`, and after a hit one with `(1 - mu) p + mu`. So every qubit is hit with probability
-    `p`, and two qubits `d` apart have correlation `mu ** d`. A hit is X, Y or Z with equal
-    probability. The chain does not wrap.
+def _checked_bias(bias: object) -> Bias:
+    wanted = "bias must be three numbers, the odds of X, Y and Z"
+    if not isinstance(bias, Iterable) or isinstance(bias, str | bytes | dict | set):
+        raise TypeError(f"{wanted}; got {_checks.shown(bias)}")
+    odds = list(bias)
+    if any(isinstance(value, bool) or not isinstance(value, numbers.Real) for value in odds):
+        raise TypeError(f"{wanted}; got {_checks.shown(bias)}")
+    if len(odds) != 3 or not all(0 <= value < 1e300 for value in odds) or not any(odds):
+        raise ValueError(f"{wanted}: finite, not negative and not all 0; got {_checks.shown(bias)}")
+    x, y, z = (abs(float(value)) for value in odds)
+    return (1.0, 1.0, 1.0) if x == y == z else (x, y, z)
 
-    >>> MarkovChannel(p=0.03, mu=0.5)
-    MarkovChannel(p=0.03, mu=0.5)
-    """
 
-    def __init__(self, p: float, mu: float = 0.0) -> None:
-        self._p, self._mu = _checks.probability("p", p), _checks.probability("mu", mu)
-        self._model = _core.Channel(self._p, self._mu)
+class Channel(Value):
+    """What the channels share."""
+
+    _model: _core.Channel
+    _bias: Bias
+    #: The constructor's arguments but for the bias.
+    _chain: dict[str, float]
 
     @property
     def p(self) -> float:
-        """The probability that a qubit is hit."""
-        return self._p
+        """The probability that any one qubit is hit."""
+        raise NotImplementedError
 
     @property
-    def mu(self) -> float:
-        """The correlation of neighbouring qubits."""
-        return self._mu
+    def bias(self) -> Bias:
+        """The odds of X, Y and Z in a hit."""
+        return self._bias
+
+    @property
+    def _shares(self) -> Bias:
+        x, y, z = (odds / math.fsum(self._bias) for odds in self._bias)
+        return x, y, z
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        """The constructor's arguments, with a bias only if there is one."""
+        return {**self._chain, **({} if self._bias == UNBIASED else {"bias": self._bias})}
 
     def sample(
         self,
@@ -56,8 +77,131 @@ class MarkovChannel(Value):
         packed = _checks.flag("bit_packed", bit_packed)
         sampler = _core.Sampler(self._model, n, _checks.seed(seed))
         errors = np.empty((count, (2 * n + 7) // 8 if packed else 2 * n), np.uint8)
-        sampler.fill(errors.ravel(), packed, _checks.threads(threads))
+        sampler.fill(0, errors.ravel(), packed, _checks.threads(threads))
         return errors
 
+
+def checked_channel(name: str, value: object) -> Channel:
+    if not isinstance(value, Channel):
+        raise TypeError(
+            f"{name} must be a MarkovChannel or a GilbertElliottChannel; got {_checks.shown(value)}"
+        )
+    return value
+
+
+class MarkovChannel(Channel):
+    """Pauli noise in which hits cluster.
+
+    Qubit 0 is hit with probability `p`. After a clean qubit the next is hit with probability
+    `(1 - mu) p`, and after a hit one with `(1 - mu) p + mu`. So every qubit is hit with probability
+    `p`, and two qubits `d` apart have correlation `mu ** d`. The chain does not wrap.
+
+    Args:
+        p: The probability that a qubit is hit.
+        mu: The correlation of neighbouring qubits, from 0 to 1.
+        bias: The odds of X, Y and Z in a hit. Any of them may be 0. For one seed, the bias changes
+            the letters and not where the hits are.
+
+    Raises:
+        ValueError: For a number outside its range.
+
+    >>> MarkovChannel(p=0.03, mu=0.5)
+    MarkovChannel(p=0.03, mu=0.5)
+    >>> MarkovChannel(p=0.03, mu=0.5, bias=(1, 1, 100)).bias
+    (1.0, 1.0, 100.0)
+    """
+
+    def __init__(self, p: float, mu: float = 0.0, *, bias: Bias = UNBIASED) -> None:
+        self._chain = {"p": _checks.probability("p", p), "mu": _checks.probability("mu", mu)}
+        self._bias = _checked_bias(bias)
+        self._model = _core.Channel.markov(self.p, self.mu, self._shares)
+
+    @property
+    def p(self) -> float:
+        """The probability that a qubit is hit."""
+        return self._chain["p"]
+
+    @property
+    def mu(self) -> float:
+        """The correlation of neighbouring qubits."""
+        return self._chain["mu"]
+
     def _recipe(self) -> tuple[str, dict[str, Any]]:
-        return "MarkovChannel", {"p": self.p, "mu": self.mu}
+        return "MarkovChannel", self._arguments
+
+
+class GilbertElliottChannel(Channel):
+    """Pauli noise from a hidden chain with a good state and a bad one.
+
+    The chain starts in its stationary state, and hits each qubit with its state's probability. A
+    bad stretch lasts `1 / bad_to_good` qubits on average. `MarkovChannel` is the case `p_good=0`,
+    `p_bad=1`.
+
+    Args:
+        p_good: The probability of a hit in the good state.
+        p_bad: The probability of a hit in the bad state.
+        good_to_bad: The probability that a bad qubit follows a good one.
+        bad_to_good: The probability that a good qubit follows a bad one.
+        bias: The odds of X, Y and Z in a hit. Any of them may be 0.
+
+    Raises:
+        ValueError: For a number outside its range, or if the chain can never move.
+
+    >>> channel = GilbertElliottChannel(p_good=1e-3, p_bad=0.5, good_to_bad=0.01, bad_to_good=0.2)
+    >>> round(channel.p, 4)
+    0.0248
+    """
+
+    def __init__(
+        self,
+        p_good: float,
+        p_bad: float,
+        good_to_bad: float,
+        bad_to_good: float,
+        *,
+        bias: Bias = UNBIASED,
+    ) -> None:
+        given = {
+            "p_good": p_good,
+            "p_bad": p_bad,
+            "good_to_bad": good_to_bad,
+            "bad_to_good": bad_to_good,
+        }
+        self._chain = {name: _checks.probability(name, value) for name, value in given.items()}
+        if self.good_to_bad == self.bad_to_good == 0:
+            raise ValueError(
+                "good_to_bad and bad_to_good are both 0, so the chain has no one stationary state"
+            )
+        self._bias = _checked_bias(bias)
+        self._model = _core.Channel.gilbert_elliott(
+            (self.p_good, self.p_bad), (self.good_to_bad, self.bad_to_good), self._shares
+        )
+
+    @property
+    def p_good(self) -> float:
+        """The probability of a hit in the good state."""
+        return self._chain["p_good"]
+
+    @property
+    def p_bad(self) -> float:
+        """The probability of a hit in the bad state."""
+        return self._chain["p_bad"]
+
+    @property
+    def good_to_bad(self) -> float:
+        """The probability that a bad qubit follows a good one."""
+        return self._chain["good_to_bad"]
+
+    @property
+    def bad_to_good(self) -> float:
+        """The probability that a good qubit follows a bad one."""
+        return self._chain["bad_to_good"]
+
+    @property
+    def p(self) -> float:
+        """The probability that any one qubit is hit."""
+        hits = self.bad_to_good * self.p_good + self.good_to_bad * self.p_bad
+        return min(1.0, hits / (self.bad_to_good + self.good_to_bad))
+
+    def _recipe(self) -> tuple[str, dict[str, Any]]:
+        return "GilbertElliottChannel", self._arguments

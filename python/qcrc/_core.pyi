@@ -5,21 +5,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "DISCARD",
+    "FAILED",
     "MAX_DENSE_QUBITS",
     "MAX_LENGTH",
     "MAX_MARKOV_BUDGET",
     "MAX_QUBITS",
     "MAX_SEARCH_QUBITS",
     "MAX_SHOTS",
+    "MAX_STRATIFIED",
+    "MISSED",
     "VERSION",
     "Channel",
     "Crc",
+    "Experiment",
     "Interleaved",
     "Kernel",
     "Modulus",
     "RatedKernel",
     "Sampler",
     "Stabilizer",
+    "Strata",
     "multiply",
     "row_reduce",
     "search",
@@ -37,6 +43,10 @@ MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 MAX_LENGTH: int
 MAX_SHOTS: int
+MAX_STRATIFIED: int
+FAILED: int
+DISCARD: int
+MISSED: int
 
 @final
 class Kernel:
@@ -79,7 +89,12 @@ class Crc:
 
 @final
 class Channel:
-    def __new__(cls, p: float, mu: float) -> Self: ...
+    @staticmethod
+    def markov(p: float, mu: float, shares: Sequence[float]) -> Channel: ...
+    @staticmethod
+    def gilbert_elliott(
+        hit: Sequence[float], leave: Sequence[float], shares: Sequence[float]
+    ) -> Channel: ...
     def sphere_bound(self, n: int, checks: int) -> float: ...
     def failure_probability(
         self, fails: Sequence[float], holds: Sequence[float], blocks: int, threads: int
@@ -88,15 +103,28 @@ class Channel:
 @final
 class Sampler:
     def __new__(cls, channel: Channel, n: int, seed: int) -> Self: ...
-    def fill(self, output: _Bytes, packed: bool, threads: int) -> None: ...
-    def count(
+    def fill(self, first: int, output: _Bytes, packed: bool, threads: int) -> None: ...
+
+@final
+class Strata:
+    def __new__(cls, channel: Channel, n: int) -> Self: ...
+    def describe(self) -> list[tuple[float, float, int | None]]: ...
+    def fill(
         self,
-        kernels: Sequence[object],
-        assumed: Channel,
-        shots: tuple[int, int],
+        seed: int,
+        jobs: Sequence[tuple[int, int, int, bool]],
+        errors: _Bytes,
+        probabilities: NDArray[np.float64],
         threads: int,
-        progress: _Progress,
+    ) -> None: ...
+
+@final
+class Experiment:
+    def __new__(cls, kernels: Sequence[object], assumed: Channel) -> Self: ...
+    def count(
+        self, sampler: Sampler, shots: tuple[int, int], threads: int, progress: _Progress
     ) -> tuple[int, int, int]: ...
+    def judge(self, errors: _Bytes, verdicts: _Bytes, threads: int) -> None: ...
 
 @final
 class Interleaved:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .. import _checks
+from .._channel import UNBIASED, Channel
 
 
 def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: list[str]) -> Any:
@@ -14,7 +15,7 @@ def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: 
     return tableau.to_circuit("elimination")
 
 
-def memory(stabilizers: list[str], xs: list[str], zs: list[str], p: float) -> Any:
+def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel) -> Any:
     stim = _checks.extra("stim", "stim")
     n, k = len(xs[0]), len(xs)
     # A logical X and its Z anticommute. Each is paired with a reference qubit, so that both can
@@ -30,12 +31,14 @@ def memory(stabilizers: list[str], xs: list[str], zs: list[str], p: float) -> An
         )
         for text in stabilizers + paired
     ]
+    rates = ", ".join(repr(noise.p * share) for share in noise._shares)
+    gate = f"DEPOLARIZE1({noise.p!r})" if noise.bias == UNBIASED else f"PAULI_CHANNEL_1({rates})"
     count, measure = len(products), "MPP " + " ".join(products)
     changes = [f"rec[{i - 2 * count}] rec[{i - count}]" for i in range(count)]
     lines = [
         measure,
         "TICK",
-        f"DEPOLARIZE1({p!r}) " + " ".join(map(str, range(n))),
+        " ".join([gate, *map(str, range(n))]),
         "TICK",
         measure,
     ]

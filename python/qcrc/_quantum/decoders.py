@@ -1,21 +1,28 @@
 """Decoders for stabilizer codes."""
 
+from __future__ import annotations
+
+import os
 import warnings
-from typing import Any, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _rows
-from .._channel import MarkovChannel
+from .._channel import Channel, checked_channel
 from .._errors import BurstLengthWarning, UncorrectableError
 from .._progress import Report
 from .._rows import Flags, Kernel, Rows
 from .._value import Value
 from . import notation
 from .crc import QuantumCRC
+from .detectors import CompiledDecoder, check_model
 from .engines import Interleaved
 from .stabilizer import StabilizerCode
+
+if TYPE_CHECKING:
+    import stim
 
 MARKOV_BUDGET = 1 << 22
 _MAX_TRELLIS_STATES = 1 << 22
@@ -84,17 +91,74 @@ class Decoder(Value):
         """
         return _rows.apply(self._kernel, "syndromes", syndromes, self._code.p, bit_packed, threads)
 
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.
+
+        Args:
+            dem: The detector error model of `code.memory_circuit`. Its rates are not used: a
+                `MarkovDecoder` keeps its own channel.
+
+        Returns:
+            An object with `decode_shots_bit_packed`, from detection events to observable flips.
+
+        Raises:
+            ValueError: If the model is not one of this code.
+
+        >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
+        >>> dem = code.memory_circuit(0.01).detector_error_model()
+        >>> compiled = BurstDecoder(code).compile_decoder_for_dem(dem=dem)
+        >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
+        array([[3]], dtype=uint8)
+        """
+        model = _checks.extra("stim", "stim").DetectorErrorModel
+        check_model(self._code, _checks.instance("dem", dem, model))
+        return CompiledDecoder(self)
+
+    def decode_via_files(
+        self,
+        *,
+        num_shots: int,
+        num_dets: int,
+        num_obs: int,
+        dem_path: os.PathLike[str],
+        dets_b8_in_path: os.PathLike[str],
+        obs_predictions_b8_out_path: os.PathLike[str],
+        tmp_dir: os.PathLike[str],
+    ) -> None:
+        """The same through files in Stim's `b8` format, as `sinter.predict_observables` asks."""
+        dem = _checks.extra("stim", "stim").DetectorErrorModel.from_file(dem_path)
+        compiled, width = self.compile_decoder_for_dem(dem=dem), (num_dets + 7) // 8
+        with open(dets_b8_in_path, "rb") as file:
+            events = np.frombuffer(file.read(num_shots * width), np.uint8).reshape(num_shots, width)
+        with open(obs_predictions_b8_out_path, "wb") as file:
+            file.write(
+                compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events).data
+            )
+
+    @property
+    def _proved_burst(self) -> int:
+        return 0
+
+    def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
+        """The steps of a shot under `channel`."""
+        raise NotImplementedError
+
     def _count(
         self,
-        channel: MarkovChannel,
+        channel: Channel,
         sampler: _core.Sampler,
         shots: tuple[int, int],
         threads: int,
         min_confidence: float,
         report: Report | None,
     ) -> Counts:
-        """Decodes and judges a range of the shots that `sampler` draws from `channel`."""
-        raise NotImplementedError
+        experiment = self._experiment(channel, min_confidence)
+        return Counts(*experiment.count(sampler, shots, threads, report))
+
+    def _judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
+        verdicts = np.empty(len(errors), np.uint8)
+        self._experiment(channel, 0.0).judge(errors.ravel(), verdicts, threads)
+        return verdicts
 
 
 class BurstDecoder(Decoder):
@@ -118,7 +182,7 @@ class BurstDecoder(Decoder):
 
     def _count(
         self,
-        channel: MarkovChannel,
+        channel: Channel,
         sampler: _core.Sampler,
         shots: tuple[int, int],
         threads: int,
@@ -131,8 +195,15 @@ class BurstDecoder(Decoder):
             return Counts(
                 engine.core.count_failures(burst, sampler, shots, threads, report), 0, None
             )
-        kernels = code._syndromes, self._kernel, code._classes
-        return Counts(*sampler.count(kernels, channel._model, shots, threads, report))
+        return super()._count(channel, sampler, shots, threads, min_confidence, report)
+
+    @property
+    def _proved_burst(self) -> int:
+        return self._code.burst_length
+
+    def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
+        kernels = self._code._syndromes, self._kernel, self._code._classes
+        return _core.Experiment(kernels, channel._model)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "BurstDecoder", {"code": self._code}
@@ -179,11 +250,9 @@ class MarkovDecoder(Decoder):
     _sought = "any error within the decoder's budget"
     _name = "markov"
 
-    def __init__(
-        self, code: StabilizerCode, channel: MarkovChannel, budget: int = MARKOV_BUDGET
-    ) -> None:
+    def __init__(self, code: StabilizerCode, channel: Channel, budget: int = MARKOV_BUDGET) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
-        self._channel = _checks.instance("channel", channel, MarkovChannel)
+        self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         code._need_qubits("MarkovDecoder")
         engine = code._engine
@@ -205,7 +274,7 @@ class MarkovDecoder(Decoder):
         self._kernel = self._rated.flagged(0.0)
 
     @property
-    def channel(self) -> MarkovChannel:
+    def channel(self) -> Channel:
         """The channel that the decoder assumes."""
         return self._channel
 
@@ -273,18 +342,10 @@ class MarkovDecoder(Decoder):
         )
         return corrections, confidence > 0, confidence
 
-    def _count(
-        self,
-        channel: MarkovChannel,
-        sampler: _core.Sampler,
-        shots: tuple[int, int],
-        threads: int,
-        min_confidence: float,
-        report: Report | None,
-    ) -> Counts:
+    def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
         kernels = self._code._syndromes, self._rated.flagged(min_confidence), self._code._classes
         # A longer search finds what is likelier under the decoder's own channel.
-        return Counts(*sampler.count(kernels, self._channel._model, shots, threads, report))
+        return _core.Experiment(kernels, self._channel._model)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "MarkovDecoder", {

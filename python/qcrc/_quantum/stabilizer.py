@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, _rows
+from .._channel import Channel, MarkovChannel
 from .._errors import BudgetExceededError
 from .._lazy import lazy
 from .._rows import Kernel, Rows
@@ -305,8 +306,11 @@ class StabilizerCode(Value):
         pure_errors = [notation.pauli_text(row) for row in self._standard_form[1]]
         return circuits.encoding(self.stabilizers(), pure_errors, *self.logicals())
 
-    def memory_circuit(self, p: float) -> stim.Circuit:
-        """A perfect measurement of the generators, depolarizing noise `p`, and a second one.
+    def memory_circuit(self, p: float | Channel) -> stim.Circuit:
+        """A perfect measurement of the generators, independent noise, and a second one.
+
+        `p` is a rate of depolarizing noise, or a channel. Of a channel, the circuit has each
+        qubit's rates of X, Y and Z, and not the correlation between qubits.
 
         Detector `i` is syndrome bit `i`, and the `2k` observables are `xs + zs` of `logicals()`.
         Qubits `n` to `n + k - 1` are noiseless references, which let both be measured.
@@ -317,7 +321,8 @@ class StabilizerCode(Value):
         """
         self._need_qubits("a circuit")
         check_length(self._n, 2)
-        return circuits.memory(self.stabilizers(), *self.logicals(), _checks.probability("p", p))
+        noise = p if isinstance(p, Channel) else MarkovChannel(p)
+        return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         generators = self.stabilizers() if self._p == 2 else self.check_matrix.tolist()

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .. import _checks, _core
-from .._channel import MarkovChannel
+from .._channel import Channel
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
-from .result import SimulationResult
+from .result import SimulationResult, warn_if_missed
 
 
 class Segment(NamedTuple):
@@ -51,7 +51,7 @@ class Limits(NamedTuple):
         )
 
 
-def _longest_batch(code: StabilizerCode, channel: MarkovChannel, decoder: str) -> int:
+def _longest_batch(code: StabilizerCode, channel: Channel, decoder: str) -> int:
     """The shots that take about a second, as a power of two.
 
     This is part of the results format: it places the points at which `max_failures` is checked.
@@ -70,7 +70,7 @@ class Run:
     """A code, a channel and a decoder's name, with the counts of the first `done.stop` shots."""
 
     def __init__(
-        self, code: StabilizerCode, channel: MarkovChannel, decoder: str, limits: Limits
+        self, code: StabilizerCode, channel: Channel, decoder: str, limits: Limits
     ) -> None:
         self.code, self.channel, self.decoder = code, channel, decoder
         self.shots, self._max_failures = limits
@@ -114,8 +114,12 @@ class Run:
             yield start, stop
             start = stop
 
-    def result(self, seed: int) -> SimulationResult:
+    def result(self, seed: int, stacklevel: int) -> SimulationResult:
+        """The counts so far, with a warning if they describe the decoder."""
         done = self.done
+        warn_if_missed(
+            self.code, self.channel, self.decoder, done.failures, done.missed, stacklevel + 1
+        )
         counts = done.stop, done.failures, seed, done.seconds
         return SimulationResult(
             self.code,

@@ -1,12 +1,13 @@
 """The exact failure probability of the burst decoder."""
 
 import functools
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks, _fields
-from .._channel import MarkovChannel
+from .._channel import Bias, Channel, checked_channel
 from .._quantum.crc import QuantumCRC
 from .._quantum.decoders import warn_if_short
 from .._quantum.stabilizer import StabilizerCode
@@ -19,28 +20,47 @@ def _bit_rows(count: int) -> Rows:
     return (np.arange(1 << count)[:, None] >> np.arange(count) & 1).astype(np.uint8)
 
 
-@functools.lru_cache(maxsize=16)
-def _chances(block: StabilizerCode) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """For each set of hit qubits: the probability that the block fails, and that it does not.
+@functools.lru_cache(maxsize=4)
+def _corrected(block: StabilizerCode) -> NDArray[np.int64]:
+    """How many errors the block corrects, by their set of hit qubits and their counts of X and Y.
 
-    The errors that are corrected are the corrections times the stabilizers. Counting them by
-    support gives both probabilities as ratios of integers.
+    The errors that are corrected are the corrections times the stabilizers.
     """
     n, rows = block.n, _bit_rows(block.n - block.k)
     corrections, _ = apply(block._burst_decoder, "syndromes", rows, 2, False, 1)
-    powers = 1 << np.arange(2 * n)
+    powers, weights = 1 << np.arange(2 * n), _bit_rows(n).sum(axis=1, dtype=np.int64)
     stabilizers = _fields.product(rows, block.check_matrix, 2) @ powers
-    corrected = np.zeros(1 << n, np.int64)
-    for correction in corrections @ powers:
-        errors = stabilizers ^ correction
-        corrected += np.bincount((errors | errors >> n) % (1 << n), minlength=1 << n)
-    totals = 3 ** _bit_rows(n).sum(axis=1, dtype=np.int64)
-    return (totals - corrected) / totals, corrected / totals
+    shape = 1 << n, n + 1, n + 1
+    corrected = np.zeros(math.prod(shape), np.int64)
+    for some in np.array_split(corrections @ powers, max(1, len(rows) ** 2 >> 20)):
+        z, x = np.divmod((some[:, None] ^ stabilizers).ravel(), 1 << n)
+        bins = ((x | z) * (n + 1) + weights[x & ~z]) * (n + 1) + weights[x & z]
+        corrected += np.bincount(bins, minlength=len(corrected))
+    return corrected.reshape(shape)
 
 
-def exact_infidelity(
-    code: StabilizerCode, channel: MarkovChannel, threads: int | None = None
-) -> float:
+def _chances(block: StabilizerCode, shares: Bias) -> tuple[list[float], list[float]]:
+    """For each set of hit qubits: the probability that the block fails, and that it does not.
+
+    The errors that fail are counted in integers, so both are sums of positive terms.
+    """
+    n, (x, y, z) = block.n, shares
+    # By the counts of hits, of X and of Y: how many ways there are, and the chance of each.
+    ways, chance = np.zeros((2, n + 1, n + 1, n + 1))
+    for hits in range(n + 1):
+        for xs in range(hits + 1):
+            for ys in range(hits + 1 - xs):
+                ways[hits, xs, ys] = math.comb(hits, xs) * math.comb(hits - xs, ys)
+                chance[hits, xs, ys] = x**xs * y**ys * z ** (hits - xs - ys)
+    weights, corrected = _bit_rows(n).sum(axis=1), _corrected(block)
+    fails, holds = (
+        (counts * chance[weights]).sum(axis=(1, 2)).tolist()
+        for counts in (ways[weights] - corrected, corrected)
+    )
+    return fails, holds
+
+
+def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None = None) -> float:
     """The probability that `BurstDecoder` fails, to full relative precision.
 
     It takes an interleaved code with `m <= 13`, in time linear in `k`, or any code with `n <= 13`.
@@ -49,7 +69,7 @@ def exact_infidelity(
     '7.000000e-17'
     """
     _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
-    _checks.instance("channel", channel, MarkovChannel)
+    checked_channel("channel", channel)
     count = _checks.threads(threads)
     block = code._block if isinstance(code, QuantumCRC) else code
     if block.n > MAX_BLOCK:
@@ -58,5 +78,5 @@ def exact_infidelity(
             f"code with n <= {MAX_BLOCK}; this one needs {block.n}. Use simulate"
         )
     warn_if_short(code, stacklevel=2)
-    fails, holds = (chances.tolist() for chances in _chances(block))
+    fails, holds = _chances(block, channel._shares)
     return min(1.0, channel._model.failure_probability(fails, holds, code.n // block.n, count))

@@ -5,14 +5,14 @@ import warnings
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .._channel import MarkovChannel
+from .._channel import Channel
 from .._errors import DecoderWarning
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
 from .._value import Value
 
 #: The 97.5% point of the normal distribution.
-_Z = 1.959963984540054
+Z = 1.959963984540054
 #: Fewer failures than this say too little about their cause.
 _FAILURES_TO_JUDGE = 20
 
@@ -27,8 +27,8 @@ class SimulationResult(Value):
     """
 
     code: StabilizerCode
-    channel: MarkovChannel
-    #: `"burst"` or `"markov"`.
+    channel: Channel
+    #: `"burst"`, `"markov"`, or the name or class of a sinter decoder.
     decoder: str
     #: All the shots, discarded ones included.
     shots: int
@@ -36,11 +36,11 @@ class SimulationResult(Value):
     failures: int
     seed: int
     seconds: float = field(compare=False)
-    #: The shots whose confidence was below `min_confidence`.
+    #: The shots whose confidence was below `min_confidence`, or that a sinter decoder gave up.
     discards: int = field(default=0, kw_only=True)
     #: The failures whose true error was likelier than the correction, so that a longer search would
     #: have done better. It is None where it was not counted: for the burst decoder of an
-    #: interleaved code, and for stored rows without it.
+    #: interleaved code, for sinter decoders, and for stored rows without it.
     missed: int | None = field(default=None, kw_only=True, compare=False)
 
     @property
@@ -60,8 +60,8 @@ class SimulationResult(Value):
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval for the infidelity. At zero failures it is `(0, 3.84 / shots)`."""
-        centre, total = self.failures + _Z**2 / 2, self._kept + _Z**2
-        half = _Z * math.sqrt(self.failures * self.fidelity + _Z**2 / 4)
+        centre, total = self.failures + Z**2 / 2, self._kept + Z**2
+        half = Z * math.sqrt(self.failures * self.fidelity + Z**2 / 4)
         low = (centre - half) / total if self.failures else 0.0
         return low, (centre + half) / total if self.failures < self._kept else 1.0
 
@@ -69,21 +69,24 @@ class SimulationResult(Value):
         return "SimulationResult", {item.name: getattr(self, item.name) for item in fields(self)}
 
 
-def warn_if_missed(result: SimulationResult, stacklevel: int) -> None:
+def warn_if_missed(
+    code: StabilizerCode,
+    channel: Channel,
+    decoder: str,
+    failures: int,
+    missed: int | None,
+    stacklevel: int,
+) -> None:
     """Gives a `DecoderWarning` if most failures were the decoder's, and not the code's."""
-    failures, missed, code = result.failures, result.missed or 0, result.code
     # A quantum CRC code under its burst decoder is the paper's own experiment.
-    is_intended = result.decoder == "burst" and isinstance(code, QuantumCRC)
-    if failures < _FAILURES_TO_JUDGE or 2 * missed <= failures or is_intended:
+    is_intended = decoder == "burst" and isinstance(code, QuantumCRC)
+    if failures < _FAILURES_TO_JUDGE or 2 * (missed or 0) <= failures or is_intended:
         return
-    remedy = (
-        'decoder="markov"' if result.decoder == "burst" else "a MarkovDecoder with a larger budget"
-    )
+    remedy = 'decoder="markov"' if decoder == "burst" else "a MarkovDecoder with a larger budget"
     warnings.warn(
-        f"in {missed} of {failures} failures of this [[{code.n},{code.k}]] code under "
-        f"{result.channel!r}, the true error was likelier than the correction. The result "
-        f"describes the decoder and not the code: try {remedy}, and compare with "
-        f"infidelity_bound({code.n}, {code.k}, channel)",
+        f"in {(missed or 0) / failures:.0%} of the failures of this [[{code.n},{code.k}]] code "
+        f"under {channel!r}, the true error was likelier than the correction. The result "
+        f"describes the decoder and not the code: try {remedy}",
         DecoderWarning,
         stacklevel=stacklevel + 1,
     )

@@ -3,41 +3,17 @@
 import time
 
 from .. import _checks, _core, _progress
-from .._channel import MarkovChannel
-from .._quantum.decoders import BurstDecoder, Decoder, MarkovDecoder
+from .._channel import Channel, checked_channel
+from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
-from .result import SimulationResult, warn_if_missed
-
-
-def decoder_name(code: StabilizerCode, decoder: object) -> str:
-    """Checks that `decoder` can simulate `code`, and says which kind it is."""
-    _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
-    if isinstance(decoder, Decoder):
-        if decoder.code != code:
-            raise ValueError(f"decoder was built for {decoder.code!r}, not for {code!r}")
-        return decoder._name
-    if isinstance(decoder, str) and decoder in ("burst", "markov"):
-        return decoder
-    raise (ValueError if isinstance(decoder, str) else TypeError)(
-        "decoder must be 'burst', 'markov', a BurstDecoder or a MarkovDecoder; "
-        f"got {_checks.shown(decoder)}"
-    )
-
-
-def least_confidence(min_confidence: object, decoder: str) -> float:
-    """The confidence below which a shot is discarded; 0 keeps them all."""
-    least = 0.0 if min_confidence is None else _checks.probability("min_confidence", min_confidence)
-    if least and decoder != "markov":
-        raise ValueError(
-            f"min_confidence needs the markov decoder; the {decoder} decoder gives no confidence"
-        )
-    return least
+from .recipes import Recipe, Simulated
+from .result import SimulationResult
 
 
 def count_failures(
-    decoder: Decoder,
-    channel: MarkovChannel,
+    decoder: Simulated,
+    channel: Channel,
     seed: int,
     shots: tuple[int, int],
     threads: int,
@@ -55,10 +31,10 @@ def count_failures(
 
 def simulate(
     code: StabilizerCode,
-    channel: MarkovChannel,
+    channel: Channel,
     shots: int | float = 10**7,
     seed: int | None = None,
-    decoder: str | Decoder = "burst",
+    decoder: object = "burst",
     threads: int | None = None,
     progress: bool | None = None,
     *,
@@ -75,7 +51,9 @@ def simulate(
         channel: The noise.
         shots: The most shots to run.
         seed: Chooses the errors. By default a new one is drawn, and the result has it.
-        decoder: `"burst"`, `"markov"` (built for `channel`), or a decoder of `code`.
+        decoder: `"burst"`, `"markov"` (built for `channel`), or a decoder of `code`. Or any sinter
+            decoder, or the name of one that sinter has built in, such as `"pymatching"`. That is
+            compiled for the channel's marginal rates of X, Y and Z, and meets the same errors.
         threads: By default, every core.
         progress: Whether to show a bar. By default, on a terminal after a second.
         min_confidence: Discard the shots whose correction has less confidence. It needs the
@@ -93,20 +71,16 @@ def simulate(
     >>> round(simulate(code, MarkovChannel(0.03, 0.5), shots=10**7, seed=1).fidelity, 3)
     0.957
     """
-    name = decoder_name(code, decoder)
-    _checks.instance("channel", channel, MarkovChannel)
-    run = Run(code, channel, name, Limits.checked(shots, max_failures))
-    least = least_confidence(min_confidence, name)
+    recipe = Recipe.of(code, checked_channel("channel", channel), decoder)
+    run = Run(code, channel, recipe.name, Limits.checked(shots, max_failures))
+    least = recipe.least_confidence(min_confidence)
     seed, threads = _checks.seed(seed), _checks.threads(threads)
-    if not isinstance(decoder, Decoder):
-        decoder = BurstDecoder(code) if name == "burst" else MarkovDecoder(code, channel)
+    built = decoder if isinstance(decoder, Decoder) else recipe.build()
     with _progress.bar(run.shots, "shots", progress) as report:
 
         def report_batch(done: int) -> None:
             report(run.done.stop + done)
 
         for batch in [(0, run.shots)] if max_failures is None else run.batches():
-            run.add(count_failures(decoder, channel, seed, batch, threads, least, report_batch))
-    result = run.result(seed)
-    warn_if_missed(result, stacklevel=2)
-    return result
+            run.add(count_failures(built, channel, seed, batch, threads, least, report_batch))
+    return run.result(seed, stacklevel=2)

@@ -12,11 +12,12 @@ from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
 from .. import _checks, _progress
-from .._channel import MarkovChannel
+from .._channel import Channel
 from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Segment
-from .result import SimulationResult, warn_if_missed
+from .recipes import Recipe
+from .result import SimulationResult
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -68,7 +69,7 @@ def _here(
     tasks: list[Task], decoder: object, seed: int, threads: int
 ) -> Generator[Segment, None, None]:
     """Runs the batches in this process."""
-    from .tasks import Recipe, run_batch
+    from .tasks import run_batch
 
     build = functools.lru_cache(maxsize=1)(Recipe.build)
     for task in tasks:
@@ -109,10 +110,10 @@ def _elsewhere(
 
 def stream_sweep(
     codes: StabilizerCode | Iterable[StabilizerCode],
-    channels: MarkovChannel | Iterable[MarkovChannel],
+    channels: Channel | Iterable[Channel],
     shots: int | float,
     seed: int | None,
-    decoder: str | Decoder,
+    decoder: object,
     max_failures: int | None,
     path: str | os.PathLike[str] | None,
     executor: Executor | None,
@@ -133,12 +134,14 @@ def stream_sweep(
         raise TypeError(
             f"executor must be a concurrent.futures.Executor; got {_checks.shown(executor)}"
         )
-    noise = _listed("channels", channels, MarkovChannel)
+    noise = _listed("channels", channels, Channel)
     tasks = [
         Task(code, channel, decoder, limits, min_confidence)
         for code in _listed("codes", codes, StabilizerCode)
         for channel in noise
     ]
+    if path is not None and tasks:
+        tasks[0].metadata(chosen)  # A decoder that cannot be stored is refused before any work.
     with contextlib.ExitStack() as stack:
         file = None if path is None else stack.enter_context(contextlib.closing(ResultsFile(path)))
         if file is not None:
@@ -161,17 +164,15 @@ def stream_sweep(
                     file.append(task.metadata(chosen), segment)
                 task.add(segment)
                 report(done - (count - segment.stop))
-            result = task.result(chosen)
-            warn_if_missed(result, stacklevel=3)
-            yield result
+            yield task.result(chosen, stacklevel=3)
 
 
 def sweep(
     codes: StabilizerCode | Iterable[StabilizerCode],
-    channels: MarkovChannel | Iterable[MarkovChannel],
+    channels: Channel | Iterable[Channel],
     shots: int | float = 10**7,
     seed: int | None = None,
-    decoder: str | Decoder = "burst",
+    decoder: object = "burst",
     max_failures: int | None = None,
     path: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,

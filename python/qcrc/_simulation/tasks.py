@@ -6,28 +6,13 @@ import threading
 from dataclasses import dataclass
 from typing import Any
 
-from .._channel import MarkovChannel
+from .._channel import Channel
 from .._quantum.crc import QuantumCRC
-from .._quantum.decoders import MARKOV_BUDGET, BurstDecoder, Decoder, MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
+from .recipes import Recipe, Simulated
 from .rows import canonical, digest
-from .simulate import count_failures, decoder_name, least_confidence
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """What builds a decoder. It travels to workers in place of the decoder's tables."""
-
-    code: StabilizerCode
-    #: The channel that a `MarkovDecoder` assumes; None for a `BurstDecoder`.
-    assumed: MarkovChannel | None = None
-    budget: int = MARKOV_BUDGET
-
-    def build(self) -> Decoder:
-        if self.assumed is None:
-            return BurstDecoder(self.code)
-        return MarkovDecoder(self.code, self.assumed, self.budget)
+from .simulate import count_failures
 
 
 def _describe(code: StabilizerCode) -> str:
@@ -38,12 +23,17 @@ def _describe(code: StabilizerCode) -> str:
     return f"g {int(code.g):#x} shifts {','.join(map(str, code.shifts))}"
 
 
+def _noise(channel: Channel) -> dict[str, Any]:
+    """A channel's arguments, and its rate of hits, which every plot needs."""
+    return {"p": channel.p, **channel._arguments}
+
+
 @dataclass(frozen=True)
 class Batch:
     """Some shots of a task, as they are sent to a worker."""
 
     recipe: Recipe
-    channel: MarkovChannel
+    channel: Channel
     min_confidence: float
     seed: int
     shots: tuple[int, int]
@@ -56,27 +46,34 @@ class Task(Run):
     def __init__(
         self,
         code: StabilizerCode,
-        channel: MarkovChannel,
-        decoder: str | Decoder,
+        channel: Channel,
+        decoder: object,
         limits: Limits,
         min_confidence: float | None,
     ) -> None:
-        super().__init__(code, channel, decoder_name(code, decoder), limits)
-        self._min_confidence = least_confidence(min_confidence, self.decoder)
-        if isinstance(decoder, MarkovDecoder):
-            self.recipe = Recipe(code, decoder.channel, decoder.budget)
-        else:
-            self.recipe = Recipe(code, channel if self.decoder == "markov" else None)
+        self.recipe = Recipe.of(code, channel, decoder)
+        super().__init__(code, channel, self.recipe.name, limits)
+        self._min_confidence = self.recipe.least_confidence(min_confidence)
         self._description = _describe(code)
 
     def metadata(self, seed: object) -> dict[str, Any]:
-        code, assumed = self.code, self.recipe.assumed
-        # A row has the first format that gives its counts, so burst rows go on from format 1.
-        data = {"package": "qcrc", "format": 1 if assumed is None else 2, "seed": seed}
-        data |= {"decoder": self.decoder, "code": self._description, "n": code.n, "k": code.k}
-        data |= {"p": self.channel.p, "mu": self.channel.mu}
-        if assumed is not None:
-            data |= {"decoder_p": assumed.p, "decoder_mu": assumed.mu, "budget": self.recipe.budget}
+        code, recipe = self.code, self.recipe
+        data = {"package": "qcrc", "seed": seed, "decoder": self.decoder}
+        data |= {"code": self._description, "n": code.n, "k": code.k, **_noise(self.channel)}
+        # A row has the first format that gives its counts, so the burst decoder under an unbiased
+        # Markov channel goes on from format 1.
+        is_first = recipe.assumed is None and _noise(self.channel).keys() == {"p", "mu"}
+        data["format"] = 1 if is_first else 2
+        if recipe.budget is not None and recipe.assumed is not None:
+            data |= {f"decoder_{name}": value for name, value in _noise(recipe.assumed).items()}
+            data["budget"] = recipe.budget
+        if isinstance(recipe.identity, int):
+            raise ValueError(
+                f"the attributes of this {recipe.name} are not plain data, so a results file could "
+                "not tell it from another; leave out path, or give it only numbers, text and lists"
+            )
+        if recipe.identity is not None:
+            data["decoder_settings"] = digest(recipe.identity)[:32]
         if self._min_confidence:
             data["min_confidence"] = self._min_confidence
         return data
@@ -93,7 +90,7 @@ class Task(Run):
         return Batch(self.recipe, self.channel, self._min_confidence, seed, shots, threads)
 
 
-def run_batch(decoder: Decoder, batch: Batch) -> Segment:
+def run_batch(decoder: Simulated, batch: Batch) -> Segment:
     return count_failures(
         decoder, batch.channel, batch.seed, batch.shots, batch.threads, batch.min_confidence
     )

@@ -23,7 +23,7 @@ mod _core {
     #[pymodule_export]
     use crate::quantum::{Interleaved, Stabilizer, row_reduce, search};
     #[pymodule_export]
-    use crate::simulate::{Channel, Sampler};
+    use crate::simulate::{Channel, Experiment, Sampler, Strata};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -39,6 +39,15 @@ mod _core {
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]
     const MAX_SHOTS: u64 = qcrc_core::simulate::MAX_SHOTS;
+
+    #[pymodule_export]
+    const MAX_STRATIFIED: usize = qcrc_core::channel::MAX_STRATIFIED;
+    #[pymodule_export]
+    const FAILED: u8 = qcrc_core::simulate::FAILED;
+    #[pymodule_export]
+    const DISCARD: u8 = qcrc_core::simulate::DISCARD;
+    #[pymodule_export]
+    const MISSED: u8 = qcrc_core::simulate::MISSED;
 
     #[pyfunction]
     fn simd_level() -> &'static str {

@@ -2,9 +2,9 @@
 
 use crate::kernel::Kernel;
 use crate::run::{Progress, raise, run};
-use numpy::PyReadwriteArray1;
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
-use qcrc_core::simulate::{Counts, Experiment};
+use qcrc_core::simulate::{self, Counts};
 use qcrc_core::{channel, quantum};
 
 #[pyclass(frozen, module = "qcrc._core")]
@@ -12,9 +12,16 @@ pub struct Channel(pub channel::Channel);
 
 #[pymethods]
 impl Channel {
-    #[new]
-    fn new(p: f64, mu: f64) -> PyResult<Self> {
-        channel::Channel::new(p, mu).map(Self).map_err(raise)
+    /// `shares` are those of X, Y and Z.
+    #[staticmethod]
+    fn markov(p: f64, mu: f64, shares: [f64; 3]) -> PyResult<Self> {
+        channel::Channel::new(p, mu).and_then(|hits| hits.biased(shares)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn gilbert_elliott(hit: [f64; 2], leave: [f64; 2], shares: [f64; 3]) -> PyResult<Self> {
+        let hits = channel::Channel::gilbert_elliott(hit, leave);
+        hits.and_then(|hits| hits.biased(shares)).map(Self).map_err(raise)
     }
 
     fn sphere_bound(&self, py: Python<'_>, n: usize, checks: usize) -> PyResult<f64> {
@@ -48,30 +55,95 @@ impl Sampler {
     fn fill(
         &self,
         py: Python<'_>,
+        first: u64,
         mut output: PyReadwriteArray1<u8>,
         packed: bool,
         threads: usize,
     ) -> PyResult<()> {
         let output = output.as_slice_mut()?;
-        run(py, threads, None, |control| self.0.fill(output, packed, control))
+        run(py, threads, None, |control| self.0.fill(first, output, packed, control))
+    }
+}
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Strata(channel::Strata);
+
+#[pymethods]
+impl Strata {
+    #[new]
+    fn new(py: Python<'_>, channel: &Channel, n: usize) -> PyResult<Self> {
+        run(py, 1, None, |control| channel::Strata::new(&channel.0, n, control)).map(Self)
     }
 
-    /// The failures, discards and missed shots. `kernels` give the syndrome, the correction and the
-    /// logical class.
+    /// For each stratum: its probability, its number of errors, and the length of its errors if
+    /// each is one run.
+    fn describe(&self) -> Vec<(f64, f64, Option<usize>)> {
+        let strata = &self.0;
+        (0..strata.count()).map(|i| (strata.mass(i), strata.size(i), strata.burst(i))).collect()
+    }
+
+    /// A job is a stratum, its first error, how many, and whether they are listed and not drawn.
+    fn fill(
+        &self,
+        py: Python<'_>,
+        seed: u64,
+        jobs: Vec<(usize, u64, usize, bool)>,
+        mut errors: PyReadwriteArray1<u8>,
+        mut probabilities: PyReadwriteArray1<f64>,
+        threads: usize,
+    ) -> PyResult<()> {
+        let job =
+            |(stratum, first, count, in_order)| channel::Job { stratum, first, count, in_order };
+        let jobs: Vec<_> = jobs.into_iter().map(job).collect();
+        let (errors, probabilities) = (errors.as_slice_mut()?, probabilities.as_slice_mut()?);
+        run(py, threads, None, |control| self.0.fill(seed, &jobs, errors, probabilities, control))
+    }
+}
+
+/// The kernels that give the syndrome, the correction and the logical class, and the channel by
+/// which an error is compared with its correction.
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Experiment([Py<Kernel>; 3], channel::Channel);
+
+impl Experiment {
+    fn steps(&self) -> simulate::Experiment<'_> {
+        let [syndrome, decoder, judge] = self.0.each_ref().map(|kernel| &*kernel.get().0);
+        simulate::Experiment { syndrome, decoder, judge, assumed: &self.1 }
+    }
+}
+
+#[pymethods]
+impl Experiment {
+    #[new]
+    fn new(kernels: [Py<Kernel>; 3], assumed: &Channel) -> Self {
+        Self(kernels, assumed.0)
+    }
+
+    /// The failures, discards and missed shots.
     fn count(
         &self,
         py: Python<'_>,
-        kernels: [Py<Kernel>; 3],
-        assumed: &Channel,
+        sampler: &Sampler,
         shots: (u64, u64),
         threads: usize,
         progress: Progress,
     ) -> PyResult<(u64, u64, u64)> {
-        let [syndrome, decoder, judge] = kernels.each_ref().map(|kernel| &*kernel.get().0);
-        let experiment = Experiment { syndrome, decoder, judge, assumed: &assumed.0 };
+        let steps = self.steps();
         let Counts { failures, discards, missed } = run(py, threads, progress, |control| {
-            experiment.count(&self.0, shots.0..shots.1, control)
+            steps.count(&sampler.0, shots.0..shots.1, control)
         })?;
         Ok((failures, discards, missed))
+    }
+
+    fn judge(
+        &self,
+        py: Python<'_>,
+        errors: PyReadonlyArray1<u8>,
+        mut verdicts: PyReadwriteArray1<u8>,
+        threads: usize,
+    ) -> PyResult<()> {
+        let (steps, errors, verdicts) =
+            (self.steps(), errors.as_slice()?, verdicts.as_slice_mut()?);
+        run(py, threads, None, |control| steps.judge(errors, verdicts, control))
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 /// One past the last shot that a seed has.
 pub const MAX_SHOTS: u64 = 1 << 62;
-/// The flag with which a decoder gives a shot up.
+/// The flag with which a decoder gives a shot up, and the verdict on that shot.
 pub const DISCARD: u8 = 2;
 /// Log probabilities this close are equal but for rounding.
 const TIE: f64 = 1e-9;
@@ -25,7 +25,20 @@ pub struct Counts {
     pub missed: u64,
 }
 
+/// The verdict on one shot.
+pub const CORRECTED: u8 = 0;
+pub const FAILED: u8 = 1;
+/// Failed, with an error that was likelier than its correction.
+pub const MISSED: u8 = 3;
+
 impl Counts {
+    fn of(verdicts: &[u8]) -> Self {
+        let count =
+            |wanted: u8| verdicts.iter().filter(|&&verdict| verdict == wanted).count() as u64;
+        let missed = count(MISSED);
+        Self { failures: count(FAILED) + missed, discards: count(DISCARD), missed }
+    }
+
     fn add(&mut self, other: Self, times: u64) {
         self.failures += other.failures * times;
         self.discards += other.discards * times;
@@ -47,19 +60,42 @@ pub struct Experiment<'a> {
 }
 
 impl Experiment<'_> {
-    /// Decodes and judges `shots`.
-    pub fn count(&self, sampler: &Sampler, shots: Range<u64>, control: &Control) -> Result<Counts> {
-        let (n, shape) = (sampler.n(), self.decoder.shape());
+    fn check(&self, n: usize) -> Result<()> {
+        let shape = self.decoder.shape();
         ensure!(
             [self.syndrome.shape().input, shape.output, self.judge.shape().input] == [2 * n; 3]
                 && self.syndrome.shape().output == shape.input,
-            "the sampler, the code and the decoder differ in size"
+            "the errors, the code and the decoder differ in size"
         );
+        Ok(())
+    }
+
+    /// Decodes packed Pauli rows, and gives a verdict on each.
+    pub fn judge(&self, errors: &[u8], verdicts: &mut [u8], control: &Control) -> Result<()> {
+        let shape = self.decoder.shape();
+        let (n, pauli) = (shape.output / 2, shape.strides().1);
+        self.check(n)?;
+        ensure!(errors.len() == verdicts.len() * pauli, "expected rows of {pauli} bytes");
+        let likelihood = Likelihood::new(self.assumed, n);
+        control.for_each(
+            errors.chunks(shape.chunk * pauli).zip(verdicts.chunks_mut(shape.chunk)),
+            || Bench::new(self, &likelihood),
+            |bench, (errors, verdicts)| {
+                verdicts.copy_from_slice(bench.judge(errors));
+                control.advance(verdicts.len() as u64)
+            },
+        )
+    }
+
+    /// Samples, decodes and judges `shots`.
+    pub fn count(&self, sampler: &Sampler, shots: Range<u64>, control: &Control) -> Result<Counts> {
+        let (n, shape) = (sampler.n(), self.decoder.shape());
+        self.check(n)?;
         ensure!(shots.end <= MAX_SHOTS, "a seed has at most 2^62 shots");
         let (pauli, lanes) = (shape.strides().1, shape.chunk);
         let likelihood = Likelihood::new(self.assumed, n);
         // Shots without a hit are all alike, so one is decoded for all. It can fail when p is large.
-        let when_empty = Bench::new(self, &likelihood).count(&vec![0; pauli]);
+        let when_empty = Counts::of(Bench::new(self, &likelihood).judge(&vec![0; pauli]));
         // A piece starts by skipping through its stream, so pieces are as long as keeps every
         // thread busy.
         let share = shots.end.saturating_sub(shots.start) / (8 * control.threads() as u64);
@@ -78,7 +114,7 @@ impl Experiment<'_> {
                         lock(&total).add(counts, 1);
                         return control.advance(empty);
                     }
-                    counts.add(bench.count(&errors[..rows * pauli]), 1);
+                    counts.add(Counts::of(bench.judge(&errors[..rows * pauli])), 1);
                     errors[..rows * pauli].fill(0);
                     empty -= rows as u64;
                     control.advance(rows as u64)?;
@@ -118,8 +154,8 @@ impl<'a> Bench<'a> {
         }
     }
 
-    /// Decodes and judges packed Pauli rows.
-    fn count(&mut self, errors: &[u8]) -> Counts {
+    /// The verdicts on packed Pauli rows.
+    fn judge(&mut self, errors: &[u8]) -> &[u8] {
         let Self { n, likelihood, workers, strides, outputs, flags: [flags, unused], parts } = self;
         let ([checks, pauli, class], [syndromes, residuals, classes]) = (*strides, outputs);
         let rows = errors.len() / pauli;
@@ -137,19 +173,19 @@ impl<'a> Bench<'a> {
             bits::read_bits(z, row, *n, *n);
             likelihood.of(x, z)
         };
-        let mut counts = Counts::default();
-        for (row, class) in classes.chunks_exact(class).take(rows).enumerate() {
-            if flags[row] == DISCARD {
-                counts.discards += 1;
-            } else if class.iter().any(|&byte| byte != 0) {
+        for (row, (class, flag)) in classes.chunks_exact(class).zip(flags.iter_mut()).enumerate() {
+            if *flag == DISCARD {
+                continue;
+            }
+            *flag = CORRECTED;
+            if class.iter().any(|&byte| byte != 0) {
                 let error = &errors[row * pauli..][..pauli];
                 let correction = &mut residuals[row * pauli..][..pauli];
                 correction.iter_mut().zip(error).for_each(|(residual, error)| *residual ^= error);
-                counts.failures += 1;
-                counts.missed +=
-                    u64::from(log_probability(error) > log_probability(correction) + TIE);
+                let is_missed = log_probability(error) > log_probability(correction) + TIE;
+                *flag = if is_missed { MISSED } else { FAILED };
             }
         }
-        counts
+        flags
     }
 }

@@ -31,7 +31,7 @@ fn apply(map: &dyn RowMap, input: &[u8]) -> (Vec<u8>, Vec<u8>) {
 fn noise(n: usize, rows: usize, seed: u64) -> Vec<u8> {
     let mut errors = vec![0; 2 * n * rows];
     let sampler = Sampler::new(&Channel::new(0.1, 0.3).unwrap(), n, seed).unwrap();
-    sampler.fill(&mut errors, false, &Control::new(1)).unwrap();
+    sampler.fill(0, &mut errors, false, &Control::new(1)).unwrap();
     errors
 }
 

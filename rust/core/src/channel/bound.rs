@@ -1,10 +1,11 @@
 //! The sphere bound: a nondegenerate code with `r` checks corrects at most `2^r` errors, so it fails
 //! with at least the probability of all but the `2^r` likeliest.
 //!
-//! Errors of one form (see `likelihood.rs`) are equally likely and easy to count, so the forms are
-//! sorted and not the errors. The bound is summed from the tail, and keeps its relative precision.
+//! Errors of one form (see `likelihood.rs`), with as many of each letter, are equally likely and
+//! easy to count. So those groups are sorted, and not the errors. The bound is summed from the tail,
+//! and keeps its relative precision.
 
-use super::Channel;
+use super::{Channel, times};
 use crate::error::ensure;
 use crate::quantum::MAX_DENSE_QUBITS;
 use crate::{Control, Result};
@@ -16,15 +17,32 @@ const NEGLIGIBLE: f64 = -800.0;
 /// A share of a form this small is the rounding of an exact fit, as in a perfect code.
 const ROUNDING: f64 = 1e-10;
 
+const MAX_GROUPS: usize = 1 << 25;
+
 /// Equally likely errors: the logs of their number and of the probability of each.
 struct Group {
     count: f64,
     each: f64,
 }
 
-/// `count * log`, where 0 × −∞ is 0.
-pub(super) fn times(count: usize, log: f64) -> f64 {
-    if count == 0 { 0.0 } else { count as f64 * log }
+/// The ways to put letters on `hits` qubits, in groups that are equally likely.
+fn spellings(shares: [f64; 3], hits: usize, factorials: &[f64]) -> Vec<Group> {
+    // Letters of one share are counted together, so that an unbiased channel has one group.
+    let mut sorted = shares;
+    sorted.sort_by(f64::total_cmp);
+    let kinds: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).filter(|kind| kind[0] > 0.0).collect();
+    let mut groups = vec![(hits, Group { count: factorials[hits], each: 0.0 })];
+    for (index, kind) in kinds.iter().enumerate() {
+        let (ways, share) = (log(kind.len() as f64), log(kind[0]));
+        let with_kind = |(left, Group { count, each }): (usize, Group)| {
+            (if index + 1 == kinds.len() { left } else { 0 }..=left).map(move |taken| {
+                let count = count + taken as f64 * ways - factorials[taken];
+                (left - taken, Group { count, each: each + taken as f64 * share })
+            })
+        };
+        groups = groups.into_iter().flat_map(with_kind).collect();
+    }
+    groups.into_iter().map(|(_, group)| group).collect()
 }
 
 fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> {
@@ -37,10 +55,10 @@ fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> 
     };
     let start = channel.start.map(log);
     let [[rest, begin], [end, stay]] = channel.step.map(|row| row.map(log));
-    let letter = log(channel.shares[0]);
 
     let mut groups = vec![Group { count: 0.0, each: start[0] + times(n - 1, rest) }];
     for hits in 1..=n {
+        let spellings = spellings(channel.shares, hits, &factorials);
         for runs in 1..=hits.min(n - hits + 1) {
             for (first, last) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 let gaps = runs + 1 - first - last;
@@ -54,10 +72,16 @@ fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> 
                     + times(hits - runs, stay)
                     + times(n - hits - gaps, rest);
                 if supports + chain > NEGLIGIBLE {
-                    let letters = hits as f64 * letter;
-                    groups.push(Group { count: supports - letters, each: chain + letters });
+                    groups.extend(spellings.iter().map(|letters| Group {
+                        count: supports + letters.count,
+                        each: chain + letters.each,
+                    }));
                 }
             }
+            ensure!(
+                groups.len() <= MAX_GROUPS,
+                "with this bias, n = {n} is past the limit of {MAX_GROUPS} kinds of error"
+            );
         }
         control.advance(0)?;
     }
@@ -67,6 +91,7 @@ fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> 
 /// The probability of the errors on `n` qubits that are not among the `2^checks` likeliest.
 pub fn sphere_bound(channel: &Channel, n: usize, checks: usize, control: &Control) -> Result<f64> {
     ensure!((1..=MAX_DENSE_QUBITS).contains(&n), "n must lie in 1..={MAX_DENSE_QUBITS}");
+    ensure!(!channel.is_hidden(), "the bound needs a chain whose states are its hits");
     let mut groups = groups(channel, n, control)?;
     groups.sort_unstable_by(|a, b| b.each.total_cmp(&a.each).then(a.count.total_cmp(&b.count)));
     // The share of the syndromes that is still free, and the mass that has found none.

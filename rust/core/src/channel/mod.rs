@@ -5,9 +5,12 @@
 
 mod alias;
 mod bound;
+mod hidden;
+mod jumps;
 mod likelihood;
 mod random;
 mod sampler;
+mod strata;
 
 use crate::Result;
 use crate::error::ensure;
@@ -15,6 +18,7 @@ pub use bound::sphere_bound;
 pub(crate) use likelihood::{Ceiling, Likelihood};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Hit, Stream};
+pub use strata::{Job, MAX_STRATIFIED, Strata};
 
 /// The least probability that a decoder gives to any step of the chain.
 const SOFTEST: f64 = 1e-12;
@@ -34,6 +38,33 @@ pub struct Channel {
     pub(crate) shares: [f64; 3],
 }
 
+/// Multiplies values, indexed by one bit for each qubit, by `matrix[new bit][old bit]` on each.
+fn on_each_qubit<const N: usize>(values: &mut [[f64; N]], matrix: [[f64; 2]; 2]) {
+    for bit in (0..values.len().ilog2()).map(|qubit| 1 << qubit) {
+        for index in (0..values.len()).filter(|index| index & bit == 0) {
+            let (zero, one) = (values[index], values[index | bit]);
+            [values[index], values[index | bit]] =
+                matrix.map(|row| std::array::from_fn(|i| row[0] * zero[i] + row[1] * one[i]));
+        }
+    }
+}
+
+/// The product of a row and a 2 × 2 matrix.
+#[inline(always)]
+fn through(row: [f64; 2], matrix: [[f64; 2]; 2]) -> [f64; 2] {
+    [0, 1].map(|to| row[0] * matrix[0][to] + row[1] * matrix[1][to])
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+/// `count * log`, where 0 × −∞ is 0.
+fn times(count: usize, log: f64) -> f64 {
+    if count == 0 { 0.0 } else { count as f64 * log }
+}
+
 impl Channel {
     /// The Markov depolarizing channel: a qubit is hit, by X, Y or Z alike, just in state 1.
     pub fn new(p: f64, mu: f64) -> Result<Self> {
@@ -50,6 +81,73 @@ impl Channel {
         })
     }
 
+    /// The Gilbert–Elliott channel. State 0 is good and state 1 is bad, `hit` has the probability of
+    /// a hit in each, and `leave` that of leaving each. The chain starts in its stationary state.
+    pub fn gilbert_elliott(hit: [f64; 2], leave: [f64; 2]) -> Result<Self> {
+        ensure!(
+            hit.iter().chain(&leave).all(|value| (0.0..=1.0).contains(value)) && leave != [0.0; 2],
+            "the probabilities must lie in [0, 1], and the chain must be able to move"
+        );
+        Ok(Self {
+            start: [leave[1], leave[0]].map(|odds| odds / (leave[0] + leave[1])),
+            step: [[1.0 - leave[0], leave[0]], [leave[1], 1.0 - leave[1]]],
+            strike: hit.map(|hit| [1.0 - hit, hit]),
+            shares: [1.0 / 3.0; 3],
+        })
+    }
+
+    /// The same hits, with these shares of X, Y and Z.
+    pub fn biased(self, [x, y, z]: [f64; 3]) -> Result<Self> {
+        ensure!(
+            x.min(y).min(z) >= 0.0 && (x + y + z - 1.0).abs() < 1e-9,
+            "the shares of X, Y and Z must add up to 1"
+        );
+        Ok(Self { shares: [x, z, y], ..self })
+    }
+
+    /// Whether an error does not show the states of the chain.
+    pub(crate) fn is_hidden(&self) -> bool {
+        self.strike != [[1.0, 0.0], [0.0, 1.0]]
+    }
+
+    pub(crate) fn is_biased(&self) -> bool {
+        self.shares != [self.shares[0]; 3]
+    }
+
+    /// The letters X, Z and Y by falling share. Among equals Z comes first, and then X.
+    pub(crate) fn ranked_letters(&self) -> [usize; 3] {
+        let mut letters = [2, 1, 3];
+        letters.sort_by(|&a, &b| self.shares[b - 1].total_cmp(&self.shares[a - 1]));
+        letters
+    }
+
+    /// `[from][to]`: the probability of a step to a qubit that is then clean (0), or hit (1).
+    pub(crate) fn step_to(&self, outcome: usize) -> [[f64; 2]; 2] {
+        self.step.map(|row| [0, 1].map(|to| row[to] * self.strike[to][outcome]))
+    }
+
+    /// The probability of each state at qubit 0, with that qubit clean (0), or hit (1).
+    pub(crate) fn start_to(&self, outcome: usize) -> [f64; 2] {
+        [0, 1].map(|state| self.start[state] * self.strike[state][outcome])
+    }
+
+    /// Turns values on the sets of hit qubits of a block into their means for each set of states.
+    #[inline(always)]
+    pub(crate) fn to_states<const N: usize>(&self, values: &mut [[f64; N]]) {
+        if self.is_hidden() {
+            on_each_qubit(values, self.strike);
+        }
+    }
+
+    /// Turns weights on the sets of states of a block into weights on its sets of hit qubits.
+    #[inline(always)]
+    pub(crate) fn to_hits(&self, weights: &mut [f64]) {
+        if self.is_hidden() {
+            let [[a, b], [c, d]] = self.strike;
+            on_each_qubit(weights.as_chunks_mut::<1>().0, [[a, c], [b, d]]);
+        }
+    }
+
     /// `[state][letter]`: the probability of a letter in a state.
     pub(crate) fn letters(&self) -> [[f64; 4]; 2] {
         let [x, z, y] = self.shares;
@@ -59,13 +157,13 @@ impl Channel {
     /// Weights on the states of one qubit, carried to the next.
     #[inline(always)]
     pub(crate) fn forward(&self, weights: [f64; 2]) -> [f64; 2] {
-        [0, 1].map(|to| weights[0] * self.step[0][to] + weights[1] * self.step[1][to])
+        through(weights, self.step)
     }
 
     /// Values on the states of one qubit, averaged for each state of the qubit before.
     #[inline(always)]
     pub(crate) fn backward(&self, values: [f64; 2]) -> [f64; 2] {
-        self.step.map(|row| row[0] * values[0] + row[1] * values[1])
+        self.step.map(|row| dot(row, values))
     }
 
     /// The transition matrix of `steps` steps.
@@ -81,7 +179,7 @@ impl Channel {
     /// The expected number of hits on `n` qubits.
     pub(crate) fn mean_hits(&self, n: usize) -> f64 {
         let states = std::iter::successors(Some(self.start), |&now| Some(self.forward(now)));
-        states.take(n).map(|now| now[0] * self.strike[0][1] + now[1] * self.strike[1][1]).sum()
+        states.take(n).map(|now| dot(now, self.strike.map(|row| row[1]))).sum()
     }
 
     /// The channel in which every error is possible, for decoders: every syndrome then has a

@@ -1,55 +1,40 @@
 //! Draws errors hit by hit, so that the cost follows the number of hits and not of qubits.
 //!
-//! The gaps between the hits of a shot are independent. So is the distance from the end of a shot
-//! to the first hit of a later one. Each comes from an alias table; one that is longer than the
-//! table reaches comes from inverting its geometric tail.
+//! Given the state of the chain at a hit, the gap to the next is independent of all before. So is
+//! the distance from the end of a shot to the first hit of a later one. `jumps.rs` draws both.
 //!
 //! Shots are cut into streams of a length that depends on `n` alone, each with its own generator.
 //! Shot `i` of a seed is therefore the same however the work is divided. Stored results rely on
 //! that: a change to the order of the draws needs a new version of the results format.
 
 use super::Channel;
-use super::alias::{Alias, CELLS};
-use super::bound::times;
+use super::jumps::{BAD, Jumps};
 use super::random::Random;
 use crate::error::ensure;
 use crate::{Control, Result};
-use libm::{exp, expm1, log, log1p};
 use std::hint::select_unpredictable;
 use std::ops::Range;
-
-/// The last outcome of a table stands for all that lie beyond the others.
-const REACH: usize = CELLS - 1;
 
 // A *cursor* is the place of a hit, in one word so that the hot loop is one addition and one choice.
 // Each field starts below its end by the room that is left, so running out sets a known bit.
 /// Bits 0 to 17 count lanes.
 const LANES_END: u64 = 1 << 17;
 /// Bits 18 to 37 count shots.
-const SHOT: u32 = 18;
+pub(super) const SHOT: u32 = 18;
 const SHOTS_END: u64 = 1 << 19;
 /// Set by a draw that lies beyond the table of starts.
-const FAR: u64 = 1 << 38;
+pub(super) const FAR: u64 = 1 << 38;
 /// The top bits count qubits, and carry out at the end of a shot.
-const QUBIT: u32 = 39;
-const QUBITS_END: usize = 1 << (64 - QUBIT);
+pub(super) const QUBIT: u32 = 39;
+pub(super) const QUBITS_END: usize = 1 << (64 - QUBIT);
 
 /// The errors of one channel on `n` qubits, for one seed.
 pub struct Sampler {
     n: usize,
     seed: u64,
-    p: f64,
-    /// The log of the probability that a clean qubit follows a clean one.
-    log_clean: f64,
-    /// The log of the probability that a shot has no hit.
-    log_empty: f64,
-    /// The log of the probability that qubit 0 is clean, and the probability that a shot has a hit.
-    log_first_clean: f64,
-    any_hit: f64,
-    /// What the next hit of a shot adds to a cursor.
-    gaps: Alias,
-    /// What the first hit of a later shot adds to a cursor whose qubit is cleared.
-    starts: Alias,
+    jumps: Jumps,
+    /// Under a bias, the share of 2^63 below which a hit is X, and below which it is X or Y.
+    limits: Option<[u64; 2]>,
 }
 
 /// One qubit with an error.
@@ -73,45 +58,14 @@ impl Hit {
     }
 }
 
-/// The number of trials that fail before one succeeds, given the log of the chance to fail.
-fn geometric(uniform: f64, log_fail: f64) -> u64 {
-    (log(uniform) / -log_fail.abs()).min((1u64 << 40) as f64) as u64
-}
-
 impl Sampler {
     pub fn new(channel: &Channel, n: usize, seed: u64) -> Result<Self> {
         ensure!((1..=crate::quantum::MAX_QUBITS).contains(&n), "n = {n} is out of range");
-        let ([clean, p], [[_, begin], [end, stay]]) = (channel.start, channel.step);
-        let log_clean = log1p(-begin);
-        let log_empty = log1p(-p) + times(n - 1, log_clean);
-        let run = |length: usize| exp(times(length, log_clean));
-
-        let longest = (n - 1).clamp(1, REACH);
-        let mut gaps = vec![(1 << QUBIT, stay)];
-        gaps.extend((2..=longest).map(|gap| ((gap as u64) << QUBIT, end * run(gap - 2) * begin)));
-        gaps.push(((longest as u64 + 1) << QUBIT, end * run(longest - 1)));
-
-        let start = |skipped: usize, qubit: usize| {
-            ((QUBITS_END - n + qubit) as u64) << QUBIT | (skipped as u64 + 1) << SHOT | 1
-        };
-        let mut starts = vec![(start(REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
-        for skipped in 0..REACH / n {
-            starts.extend((0..n).map(|qubit| {
-                let first = if qubit == 0 { p } else { clean * run(qubit - 1) * begin };
-                (start(skipped, qubit), exp(times(skipped, log_empty)) * first)
-            }));
-        }
-        Ok(Self {
-            n,
-            seed,
-            p,
-            log_clean,
-            log_empty,
-            log_first_clean: log1p(-p),
-            any_hit: -expm1(log_empty),
-            gaps: Alias::new(&gaps),
-            starts: Alias::new(&starts),
-        })
+        let [x, z, y] = channel.shares;
+        // Each limit is a ratio of sums, so that a share of zero leaves exactly no room.
+        let limits = [x, x + y].map(|below| (below / (x + y + z) * (1u64 << 63) as f64) as u64);
+        let is_plain = !channel.is_biased() && !channel.is_hidden();
+        Ok(Self { n, seed, jumps: Jumps::new(channel, n), limits: (!is_plain).then_some(limits) })
     }
 
     pub(crate) fn n(&self) -> usize {
@@ -138,40 +92,38 @@ impl Sampler {
     pub(crate) fn stream(&self, piece: Range<u64>) -> Stream<'_> {
         let index = piece.start / self.stream_length();
         let mut random = Random::new(self.seed, index);
-        let (skipped, qubit) = self.first_hit(&mut random);
+        let (skipped, qubit, is_bad) = self.jumps.first_hit(&mut random);
         let shot = index * self.stream_length() + skipped;
-        let mut stream = Stream { sampler: self, random, shot, qubit, end: piece.start };
+        let mut stream = Stream { sampler: self, random, shot, qubit, is_bad, end: piece.start };
         stream.take(usize::MAX, |_| ());
         Stream { end: piece.end, ..stream }
     }
 
-    /// How many shots pass without a hit, and the first hit of the one after them.
-    #[cold]
-    fn first_hit(&self, random: &mut Random) -> (u64, usize) {
-        let [skip, place] = random.uniforms();
-        // The probability that the first hit comes no later than the one drawn.
-        let mass = place * self.any_hit;
-        let qubit = if mass <= self.p {
-            0
-        } else {
-            1 + ((log1p(-mass) - self.log_first_clean) / self.log_clean) as u32 as usize
-        };
-        (geometric(skip, self.log_empty), qubit.min(self.n - 1))
-    }
-
-    /// Fills `output` with the Pauli rows of the first shots, packed or one byte for each bit.
-    pub fn fill(&self, output: &mut [u8], packed: bool, control: &Control) -> Result<()> {
-        let (n, length) = (self.n, self.stream_length());
+    /// Fills `output` with the Pauli rows of the shots from `first` on, packed or one byte for each bit.
+    pub fn fill(
+        &self,
+        first: u64,
+        output: &mut [u8],
+        packed: bool,
+        control: &Control,
+    ) -> Result<()> {
+        let n = self.n;
         let stride = if packed { (2 * n).div_ceil(8) } else { 2 * n };
         ensure!(output.len().is_multiple_of(stride), "the output must be rows of {stride} bytes");
-        let tasks = output.chunks_mut(length as usize * stride).enumerate();
+        ensure!(first <= crate::simulate::MAX_SHOTS, "a seed has at most 2^62 shots");
+        let mut rest = output;
+        let tasks =
+            self.pieces(first..first + (rest.len() / stride) as u64, usize::MAX).map(|piece| {
+                let rows = rest.split_off_mut(..(piece.end - piece.start) as usize * stride);
+                (piece, rows.unwrap_or_default())
+            });
         control.for_each(
             tasks,
             || (),
-            |(), (index, rows)| {
+            |(), (piece, rows)| {
                 rows.fill(0);
-                let first = index as u64 * length;
-                self.stream(first..first + (rows.len() / stride) as u64).take(usize::MAX, |hit| {
+                let first = piece.start;
+                self.stream(piece).take(usize::MAX, |hit| {
                     let row = &mut rows[(hit.shot - first) as usize * stride..];
                     if packed {
                         hit.apply(row, n);
@@ -192,13 +144,42 @@ pub(crate) struct Stream<'a> {
     random: Random,
     shot: u64,
     qubit: usize,
+    /// Whether that hit is in state 1, where the state is hidden.
+    is_bad: bool,
     end: u64,
 }
 
 impl Stream<'_> {
     /// Emits the hits of the next `lanes` shots that have any, and returns how many there were.
     #[inline(always)]
-    pub(crate) fn take(&mut self, lanes: usize, mut emit: impl FnMut(Hit)) -> usize {
+    pub(crate) fn take(&mut self, lanes: usize, emit: impl FnMut(Hit)) -> usize {
+        // Each choice of a letter reuses the word that draws the next gap. A gap is an interval of
+        // words, and the product spreads any interval evenly, so the two are independent.
+        let Some([below_y, below_z]) = self.sampler.limits else {
+            // Times the inverse of 3, each residue mod 3 lands in its own third of the words.
+            let third =
+                |word: u64| (u128::from(word.wrapping_mul(0xAAAA_AAAA_AAAA_AAAB)) * 3) >> 64;
+            return self.walk::<false>(lanes, |word| third(word) as usize, emit);
+        };
+        let letter = |word: u64| {
+            // Times 2^64 over the golden ratio.
+            let share = word.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 1;
+            usize::from(share >= below_y) + usize::from(share >= below_z)
+        };
+        if self.sampler.jumps.is_hidden() {
+            self.walk::<true>(lanes, letter, emit)
+        } else {
+            self.walk::<false>(lanes, letter, emit)
+        }
+    }
+
+    #[inline(always)]
+    fn walk<const HIDDEN: bool>(
+        &mut self,
+        lanes: usize,
+        letter: impl Fn(u64) -> usize,
+        mut emit: impl FnMut(Hit),
+    ) -> usize {
         if self.shot >= self.end {
             return 0;
         }
@@ -208,7 +189,10 @@ impl Stream<'_> {
         let lane_of = |cursor: u64| (cursor % (2 * LANES_END) - lane_zero) as usize;
         let shot_of = |cursor: u64| (cursor >> SHOT) % (2 * SHOTS_END) + end - SHOTS_END;
         let qubit_of = |cursor: u64| (cursor >> QUBIT) as usize - qubit_zero;
-        let far_gap = if sampler.n > CELLS { (CELLS as u64) << QUBIT } else { 0 };
+        let (jumps, far_gap) = (&sampler.jumps, sampler.jumps.far_gap);
+        // Only where the state is hidden does a draw carry one.
+        let state_bit = if HIDDEN { BAD } else { 0 };
+        let mut is_bad = self.is_bad;
 
         let mut cursor = ((qubit_zero + self.qubit) as u64) << QUBIT
             | (self.shot + SHOTS_END - end) << SHOT
@@ -217,24 +201,28 @@ impl Stream<'_> {
             let mut pairs = self.random.ready().iter();
             let mut far_restart = None;
             for &[first, second] in &mut pairs {
-                // Times the inverse of 3, each residue mod 3 lands in its own third of the words.
-                // A gap is an interval of words, so the residue is independent of it.
-                let pauli =
-                    ((u128::from(first.wrapping_mul(0xAAAA_AAAA_AAAA_AAAB)) * 3) >> 64) as usize;
                 emit(Hit {
                     lane: lane_of(cursor),
                     shot: shot_of(cursor),
                     qubit: qubit_of(cursor),
-                    pauli,
+                    pauli: letter(first),
                 });
-                let gap = sampler.gaps.draw(first);
-                let restart = cursor % (1 << QUBIT) + sampler.starts.draw(second);
+                let gap = if HIDDEN {
+                    // Drawing from both tables keeps their loads out of the chain from hit to hit.
+                    let (good, bad) = (&jumps.gaps[0], &jumps.gaps[1]);
+                    select_unpredictable(is_bad, bad.draw_compact(first), good.draw_compact(first))
+                } else {
+                    jumps.gaps[0].draw(first)
+                };
+                let start = jumps.starts.draw(second);
+                let restart = cursor % (1 << QUBIT) + (start & !state_bit);
                 if gap == far_gap {
-                    far_restart = Some(restart);
+                    far_restart = Some((restart, start & state_bit != 0));
                     break;
                 }
-                let (next, over) = cursor.overflowing_add(gap);
+                let (next, over) = cursor.overflowing_add(gap & !state_bit);
                 cursor = select_unpredictable(over, restart, next);
+                is_bad = select_unpredictable(over, start, gap) & state_bit != 0;
                 if cursor & (LANES_END | SHOTS_END << SHOT | FAR) != 0 {
                     break;
                 }
@@ -242,17 +230,19 @@ impl Stream<'_> {
             let left = pairs.len();
             self.random.leave(left);
             if let Some(restart) = far_restart {
-                let gap = CELLS as u64 + geometric(self.random.uniforms()[0], sampler.log_clean);
-                cursor = cursor.checked_add(gap.min(sampler.n as u64) << QUBIT).unwrap_or(restart);
+                let (gap, next_is_bad) = jumps.long_gap(is_bad, &mut self.random);
+                let next = cursor.checked_add(gap.min(sampler.n as u64) << QUBIT);
+                (cursor, is_bad) = next.map_or(restart, |next| (next, next_is_bad));
             }
             if cursor & FAR != 0 {
                 // Past the end of the stream, it no longer matters how far.
-                let (skipped, qubit) = sampler.first_hit(&mut self.random);
+                let (skipped, qubit, first_is_bad) = jumps.first_hit(&mut self.random);
+                is_bad = first_is_bad;
                 cursor += (skipped.min(SHOTS_END / 2) << SHOT) + ((qubit as u64) << QUBIT);
                 cursor -= FAR;
             }
         }
-        (self.shot, self.qubit) = (shot_of(cursor), qubit_of(cursor));
+        (self.shot, self.qubit, self.is_bad) = (shot_of(cursor), qubit_of(cursor), is_bad);
         lane_of(cursor)
     }
 }

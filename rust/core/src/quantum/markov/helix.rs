@@ -1,6 +1,7 @@
 //! The channel's chain, seen block by block in an interleaved code.
 //!
-//! A state is the set of hit rows of one block. From a block to the next, each of the `m` rows
+//! A state is the set of rows of one block that are in state 1 of the chain.
+//! From a block to the next, each of the `m` rows
 //! takes one step of the chain. Row `i` of the last block leads to row `i + 1` of the first, so a
 //! pass fixes those `m - 1` rows, the *boundary*, and the passes are summed. Eight boundaries go
 //! through the lanes of one pass. Sums run in a fixed order, so no result depends on the level.

@@ -4,7 +4,7 @@
 //! branch only if the likeliest error in it could reach the threshold. It uses nothing of the
 //! channel but its steps and letters.
 
-use crate::channel::Channel;
+use crate::channel::{Channel, dot};
 use crate::{Control, Result};
 
 /// The log of the lowest threshold; products below it would underflow.
@@ -38,10 +38,6 @@ struct Walk<'a> {
     list: List,
     most: usize,
     steps_left: usize,
-}
-
-fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
 }
 
 impl Walk<'_> {

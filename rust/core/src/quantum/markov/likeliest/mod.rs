@@ -87,10 +87,9 @@ impl LikeliestDecoder {
         } else {
             Guided::new(code, &operators, budget, control)?
         };
-        // Where beliefs choose the traps, random ones add little.
-        let share = if guided.as_ref().is_some_and(Guided::has_beliefs) { 16 } else { 1 };
+        let is_backup = guided.as_ref().is_some_and(Guided::has_beliefs);
         let trapping =
-            Trapping::new(code, &operators, &pure_errors, &table, budget / share, control)?;
+            Trapping::new(code, &operators, &pure_errors, &table, budget, is_backup, control)?;
         Ok(Self { operators, pure_errors, bursts, table, trapping, guided })
     }
 

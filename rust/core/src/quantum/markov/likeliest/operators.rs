@@ -32,6 +32,8 @@ pub(super) struct Operators {
     pub r: usize,
     pub channel: Channel,
     pub likelihood: Likelihood,
+    /// The second likeliest letter, and the likeliest. Every letter is a product of these.
+    pub letters: [usize; 2],
     /// Words in an X part.
     words: usize,
     /// The syndrome of each place, and the digest of its class.
@@ -61,6 +63,7 @@ impl Operators {
             r,
             channel,
             likelihood: Likelihood::new(&channel, n),
+            letters: [1, 0].map(|rank| channel.ranked_letters()[rank]),
             words: n.div_ceil(64),
             syndromes: by_place(0, r),
             classes: (0..4 * n).map(|place| digest.of(classes.row(place))).collect(),

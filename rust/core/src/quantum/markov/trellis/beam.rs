@@ -58,7 +58,7 @@ impl Beam {
         for block in 0..=last {
             self.children.clear();
             for (parent, prefix) in self.prefixes[self.starts[block]..].iter().enumerate() {
-                let chances = chain.chances::<V>(block, &mut self.messages[0][parent]);
+                let chances = chain.chances::<V>(decoder, block, &mut self.messages[0][parent]);
                 self.children.extend((0..4).map(|class| Prefix {
                     log_probability: prefix.log_probability + libm::log(chances[class]),
                     recent: (prefix.recent << 2 | class as u32) % (1 << (2 * HORIZON)),

@@ -9,6 +9,7 @@ use crate::quantum::Interleaved;
 
 pub(super) struct BlockErrors {
     m: usize,
+    channel: Channel,
     /// `Px` for each `x`.
     spread: Vec<usize>,
     /// For X, Z and Y, and each set of rows: the chance that hits on those rows are all that letter.
@@ -31,6 +32,7 @@ impl BlockErrors {
             |share: f64| sets().map(|set| (0..set.count_ones()).map(|_| share).product()).collect();
         Self {
             m,
+            channel: *channel,
             spread: sets().map(|x| turn(x, c) ^ turn(x, m - c)).collect(),
             shares: channel.shares.map(powers),
             prior: sets().map(prior).collect(),
@@ -54,9 +56,10 @@ impl BlockErrors {
                 evidence[x | z][2 * (x.count_ones() as usize % 2) + constant] += chance;
             }
         }
+        self.channel.to_states(evidence);
     }
 
-    /// The likeliest error of a class, as `z << m | x`, where the states have these weights.
+    /// The likeliest error of a class, as `z << m | x`, where the sets of hit rows have these weights.
     #[inline(always)]
     pub(super) fn likeliest(&self, word: usize, class: usize, weights: &[f64]) -> u64 {
         let (mut highest, mut best) = (-1.0, 0);

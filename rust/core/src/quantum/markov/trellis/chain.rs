@@ -59,7 +59,7 @@ impl Chain {
             evidence: vec![[0.0; 4]; k * states],
             order: (0..states / 2).collect(),
             backward: Aligned::new(512 * k * length),
-            weights: decoder.errors.prior.clone(),
+            weights: vec![0.0; states],
         }
     }
 
@@ -68,7 +68,10 @@ impl Chain {
         Aligned::new(512 * self.length)
     }
 
-    pub(super) fn weights(&self) -> &[f64] {
+    /// The weight of each set of hit rows in the block that `chances` was last asked about.
+    #[inline(always)]
+    pub(super) fn hit_weights(&mut self, decoder: &TrellisDecoder) -> &[f64] {
+        decoder.channel.to_hits(&mut self.weights);
         &self.weights
     }
 
@@ -118,14 +121,21 @@ impl Chain {
 
     /// The probability of each class of a block, given the choices in its forward message.
     #[inline(always)]
-    pub(super) fn chances<V: Vector>(&mut self, block: usize, forward: &mut Aligned) -> [f64; 4] {
+    pub(super) fn chances<V: Vector>(
+        &mut self,
+        decoder: &TrellisDecoder,
+        block: usize,
+        forward: &mut Aligned,
+    ) -> [f64; 4] {
         let (states, length) = (self.states, self.length);
         let forward = &forward.view::<Mass<V>>()[..length];
         let backward = &self.backward.view::<Mass<V>>()[block * length..][..length];
         let mut masses = [0.0; 4];
         for (state, evidence) in self.evidence[block * states..][..states].iter().enumerate() {
-            // A lone block's weights stay at the prior.
-            if length > 0 {
+            // A lone block's weights are the prior.
+            if length == 0 {
+                self.weights[state] = decoder.errors.prior[state];
+            } else {
                 let (mut sum, mut at) = (Mass::all(0.0), state);
                 while at < length {
                     sum = sum.plus(forward[at].times(backward[at]));

@@ -93,7 +93,7 @@ impl Memory {
         output.fill(0);
         self.chain.open::<V>(decoder, &mut self.forward);
         for block in 0..k {
-            let mut chances = self.chain.chances::<V>(block, &mut self.forward);
+            let mut chances = self.chain.chances::<V>(decoder, block, &mut self.forward);
             if choose {
                 let best =
                     (1..4).fold(0, |best, c| if chances[c] > chances[best] { c } else { best });
@@ -105,7 +105,8 @@ impl Memory {
             so_far += libm::log(chosen);
             self.path[block] = so_far;
 
-            let error = decoder.errors.likeliest(self.words[block], class, self.chain.weights());
+            let error =
+                decoder.errors.likeliest(self.words[block], class, self.chain.hit_weights(decoder));
             bits::ones_of(error).for_each(|row| bits::flip_packed(output, row * k + block));
             if block + 1 < k {
                 self.chain.advance::<V>(decoder, block, class, &mut self.forward);

@@ -12,10 +12,12 @@
 //!   rotated instead. That divides the memory and the set-up by up to `n`.
 //! - Traps are made of windows, and the lengths that catch most of the survey's errors are drawn
 //!   more often. Long windows suit bursts, and single qubits suit independent errors.
+//!   Under a bias the survey also tunes how many qubits have only the likeliest letter.
 //! - The survey also says how much is left to find after each step. No more traps are drawn once
 //!   that is a small part of the best possible infidelity, and a shot stops once its answer dwarfs it.
 
 mod panel;
+mod patterns;
 mod schedule;
 mod survey;
 mod trap;
@@ -23,7 +25,7 @@ mod trap;
 use super::operators::Operators;
 use super::pool::Pool;
 use super::table::Table;
-use crate::gf2::{LinearMap, Matrix};
+use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::quantum::Stabilizer;
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits};
@@ -89,20 +91,39 @@ fn rotation(operators: &Operators, pure_errors: &LinearMap, places: usize) -> Li
     }))
 }
 
+/// How much more than its share of `2^-r` a syndrome may get. Under a strong bias most errors have
+/// one letter, and in a CSS code that letter reaches only a few of the syndromes.
+fn log_crowding(operators: &Operators) -> f64 {
+    let common = operators.letters[1];
+    if operators.channel.shares[common - 1] <= 0.5 {
+        return 0.0;
+    }
+    let mut span = Solver::new(operators.r, 0);
+    let adds =
+        |&qubit: &usize| span.insert(&mut operators.syndrome_at(4 * qubit + common).to_vec());
+    (operators.r - (0..operators.n).filter(adds).count()) as f64 * std::f64::consts::LN_2
+}
+
 impl Trapping {
+    /// `is_backup` says that beliefs choose traps first, so that these random ones add little.
     pub(super) fn new(
         code: &Stabilizer,
         operators: &Operators,
         pure_errors: &LinearMap,
         table: &Table,
         budget: usize,
+        is_backup: bool,
         control: &Control,
     ) -> Result<Self> {
-        let plan = Plan::new(code, if table.has_every_syndrome() { 0 } else { budget });
+        let (budget, crowding) =
+            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(operators)) };
+        let ceiling = operators.likelihood.ceiling();
+        let for_traps = if table.has_every_syndrome() { 0 } else { budget };
+        let plan = Plan::new(code, ceiling.cluster_gap, for_traps);
         let schedule = if table.has_every_error() {
             Schedule::with_nothing_unseen()
         } else {
-            Schedule::new(operators, &plan, table.threshold(), budget, control)?
+            Schedule::new(operators, &plan, table.threshold(), budget, crowding, control)?
         };
         Ok(Self {
             rotate: (plan.rotations > 1).then(|| rotation(operators, pure_errors, plan.turn)),
@@ -110,7 +131,7 @@ impl Trapping {
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
             rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE.0),
             schedule,
-            filter: Filter::new(operators.likelihood.ceiling()),
+            filter: Filter::new(ceiling),
         })
     }
 

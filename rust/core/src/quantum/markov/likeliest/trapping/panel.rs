@@ -6,8 +6,9 @@
 //!
 //! Nearly every solution is junk, with three quarters of its trap hit. Two population counts, of
 //! hits and of runs, give a ceiling on its probability, and only what passes that is looked at.
+//! A bias needs a third count, of the rarer letters, and a hidden state a fourth, of clusters.
 
-use super::trap::{LETTERS, SLOTS, Trap};
+use super::trap::{SLOTS, Trap};
 use crate::bits;
 use crate::channel::Ceiling;
 use crate::quantum::markov::likeliest::operators::Operators;
@@ -25,12 +26,20 @@ pub(super) struct Filter {
     base: f64,
     per_hit: i32,
     per_run: i32,
+    per_rare: i32,
+    per_cluster: i32,
 }
 
 impl Filter {
-    pub(super) fn new(Ceiling { base, per_hit, per_run }: Ceiling) -> Self {
+    pub(super) fn new(ceiling: Ceiling) -> Self {
         let cost = |log: f64| (-log * UNIT).floor() as i32;
-        Self { base, per_hit: cost(per_hit), per_run: cost(per_run) }
+        Self {
+            base: ceiling.base,
+            per_hit: cost(ceiling.per_hit),
+            per_run: cost(ceiling.per_run),
+            per_rare: cost(ceiling.per_rare),
+            per_cluster: cost(ceiling.per_cluster),
+        }
     }
 
     /// The highest cost of an error with at least this log probability.
@@ -59,14 +68,21 @@ pub(super) struct Panel {
     words: usize,
     width: usize,
     rows: Aligned,
-    /// For each word of a row: its slots' qubits, and the slots that follow on the slot before.
+    /// For each word of a row: its slots' qubits, the slots that follow on the slot before, and
+    /// those that end a cluster.
     qubits: Vec<[u16; SLOTS]>,
     joined: Vec<u32>,
+    ends: Vec<u32>,
 }
 
 impl Panel {
     /// One row stands for `digit` bits of a syndrome: 1 or 4.
-    pub(super) fn new(traps: &[Trap], operators: &Operators, digit: usize) -> Self {
+    pub(super) fn new(
+        traps: &[Trap],
+        operators: &Operators,
+        digit: usize,
+        cluster_gap: usize,
+    ) -> Self {
         let (n, r, sums) = (operators.n, operators.r, (1 << digit) - 1);
         let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
         let width = (words * traps.len()).next_multiple_of(STRIP);
@@ -77,6 +93,7 @@ impl Panel {
             rows: Aligned::new(64 * width * sums * r.div_ceil(digit)),
             qubits: vec![[0; SLOTS]; words * traps.len()],
             joined: vec![0; words * traps.len()],
+            ends: vec![0; words * traps.len()],
         };
         let rows = panel.rows.view::<u64>();
         for (index, trap) in traps.iter().enumerate() {
@@ -86,6 +103,9 @@ impl Panel {
                 let follows = (usize::from(before) + 1) % n == usize::from(qubit);
                 panel.qubits[at][slot % SLOTS] = qubit;
                 panel.joined[at] |= u32::from(follows) << (slot % SLOTS);
+                let after = usize::from(trap.slots[(slot + 1) % trap.slots.len()].0);
+                let gap = (after + n - 1 - usize::from(qubit)) % n;
+                panel.ends[at] |= u32::from(gap >= cluster_gap) << (slot % SLOTS);
                 before = qubit;
             }
             for bit in 0..r {
@@ -105,7 +125,9 @@ impl Panel {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.rows.read::<u8>().len() + size_of_val(&self.qubits[..]) + size_of_val(&self.joined[..])
+        self.rows.read::<u8>().len()
+            + size_of_val(&self.qubits[..])
+            + 2 * size_of_val(&self.joined[..])
     }
 
     /// Adds up `rows` into `solutions`.
@@ -144,6 +166,17 @@ impl Panel {
                 *cost += hits.count_ones() as i32 * filter.per_hit
                     + runs.count_ones() as i32 * filter.per_run;
             }
+            if filter.per_rare != 0 || filter.per_cluster != 0 {
+                let words =
+                    solutions[word * self.traps..].iter().zip(&self.ends[word * self.traps..]);
+                for (cost, (&solution, &ends)) in costs.iter_mut().zip(words) {
+                    let hits = (solution | solution >> SLOTS) as u32;
+                    // Adding ones below an end carries into it just if the cluster has a hit there.
+                    let clusters = ((hits & !ends).wrapping_add(!ends) | hits) & ends;
+                    *cost += (solution as u32).count_ones() as i32 * filter.per_rare
+                        + clusters.count_ones() as i32 * filter.per_cluster;
+                }
+            }
         }
         costs
     }
@@ -163,7 +196,7 @@ impl Panel {
             for bit in bits::ones_of(solutions[at]) {
                 let qubit = usize::from(self.qubits[at][bit % SLOTS]) + places;
                 let qubit = qubit.checked_sub(operators.n).unwrap_or(qubit);
-                operators.add(operator, 4 * qubit + LETTERS[bit / SLOTS]);
+                operators.add(operator, 4 * qubit + operators.letters[bit / SLOTS]);
             }
         }
     }

@@ -1,14 +1,15 @@
-//! Decides how many traps there are and what they look like, and draws them.
+//! Decides how many traps there are, and draws them.
 
 use super::panel::{MAX_TRAPS, Panel};
+use super::patterns::{Choice, Patterns};
 use super::survey::{Sample, Survey, TINY};
-use super::trap::{LETTERS, Trap};
+use super::trap::Trap;
 use crate::quantum::Stabilizer;
 use crate::quantum::markov::likeliest::operators::Operators;
 use crate::{Control, Result, simd};
-use libm::{exp, log};
+use libm::log;
 use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
 
 /// What one unit of budget buys: bytes of traps, and word operations to invert them.
@@ -35,6 +36,7 @@ pub(super) struct Plan {
     pub turn: usize,
     /// The bits of a syndrome that one row of a panel stands for.
     pub digit: usize,
+    cluster_gap: usize,
 }
 
 fn gcd(a: usize, b: usize) -> usize {
@@ -42,7 +44,7 @@ fn gcd(a: usize, b: usize) -> usize {
 }
 
 impl Plan {
-    pub(super) fn new(code: &Stabilizer, budget: usize) -> Self {
+    pub(super) fn new(code: &Stabilizer, cluster_gap: usize, budget: usize) -> Self {
         let (n, r, words) = (code.n, code.r, code.r.div_ceil(64));
         let cost = (r * words / 64).max(1);
         let (solutions, bytes) = (budget / cost, (budget * BYTES).min(MAX_BYTES));
@@ -57,7 +59,17 @@ impl Plan {
         // Sums of four rows take 3.75 times the memory, and pay where a panel is used many times.
         let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
         let digit = if rotations >= 4 && has_room { 4 } else { 1 };
-        Self { n, traps, panels, bytes, cost, rotations, turn: stride * code.period % n, digit }
+        Self {
+            n,
+            traps,
+            panels,
+            bytes,
+            cost,
+            rotations,
+            turn: stride * code.period % n,
+            digit,
+            cluster_gap,
+        }
     }
 
     /// How far an error is rotated down at a rotation.
@@ -71,56 +83,11 @@ impl Plan {
     }
 }
 
-/// The lengths of windows, and how often each is drawn.
-struct Windows {
-    lengths: Vec<usize>,
-    shares: Vec<f64>,
-}
-
-impl Windows {
-    /// Lengths in ratios of about 1.4, at first mostly near a few times the channel's mean run.
-    fn new(operators: &Operators) -> Self {
-        let longest = operators.r.div_ceil(2) + 1;
-        let lengths: Vec<usize> =
-            std::iter::successors(Some(1), |&length| Some((length * 3 / 2).max(length + 1)))
-                .take_while(|&length| length < longest)
-                .chain([longest])
-                .collect();
-        let memory = operators.channel.memory().clamp(0.0, 0.999);
-        let guess = (1.0 + 4.0 * memory / (1.0 - memory)).min(longest as f64);
-        let distance = |length: usize| log(length as f64 / guess);
-        let shares = lengths.iter().map(|&l| exp(-2.0 * distance(l) * distance(l))).collect();
-        Self { lengths, shares }
-    }
-
-    fn draw(&self, random: &mut SplitMix64) -> usize {
-        let total: f64 = self.shares.iter().sum();
-        let mut left = total * (random.next_u64() as f64 / u64::MAX as f64);
-        let is_reached = |share: &f64| {
-            left -= share;
-            left < 0.0
-        };
-        self.shares.iter().position(is_reached).unwrap_or(0)
-    }
-
-    /// Moves the shares towards the lengths whose traps caught more than their part.
-    fn learn(&mut self, traps: &[f64], catches: &[f64]) {
-        let (all_traps, all_catches): (f64, f64) = (traps.iter().sum(), catches.iter().sum());
-        for (index, share) in self.shares.iter_mut().enumerate() {
-            // A few catches are added to both sides, so that chance moves little.
-            let expected = all_catches * traps[index] / all_traps;
-            *share *= (catches[index] + 8.0) / (expected + 8.0);
-        }
-        let total: f64 = self.shares.iter().sum();
-        self.shares.iter_mut().for_each(|share| *share = (*share / total).max(0.005));
-    }
-}
-
 /// A panel, with what is needed to test it on the survey.
 struct Drawn {
     panel: Panel,
-    /// For each trap, the index of its windows' length.
-    windows: Vec<usize>,
+    /// The pattern of each trap.
+    choices: Vec<Choice>,
     /// For each place, a bit for each trap that holds it. The places go round twice.
     holders: Vec<u64>,
 }
@@ -129,21 +96,21 @@ impl Drawn {
     fn new(
         operators: &Operators,
         plan: &Plan,
-        windows: &Windows,
+        patterns: &Patterns,
         seed: usize,
         control: &Control,
     ) -> Result<Self> {
         let mut random = SplitMix64::seed_from_u64(seed as u64);
-        let chosen: Vec<usize> = (0..plan.traps).map(|_| windows.draw(&mut random)).collect();
+        let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
         let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
-        for (index, &window) in chosen.iter().enumerate() {
+        for (index, &choice) in choices.iter().enumerate() {
             let trap = simd::tuned(
                 #[inline(always)]
-                || Trap::draw(operators, windows.lengths[window], &mut random, control),
+                || Trap::draw(operators, patterns.get(choice), &mut random, control),
             )?;
             for &(qubit, halves) in &trap.slots {
-                let letters = [LETTERS[0], LETTERS[1], LETTERS[0] ^ LETTERS[1]];
-                for (needed, letter) in (1..4).zip(letters) {
+                let [rare, common] = operators.letters;
+                for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
                     let holds = halves & needed == needed;
                     holders[4 * usize::from(qubit) + letter] |= u64::from(holds) << index;
                 }
@@ -151,13 +118,14 @@ impl Drawn {
             traps.push(trap);
         }
         holders.extend_from_within(..);
-        Ok(Self { panel: Panel::new(&traps, operators, plan.digit), windows: chosen, holders })
+        let panel = Panel::new(&traps, operators, plan.digit, plan.cluster_gap);
+        Ok(Self { panel, choices, holders })
     }
 
     /// The first rotation at which some trap holds the error, and the first such trap.
     fn first_catch(&self, sample: &Sample, offsets: &[usize]) -> Option<(usize, usize)> {
         offsets.iter().enumerate().find_map(|(rotation, &offset)| {
-            let mut traps = !0 >> (MAX_TRAPS - self.windows.len());
+            let mut traps = !0 >> (MAX_TRAPS - self.choices.len());
             for places in sample.places.chunks(8) {
                 traps =
                     places.iter().fold(traps, |t, &at| t & self.holders[offset + usize::from(at)]);
@@ -192,19 +160,21 @@ impl Schedule {
         Self { panels: Vec::new(), outlooks: vec![outlook], log_floor: 0.0 }
     }
 
-    /// Errors of probability `listed` or more need no trap.
+    /// Errors of probability `listed` or more need no trap. `crowding` is added to the log of what
+    /// each syndrome may still have to find.
     pub(super) fn new(
         operators: &Operators,
         plan: &Plan,
         listed: f64,
         budget: usize,
+        crowding: f64,
         control: &Control,
     ) -> Result<Self> {
         let Survey { mut samples, best_infidelity, log_floor, hopeless } =
             Survey::new(operators, listed, budget, control)?;
         let offsets: Vec<usize> =
             (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
-        let (mut windows, mut panels, mut bytes) = (Windows::new(operators), Vec::new(), 0);
+        let (mut patterns, mut panels, mut bytes) = (Patterns::new(operators), Vec::new(), 0);
         // The probability of the errors that each step is the first to find.
         let mut found = Vec::new();
         // After each number of panels, the infidelity beyond the best possible.
@@ -221,7 +191,7 @@ impl Schedule {
             }
             let count = (first / 4).clamp(1, 64).min(plan.panels - first);
             let batch = control
-                .map(count, |i| Drawn::new(operators, plan, &windows, first + i, control))?;
+                .map(count, |i| Drawn::new(operators, plan, &patterns, first + i, control))?;
             let parts: Vec<&[Sample]> = samples.chunks(256).collect();
             let catches = control.map(parts.len(), |part| {
                 let first_catch = |sample: &Sample| {
@@ -232,18 +202,17 @@ impl Schedule {
             })?;
 
             found.resize((first + count) * plan.rotations, 0.0);
-            let [mut traps, mut caught] = [(); 2].map(|()| vec![0.0; windows.lengths.len()]);
-            batch.iter().flat_map(|drawn| &drawn.windows).for_each(|&window| traps[window] += 1.0);
+            let mut caught = Vec::new();
             let mut catches = catches.into_iter().flatten();
             samples.retain(|sample| {
                 let Some(Some((index, (rotation, trap)))) = catches.next() else {
                     return true;
                 };
                 found[(first + index) * plan.rotations + rotation] += sample.weight;
-                caught[batch[index].windows[trap]] += sample.useful / sample.weight;
+                caught.push((batch[index].choices[trap], sample.useful / sample.weight));
                 false
             });
-            windows.learn(&traps, &caught);
+            patterns.learn(batch.iter().flat_map(|drawn| drawn.choices.iter().copied()), &caught);
             bytes += batch.iter().map(|drawn| drawn.panel.bytes()).sum::<usize>();
             panels.extend(batch.into_iter().map(|drawn| drawn.panel));
         }
@@ -257,7 +226,7 @@ impl Schedule {
             let findable = ahead + ENOUGH * best_infidelity;
             outlooks.push(Outlook {
                 log_unseen: per_syndrome(never + ahead),
-                log_findable: per_syndrome(findable),
+                log_findable: per_syndrome(findable) + crowding,
             });
         }
         outlooks.reverse();

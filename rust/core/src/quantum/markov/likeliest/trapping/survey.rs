@@ -4,13 +4,14 @@
 //! ladder of flatter channels, and each is weighted by its true probability over its probability
 //! under the ladder. Sums of weights then estimate probabilities without bias, however small.
 
+use super::trap::uniform;
 use crate::channel::{Channel, Likelihood, Sampler};
 use crate::quantum::markov::likeliest::operators::Operators;
 use crate::quantum::markov::likeliest::pool::log_sum;
 use crate::{Control, Result};
-use libm::{exp, expm1, log, pow};
+use libm::{exp, log, pow};
 use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
 
 const RUNGS: usize = 16;
@@ -30,7 +31,8 @@ pub(super) struct Sample {
 pub(super) struct Survey {
     /// The errors that are not listed, and are above the floor.
     pub samples: Vec<Sample>,
-    /// The infidelity of a random code of this size under an ideal decoder.
+    /// The sphere bound: the probability of the errors beyond the `2^r` likeliest. The figure of a
+    /// random code would not do, since at a low rate a good code beats it by many powers of ten.
     pub best_infidelity: f64,
     /// The log probability under which an error is lost among the others of its syndrome.
     pub log_floor: f64,
@@ -41,7 +43,8 @@ pub(super) struct Survey {
 /// Channels whose mean numbers of hits rise in equal ratios, up to as many as a trap has qubits.
 fn ladder(channel: &Channel, n: usize, r: usize) -> Vec<Channel> {
     let fewest = channel.mean_hits(n).max(0.5);
-    let most = (0.7 * n as f64).min(r as f64 / 2.0).max(fewest);
+    let most =
+        (0.7 * n as f64).min(r as f64 / if channel.is_biased() { 1.0 } else { 2.0 }).max(fewest);
     let with_hits = |hits: f64| {
         let (mut flat, mut steep) = (0.0, 1.0);
         for _ in 0..16 {
@@ -69,7 +72,12 @@ fn draw(operators: &Operators, budget: usize, control: &Control) -> Result<Vec<D
     let (each, stride) = (((1 << 19) / n).min(budget / 64).clamp(128, 2048), (2 * n).div_ceil(8));
     let rungs = control.map(RUNGS, |rung| {
         let mut rows = vec![0; each * stride];
-        Sampler::new(&channels[rung], n, rung as u64)?.fill(&mut rows, true, &Control::new(1))?;
+        Sampler::new(&channels[rung], n, rung as u64)?.fill(
+            0,
+            &mut rows,
+            true,
+            &Control::new(1),
+        )?;
         let weigh = |row: &[u8]| {
             let mut operator = vec![0; operators.length()];
             operators.read(row, &mut operator);
@@ -101,10 +109,9 @@ impl Survey {
         for error in &drawn {
             let weight = exp(error.log_probability + error.log_count);
             let count = exp(error.log_count - log_syndromes);
-            let loses = -expm1(-(rank + count / 2.0));
-            weights.push((weight, 1.0 - loses));
-            best_infidelity += weight * loses;
+            weights.push((weight, exp(-(rank + count / 2.0))));
             rank += count;
+            best_infidelity += if rank > 1.0 { weight } else { 0.0 };
         }
 
         let log_floor = log(best_infidelity / 8.0) - log_syndromes;
@@ -115,7 +122,7 @@ impl Survey {
                 continue;
             } else if error.log_probability < log_floor {
                 survey.hopeless += weight;
-            } else if weight >= least * (random.next_u64() as f64 / u64::MAX as f64) {
+            } else if weight >= least * uniform(&mut random) {
                 // A light sample survives in proportion to its weight, which keeps every mean.
                 let weight = weight.max(least);
                 let places = operators.places(&error.operator).map(|place| place as u16).collect();

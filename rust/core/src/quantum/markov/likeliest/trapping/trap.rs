@@ -9,28 +9,41 @@ use rand_xoshiro::rand_core::Rng;
 
 /// The qubits of a trap that one word of a solution covers.
 pub(super) const SLOTS: usize = 32;
-/// The letters that the low half of such a word stands for, and the high half: X and Z.
-pub(super) const LETTERS: [usize; 2] = [1, 2];
 
 /// A number below `limit`.
 pub(crate) fn below(random: &mut SplitMix64, limit: usize) -> usize {
     ((u128::from(random.next_u64()) * limit as u128) >> 64) as usize
 }
 
+/// A number from 0 to 1.
+pub(super) fn uniform(random: &mut SplitMix64) -> f64 {
+    random.next_u64() as f64 / u64::MAX as f64
+}
+
+/// What a trap looks like.
+#[derive(Clone, Copy)]
+pub(super) struct Pattern {
+    /// The qubits in each of its windows.
+    pub window: usize,
+    /// The share of its qubits that have both letters. The others have the likeliest alone, so under
+    /// a strong bias a trap has up to `r` qubits.
+    pub both: f64,
+}
+
 pub(super) struct Trap {
-    /// Its qubits in ascending order, each with a bit for each of `LETTERS` that it has.
+    /// Its qubits in ascending order, each with a bit for each of `Operators::letters` that it has.
     pub slots: Vec<(u16, u8)>,
     /// Row `i` is the solution for the syndrome with the one bit `i`. Slot `s` is bit `s % 32` of
-    /// each half of word `s / 32`.
+    /// each half of word `s / 32`, and the high half is for the likeliest letter.
     pub solutions: Matrix,
 }
 
 impl Trap {
-    /// Adds windows of `window` qubits at random, and keeps each letter that adds to the span.
+    /// Adds windows at random, and keeps each letter that adds to the span.
     #[inline(always)]
     pub(super) fn draw(
         operators: &Operators,
-        window: usize,
+        pattern: Pattern,
         random: &mut SplitMix64,
         control: &Control,
     ) -> Result<Self> {
@@ -38,28 +51,35 @@ impl Trap {
         let mut span = Solver::new(r, 0);
         let head = span.head();
         let mut row = vec![0; head];
-        let mut starts: Vec<usize> = (0..n).collect();
-        let mut taken: Vec<Option<u8>> = vec![None; n];
+        let (mut starts, mut pattern) = (Vec::new(), pattern);
+        // For each qubit, a bit for each letter that was tried, and for each that was kept.
+        let (mut tried, mut kept) = (vec![0u8; n], vec![0u8; n]);
         while !span.is_full() {
-            ensure!(!starts.is_empty(), "the generators are dependent");
+            if starts.is_empty() {
+                ensure!(tried.iter().any(|&halves| halves != 3), "the generators are dependent");
+                // If a round of all the qubits was not enough, the next adds the other letters.
+                pattern.both = if tried[0] == 0 { pattern.both } else { 1.0 };
+                starts.extend(0..n);
+            }
             let start = starts.swap_remove(below(random, starts.len()));
-            for qubit in (start..n).chain(0..start).take(window) {
-                if taken[qubit].is_none() && !span.is_full() {
-                    let mut halves = 0;
-                    for half in [1, 0] {
-                        row.copy_from_slice(operators.syndrome_at(4 * qubit + LETTERS[half]));
-                        halves |= u8::from(span.insert(&mut row)) << half;
+            for qubit in (start..n).chain(0..start).take(pattern.window) {
+                let has_both =
+                    pattern.both >= 1.0 || (tried[qubit] == 0 && uniform(random) < pattern.both);
+                for half in [1, 0].into_iter().take(1 + usize::from(has_both)) {
+                    if tried[qubit] >> half & 1 == 0 && !span.is_full() {
+                        row.copy_from_slice(
+                            operators.syndrome_at(4 * qubit + operators.letters[half]),
+                        );
+                        tried[qubit] |= 1 << half;
+                        kept[qubit] |= u8::from(span.insert(&mut row)) << half;
                     }
-                    taken[qubit] = Some(halves);
                 }
             }
             if head > 4 {
                 control.advance(0)?;
             }
         }
-        let slots: Vec<(u16, u8)> = (0..n)
-            .filter_map(|qubit| Some((qubit as u16, taken[qubit].filter(|&halves| halves != 0)?)))
-            .collect();
+        let slots: Vec<(u16, u8)> = (0..).zip(kept).filter(|&(_, halves)| halves != 0).collect();
 
         // Only now is each letter's position known, so the inverse takes a second pass.
         let words = slots.len().div_ceil(SLOTS);
@@ -67,7 +87,7 @@ impl Trap {
         row.resize(head + words, 0);
         for (slot, &(qubit, halves)) in slots.iter().enumerate() {
             for half in (0..2).filter(|half| halves >> half & 1 == 1) {
-                let place = 4 * usize::from(qubit) + LETTERS[half];
+                let place = 4 * usize::from(qubit) + operators.letters[half];
                 row[..head].copy_from_slice(operators.syndrome_at(place));
                 row[head..].fill(0);
                 bits::flip(&mut row[head..], 64 * (slot / SLOTS) + SLOTS * half + slot % SLOTS);

@@ -1,0 +1,95 @@
+//! Learns what traps should look like, from which of them catch the survey's errors.
+
+use super::trap::{Pattern, uniform};
+use crate::quantum::markov::likeliest::operators::Operators;
+use libm::{exp, log};
+use rand_xoshiro::SplitMix64;
+
+/// The index of a length of window, and of a share of qubits with both letters.
+pub(super) type Choice = [usize; 2];
+
+/// Some values, and how often each is drawn.
+struct Options {
+    values: Vec<f64>,
+    shares: Vec<f64>,
+}
+
+impl Options {
+    /// At first, mostly those within a factor of 2 of a guess.
+    fn new(values: Vec<f64>, guess: f64) -> Self {
+        let distance = |value: f64| log(value / guess);
+        let shares = values.iter().map(|&v| exp(-2.0 * distance(v) * distance(v))).collect();
+        Self { values, shares }
+    }
+
+    fn draw(&self, random: &mut SplitMix64) -> usize {
+        if self.values.len() == 1 {
+            return 0;
+        }
+        let mut left = self.shares.iter().sum::<f64>() * uniform(random);
+        let is_reached = |share: &f64| {
+            left -= share;
+            left < 0.0
+        };
+        self.shares.iter().position(is_reached).unwrap_or(0)
+    }
+
+    /// Moves the shares towards the values whose traps caught more than their part.
+    fn learn(&mut self, traps: &[f64], catches: &[f64]) {
+        let (all_traps, all_catches): (f64, f64) = (traps.iter().sum(), catches.iter().sum());
+        for (index, share) in self.shares.iter_mut().enumerate() {
+            // A few catches are added to both sides, so that chance moves little.
+            let expected = all_catches * traps[index] / all_traps;
+            *share *= (catches[index] + 8.0) / (expected + 8.0);
+        }
+        let total: f64 = self.shares.iter().sum();
+        self.shares.iter_mut().for_each(|share| *share = (*share / total).max(0.005));
+    }
+}
+
+pub(super) struct Patterns([Options; 2]);
+
+impl Patterns {
+    pub(super) fn new(operators: &Operators) -> Self {
+        let channel = &operators.channel;
+        // If a share `s` of the hits has a rarer letter, a trap holds the most errors when a share
+        // `s / (1 - s)` of its qubits has both. The hardest errors have more of them than others.
+        let common = channel.shares[operators.letters[1] - 1];
+        let (both, widest) = if common <= 0.5 {
+            (Options::new(vec![1.0], 1.0), operators.r.div_ceil(2))
+        } else {
+            let guess = (3.0 * (1.0 - common) / common).clamp(0.005, 1.0);
+            (Options::new(vec![0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0], guess), operators.r)
+        };
+        // Lengths rise in ratios of about 1.4, and the guess is a few times the channel's mean run.
+        let lengths =
+            std::iter::successors(Some(1), |&length| Some((length * 3 / 2).max(length + 1)))
+                .take_while(|&length| length <= widest)
+                .chain([widest + 1]);
+        let memory = channel.memory().clamp(0.0, 0.999);
+        let guess = (1.0 + 4.0 * memory / (1.0 - memory)).min((widest + 1) as f64);
+        Self([Options::new(lengths.map(|length| length as f64).collect(), guess), both])
+    }
+
+    pub(super) fn draw(&self, random: &mut SplitMix64) -> Choice {
+        self.0.each_ref().map(|options| options.draw(random))
+    }
+
+    pub(super) fn get(&self, [window, both]: Choice) -> Pattern {
+        Pattern { window: self.0[0].values[window] as usize, both: self.0[1].values[both] }
+    }
+
+    /// `caught` has the trap that was first to catch each error, and how much that is worth.
+    pub(super) fn learn(
+        &mut self,
+        traps: impl Iterator<Item = Choice> + Clone,
+        caught: &[(Choice, f64)],
+    ) {
+        for (axis, options) in self.0.iter_mut().enumerate() {
+            let [mut counts, mut catches] = [(); 2].map(|()| vec![0.0; options.values.len()]);
+            traps.clone().for_each(|choice| counts[choice[axis]] += 1.0);
+            caught.iter().for_each(|(choice, worth)| catches[choice[axis]] += worth);
+            options.learn(&counts, &catches);
+        }
+    }
+}

@@ -1,0 +1,153 @@
+"""Sinter's decoder protocol, in both directions."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pymatching
+import pytest
+import qcrc
+import sinter
+import stim
+from codes import surface
+from helpers import PAPER, REAL_CHANNELS, SEARCHED, within_noise
+from ldpc.sinter_decoders import SinterBpOsdDecoder
+from qcrc import BurstDecoder, MarkovChannel, MarkovDecoder, simulate, sweep
+
+CHANNEL = MarkovChannel(0.05, 0.3)
+
+
+def test_sinter_collects_with_each_decoder():
+    channel, shots = MarkovChannel(0.04, bias=(1, 2, 5)), 40_000
+    decoders = {"burst": BurstDecoder(SEARCHED), "markov": MarkovDecoder(SEARCHED, channel)}
+    collected = sinter.collect(
+        num_workers=2,
+        tasks=[sinter.Task(circuit=SEARCHED.memory_circuit(channel))],
+        decoders=list(decoders),
+        custom_decoders=decoders,
+        max_shots=shots,
+    )
+    assert sorted(stats.decoder for stats in collected) == ["burst", "markov"]
+    for stats in collected:
+        rate = simulate(SEARCHED, channel, 10**6, 1, decoders[stats.decoder]).infidelity
+        assert within_noise(stats.errors, stats.shots, rate, sigmas=6)
+
+
+def test_sinter_predicts_through_files():
+    circuit, decoder = surface(3).memory_circuit(0.1), BurstDecoder(surface(3))
+    events = circuit.compile_detector_sampler(seed=1).sample(500)
+    predicted = sinter.predict_observables(
+        dem=circuit.detector_error_model(decompose_errors=True),
+        dets=events,
+        decoder="qcrc",
+        custom_decoders={"qcrc": decoder},
+    )
+    assert np.array_equal(predicted, surface(3).observables_batch(decoder.decode_batch(events)[0]))
+
+
+@pytest.mark.parametrize(
+    ("circuit", "message"),
+    [
+        (
+            surface(3).memory_circuit(0.1),
+            "8 detectors and 2 observables, and the code has 28 and 14",
+        ),
+        (SEARCHED.memory_circuit(0.1), "no error on one qubit gives error"),
+    ],
+    ids=["size", "same size"],
+)
+def test_the_model_of_another_code_is_refused(circuit, message):
+    with pytest.raises(ValueError, match=f"not that of memory_circuit.*{message}"):
+        BurstDecoder(PAPER).compile_decoder_for_dem(dem=circuit.detector_error_model())
+    with pytest.raises(TypeError, match="dem must be a DetectorErrorModel"):
+        BurstDecoder(PAPER).compile_decoder_for_dem(dem=circuit)
+
+
+class Wrapped(sinter.Decoder):
+    """qcrc's burst decoder in the guise of an outside one."""
+
+    def __init__(self, sizes):
+        self.sizes = sizes
+
+    def compile_decoder_for_dem(self, *, dem):
+        self.dem = dem
+        return BurstDecoder(qcrc.QuantumCRC.interleaved(*self.sizes)).compile_decoder_for_dem(
+            dem=dem
+        )
+
+
+@pytest.mark.parametrize("channel", [CHANNEL, MarkovChannel(1e-3), *REAL_CHANNELS[:2]], ids=repr)
+def test_an_outside_decoder_meets_the_same_shots_and_is_told_the_marginals(channel):
+    outside, own = Wrapped((5, 1, 7)), simulate(PAPER, channel, 150_001, 1)
+    [swept] = sweep(PAPER, channel, 150_001, 1, outside)
+    assert swept == simulate(PAPER, channel, 150_001, 1, outside)
+    assert (swept.failures, swept.missed, swept.decoder) == (own.failures, None, "Wrapped")
+    rates = [item.args_copy()[0] for item in outside.dem if item.type == "error"]
+    assert sum(rates) == pytest.approx(35 * channel.p, rel=0.1)
+
+
+def test_pymatching_by_name_against_pymatching_by_hand():
+    code = surface(5)
+    errors = CHANNEL.sample(25, 20_000, seed=1)
+    model = code.memory_circuit(CHANNEL.p).detector_error_model(decompose_errors=True)
+    predicted = pymatching.Matching(model).decode_batch(code.syndrome_batch(errors))
+    failures = (predicted != code.observables_batch(errors)).any(axis=1).sum()
+    result = simulate(code, CHANNEL, 20_000, 1, "pymatching")
+    assert (result.failures, result.decoder) == (failures, "pymatching")
+    low, high = qcrc.estimate_infidelity(code, CHANNEL, "pymatching", 0.02, seed=1).interval
+    assert max(low, result.interval[0]) < min(high, result.interval[1])
+
+
+def test_ldpcs_decoder_through_files_stored_and_on_threads(tmp_path):
+    code, path = surface(3), tmp_path / "run.csv"
+    decoders = [SinterBpOsdDecoder(max_iter=iterations, osd_order=0) for iterations in (1, 10)]
+    errors, decoder = CHANNEL.sample(9, 5000, seed=1), SinterBpOsdDecoder(max_iter=10, osd_order=0)
+    predicted = sinter.predict_observables(
+        dem=code.memory_circuit(CHANNEL.p).detector_error_model(decompose_errors=True),
+        dets=code.syndrome_batch(errors).astype(bool),
+        decoder="bp",
+        custom_decoders={"bp": decoder},
+    )
+    failures = (predicted != code.observables_batch(errors)).any(axis=1).sum()
+    assert simulate(code, CHANNEL, 5000, 1, decoders[1]).failures == failures
+    with ThreadPoolExecutor(2) as pool:
+        for each in (*decoders, decoder, pickle.loads(pickle.dumps(decoders[1]))):
+            sweep(code, CHANNEL, 5000, 1, each, path=path, executor=pool)
+    one, ten = qcrc.read_results(path)
+    assert (one.shots, ten.shots, ten.failures, ten.missed) == (5000, 5000, failures, None)
+
+
+class Answering:
+    """A decoder whose answers come from a function of the packed events."""
+
+    def __init__(self, answer):
+        self.answer = answer
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel):
+        return self
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data):
+        return self.answer(bit_packed_detection_event_data)
+
+
+def test_an_outside_decoder_can_discard():
+    code = surface(3)
+    picky = Answering(lambda events: np.hstack([0 * events, events]))
+    errors = CHANNEL.sample(9, 30_000, seed=1)
+    is_loud, flips = code.syndrome_batch(errors).any(axis=1), code.observables_batch(errors)
+    result = simulate(code, CHANNEL, 30_000, 1, picky)
+    assert (result.discards, result.failures) == (is_loud.sum(), flips[~is_loud].any(axis=1).sum())
+    with pytest.raises(ValueError, match="discards shots"):
+        qcrc.estimate_infidelity(code, CHANNEL, picky)
+
+
+def test_bad_outside_decoders(tmp_path):
+    with pytest.raises(ValueError, match=r"must return uint8 of shape \(\d+, 2\); got uint8"):
+        simulate(PAPER, CHANNEL, 100, 1, Answering(lambda events: events))
+    with pytest.raises(ValueError, match="not plain data"):
+        sweep(PAPER, CHANNEL, 100, 1, Answering(print), path=tmp_path / "run.csv")
+    assert not (tmp_path / "run.csv").exists()
+    with pytest.raises(TypeError, match="a sinter decoder or its name"):
+        simulate(PAPER, CHANNEL, 100, 1, SinterBpOsdDecoder)
+    with pytest.raises(ValueError, match="pymatching decoder gives no confidence"):
+        simulate(PAPER, CHANNEL, 100, 1, "pymatching", min_confidence=0.9)
