@@ -22,6 +22,7 @@ from ._quantum.search import search
 from ._quantum.stabilizer import StabilizerCode
 from ._simd import simd_level
 from ._simulation.bound import infidelity_bound
+from ._simulation.estimate import InfidelityEstimate, estimate_infidelity
 from ._simulation.exact import exact_infidelity
 from ._simulation.ideal import ideal_infidelity
 from ._simulation.result import SimulationResult
@@ -38,6 +39,7 @@ __all__ = [
     "BurstLengthWarning",
     "DecoderWarning",
     "GilbertElliottChannel",
+    "InfidelityEstimate",
     "MarkovChannel",
     "MarkovDecoder",
     "Polynomial",
@@ -50,6 +52,7 @@ __all__ = [
     "bounds",
     "c_property_table",
     "divisors",
+    "estimate_infidelity",
     "exact_infidelity",
     "ideal_infidelity",
     "infidelity_bound",

@@ -1,0 +1,194 @@
+"""Estimates of infidelities that are too small for plain sampling."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _core, _progress
+from .._channel import Channel, checked_channel
+from .._quantum.decoders import Decoder
+from .._quantum.stabilizer import StabilizerCode
+from .._rows import Rows
+from .._value import Value
+from .recipes import Recipe, Simulated
+from .result import warn_if_missed
+from .strata import Floats, Job, Tally
+
+MAX_SHOTS = 10**8
+#: The shots of the first rounds. Later ones add up to half of all before them.
+_FIRST_ROUND = 2048
+#: The qubits of the errors that are held at a time.
+_SLAB = 1 << 22
+
+
+@dataclass(frozen=True)
+class InfidelityEstimate(Value):
+    """What `estimate_infidelity` found.
+
+    >>> code, channel = QuantumCRC.interleaved(5, 1, 7), MarkovChannel(1e-6, 0.5)
+    >>> low, high = estimate_infidelity(code, channel, seed=1).interval
+    >>> low < exact_infidelity(code, channel) < high
+    True
+    """
+
+    code: StabilizerCode
+    channel: Channel
+    #: The decoder's name, as in `SimulationResult`.
+    decoder: str
+    #: The estimate. If `failures` is 0, it is the upper end of the interval.
+    infidelity: float
+    #: A 95% interval. Its upper end allows for the errors that were not tried.
+    interval: tuple[float, float]
+    #: The errors that were decoded, and how many failed. Their ratio is not the infidelity.
+    shots: int
+    failures: int
+    seed: int
+    seconds: float = field(compare=False)
+
+    def _recipe(self) -> tuple[str, dict[str, Any]]:
+        return "InfidelityEstimate", {item.name: getattr(self, item.name) for item in fields(self)}
+
+
+class _Errors:
+    """The errors of a channel by stratum. A code too long for strata has one, of all its errors."""
+
+    def __init__(self, channel: Channel, n: int, seed: int, threads: int) -> None:
+        self._n, self._seed, self._threads = n, seed, threads
+        self._source = (
+            _core.Strata(channel._model, n)
+            if n <= _core.MAX_STRATIFIED
+            else _core.Sampler(channel._model, n, seed)
+        )
+
+    def tally(self, proved_burst: int) -> Tally:
+        if isinstance(self._source, _core.Sampler):
+            return Tally(np.ones(1), np.full(1, math.inf), np.zeros(1, np.bool_))
+        mass, size, bursts = zip(*self._source.describe(), strict=True)
+        is_proved = [length is not None and 0 < length <= proved_burst for length in bursts]
+        return Tally(np.array(mass), np.array(size), np.array(is_proved))
+
+    def slabs(self, jobs: list[Job]) -> Iterator[tuple[list[Job], Rows, Floats]]:
+        """The jobs in parts that fit in memory, with their packed errors and exact probabilities."""
+        most = max(1, _SLAB // max(self._n, 64))
+        parts: list[Job] = []
+        room = most
+        for job in jobs:
+            done = 0
+            while done < job.size:
+                parts.append(job._replace(first=job.first + done, size=min(job.size - done, room)))
+                done, room = done + parts[-1].size, room - parts[-1].size
+                if room == 0:
+                    yield parts, *self._fill(parts)
+                    parts, room = [], most
+        if parts:
+            yield parts, *self._fill(parts)
+
+    def _fill(self, jobs: list[Job]) -> tuple[Rows, Floats]:
+        probabilities = np.zeros(sum(job.size for job in jobs))
+        errors = np.empty((len(probabilities), (2 * self._n + 7) // 8), np.uint8)
+        if isinstance(self._source, _core.Sampler):
+            self._source.fill(jobs[0].first, errors.ravel(), True, self._threads)
+        else:
+            self._source.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
+        return errors, probabilities
+
+
+def _share_done(tally: Tally, precision: float) -> float:
+    """How much of the work is done, since the width of the interval falls as its square root."""
+    low, high = tally.interval
+    return (2 * precision * tally.infidelity / (high - low)) ** 2 if high > low else 1.0
+
+
+def _sample(
+    decoder: Simulated,
+    channel: Channel,
+    errors: _Errors,
+    limits: tuple[float, int],
+    threads: int,
+    report: _progress.Report,
+) -> Tally:
+    """Runs rounds of shots until the precision or the most shots are reached."""
+    precision, max_shots = limits
+    tally, shown = errors.tally(decoder._proved_burst), 0.0
+    while (done := _share_done(tally, precision)) < 1:
+        growth = min(0.5, max(0.1, 1 / done - 1)) if done else 0.5
+        shots = max(_FIRST_ROUND, int(growth * tally.shots))
+        jobs = tally.plan(shots, max_shots - tally.shots, precision)
+        if not jobs:
+            break
+        before = tally.shots
+        for parts, rows, probabilities in errors.slabs(jobs):
+            verdicts = decoder._judge(channel, rows, threads)
+            if (verdicts == _core.DISCARD).any():
+                raise ValueError("this decoder discards shots, which only simulate can count")
+            ends = np.cumsum([part.size for part in parts]).tolist()
+            for part, end in zip(parts, ends, strict=True):
+                own = slice(end - part.size, end)
+                tally.add(
+                    part, probabilities[own], verdicts[own] != 0, verdicts[own] == _core.MISSED
+                )
+            shown = max(shown, done * tally.shots / max(before, 1), tally.shots / max_shots)
+            report(int(100 * min(shown, 1)))
+    return tally
+
+
+def estimate_infidelity(
+    code: StabilizerCode,
+    channel: Channel,
+    decoder: object = "burst",
+    precision: float = 0.05,
+    seed: int | None = None,
+    *,
+    max_shots: int | float = MAX_SHOTS,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> InfidelityEstimate:
+    """The infidelity, however small, by stratified sampling.
+
+    The errors are split by their numbers of hits and of runs, into strata whose probabilities are
+    exact. Shots go where they cut the variance most, and a small stratum is decoded in full. One
+    seed gives one result, at any thread count.
+
+    Args:
+        code: A code on qubits.
+        channel: The noise.
+        decoder: Any that `simulate` takes.
+        precision: The half-width of the 95% interval that is wanted, over the estimate.
+        seed: Chooses the errors. By default a new one is drawn, and the result has it.
+        max_shots: The most errors to decode. If they run out first, the interval is wider than
+            was asked for, and still sound.
+        threads: By default, every core.
+        progress: Whether to show a bar. By default, on a terminal after a second.
+
+    Returns:
+        The estimate and its interval. Where no failure was seen, the interval starts at 0 and
+        `infidelity` is its upper end. That is 0 only if no error that can occur fails.
+
+    Warns:
+        DecoderWarning: As `simulate` does, with each failure at its weight.
+
+    >>> code, channel = QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(1e-7)
+    >>> f"{estimate_infidelity(code, channel, seed=1).infidelity:.1e}"
+    '7.0e-13'
+    """
+    recipe = Recipe.of(code, checked_channel("channel", channel), decoder)
+    if not _checks.probability("precision", precision):
+        raise ValueError("precision must be above 0")
+    limits = float(precision), _checks.integer("max_shots", max_shots, 1, 2**53)
+    seed, threads = _checks.seed(seed), _checks.threads(threads)
+    built = decoder if isinstance(decoder, Decoder) else recipe.build()
+    start = time.perf_counter()
+    with _progress.bar(100, "%", progress) as report:
+        errors = _Errors(channel, code.n, seed, threads)
+        tally = _sample(built, channel, errors, limits, threads, report)
+    low, high = tally.interval
+    value = min(high, tally.infidelity) if tally.infidelity else high
+    if tally.infidelity:
+        missed = round(tally.failures * tally.missed / tally.infidelity)
+        warn_if_missed(code, channel, recipe.name, tally.failures, missed, stacklevel=2)
+    counts = tally.shots, tally.failures, seed, time.perf_counter() - start
+    return InfidelityEstimate(code, channel, recipe.name, value, (low, high), *counts)
