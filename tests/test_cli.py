@@ -11,7 +11,7 @@ import qcrc
 import stim
 from helpers import DATA, FIVE_QUBIT, PAPER, QCRC, pauli_rows, python, rank, table
 from qcrc._cli import files, main
-from qcrc._simulation.curves import gf4_stand_in
+from qcrc._simulation.exhibits import gf4_stand_in, good_codes, standard_code
 
 FIVE = ["--interleaved", "5,1,1"]
 RDS = ["--g", "0x5b9", "--n", "26"]
@@ -137,6 +137,49 @@ def test_the_markov_decoder_decodes_and_shows_what_it_missed_and_discarded(cli):
     assert (point["discards"], point["infidelity"], point["missed"]) == (5000, None, 0)
 
 
+@pytest.mark.parametrize(
+    ("options", "channel"),
+    [
+        ("--p 0.02 --mu 0.3 --bias 1,0,9", qcrc.MarkovChannel(0.02, 0.3, bias=(1, 0, 9))),
+        ("--gilbert-elliott 1e-3,0.5,0.01,0.2", qcrc.GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2)),
+    ],
+)
+def test_the_new_channels_in_every_command(cli, options, channel):
+    code, noise = qcrc.QuantumCRC.interleaved(5, 1, 1), (*FIVE, *options.split())
+    [point] = json.loads(cli("simulate", *noise, "--shots", 10**5, "--seed", 1, "--json")[1])
+    assert (point["failures"], point["p"]) == (
+        qcrc.simulate(code, channel, 10**5, 1).failures,
+        channel.p,
+    )
+    assert f" {point['failures']} " in cli("simulate", *noise, "--shots", 10**5, "--seed", 1)[1]
+    estimate = qcrc.estimate_infidelity(code, channel, "markov", 0.1, 1)
+    run = "estimate", *noise, "--decoder", "markov", "--precision", 0.1, "--seed", 1
+    assert json.loads(cli(*run, "--json")[1])[0]["interval"] == list(estimate.interval)
+    assert f" {estimate.infidelity:.4e} " in cli(*run)[1]
+    expected = qcrc.MarkovDecoder(code, channel).decode("+-+-")
+    assert cli("decode", *noise, "--decoder", "markov", "+-+-")[1] == expected + "\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("", "needs --p"),
+        ("--p 0.1 --gilbert-elliott 0,1,0.1,0.1", "takes the place of"),
+        ("--gilbert-elliott 0,1,0.1", "four numbers"),
+        ("--p 0.1 --bias 1,2", "three numbers"),
+        ("--p 0.1 --decoder bp", "pymatching"),
+    ],
+)
+def test_bad_noise_and_decoders(cli, options, message):
+    for command in ("simulate", "estimate"):
+        status, _, error = cli(command, *FIVE, *options.split())
+        assert (status, message in error) == (2, True)
+
+
+def test_an_estimate_that_saw_no_failure_is_marked_as_a_limit(cli):
+    assert " <" in cli("estimate", *FIVE, "--p", 1e-9, "--max-shots", 1)[1]
+
+
 def test_tables_and_search(cli):
     def rows(*arguments):
         return list(csv.DictReader(io.StringIO(cli("table", *arguments, "--format", "csv")[1])))
@@ -157,11 +200,9 @@ def test_tables_and_search(cli):
 
 
 def test_figures(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "qcrc._simulation.tasks.MarkovDecoder.__init__", small_budget(qcrc.MarkovDecoder.__init__)
-    )
+    monkeypatch.setattr(qcrc.MarkovDecoder, "__init__", small_budget(qcrc.MarkovDecoder.__init__))
     status, out, _ = cli("figures", tmp_path / "new", "--shots", 2000)
-    assert (status, len(out.split())) == (0, 9)
+    assert (status, len(out.split())) == (0, 12)
     assert (tmp_path / "new/infidelity_vs_p_mu0.pdf").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "new/infidelity_vs_p_mu05.png").read_bytes().startswith(b"\x89PNG")
     with open(tmp_path / "new/infidelity_vs_mu.csv") as file:
@@ -170,10 +211,18 @@ def test_figures(cli, tmp_path, monkeypatch):
             for row in csv.DictReader(file)
             if row["mu"] == "0.5"
         }
-    assert len(middle) == 7
+    assert len(middle) == 9
+    assert middle["bound"] < middle["markov_standard"] < middle["markov_paper"]
     assert (middle["burst_paper"], middle["ideal_burst_6"]) == pytest.approx(
         (4.2755976e-2, 5.203539e-2)
     )
+
+
+def test_the_codes_of_the_figures():
+    standard = standard_code()
+    assert (standard.n, standard.k, standard.distance(), standard.burst_length) == (35, 7, 8, 4)
+    assert good_codes()[35] == qcrc.search(35, 7)
+    assert all(5 * code.k == code.n == n for n, code in good_codes().items())
 
 
 def small_budget(build):

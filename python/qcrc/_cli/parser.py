@@ -6,12 +6,15 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from .. import __version__
+from .._simulation.estimate import MAX_SHOTS
 from . import classical, codes, quantum, simulation
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
 _DASHED_VALUE = re.compile(r"-[-+−,;\s]+|-[IXYZ_ixyz]+")
 _MAX_GRID = 100_000
+_GRID_HELP = "values and START:STOP:COUNT[:log], with commas"
+_DECODER_HELP = "burst (the default), markov, or one of sinter's, such as pymatching"
 
 
 def _decimal(text: str) -> Decimal:
@@ -38,6 +41,10 @@ def whole(text: str) -> int:
 
 def wholes(text: str) -> list[int]:
     return [whole(part) for part in text.replace(",", " ").split()]
+
+
+def numbers(text: str) -> list[float]:
+    return [number(part) for part in text.replace(",", " ").split()]
 
 
 def grid(text: str) -> list[float]:
@@ -78,6 +85,19 @@ def _add_code(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--shifts", type=wholes, metavar="J,J", help="default: the paper's single shift"
     )
+
+
+def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None:
+    group = parser.add_argument_group(f"{title}: --p and --mu, or --gilbert-elliott")
+    group.add_argument("--p", type=grid, help=p_help)
+    group.add_argument("--mu", type=grid, help="the correlation, written as --p is; default: 0")
+    group.add_argument(
+        "--gilbert-elliott",
+        type=numbers,
+        metavar="PG,PB,GB,BG",
+        help="the probabilities of a hit in the good and the bad state, and of leaving each",
+    )
+    group.add_argument("--bias", type=numbers, metavar="X,Y,Z", help="the odds of each in a hit")
 
 
 def _add_streams(parser: argparse.ArgumentParser, item: str, formats: bool = True) -> None:
@@ -128,19 +148,15 @@ def _build() -> argparse.ArgumentParser:
         _add_code(parser)
         _add_streams(parser, item)
     decode.add_argument("--decoder", choices=("burst", "markov"), default="burst")
-    decode.add_argument("--p", type=number, help="for markov: the probability of a hit")
-    decode.add_argument("--mu", type=number, help="for markov: the correlation; default: 0")
+    _add_noise(decode, "the noise that --decoder markov assumes", "the probability of a hit")
 
     simulate = command("simulate", simulation.simulate)
     _add_code(simulate)
-    simulate.add_argument(
-        "--p", type=grid, required=True, help="values and START:STOP:COUNT[:log], with commas"
-    )
-    simulate.add_argument("--mu", type=grid, default=[0.0], help="as --p; default: 0")
+    _add_noise(simulate, "the noise", _GRID_HELP)
     simulate.add_argument("--shots", type=whole, default=10**7, help="for each point; default: 1e7")
     simulate.add_argument("--max-failures", type=whole, help="stop a point once it has this many")
     simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
-    simulate.add_argument("--decoder", choices=("burst", "markov"), default="burst")
+    simulate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
     simulate.add_argument(
         "--min-confidence", type=number, metavar="C", help="for markov: discard shots less sure"
     )
@@ -149,13 +165,28 @@ def _build() -> argparse.ArgumentParser:
     )
     simulate.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
+    estimate = command("estimate", simulation.estimate)
+    _add_code(estimate)
+    _add_noise(estimate, "the noise", _GRID_HELP)
+    estimate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
+    estimate.add_argument(
+        "--precision", type=number, default=0.05, help="the relative half-width; default: 0.05"
+    )
+    estimate.add_argument(
+        "--max-shots", type=whole, default=MAX_SHOTS, help="for each point; default: 1e8"
+    )
+    estimate.add_argument("--seed", type=whole, help="default: a new one")
+
     figures = command("figures", simulation.figures)
     figures.add_argument("folder", metavar="FOLDER")
     figures.add_argument(
-        "--shots", type=whole, default=10**8, help="the most shots with an error for a point"
+        "--shots", type=whole, default=10**6, help="the most errors to decode for a point"
     )
     figures.add_argument(
-        "--max-failures", type=whole, default=1000, help="stop a point once it has this many"
+        "--max-failures",
+        type=whole,
+        default=1000,
+        help="stop at the precision of this many failures",
     )
     figures.add_argument("--seed", type=whole, default=1)
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._channel import MarkovChannel
 from .._quantum.decoders import BurstDecoder, Decoder, MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from . import files, report
 from .codes import read_code
 from .formats import Kind
+from .noise import has_noise, read_channels
 
 
 def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]:
@@ -42,12 +42,13 @@ def syndrome(arguments: Namespace) -> int:
 
 def _decoder(code: StabilizerCode, arguments: Namespace) -> Decoder:
     if arguments.decoder == "burst":
-        if arguments.p is not None or arguments.mu is not None:
-            raise ValueError("--p and --mu go with --decoder markov")
+        if has_noise(arguments):
+            raise ValueError("--p, --mu, --gilbert-elliott and --bias go with --decoder markov")
         return BurstDecoder(code)
-    if arguments.p is None:
-        raise ValueError("--decoder markov needs --p, the probability that a qubit is hit")
-    return MarkovDecoder(code, MarkovChannel(arguments.p, arguments.mu or 0.0))
+    channels = read_channels(arguments)
+    if len(channels) > 1:
+        raise ValueError("a decoder assumes one channel: give --p and --mu one value each")
+    return MarkovDecoder(code, channels[0])
 
 
 def decode(arguments: Namespace) -> int:

@@ -4,19 +4,22 @@ import contextlib
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from .._channel import MarkovChannel
+from .._channel import Channel
 from .._simulation import curves, plots
-from .._simulation.result import SimulationResult
+from .._simulation.estimate import InfidelityEstimate, estimate_infidelity
+from .._simulation.result import SimulationResult, Z
 from .._simulation.sweep import stream_sweep
 from . import report
 from .codes import read_code
+from .noise import read_channels
 
 _ROW = "{:>10} {:>8} {:>13} {:>11} {:>11} {:>11}  {}"
+_ESTIMATE_ROW = "{:>10} {:>8} {:>13} {:>12}  {}"
 #: The further columns of the Markov decoder, after an interval of 24 characters.
 _MARKOV_ROW = "{:24} {:>9} {:>13}"
 
@@ -32,40 +35,57 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client.get_executor(pure=False)
 
 
-def _record(result: SimulationResult) -> dict[str, object]:
-    names = "decoder", "shots", "failures", "fidelity", "infidelity", "interval", "seed", "seconds"
-    point = {"n": result.code.n, "k": result.code.k, "p": result.channel.p, "mu": result.channel.mu}
-    values = {name: getattr(result, name) for name in (*names, "discards", "missed")}
+def _record(result: SimulationResult | InfidelityEstimate, names: Sequence[str]) -> dict[str, Any]:
+    point = {"n": result.code.n, "k": result.code.k, "p": result.channel.p}
+    values = {name: getattr(result, name) for name in ("decoder", "shots", "failures", *names)}
     # JSON has no NaN, which is the rate when every shot was discarded.
-    return point | {
+    return {**point, **result.channel._arguments} | {
         name: None if isinstance(value, float) and math.isnan(value) else value
         for name, value in values.items()
     }
 
 
-def _print_row(result: SimulationResult, is_first: bool) -> None:
-    point = f"{result.channel.p:g}", f"{result.channel.mu:g}", result.shots, result.failures
-    rates = f"{result.fidelity:.8f}", f"{result.infidelity:.4e}"
-    heading, interval = "95% interval", "{:.4e} to {:.4e}".format(*result.interval)
-    if result.decoder == "markov":
-        heading = _MARKOV_ROW.format(heading, "missed", "discards")
-        interval = _MARKOV_ROW.format(interval, str(result.missed), result.discards)
+def _point(channel: Channel) -> tuple[str, str]:
+    """The columns p and mu. A Gilbert–Elliott channel has a rate of hits, and no mu."""
+    mu = channel._arguments.get("mu")
+    return f"{channel.p:g}", "-" if mu is None else f"{mu:g}"
+
+
+def _print(result: SimulationResult | InfidelityEstimate, heading: str | None, row: str) -> None:
     from tqdm import tqdm
 
     # This lifts a progress bar out of the way.
     with tqdm.external_write_mode(nolock=True):
-        if is_first:
+        if heading:
             code = f"[[{result.code.n},{result.code.k}]]"
             print(f"{code}, {result.decoder} decoder, seed {result.seed}", file=sys.stderr)
-            print(_ROW.format("p", "mu", "shots", "failures", "fidelity", "infidelity", heading))
-        print(_ROW.format(*point, *rates, interval), flush=True)
+            print(heading)
+        print(row, flush=True)
+
+
+def _print_result(result: SimulationResult, is_first: bool) -> None:
+    last, interval = "95% interval", "{:.4e} to {:.4e}".format(*result.interval)
+    if result.decoder == "markov":
+        last = _MARKOV_ROW.format(last, "missed", "discards")
+        interval = _MARKOV_ROW.format(interval, str(result.missed), result.discards)
+    heading = _ROW.format("p", "mu", "shots", "failures", "fidelity", "infidelity", last)
+    rates = f"{result.fidelity:.8f}", f"{result.infidelity:.4e}", interval
+    row = _ROW.format(*_point(result.channel), result.shots, result.failures, *rates)
+    _print(result, heading if is_first else None, row)
+
+
+def _print_estimate(result: InfidelityEstimate, is_first: bool) -> None:
+    heading = _ESTIMATE_ROW.format("p", "mu", "shots", "infidelity", "95% interval")
+    value = f"{'' if result.failures else '<'}{result.infidelity:.4e}"
+    interval = "{:.4e} to {:.4e}".format(*result.interval)
+    row = _ESTIMATE_ROW.format(*_point(result.channel), result.shots, value, interval)
+    _print(result, heading if is_first else None, row)
 
 
 def simulate(arguments: Namespace) -> int:
     """Estimate the entanglement fidelity over a grid of p and mu."""
     code = read_code(arguments)
-    _checks.integer("the number of points", len(arguments.p) * len(arguments.mu), 1, 10**6)
-    channels = [MarkovChannel(p, mu) for p in arguments.p for mu in arguments.mu]
+    channels = read_channels(arguments)
     if arguments.out == "-":
         raise ValueError("--out needs a file to resume from; use --json for standard output")
     with _cluster(arguments.scheduler) as executor:
@@ -83,23 +103,54 @@ def simulate(arguments: Namespace) -> int:
             min_confidence=arguments.min_confidence,
         )
         if arguments.json:
-            report.print_json([_record(result) for result in results])
+            names = "fidelity", "infidelity", "interval", "seed", "seconds", "discards", "missed"
+            report.print_json([_record(result, names) for result in results])
         else:
             for index, result in enumerate(results):
-                _print_row(result, index == 0)
+                _print_result(result, index == 0)
+    return 0
+
+
+def estimate(arguments: Namespace) -> int:
+    """Estimate an infidelity that is too small to simulate, over a grid of p and mu."""
+    code, channels, seed = (
+        read_code(arguments),
+        read_channels(arguments),
+        _checks.seed(arguments.seed),
+    )
+    results = (
+        estimate_infidelity(
+            code,
+            channel,
+            arguments.decoder,
+            arguments.precision,
+            seed,
+            max_shots=arguments.max_shots,
+            threads=arguments.threads,
+        )
+        for channel in channels
+    )
+    if arguments.json:
+        names = "infidelity", "interval", "seed", "seconds"
+        report.print_json([_record(result, names) for result in results])
+    else:
+        for index, result in enumerate(results):
+            _print_estimate(result, index == 0)
     return 0
 
 
 def figures(arguments: Namespace) -> int:
-    """Draw the paper's three figures, with better codes and decoders beside its own."""
+    """Draw the paper's three figures beside what real codes achieve, and one against n."""
     plots.require_matplotlib()
     shots = _checks.integer("shots", arguments.shots, 1)
-    max_failures = _checks.integer("max_failures", arguments.max_failures, 1)
+    precision = min(1.0, Z / math.sqrt(_checks.integer("max_failures", arguments.max_failures, 1)))
     seed, folder = _checks.seed(arguments.seed), Path(arguments.folder)
     folder.mkdir(parents=True, exist_ok=True)
     paths = [
         str(path)
-        for figure, points in curves.compute(shots, max_failures, seed, arguments.threads)
+        for figure, points in curves.compute(
+            curves.Effort(shots, precision, seed, arguments.threads)
+        )
         for path in plots.write(folder, figure, points)
     ]
     if arguments.json:

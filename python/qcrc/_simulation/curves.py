@@ -1,25 +1,37 @@
-"""The numbers behind the three figures of the paper."""
+"""The numbers behind the figures."""
 
-from collections.abc import Iterator
+import functools
+import warnings
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import _fields, _progress
+from .. import _progress
 from .._channel import MarkovChannel
+from .._errors import BurstLengthWarning, DecoderWarning
 from .._quantum.crc import QuantumCRC
-from .._quantum.search import search
+from .._quantum.decoders import MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
-from .._quantum.symplectic import pairing
+from .bound import infidelity_bound
+from .estimate import estimate_infidelity
 from .exact import exact_infidelity
+from .exhibits import K, N, gf4_stand_in, good_codes, standard_code
 from .ideal import ideal_infidelity
-from .sweep import sweep
 
-N, K = 35, 7
 #: The abilities that the paper states, as (weight, burst length).
 IDEALS = {"ideal_standard": (3, 0), "ideal_burst_6": (3, 6), "ideal_burst_7": (3, 7)}
-#: The generator of a cyclic code over GF(4), top degree first, with 2 for ω and 3 for ω².
-_GF4_GENERATOR = "120322311203231"
+#: Enough for these codes, and quicker to set up than the default.
+_BUDGET = 1 << 22
+
+
+class Effort(NamedTuple):
+    """How each sampled point is estimated."""
+
+    max_shots: int
+    precision: float
+    seed: int
+    threads: int | None
 
 
 class Point(NamedTuple):
@@ -31,99 +43,125 @@ class Point(NamedTuple):
     infidelity: float
     low: float
     high: float
-    shots: int | None = None
-    failures: int | None = None
-    seed: int | None = None
+    shots: int | None
+    failures: int | None
+    seed: int | None
+    n: int
 
 
 class Figure(NamedTuple):
     name: str
     title: str
-    #: `"p"` or `"mu"`.
+    #: `"p"`, `"mu"` or `"n"`.
     axis: str
-    #: Where exact curves are computed, and where the decoders are sampled.
-    fine: list[MarkovChannel]
-    coarse: list[MarkovChannel]
+    #: The exact points, and what computes each sampled one.
+    exact: Callable[[], list[Point]]
+    sampled: list[Callable[[Effort], Point]]
 
 
-def _against_p(name: str, mu: float) -> Figure:
-    fine, coarse = ([MarkovChannel(p, mu) for p in np.logspace(-3, -1, count)] for count in (49, 7))
-    return Figure(name, f"$\\mu = {mu:g}$", "p", fine, coarse)
+def _exact(curve: str, n: int, channel: MarkovChannel, value: float) -> Point:
+    return Point(curve, channel.p, channel.mu, value, value, value, None, None, None, n)
 
 
-def figures() -> list[Figure]:
-    fine, coarse = (
-        [MarkovChannel(0.03, i / steps) for i in range(steps + 1)] for steps in (100, 10)
-    )
+def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: Effort) -> Point:
+    is_burst = curve.startswith("burst")
+    with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
+        if channel.mu == 1:
+            # Every qubit is hit or none is, so no decoder can do better than guess.
+            warnings.simplefilter("ignore", DecoderWarning)
+        found = estimate_infidelity(
+            code,
+            channel,
+            "burst" if is_burst else MarkovDecoder(code, channel, _BUDGET),
+            effort.precision,
+            effort.seed,
+            max_shots=effort.max_shots,
+            threads=effort.threads,
+            progress=False,
+        )
+    values = found.infidelity, *found.interval, found.shots, found.failures, found.seed
+    return Point(curve, channel.p, channel.mu, *values, code.n)
+
+
+def _paper_and_bound(k: int, channel: MarkovChannel) -> list[Point]:
+    paper = QuantumCRC.interleaved(5, 1, k)
     return [
-        Figure("infidelity_vs_mu", "$p = 0.03$", "mu", fine, coarse),
-        _against_p("infidelity_vs_p_mu05", 0.5),
-        _against_p("infidelity_vs_p_mu0", 0.0),
+        _exact("burst_paper", paper.n, channel, exact_infidelity(paper, channel)),
+        _exact("bound", paper.n, channel, infidelity_bound(paper.n, k, channel)),
     ]
 
 
-def gf4_stand_in() -> StabilizerCode:
-    """A [[35,7]] code of burst length 6. It stands in for that of Fan et al., which the paper
-    compares with but does not print. Its normalizer is the cyclic code of the generator."""
-    g = np.array([int(digit) for digit in reversed(_GF4_GENERATOR)], np.uint8)
-    multiples = [g, np.array([0, 2, 3, 1], np.uint8)[g]]
-    words = np.array(
-        [np.roll(np.pad(word, (0, N - len(g))), i) for word in multiples for i in range(N)]
-    )
-    return StabilizerCode(_fields.null_space(pairing(np.hstack([words & 1, words >> 1]), 2), 2))
+def _exact_at_35(channels: list[MarkovChannel]) -> list[Point]:
+    points = []
+    for channel in channels:
+        points += _paper_and_bound(K, channel)
+        points += [
+            _exact(name, N, channel, ideal_infidelity(N, channel, *ability))
+            for name, ability in IDEALS.items()
+        ]
+    return points
 
 
-def compute(
-    shots: int, max_failures: int, seed: int, threads: int | None
-) -> Iterator[tuple[Figure, list[Point]]]:
-    """Each figure with its points. A sampled point decodes up to `shots` shots with an error."""
-    paper = QuantumCRC.interleaved(5, 1, K)
+def figures() -> list[Figure]:
+    good = good_codes()
     codes = {
-        "markov_paper": paper,
+        "markov_paper": QuantumCRC.interleaved(5, 1, K),
         "markov_gf4_stand_in": gf4_stand_in(),
-        "markov_searched": search(N, K, threads=threads),
+        "markov_searched": good[N],
+        "markov_standard": standard_code(),
     }
-    done = 0
-    with _progress.bar(
-        len(codes) * sum(len(f.coarse) for f in figures()), "points", None
-    ) as report:
-        for figure in figures():
-            points = []
-            for channel in figure.fine:
-                exact = {
-                    name: ideal_infidelity(N, channel, *ability) for name, ability in IDEALS.items()
-                }
-                exact["burst_paper"] = exact_infidelity(paper, channel, threads)
-                points += [
-                    Point(name, channel.p, channel.mu, value, value, value)
-                    for name, value in exact.items()
-                ]
-            for name, code in codes.items():
-                for channel in figure.coarse:
-                    # Shots without an error cost next to nothing, so small p can afford more.
-                    most = int(shots / min(1.0, N * channel.p))
-                    (r,) = sweep(
-                        code,
-                        channel,
-                        most,
-                        seed,
-                        "markov",
-                        max_failures,
-                        threads=threads,
-                        progress=False,
-                    )
-                    points.append(
-                        Point(
-                            name,
-                            channel.p,
-                            channel.mu,
-                            r.infidelity,
-                            *r.interval,
-                            r.shots,
-                            r.failures,
-                            seed,
-                        )
-                    )
-                    done += 1
-                    report(done)
-            yield figure, sorted(points)
+
+    def at_35(name: str, title: str, axis: str, *grids: list[MarkovChannel]) -> Figure:
+        fine, coarse = grids
+        sampled: list[Callable[[Effort], Point]] = [
+            functools.partial(_sampled, curve, code, channel)
+            for curve, code in codes.items()
+            for channel in coarse
+        ]
+        return Figure(name, f"[[35,7]] codes, {title}", axis, lambda: _exact_at_35(fine), sampled)
+
+    def against_p(name: str, mu: float) -> Figure:
+        grids = ([MarkovChannel(p, mu) for p in np.logspace(-5, -1, count)] for count in (49, 9))
+        return at_35(name, f"$\\mu = {mu:g}$", "p", *grids)
+
+    over_mu = ([MarkovChannel(0.03, i / steps) for i in range(steps + 1)] for steps in (100, 10))
+    channels = [MarkovChannel(0.03, mu) for mu in (0, 0.5)]
+    against_n = Figure(
+        "infidelity_vs_n",
+        "Codes of rate 1/5, $p = 0.03$",
+        "n",
+        lambda: [
+            point
+            for channel in channels
+            for k in range(min(good) // 5, max(good) // 5 + 1)
+            for point in _paper_and_bound(k, channel)
+        ],
+        [
+            functools.partial(_sampled, curve, code, channel)
+            for curve in ("burst_good", "markov_good")
+            for code in good.values()
+            for channel in channels
+        ],
+    )
+    return [
+        at_35("infidelity_vs_mu", "$p = 0.03$", "mu", *over_mu),
+        against_p("infidelity_vs_p_mu05", 0.5),
+        against_p("infidelity_vs_p_mu0", 0.0),
+        against_n,
+    ]
+
+
+def compute(effort: Effort) -> Iterator[tuple[Figure, list[Point]]]:
+    """Each figure with its points."""
+    planned, done = figures(), 0
+    with _progress.bar(sum(len(figure.sampled) for figure in planned), "points", None) as report:
+        for figure in planned:
+            points = figure.exact()
+            for sample in figure.sampled:
+                points.append(sample(effort))
+                done += 1
+                report(done)
+            yield (
+                figure,
+                sorted(points, key=lambda point: (point.curve, point.n, point.p, point.mu)),
+            )

@@ -5,20 +5,21 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from .curves import Figure, Point
+from .curves import IDEALS, Figure, Point
 
 #: Curves differ in line or marker as well as in colour, so they survive print.
 _EXACT: dict[str, tuple[str, dict[str, Any]]] = {
-    "ideal_standard": ("Ideal: weight ≤ 3", {"color": "#BBBBBB", "lw": 4.0}),
+    "ideal_standard": ("Weight ≤ 3: a standard code", {"color": "#BBBBBB", "lw": 4.0}),
     "ideal_burst_6": (
-        "Ideal: weight ≤ 3 or burst ≤ 6",
+        "Weight ≤ 3 or burst ≤ 6: Fan et al.",
         {"color": "#CC79A7", "ls": (0, (5, 2)), "lw": 1.8},
     ),
     "ideal_burst_7": (
-        "Ideal: weight ≤ 3 or burst ≤ 7",
+        "Weight ≤ 3 or burst ≤ 7: the paper's claim",
         {"color": "black", "ls": (0, (1, 1.6)), "lw": 1.5},
     ),
     "burst_paper": ("Paper's code, burst decoder (exact)", {"color": "#D55E00", "lw": 1.8}),
+    "bound": ("Bound for nondegenerate codes", {"color": "black", "lw": 1.2}),
 }
 _SAMPLED: dict[str, tuple[str, dict[str, Any]]] = {
     "markov_paper": (
@@ -27,57 +28,80 @@ _SAMPLED: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "markov_gf4_stand_in": ("GF(4) stand-in, Markov decoder", {"color": "#009E73", "marker": "s"}),
     "markov_searched": ("Searched code, Markov decoder", {"color": "#0072B2", "marker": "D"}),
+    "markov_standard": (
+        "Best known [[35,7,8]], Markov decoder",
+        {"color": "#E69F00", "marker": "^", "ls": "--"},
+    ),
+    "burst_good": ("Good codes, burst decoder", {"color": "#882255", "marker": "s", "ls": "--"}),
+    "markov_good": ("Good codes, Markov decoder", {"color": "#0072B2", "marker": "D"}),
 }
+_AXES = {"p": "Error probability $p$", "mu": "Correlation $\\mu$", "n": "Qubits $n$"}
 
 
 def require_matplotlib() -> Any:
     return _checks.extra("matplotlib.figure", "plot")
 
 
-def _draw(figure: Figure, points: list[Point]) -> Any:
-    canvas = require_matplotlib().Figure(figsize=(6.4, 5.6), layout="constrained")
-    axes, handles = canvas.add_subplot(), []
+def _panels(figure: Figure, points: list[Point]) -> dict[str, list[Point]]:
+    """The points of the left panel and of the right, by their titles."""
+    if figure.axis == "n":
+        correlations = sorted({point.mu for point in points})
+        return {f"$\\mu = {mu:g}$": [p for p in points if p.mu == mu] for mu in correlations}
+    return {
+        "The paper's comparison: codes that correct just these errors": [
+            point for point in points if point.curve in IDEALS
+        ],
+        "What real codes and decoders achieve": [
+            point for point in points if point.curve not in IDEALS
+        ],
+    }
 
+
+def _draw_panel(axes: Any, axis: str, points: list[Point]) -> None:
     def columns(curve: list[Point], *names: str) -> list[list[float]]:
         return [[getattr(point, name) for point in curve] for name in names]
 
+    handles = []
     for name, (label, style) in _EXACT.items():
-        curve = [point for point in points if point.curve == name]
-        handles += axes.plot(*columns(curve, figure.axis, "infidelity"), label=label, **style)
+        if curve := [point for point in points if point.curve == name]:
+            handles += axes.plot(*columns(curve, axis, "infidelity"), label=label, **style)
     for name, (label, style) in _SAMPLED.items():
-        seen = [point for point in points if point.curve == name and point.failures]
-        bars = [[p.infidelity - p.low for p in seen], [p.high - p.infidelity for p in seen]]
-        handles.append(
-            axes.errorbar(
-                *columns(seen, figure.axis, "infidelity"),
-                bars,
-                label=label,
-                lw=0.9,
-                ms=4.5,
-                mfc="white",
-                capsize=2.5,
-                **style,
+        curve = [point for point in points if point.curve == name]
+        if seen := [point for point in curve if point.failures]:
+            bars = [[p.infidelity - p.low for p in seen], [p.high - p.infidelity for p in seen]]
+            look = {"lw": 0.9, "ms": 4.5, "mfc": "white", "capsize": 2.5, **style}
+            handles.append(
+                axes.errorbar(*columns(seen, axis, "infidelity"), bars, label=label, **look)
             )
-        )
-        unseen = [point for point in points if point.curve == name and point.failures == 0]
-        axes.plot(*columns(unseen, figure.axis, "high"), "v", color=style["color"])
+        unseen = [point for point in curve if not point.failures]
+        axes.plot(*columns(unseen, axis, "high"), "v", color=style["color"])
     if any(point.failures == 0 for point in points):
         handles += axes.plot([], [], "v", color="#555555", label="No failure seen: 95% upper limit")
 
     axes.set_yscale("log")
-    axes.set_xscale("log" if figure.axis == "p" else "linear")
-    axes.set_xlabel("Error probability $p$" if figure.axis == "p" else "Correlation $\\mu$")
-    axes.set_ylabel("1 − entanglement fidelity")
-    axes.set_title(f"[[35,7]] codes on the Markov channel, {figure.title}")
+    axes.set_xscale("log" if axis == "p" else "linear")
+    axes.set_xlabel(_AXES[axis])
     axes.grid(color="#E6E6E6", lw=0.6)
-    canvas.legend(
+    axes.legend(
         handles=handles,
-        loc="outside lower center",
-        ncols=2,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.14),
+        ncols=2 if len(handles) > 3 else 1,
         frameon=False,
-        fontsize=9,
+        fontsize=8.5,
         handlelength=3,
+        columnspacing=1.2,
     )
+
+
+def _draw(figure: Figure, points: list[Point]) -> Any:
+    canvas = require_matplotlib().Figure(figsize=(11.5, 5.4), layout="constrained")
+    pair = canvas.subplots(1, 2, sharey=True)
+    for axes, (title, shown) in zip(pair, _panels(figure, points).items(), strict=True):
+        _draw_panel(axes, figure.axis, shown)
+        axes.set_title(title, fontsize=11)
+    pair[0].set_ylabel("1 − entanglement fidelity")
+    canvas.suptitle(figure.title)
     return canvas
 
 
@@ -87,6 +111,6 @@ def write(folder: Path, figure: Figure, points: list[Point]) -> list[Path]:
     with paths[0].open("w", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([Point._fields, *points])
     canvas = _draw(figure, points)
-    canvas.savefig(paths[1], dpi=160)
+    canvas.savefig(paths[1], dpi=130)
     canvas.savefig(paths[2])
     return paths
