@@ -24,6 +24,8 @@ pub(super) struct Jumps {
     pub far_gap: u64,
     /// What the first hit of a later shot adds to a cursor whose qubit is cleared.
     pub starts: Alias,
+    /// Whether at least half of the draws from `starts` lie within its reach.
+    pub are_starts_near: bool,
     tail: Tail,
 }
 
@@ -125,6 +127,7 @@ impl Jumps {
             any_hit: -expm1(log_empty),
             gaps: [gaps.clone(), gaps],
             far_gap: if n > CELLS { (CELLS as u64) << QUBIT } else { 0 },
+            are_starts_near: starts[0].1 <= 0.5,
             starts: Alias::new(&starts),
             tail: Tail::Geometric(Geometric { p, log_first_clean: log1p(-p), log_clean }),
         }
@@ -187,6 +190,7 @@ impl Jumps {
             any_hit,
             gaps,
             far_gap: if n > REACH + 1 { far_gap } else { 0 },
+            are_starts_near: starts[0].1 <= 0.5,
             starts: Alias::new(&starts),
             tail: Tail::Hidden(Box::new(tail)),
         }

@@ -39,11 +39,17 @@ impl Random {
         self.used = PAIRS - count;
     }
 
-    /// Two numbers uniform in the open interval (0, 1).
-    pub(super) fn uniforms(&mut self) -> [f64; 2] {
+    /// The next pair.
+    #[inline(always)]
+    pub(super) fn pair(&mut self) -> [u64; 2] {
         let pair = self.ready()[0];
         self.used += 1;
-        pair.map(|word| ((word >> 12) as f64 + 0.5) / (1u64 << 52) as f64)
+        pair
+    }
+
+    /// Two numbers uniform in the open interval (0, 1).
+    pub(super) fn uniforms(&mut self) -> [f64; 2] {
+        self.pair().map(|word| ((word >> 12) as f64 + 0.5) / (1u64 << 52) as f64)
     }
 }
 

@@ -201,12 +201,12 @@ impl Stream<'_> {
             let mut pairs = self.random.ready().iter();
             let mut far_restart = None;
             for &[first, second] in &mut pairs {
-                emit(Hit {
-                    lane: lane_of(cursor),
-                    shot: shot_of(cursor),
-                    qubit: qubit_of(cursor),
-                    pauli: letter(first),
-                });
+                let (lane, shot, qubit) = (lane_of(cursor), shot_of(cursor), qubit_of(cursor));
+                let hit = Hit { lane, shot, qubit, pauli: letter(first) };
+                // Either order gives the same hits. Each kind of chain takes the one that is quicker.
+                if !HIDDEN {
+                    emit(hit);
+                }
                 let gap = if HIDDEN {
                     // Drawing from both tables keeps their loads out of the chain from hit to hit.
                     let (good, bad) = (&jumps.gaps[0], &jumps.gaps[1]);
@@ -215,6 +215,9 @@ impl Stream<'_> {
                     jumps.gaps[0].draw(first)
                 };
                 let start = jumps.starts.draw(second);
+                if HIDDEN {
+                    emit(hit);
+                }
                 let restart = cursor % (1 << QUBIT) + (start & !state_bit);
                 if gap == far_gap {
                     far_restart = Some((restart, start & state_bit != 0));
@@ -234,7 +237,15 @@ impl Stream<'_> {
                 let next = cursor.checked_add(gap.min(sampler.n as u64) << QUBIT);
                 (cursor, is_bad) = next.map_or(restart, |next| (next, next_is_bad));
             }
-            if cursor & FAR != 0 {
+            if HIDDEN && jumps.are_starts_near {
+                // The table of starts reaches half as far here. Empty shots have no memory, so it
+                // can be asked again, which is quicker than a logarithm.
+                while cursor & FAR != 0 {
+                    let start = jumps.starts.draw(self.random.pair()[0]);
+                    cursor = (cursor - FAR) % (1 << QUBIT) + (start & !BAD) - (1 << SHOT | 1);
+                    is_bad = start & BAD != 0;
+                }
+            } else if cursor & FAR != 0 {
                 // Past the end of the stream, it no longer matters how far.
                 let (skipped, qubit, first_is_bad) = jumps.first_hit(&mut self.random);
                 is_bad = first_is_bad;
