@@ -117,7 +117,7 @@ def test_the_joint_class_of_four_blocks_against_every_set_of_hits():
         (DENSE_60, 0.03, 0.5, 500_000, 1.2),
         (DENSE_60, 0.03, 0.8, 200_000, 1.15),
         (DENSE_60, 0.06, 0, 30_000, 1.3),
-        (dense(93, 50), 0.03, 0.3, 5000, 1.3),
+        (dense(93, 50, seed=2), 0.03, 0.3, 5000, 1.3),
         (shuffled(DENSE_60), 0.03, 0.5, 300_000, 1.3),
     ],
     ids=lambda value: getattr(value, "n", value),

@@ -180,7 +180,7 @@ def _build() -> argparse.ArgumentParser:
     figures = command("figures", simulation.figures)
     figures.add_argument("folder", metavar="FOLDER")
     figures.add_argument(
-        "--shots", type=whole, default=10**6, help="the most errors to decode for a point"
+        "--shots", type=whole, default=500_000, help="the most errors to decode for a point"
     )
     figures.add_argument(
         "--max-failures",

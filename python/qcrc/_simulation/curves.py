@@ -11,7 +11,6 @@ from .. import _progress
 from .._channel import MarkovChannel
 from .._errors import BurstLengthWarning, DecoderWarning
 from .._quantum.crc import QuantumCRC
-from .._quantum.decoders import MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .bound import infidelity_bound
 from .estimate import estimate_infidelity
@@ -21,8 +20,6 @@ from .ideal import ideal_infidelity
 
 #: The abilities that the paper states, as (weight, burst length).
 IDEALS = {"ideal_standard": (3, 0), "ideal_burst_6": (3, 6), "ideal_burst_7": (3, 7)}
-#: Enough for these codes, and quicker to set up than the default.
-_BUDGET = 1 << 22
 
 
 class Effort(NamedTuple):
@@ -64,7 +61,6 @@ def _exact(curve: str, n: int, channel: MarkovChannel, value: float) -> Point:
 
 
 def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: Effort) -> Point:
-    is_burst = curve.startswith("burst")
     with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
         if channel.mu == 1:
             # Every qubit is hit or none is, so no decoder can do better than guess.
@@ -72,7 +68,7 @@ def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: E
         found = estimate_infidelity(
             code,
             channel,
-            "burst" if is_burst else MarkovDecoder(code, channel, _BUDGET),
+            "burst" if curve.startswith("burst") else "markov",
             effort.precision,
             effort.seed,
             max_shots=effort.max_shots,
@@ -121,7 +117,8 @@ def figures() -> list[Figure]:
         return Figure(name, f"[[35,7]] codes, {title}", axis, lambda: _exact_at_35(fine), sampled)
 
     def against_p(name: str, mu: float) -> Figure:
-        grids = ([MarkovChannel(p, mu) for p in np.logspace(-5, -1, count)] for count in (49, 9))
+        rates = np.logspace(-5, -1, 49), (1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)
+        grids = ([MarkovChannel(p, mu) for p in grid] for grid in rates)
         return at_35(name, f"$\\mu = {mu:g}$", "p", *grids)
 
     over_mu = ([MarkovChannel(0.03, i / steps) for i in range(steps + 1)] for steps in (100, 10))
@@ -151,6 +148,15 @@ def figures() -> list[Figure]:
     ]
 
 
+def _effort_for(figure: Figure, effort: Effort) -> Effort:
+    """The plots against p and n span so many decades that half the precision does not show. Long
+    codes take longer to decode, so the plot against n also gets a quarter of the shots."""
+    if figure.axis == "mu":
+        return effort
+    shots = -(-effort.max_shots // 4) if figure.axis == "n" else effort.max_shots
+    return effort._replace(max_shots=shots, precision=min(1.0, 2 * effort.precision))
+
+
 def compute(effort: Effort) -> Iterator[tuple[Figure, list[Point]]]:
     """Each figure with its points."""
     planned, done = figures(), 0
@@ -158,7 +164,7 @@ def compute(effort: Effort) -> Iterator[tuple[Figure, list[Point]]]:
         for figure in planned:
             points = figure.exact()
             for sample in figure.sampled:
-                points.append(sample(effort))
+                points.append(sample(_effort_for(figure, effort)))
                 done += 1
                 report(done)
             yield (
