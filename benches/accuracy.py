@@ -8,7 +8,7 @@ import numpy as np
 import qcrc
 from codes import DENSE_45, DENSE_60, DENSE_105, bicycle, dense, random_code_infidelity, shuffled
 from codes import surface as surface_code
-from decoders import bp_osd, matching
+from decoders import bp_osd_apart, matching
 
 Row = list[str]
 
@@ -27,8 +27,8 @@ def dense_codes() -> Iterator[Row]:
         ("[[45,4]]", DENSE_45, [(0.03, 0.5, 2 * 10**6)]),
         ("[[60,13]]", DENSE_60, [(0.03, 0, 10**7), (0.03, 0.5, 4 * 10**6), (0.03, 0.8, 10**6)]),
         ("[[60,13]] shuffled", shuffled(DENSE_60), [(0.05, 0, 3 * 10**5), (0.03, 0.5, 10**6)]),
-        ("[[93,50]]", dense(93, 50), [(0.03, 0, 10**4), (0.03, 0.5, 3 * 10**4)]),
-        ("[[93,50]] shuffled", shuffled(dense(93, 50)), [(0.03, 0, 10**4)]),
+        ("[[93,50]]", dense(93, 50, seed=2), [(0.03, 0, 10**4), (0.03, 0.5, 3 * 10**4)]),
+        ("[[93,50]] shuffled", shuffled(dense(93, 50, seed=2)), [(0.03, 0, 10**4)]),
         ("[[105,21]]", DENSE_105, [(0.03, 0.5, 3 * 10**6)]),
         ("[[255,51]]", dense(255, 51), [(0.03, 0.5, 5 * 10**4)]),
     ]:
@@ -53,8 +53,7 @@ def sparse_codes() -> Iterator[Row]:
     yield ["Code", "p", "Infidelity (failures)", "µs a shot", "Beside", "Infidelity", "µs a shot"]
     for name, code, p, shots, label, build in [
         ("Surface, distance 9", surface_code(9), 0.05, 10**5, "PyMatching", matching),
-        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.05, 10**5, "BP+OSD-CS 10", bp_osd),
-        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.07, 2 * 10**4, "BP+OSD-CS 10", bp_osd),
+        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.05, 10**5, "BP+OSD-CS 10", bp_osd_apart),
     ]:
         channel = qcrc.MarkovChannel(p)
         errors, decoder = channel.sample(code.n, shots, seed=1), qcrc.MarkovDecoder(code, channel)

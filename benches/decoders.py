@@ -41,6 +41,11 @@ def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
     return lambda rows: np.array([decoder.decode(row) for row in rows]) @ flips % 2
 
 
+def bp_osd_apart(code: qcrc.StabilizerCode, p: float) -> Predict:
+    """BP+OSD-CS 10 on the X and Z flips of a CSS code, where Y columns would add short cycles."""
+    return _bp_osd(code, 2 * p / 3, max_iter=code.n, osd_method="osd_cs", osd_order=10)
+
+
 def matching(code: qcrc.StabilizerCode, p: float) -> Predict:
     """PyMatching on the X and Z flips of a CSS code."""
     columns = np.eye(2 * code.n, dtype=np.uint8)

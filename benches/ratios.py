@@ -9,12 +9,15 @@ import decoders
 import interleaved
 import numpy as np
 import qcrc
+import real_noise
 import scaling
 from timing import Comparison, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     interleaved.batches,
     interleaved.simulation,
+    real_noise.channels,
+    real_noise.rare_failures,
     classical.remainders,
     classical.correction,
     decoders.trapping,

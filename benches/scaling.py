@@ -4,6 +4,7 @@ import compileall
 import contextlib
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -127,6 +128,10 @@ def jobs() -> Iterator[Row]:
         "{:.5f} to {:.5f}".format(*result.interval),
         "0.034",
     ]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "qcrc", "figures", folder]
+        figures = partial(subprocess.run, command, check=True, capture_output=True)
+        yield ["`qcrc figures`", f"{_seconds(figures):.0f} s", ""]
     # An installed package has its bytecode, and a checkout may not.
     compileall.compile_dir(qcrc.__path__[0], quiet=1)
     imports = [
