@@ -143,6 +143,11 @@ fn the_list_holds_just_the_errors_that_reach_its_threshold() {
         }
         listed.sort_unstable();
         let expected: Vec<u64> = (0..4096).filter(|&e| probability(e) >= list.threshold).collect();
-        assert!(listed == expected && listed.len() > most / 10);
+        assert_eq!(listed, expected);
+        // A threshold a fifth lower would need more nodes: its errors, and their ancestors.
+        let lower = (0..4096).filter(|&e| probability(e) >= list.threshold / 1.2);
+        let with_ancestors = |error: u64| (0..=n).map(move |q| error & ((1 << (2 * q)) - 1));
+        let needed: std::collections::HashSet<u64> = lower.flat_map(with_ancestors).collect();
+        assert!(listed.len() == 4096 || needed.len() > most);
     }
 }
