@@ -72,7 +72,7 @@ class _Errors:
         return Tally(np.array(mass), np.array(size), np.array(is_proved))
 
     def slabs(self, jobs: list[Job]) -> Iterator[tuple[list[Job], Rows, Floats]]:
-        """The jobs in parts that fit in memory, with their packed errors and exact probabilities."""
+        """The jobs in parts that fit in memory, with their packed errors and probabilities."""
         most = max(1, _SLAB // max(self._n, 64))
         parts: list[Job] = []
         room = most

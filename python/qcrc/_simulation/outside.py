@@ -21,7 +21,7 @@ _SHOTS = 1 << 13
 
 
 def _model(code: StabilizerCode, channel: Channel) -> Any:
-    """The detector error model, decomposed into edges where that is possible, as sinter makes it."""
+    """The detector error model, decomposed into edges where it can be, as sinter makes it."""
     circuit = code.memory_circuit(channel)
     try:
         return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
@@ -84,7 +84,7 @@ class OutsideDecoder:
     def _judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
         syndromes = self.code.syndrome_batch(errors, True, threads)
         # The quiet shots, which are most at a low rate, share the answer for the first of them.
-        is_asked = syndromes.any(axis=1)
+        is_asked = np.asarray(syndromes.any(axis=1))
         first_quiet = np.flatnonzero(~is_asked)[:1]
         is_asked[first_quiet] = True
         asked = syndromes[is_asked]

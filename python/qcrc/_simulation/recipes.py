@@ -46,7 +46,7 @@ class Simulated(Protocol):
 
 
 def settings(value: object, depth: int = 0) -> Any:
-    """An outside decoder's class and arguments, as JSON. Raises `TypeError` if that is not possible."""
+    """An outside decoder's class and arguments, as JSON, or else `TypeError`."""
     if value is None or isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, np.ndarray | np.generic):

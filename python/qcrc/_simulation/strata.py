@@ -80,7 +80,7 @@ class Tally:
     def interval(self) -> tuple[float, float]:
         """Fay and Feuer's 95% interval for a weighted sum of counts.
 
-        Its upper end supposes one more failure, where a shot weighs most. That is how a stratum with
+        Its upper end supposes one more failure, where a shot weighs most. So a stratum with
         no failure counts. A stratum with no shot counts in full.
         """
         # Squares of tiny probabilities would underflow, so the heaviest shot is the unit.
