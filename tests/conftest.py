@@ -2,6 +2,7 @@ import pytest
 import qcrc
 from hypothesis import settings
 from qcrc import _core
+from qcrc._cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.register_profile("fuzz", deadline=None, max_examples=3000, derandomize=False)
@@ -19,3 +20,17 @@ def level(request):
         yield request.param
     finally:
         _core.set_simd_ceiling(before)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line, and returns its status, output and errors."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

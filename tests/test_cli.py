@@ -10,24 +10,12 @@ import pytest
 import qcrc
 import stim
 from helpers import DATA, FIVE_QUBIT, PAPER, QCRC, pauli_rows, python, rank, table
-from qcrc._cli import files, main
+from qcrc._cli import files
 from qcrc._simulation.exhibits import gf4_stand_in, good_codes, standard_code
 
 FIVE = ["--interleaved", "5,1,1"]
 RDS = ["--g", "0x5b9", "--n", "26"]
 FRAME = qcrc.CRC(0x5B9, 26).encode(0x00FE)
-
-
-@pytest.fixture
-def cli(capsys):
-    def run(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_info(cli):

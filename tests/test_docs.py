@@ -48,7 +48,8 @@ def test_every_public_name_has_an_example_and_is_in_the_reference():
             continue
         assert ">>>" in value.__doc__, name
         if inspect.isclass(value) and not issubclass(value, BaseException):
-            members = [member for member in dir(value) if not member.startswith("_")]
+            own = set(dir(value)) - set(dir(tuple))
+            members = [member for member in own if not member.startswith("_")]
             assert [member for member in members if member not in reference] == []
 
 

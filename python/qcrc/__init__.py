@@ -15,6 +15,7 @@ from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
+from ._frames.model import CRCModel, Repair
 from ._quantum.crc import QuantumCRC, SearchReport
 from ._quantum.decoders import BurstDecoder, MarkovDecoder
 from ._quantum.lookup import lookup_table
@@ -37,6 +38,7 @@ __all__ = [
     "BudgetExceededError",
     "BurstDecoder",
     "BurstLengthWarning",
+    "CRCModel",
     "DecoderWarning",
     "GilbertElliottChannel",
     "InfidelityEstimate",
@@ -44,6 +46,7 @@ __all__ = [
     "MarkovDecoder",
     "Polynomial",
     "QuantumCRC",
+    "Repair",
     "SearchReport",
     "SimulationResult",
     "StabilizerCode",

@@ -1,14 +1,16 @@
 from collections.abc import Callable, Sequence
-from typing import Self, TypeAlias, final
+from typing import Any, Self, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 __all__ = [
     "DISCARD",
     "FAILED",
     "MAX_DENSE_QUBITS",
     "MAX_LENGTH",
+    "MAX_LOOK_UPS",
     "MAX_MARKOV_BUDGET",
     "MAX_QUBITS",
     "MAX_SEARCH_QUBITS",
@@ -19,10 +21,12 @@ __all__ = [
     "Channel",
     "Crc",
     "Experiment",
+    "Frames",
     "Interleaved",
     "Kernel",
     "Modulus",
     "RatedKernel",
+    "Request",
     "Sampler",
     "Stabilizer",
     "Strata",
@@ -34,6 +38,7 @@ __all__ = [
 ]
 
 _Bytes: TypeAlias = NDArray[np.uint8]
+_Reals: TypeAlias = NDArray[np.float64]
 _Progress: TypeAlias = Callable[[int], object] | None
 
 VERSION: str
@@ -42,6 +47,7 @@ MAX_DENSE_QUBITS: int
 MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 MAX_LENGTH: int
+MAX_LOOK_UPS: int
 MAX_SHOTS: int
 MAX_STRATIFIED: int
 FAILED: int
@@ -83,9 +89,48 @@ class Crc:
     def __new__(cls, g: bytes, n: int) -> Self: ...
     def burst_length(self) -> int: ...
     def passes_rank_test(self) -> bool: ...
+    def distance(self, budget: int) -> tuple[int, int]: ...
+    def decode_soft(
+        self, ratios: _Reals, budget: int, words: _Bytes, confidence: _Reals, threads: int
+    ) -> None: ...
     def encoder(self) -> Kernel: ...
     def syndromes(self) -> Kernel: ...
     def corrector(self, burst: int, cyclic: bool) -> Kernel: ...
+
+@final
+class Request:
+    def __new__(cls, given: tuple[int, int, list[list[int]]] | None, max_risk: float) -> Self: ...
+
+@disjoint_base
+class Frames:
+    def __new__(
+        cls, values: Sequence[bytes], refin: bool, refout: bool, little_endian: bool
+    ) -> Self: ...
+    def checksum(self, data: Any, value: int | None = None) -> int: ...
+    def _checksum(self, data: bytes | _Bytes, bits: int | None, value: bytes | None) -> bytes: ...
+    def _check(self, frame: bytes | _Bytes, bits: int | None) -> bool: ...
+    def _reach(self, bits: int, request: Request) -> tuple[int, int, float]: ...
+    def _repair(
+        self, frame: bytes | _Bytes, bits: int | None, request: Request, reliability: _Reals | None
+    ) -> tuple[bytes | None, Any, float]: ...
+    def _repair_list(
+        self,
+        frames: Sequence[bytes | _Bytes],
+        bits: Sequence[int | None] | None,
+        request: Request,
+        reliability: Sequence[_Reals] | None,
+        ok: NDArray[np.bool_],
+        threads: int,
+    ) -> tuple[list[bytes], int | None]: ...
+    def _repair_rows(
+        self,
+        rows: _Bytes,
+        bits: int,
+        request: Request,
+        reliability: _Reals | None,
+        ok: NDArray[np.bool_],
+        threads: int,
+    ) -> int | None: ...
 
 @final
 class Channel:

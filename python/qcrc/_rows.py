@@ -60,13 +60,17 @@ def frozen(array: Rows) -> Rows:
     return array
 
 
-def _integers(name: str, value: object, dimensions: int) -> NDArray[Any]:
+def _array(name: str, value: object) -> NDArray[Any]:
     if np.any(getattr(value, "mask", False) if isinstance(value, np.ndarray) else False):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
     try:
-        array = np.asarray(value)
+        return np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} must have rows of one length") from error
+
+
+def _integers(name: str, value: object, dimensions: int) -> NDArray[Any]:
+    array = _array(name, value)
     if array.ndim != dimensions:
         wanted = "one row (1-D)" if dimensions == 1 else "a 2-D array of rows"
         got = f"shape {array.shape}" if array.ndim else _checks.shown(value)
@@ -97,6 +101,41 @@ def row(name: str, value: object, length: int | None, p: int) -> Rows:
 def matrix(name: str, value: object, p: int) -> Rows:
     """A checked copy of a matrix."""
     return _narrowed(name, _integers(name, value, 2), p).copy()
+
+
+def reals(name: str, value: object) -> NDArray[np.float64]:
+    """A contiguous array of real numbers, with no NaN."""
+    array = _array(name, value)
+    if array.dtype.kind not in "iuf" and array.size:
+        raise TypeError(f"{name} must hold real numbers; got dtype {array.dtype}")
+    numbers = np.asarray(array, np.float64, order="C")
+    if np.isnan(numbers).any():
+        place = ", ".join(map(str, np.argwhere(np.isnan(numbers))[0]))
+        raise ValueError(f"{name}[{place}] is not a number")
+    return numbers
+
+
+def byte_buffer(name: str, value: Any) -> Rows:
+    """The bytes of any buffer, which are copied only if they are not contiguous."""
+    try:
+        view = memoryview(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a byte buffer; got {_checks.shown(value)}") from None
+    if view.format.lstrip("@=<>!") not in ("B", "b", "c"):
+        raise TypeError(f"{name} must be a buffer of bytes; got items of format {view.format!r}")
+    return np.frombuffer(view if view.c_contiguous and view.nbytes else view.tobytes(), np.uint8)
+
+
+def checked_out(out: object, shape: tuple[int, ...]) -> Rows:
+    """The caller's array for a result of this shape."""
+    if not isinstance(out, np.ndarray) or out.dtype != np.uint8:
+        got = f"dtype {out.dtype}" if isinstance(out, np.ndarray) else _checks.shown(out)
+        raise TypeError(f"out must be a uint8 array; got {got}")
+    if out.shape != shape:
+        raise ValueError(f"out must have shape {shape}; got {out.shape}")
+    if not (out.flags.c_contiguous and out.flags.writeable):
+        raise ValueError("out must be writable, and contiguous in C order")
+    return out
 
 
 def _check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> None:

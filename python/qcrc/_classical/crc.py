@@ -3,10 +3,10 @@
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _rows
-from .._errors import UncorrectableError
+from .._errors import BudgetExceededError, UncorrectableError
 from .._lazy import lazy
 from .._rows import Flags, Kernel, Rows
 from .._value import Value
@@ -17,11 +17,17 @@ MAX_DEGREE = 1 << 16
 #: The paper's test takes time k^4; past this the burst length answers the same question.
 _MAX_RANK_TEST = 128
 
+#: Enough for any length of CRC-32, and a few seconds at the most.
+DISTANCE_BUDGET = 5 * 10**8
+_SOFT_BUDGET = 1 << 16
+_DEGREE_HINT = ". g has degree {}: if it comes from a table of CRCs, its top term may be missing"
+
 _Bytes = bytes | bytearray | memoryview
 
 
-def _read(name: str, word: object, length: int, p: int) -> Rows:
+def _read(name: str, word: object, length: int, g: Polynomial) -> Rows:
     """A word in any of its forms, as a row."""
+    p = g.p
     if isinstance(word, str):
         raise TypeError(f"{name} must be a row, an int or bytes; for hex text use bytes.fromhex")
     if not isinstance(word, int | np.integer | _Bytes):
@@ -33,6 +39,7 @@ def _read(name: str, word: object, length: int, p: int) -> Rows:
         if len(bytes(word)) != size:
             raise ValueError(
                 f"{name} must be {size} bytes long, for {length} bits; got {len(bytes(word))}"
+                + ("" if name == "word" else _DEGREE_HINT.format(g.degree))
             )
         word = int.from_bytes(word, "big")
     bits = _checks.integer(name, word)
@@ -56,6 +63,9 @@ class CRC(Value):
 
     One word is a row (index `i` is `X^i`), an int (bit `i` is `X^i`) or bytes as sent on the wire
     (`int.from_bytes(word, "big")`). A result has the form of its argument.
+
+    This is the bare code. A real frame's CRC also has an initial value, a final XOR and an order of
+    bits, without which a valid frame looks damaged: for those, use `CRCModel`.
 
     >>> rds = CRC(0x5B9, n=26)
     >>> rds.k, rds.cyclic, rds.burst_length
@@ -116,6 +126,29 @@ class CRC(Value):
     def _engine(self) -> _core.Crc | OddCrc:
         return _core.Crc(self._g._packed(), self._n) if self.p == 2 else OddCrc(self._g, self._n)
 
+    def _distance_bounds(self, budget: int) -> tuple[int, int]:
+        return self._engine.distance(_checks.integer("budget", budget, 0, 2**63))
+
+    def distance(self, *, budget: int = DISTANCE_BUDGET) -> int:
+        """The fewest wrong positions that can go unseen.
+
+        Args:
+            budget: The most look-ups to make. Tables take less than a byte for each.
+
+        Raises:
+            BudgetExceededError: The budget ended first. The message has the bounds proved.
+
+        >>> CRC(0x1FFF409, n=112).distance()
+        6
+        """
+        lower, upper = self._distance_bounds(budget)
+        if lower < upper:
+            raise BudgetExceededError(
+                f"the distance lies from {lower} to {upper}, and the budget of {budget} ended; "
+                "raise budget"
+            )
+        return lower
+
     def _burst(self, max_burst: int | None) -> int:
         burst = self.burst_length if max_burst is None else _checks.integer("max_burst", max_burst)
         if burst > self.burst_length:
@@ -132,7 +165,7 @@ class CRC(Value):
         return self._correctors[burst]
 
     def _run(self, kernel: Kernel, name: str, word: object) -> tuple[int | bytes | Rows, bool]:
-        result, ok = _rows.apply_one(kernel, _read(name, word, kernel.input_bits, self.p))
+        result, ok = _rows.apply_one(kernel, _read(name, word, kernel.input_bits, self._g))
         return _like(word, result), ok
 
     @overload
@@ -219,6 +252,45 @@ class CRC(Value):
         (array([[1, 1, 0, 1, 0, 0, 0]], dtype=uint8), array([ True]))
         """
         return _rows.apply(self._corrector(max_burst), "words", words, self.p, bit_packed, threads)
+
+    def decode_soft(
+        self,
+        llrs: ArrayLike,
+        *,
+        budget: int = _SOFT_BUDGET,
+        threads: int | None = None,
+        out: Rows | None = None,
+    ) -> tuple[Rows, NDArray[np.float64]]:
+        """The likeliest codewords, given how sure the receiver is of each bit.
+
+        Args:
+            llrs: Shape `(words, n)`, or `(n,)` for one word: ln(P(0) / P(1)) for each bit, so
+                positive means 0. Index `i` is `X^i`.
+            budget: The most codewords to try for a word. If it ends first, the best of those is
+                returned, and its confidence allows for the rest.
+            threads: By default every core.
+            out: A uint8 array of the same shape, to fill with the codewords.
+
+        Returns:
+            The codewords, in the shape of `llrs`, and the probability that each is the one sent.
+
+        Raises:
+            ValueError: A row has the wrong length or a NaN, or the code is not binary.
+
+        >>> words, confidence = CRC("X^2+X+1", n=3).decode_soft([[-1.0, -2.0, 4.0]])
+        >>> words.tolist(), confidence.round(2).tolist()
+        ([[0, 0, 0]], [0.73])
+        """
+        engine, ratios = self._engine, _rows.reals("llrs", llrs)
+        if isinstance(engine, OddCrc):
+            raise ValueError(f"decode_soft needs p = 2; this code has p = {self.p}")
+        if ratios.ndim not in (1, 2) or ratios.shape[-1] != self._n:
+            raise ValueError(f"llrs must have {self._n} columns; got shape {ratios.shape}")
+        words = np.empty(ratios.shape, np.uint8) if out is None else out
+        words, confidence = _rows.checked_out(words, ratios.shape), np.empty(ratios.shape[:-1])
+        tries, count = _checks.integer("budget", budget, 1, 2**31), _checks.threads(threads)
+        engine.decode_soft(ratios.ravel(), tries, words.ravel(), confidence.ravel(), count)
+        return words, confidence[()]
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "CRC", {"g": self._g, "n": self._n}

@@ -1,5 +1,6 @@
 """CRC codes over an odd prime, with the methods of `_core.Crc`. Correct rather than tuned."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from .._rows import ArrayKernel, Flags
 from .polynomial import Polynomial
 
 Values = NDArray[np.int64]
+
+#: The rank of a few columns takes about as long as this many look-ups in Rust.
+_RANK_COST = 5000
 
 
 def _size(pair: tuple[Any, Any]) -> int:
@@ -53,6 +57,19 @@ class OddCrc:
             if _fields.rank(padded[k + 1 + r // 2 + columns - rows], self._p) <= j:
                 return False
         return True
+
+    def distance(self, budget: int) -> tuple[int, int]:
+        """Bounds on the fewest dependent columns. A shift makes column 0 one of them."""
+        columns = self._g._powers(Polynomial(1, self._p), self._n).T
+        upper = int(np.count_nonzero(self._terms))
+        for weight in range(2, upper):
+            for others in itertools.combinations(range(1, self._n), weight - 1):
+                budget -= _RANK_COST
+                if budget < 0:
+                    return weight, upper
+                if _fields.rank(columns[[0, *others]], self._p) < weight:
+                    return weight, weight
+        return upper, upper
 
     def _remainders(self, words: Values) -> Values:
         r, p, rest = self._r, self._p, words.copy()

@@ -130,7 +130,7 @@ class Polynomial(Value):
         if bits & 1 == 0 or bits >> width == 0:
             end = "lowest" if form == "normal" else "highest"
             raise ValueError(
-                f"in the {form} form, the {end} of the {width} bits is 1; check form and width"
+                f"in the {form} form, the {end} of the {width} bits must be 1; check form and width"
             )
         return cls(bits)
 
@@ -263,16 +263,6 @@ def generator(g: PolynomialLike, n: int, p: int | None) -> Polynomial:
     return g
 
 
-def _as_array(data: Any) -> Rows:
-    try:
-        view = memoryview(data)
-    except TypeError:
-        raise TypeError(f"data must be a byte buffer; got {_checks.shown(data)}") from None
-    if view.format.lstrip("@=<>!") not in ("B", "b", "c"):
-        raise TypeError(f"data must be a buffer of bytes; got items of format {view.format!r}")
-    return np.frombuffer(view if view.c_contiguous else view.tobytes(), np.uint8)
-
-
 def remainder(data: Any, g: PolynomialLike) -> int:
     """`data mod g` over F_2, for any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`.
 
@@ -284,5 +274,5 @@ def remainder(data: Any, g: PolynomialLike) -> int:
         raise ValueError(f"g must be over F_2; got {g!r}")
     if bits == 0:
         raise ValueError("g must not be zero")
-    buffer = data if type(data) is bytes else _as_array(data)
+    buffer = data if type(data) is bytes else _rows.byte_buffer("data", data)
     return 0 if bits == 1 else int.from_bytes(_modulus(bits).remainder(buffer), "little")

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from .. import __version__
 from .._simulation.estimate import MAX_SHOTS
-from . import classical, codes, quantum, simulation
+from . import classical, codes, frames, quantum, simulation
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
@@ -37,6 +37,20 @@ def whole(text: str) -> int:
     if value != value.to_integral_value():
         raise argparse.ArgumentTypeError(f"expected a whole number; got {text!r}")
     return int(value)
+
+
+def register(text: str) -> int:
+    """A parameter of a CRC, in hex after `0x` and otherwise in decimal."""
+    try:
+        return int(text, 0)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected hex, as in 0x1021; got {text!r}") from None
+
+
+def truth(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise argparse.ArgumentTypeError(f"expected true or false; got {text!r}")
+    return text.lower() == "true"
 
 
 def wholes(text: str) -> list[int]:
@@ -98,6 +112,20 @@ def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None
         help="the probabilities of a hit in the good and the bad state, and of leaving each",
     )
     group.add_argument("--bias", type=numbers, metavar="X,Y,Z", help="the odds of each in a hit")
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("parameters, which override those of the named model")
+    group.add_argument("--width", type=whole, help="the bits in the CRC")
+    group.add_argument("--poly", type=register, help="without its top term, as in 0x1021")
+    group.add_argument("--init", type=register, help="the register before any data")
+    group.add_argument("--xorout", type=register, help="added at the end")
+    for name, meaning in [
+        ("--refin", "bytes go lowest bit first"),
+        ("--refout", "so does the CRC"),
+    ]:
+        group.add_argument(name, type=truth, metavar="true|false", help=meaning)
+    group.add_argument("--byteorder", choices=("little", "big"), help="how the CRC is stored")
 
 
 def _add_streams(parser: argparse.ArgumentParser, item: str, formats: bool = True) -> None:
@@ -203,6 +231,25 @@ def _build() -> argparse.ArgumentParser:
         "--max-burst", type=whole, metavar="B", help="default: the code's burst length"
     )
     _add_streams(correct, "HEX", formats=False)
+
+    repair = command("repair", frames.repair, threads=False)
+    repair.add_argument("--model", metavar="NAME", help="a name that `qcrc model` lists")
+    _add_model(repair)
+    repair.add_argument("--max-burst", type=whole, metavar="B", help="try bursts of up to B bits")
+    repair.add_argument("--max-bits", type=whole, metavar="T", help="try up to T bits anywhere")
+    repair.add_argument(
+        "--pattern", type=wholes, action="append", metavar="I,J", help="try these offsets anywhere"
+    )
+    repair.add_argument(
+        "--max-risk", type=number, help="the share of garbled frames to accept; default: 0.001"
+    )
+    _add_streams(repair, "HEX", formats=False)
+
+    model = command("model", frames.model, threads=False)
+    model.add_argument("model", nargs="?", metavar="NAME")
+    _add_model(model)
+    model.add_argument("--bytes", type=whole, metavar="N", help="a frame's length, with its CRC")
+    model.add_argument("--budget", type=whole, help="look-ups for the distance")
 
     tables = commands.add_parser("table", help="Print one of the paper's tables.").add_subparsers(
         required=True, metavar="TABLE"

@@ -2,7 +2,7 @@
 
 use crate::kernel::Kernel;
 use crate::run::{raise, run, to_bytes};
-use numpy::PyReadonlyArray1;
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
@@ -69,6 +69,26 @@ impl Crc {
 
     fn passes_rank_test(&self, py: Python<'_>) -> PyResult<bool> {
         run(py, 1, None, |control| self.0.passes_rank_test(control))
+    }
+
+    fn distance(&self, py: Python<'_>, budget: u64) -> PyResult<(usize, usize)> {
+        run(py, 1, None, |control| self.0.distance(budget, control))
+    }
+
+    fn decode_soft(
+        &self,
+        py: Python<'_>,
+        ratios: PyReadonlyArray1<f64>,
+        budget: u64,
+        mut words: PyReadwriteArray1<u8>,
+        mut confidence: PyReadwriteArray1<f64>,
+        threads: usize,
+    ) -> PyResult<()> {
+        let (ratios, words, confidence) =
+            (ratios.as_slice()?, words.as_slice_mut()?, confidence.as_slice_mut()?);
+        run(py, threads, None, |control| {
+            self.0.decode_soft(ratios, budget, words, confidence, control)
+        })
     }
 
     fn encoder(&self) -> Kernel {

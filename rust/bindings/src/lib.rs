@@ -3,6 +3,7 @@
 //! Polynomials cross as little-endian bytes. The Python layer checks arguments and words the errors.
 
 mod classical;
+mod frames;
 mod kernel;
 mod quantum;
 mod run;
@@ -18,6 +19,8 @@ mod _core {
 
     #[pymodule_export]
     use crate::classical::{Crc, Modulus, multiply};
+    #[pymodule_export]
+    use crate::frames::{Frames, Request};
     #[pymodule_export]
     use crate::kernel::{Kernel, RatedKernel};
     #[pymodule_export]
@@ -37,6 +40,8 @@ mod _core {
     const MAX_MARKOV_BUDGET: usize = qcrc_core::quantum::MAX_BUDGET;
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
+    #[pymodule_export]
+    const MAX_LOOK_UPS: u64 = qcrc_core::frames::MAX_LOOK_UPS;
     #[pymodule_export]
     const MAX_SHOTS: u64 = qcrc_core::simulate::MAX_SHOTS;
 

@@ -1,6 +1,6 @@
 //! Runs core work with the GIL released, and turns its errors into exceptions.
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::{Control, Error, bits};
@@ -12,6 +12,7 @@ pub type Progress = Option<Py<PyAny>>;
 pub fn raise(error: Error) -> PyErr {
     match error {
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::OutOfMemory => PyMemoryError::new_err(error.to_string()),
         _ => PyValueError::new_err(error.to_string()),
     }
 }
@@ -35,6 +36,15 @@ pub fn run<T: Send>(
     };
     let result = py.detach(|| work(&Control::new(threads).polling(&poll)));
     raised.into_inner().map_or_else(|| result.map_err(raise), Err)
+}
+
+/// As [`run`] on one thread, but keeps the GIL if the work is `brief`: releasing it would cost more.
+pub fn run_briefly<T: Send>(
+    py: Python<'_>,
+    brief: bool,
+    work: impl FnOnce(&Control) -> qcrc_core::Result<T> + Send,
+) -> PyResult<T> {
+    if brief { work(&Control::new(1)).map_err(raise) } else { run(py, 1, None, work) }
 }
 
 pub fn to_bytes<'py>(py: Python<'py>, words: &[u64]) -> Bound<'py, PyBytes> {

@@ -19,7 +19,8 @@ pub struct Control<'a> {
     threads: usize,
     poll: Option<Poll<'a>>,
     caller: ThreadId,
-    last_poll: Mutex<Instant>,
+    /// None until the first chance to poll, so that a short call never reads the clock.
+    last_poll: Mutex<Option<Instant>>,
     done: AtomicU64,
     stopped: AtomicBool,
 }
@@ -36,7 +37,7 @@ impl<'a> Control<'a> {
             threads: threads.max(1),
             poll: None,
             caller: thread::current().id(),
-            last_poll: Mutex::new(Instant::now()),
+            last_poll: Mutex::new(None),
             done: AtomicU64::new(0),
             stopped: AtomicBool::new(false),
         }
@@ -59,9 +60,9 @@ impl<'a> Control<'a> {
             && !self.stopped.load(Relaxed)
         {
             let mut last = lock(&self.last_poll);
-            if last.elapsed() >= POLL_INTERVAL {
+            if last.get_or_insert_with(Instant::now).elapsed() >= POLL_INTERVAL {
                 self.stopped.fetch_or(!poll(self.done.load(Relaxed)), Relaxed);
-                *last = Instant::now();
+                *last = Some(Instant::now());
             }
         }
         if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }

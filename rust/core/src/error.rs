@@ -9,6 +9,8 @@ pub enum Error {
     NotBinary,
     /// The caller asked the work to stop.
     Interrupted,
+    /// An allocation failed.
+    OutOfMemory,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -19,6 +21,7 @@ impl std::fmt::Display for Error {
             Self::Invalid(cause) => cause,
             Self::NotBinary => "a batch holds a value other than 0 or 1",
             Self::Interrupted => "interrupted",
+            Self::OutOfMemory => "there is not enough memory",
         })
     }
 }

@@ -42,6 +42,39 @@ pub(crate) fn is_zero(words: &[u64]) -> bool {
     words.iter().all(|&word| word == 0)
 }
 
+/// The number of set bits.
+#[inline(always)]
+pub(crate) fn count(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// Reverses the order of all the bits.
+#[inline(always)]
+pub(crate) fn reverse(words: &mut [u64]) {
+    words.reverse();
+    words.iter_mut().for_each(|word| *word = word.reverse_bits());
+}
+
+/// Moves every bit up by at most 64 places. Those at the top are lost.
+#[inline(always)]
+pub(crate) fn shift_up(words: &mut [u64], places: usize) {
+    let mut carry = 0;
+    for word in words {
+        let wide = u128::from(*word) << places;
+        (*word, carry) = (wide as u64 | carry, (wide >> 64) as u64);
+    }
+}
+
+/// Moves every bit down by fewer than 64 places. Those at the bottom are lost.
+#[inline(always)]
+pub(crate) fn shift_down(words: &mut [u64], places: usize) {
+    let mut above = 0;
+    for word in words.iter_mut().rev() {
+        let wide = u128::from(above) << 64 | u128::from(*word);
+        (above, *word) = (*word, (wide >> places) as u64);
+    }
+}
+
 /// The position of the lowest set bit.
 #[inline(always)]
 pub(crate) fn lowest(words: &[u64]) -> Option<usize> {

@@ -1,13 +1,18 @@
 //! Binary CRC codes, cyclic or shortened.
 
 mod burst;
+mod distance;
+mod flips;
 mod rows;
 mod short;
+mod soft;
 mod trap;
 
 use crate::error::ensure;
 use crate::gf2::Modulus;
 use crate::{Result, bits};
+pub(crate) use distance::choose;
+pub(crate) use flips::{Flips, by_cost};
 pub use rows::CrcMap;
 
 /// The longest code.
@@ -29,8 +34,11 @@ pub struct Crc {
 
 impl Crc {
     pub fn new(g: &[u64], n: usize) -> Result<Self> {
-        let modulus = Modulus::new(g)?;
-        ensure!(bits::get(g, 0), "g(0) must be 1");
+        Self::over(Modulus::new(g)?, n)
+    }
+
+    pub(crate) fn over(modulus: Modulus, n: usize) -> Result<Self> {
+        ensure!(bits::get(modulus.g(), 0), "g(0) must be 1");
         ensure!(modulus.degree() < n && n <= MAX_LENGTH, "need deg g < n <= {MAX_LENGTH}");
         Ok(Self { modulus, n })
     }

@@ -10,6 +10,8 @@ pub(crate) trait Lanes: Pod {
     fn splat(lane: u128) -> Self;
     /// In each lane: low word × low word, plus high word × high word, plus `next`.
     fn fold(self, constants: Self, next: Self) -> Self;
+    /// Reverses the bytes of each lane.
+    fn swap_bytes(self) -> Self;
 }
 
 /// One way to multiply without carries.
@@ -78,6 +80,10 @@ impl Lanes for u128 {
             ^ Portable::mul((self >> 64) as u64, (constants >> 64) as u64)
             ^ next
     }
+    #[inline(always)]
+    fn swap_bytes(self) -> Self {
+        u128::swap_bytes(self)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -87,7 +93,7 @@ mod x86 {
     use std::arch::x86_64::*;
 
     macro_rules! lanes {
-        ($name:ident($raw:ty), $count:literal, $multiply:ident, $xor:ident) => {
+        ($name:ident($raw:ty), $count:literal, $multiply:ident, $xor:ident, $shuffle:ident) => {
             #[derive(Clone, Copy, Pod, Zeroable)]
             #[repr(transparent)]
             struct $name($raw);
@@ -105,6 +111,12 @@ mod x86 {
                         $xor($xor($multiply::<0x00>(a, b), next.0), $multiply::<0x11>(a, b))
                     })
                 }
+                #[inline(always)]
+                fn swap_bytes(self) -> Self {
+                    let order = Self::splat(0x0001_0203_0405_0607_0809_0A0B_0C0D_0E0F);
+                    // SAFETY: the CPU has this instruction; see the top of the file.
+                    Self(unsafe { $shuffle(self.0, order.0) })
+                }
             }
 
             impl Clmul for $name {
@@ -118,9 +130,9 @@ mod x86 {
             }
         };
     }
-    lanes!(One(__m128i), 1, _mm_clmulepi64_si128, _mm_xor_si128);
-    lanes!(Two(__m256i), 2, _mm256_clmulepi64_epi128, _mm256_xor_si256);
-    lanes!(Four(__m512i), 4, _mm512_clmulepi64_epi128, _mm512_xor_si512);
+    lanes!(One(__m128i), 1, _mm_clmulepi64_si128, _mm_xor_si128, _mm_shuffle_epi8);
+    lanes!(Two(__m256i), 2, _mm256_clmulepi64_epi128, _mm256_xor_si256, _mm256_shuffle_epi8);
+    lanes!(Four(__m512i), 4, _mm512_clmulepi64_epi128, _mm512_xor_si512, _mm512_shuffle_epi8);
 
     macro_rules! entry {
         ($name:ident, $clmul:ty, $features:literal) => {

@@ -1,6 +1,7 @@
 //! Polynomials and matrices over GF(2), as little-endian words.
 
 mod clmul;
+mod fingerprint;
 mod fold;
 mod linear_map;
 mod matrix;
@@ -10,6 +11,7 @@ mod solver;
 mod sparse;
 
 pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
+pub(crate) use fingerprint::fingerprint;
 pub use linear_map::LinearMap;
 pub(crate) use matrix::Echelon;
 pub use matrix::Matrix;

@@ -1,12 +1,12 @@
 //! Division by a fixed polynomial.
 
 use super::clmul::{Clmul, ClmulKernel, with_clmul};
-use super::fold::Folder;
+use super::fold::{Folder, LowFirst, TopFirst};
 use super::poly::{add_product, shifted};
 use super::sparse;
 use crate::bits::{self, read_word, word_at};
 use crate::error::ensure;
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 
 /// Input words that long division holds at a time.
 const BLOCK: usize = 1024;
@@ -99,6 +99,41 @@ impl Modulus {
         }
     }
 
+    /// Shifts the top `count` bits of `message` into a CRC register; its other bits are zero.
+    ///
+    /// A register is a remainder modulo `G`, and the bits enter at its top, as in hardware.
+    #[inline(always)]
+    pub(crate) fn shift_in<C: Clmul>(&self, register: &mut [u64], message: u64, count: usize) {
+        let overflow = (register[register.len() - 1] ^ message) >> (64 - count);
+        let quotient = overflow ^ (C::mul(overflow, self.inverse) >> 64) as u64;
+        bits::shift_up(register, count);
+        add_product::<C>(register, &self.low[..register.len()], &[quotient]);
+    }
+
+    /// Shifts bytes into a CRC register, each from its lowest bit up if `low_first`.
+    #[inline(always)]
+    pub(crate) fn feed<C: Clmul>(&self, register: &mut [u64], data: &[u8], low_first: bool) {
+        let message = |bytes: &[u8]| {
+            if low_first { read_word(bytes).reverse_bits() } else { read_word(bytes).swap_bytes() }
+        };
+        let [word] = register else {
+            for bytes in data.chunks(8) {
+                self.shift_in::<C>(register, message(bytes), 8 * bytes.len());
+            }
+            return;
+        };
+        let (lanes, tail) = data.split_at(if data.len() < 32 { 0 } else { data.len() / 16 * 16 });
+        let mut sum = match (lanes, low_first) {
+            ([], _) => *word,
+            (_, true) => self.folder.advance::<LowFirst, C>(*word, lanes),
+            (_, false) => self.folder.advance::<TopFirst, C>(*word, lanes),
+        };
+        for bytes in tail.chunks(8) {
+            sum = self.folder.reduce::<C>(u128::from(sum ^ message(bytes)) << (8 * bytes.len()));
+        }
+        *word = sum;
+    }
+
     /// Sets `state` to `state * factor mod g`. The factor has at most `words` words.
     #[inline(always)]
     pub(crate) fn scale<C: Clmul>(
@@ -150,10 +185,7 @@ impl Modulus {
     /// Multiplies a remainder by `X`.
     pub(crate) fn step(&self, value: &mut [u64]) {
         let overflows = bits::get(value, self.degree - 1);
-        let mut carry = 0;
-        for word in value.iter_mut() {
-            (*word, carry) = (*word << 1 | carry, *word >> 63);
-        }
+        bits::shift_up(value, 1);
         if overflows {
             bits::xor(value, &self.g);
         }
@@ -163,7 +195,7 @@ impl Modulus {
     pub fn powers(&self, first: &[u64], count: usize) -> Result<Vec<u64>> {
         ensure!(bits::length(first) <= self.degree, "the first power must be a remainder");
         let mut value = shifted(first, 0, self.words());
-        let mut powers = Vec::with_capacity(count * value.len());
+        let mut powers = memory::with_capacity(count.saturating_mul(value.len()))?;
         for _ in 0..count {
             powers.extend_from_slice(&value);
             self.step(&mut value);

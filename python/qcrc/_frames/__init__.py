@@ -1,0 +1,1 @@
+"""Frames that end in a CRC as standards define one."""

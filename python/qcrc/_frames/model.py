@@ -1,0 +1,414 @@
+"""`CRCModel`: checksums and repairs of frames as they are stored."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core, _rows
+from .._classical.crc import CRC, MAX_DEGREE
+from .._rows import Flags, Rows
+from .._value import Value
+from . import catalogue, forms, refusals
+from .catalogue import Parameters
+from .forms import DEFAULT_REQUEST, Options, Packed
+
+ByteOrder = Literal["little", "big"]
+
+
+class Repair(NamedTuple):
+    """What `CRCModel.repair` did.
+
+    Attributes:
+        frame: The valid frame: bytes, or a row of bits if one was given.
+        flipped: The positions that were changed, sorted. There are none for a valid frame.
+        risk: The share of garbled frames that the same call would accept, at most.
+
+    >>> fix = CRCModel("CRC-32").repair(bytes.fromhex("49454e40826042ae"))
+    >>> fix.frame[:4], fix.flipped
+    (b'IEND', (26,))
+    """
+
+    frame: Any
+    flipped: tuple[int, ...]
+    risk: float
+
+
+Repair.__module__ = "qcrc"
+
+
+def _value(name: str, value: object, width: int) -> int:
+    number = _checks.integer(name, value)
+    if number >> width:
+        hint = f", so leave out the term X^{width}" if name == "poly" else ""
+        raise ValueError(f"{name} has {number.bit_length()} bits, but width is {width}{hint}")
+    return number
+
+
+def _parameters(name: str | None, given: dict[str, Any]) -> Parameters:
+    """The catalogue's parameters or the defaults, with those given in their place."""
+    given = {key: value for key, value in given.items() if value is not None}
+    if name is not None:
+        values = catalogue.find(_checks.instance("name", name, str)).parameters._asdict() | given
+    elif "width" in given and "poly" in given:
+        refin = given.get("refin", False)
+        values = {"init": 0, "refin": refin, "refout": refin, "xorout": 0} | given
+    else:
+        raise TypeError('give a name, as in CRCModel("CRC-32"), or both width and poly')
+    width = _checks.integer("width", values["width"], 1, MAX_DEGREE)
+    poly, init, xorout = (_value(key, values[key], width) for key in ("poly", "init", "xorout"))
+    if poly % 2 == 0:
+        raise ValueError(
+            f"poly must be odd; got {poly:#x}. It may be in the reversed or Koopman's form, which "
+            "Polynomial.from_crc(value, width, form) reads"
+        )
+    refin, refout = (_checks.flag(key, values[key]) for key in ("refin", "refout"))
+    return Parameters(width, poly, init, refin, refout, xorout)
+
+
+class CRCModel(_core.Frames, Value):
+    """A CRC as a standard defines it. One model serves frames of every length.
+
+    A frame is the data and then its CRC, as any byte buffer. Where its length or the width is not
+    whole bytes, it is a row of bits in the order sent. Position `8i + j` is the `j`-th bit sent of
+    byte `i`: from the top bit down, or from the lowest up if `refin`.
+
+    Args:
+        name: A name or alias from the catalogue, in any letter case. Other arguments override it.
+        width: The bits in the CRC.
+        poly: The generator without its top term, and not reflected.
+        init: The register before any data, not reflected. By default 0.
+        refin: Whether each byte is sent from its lowest bit up. By default not.
+        refout: Whether the register is reflected at the end. By default as `refin`.
+        xorout: What is added to it then. By default 0.
+        byteorder: How a frame stores the CRC. By default `"little"` if `refout`, else `"big"`.
+
+    Raises:
+        ValueError: The name is unknown, or a value does not fit the width.
+        TypeError: There is neither a name nor a width and a poly.
+
+    >>> crc = CRCModel("CRC-32")
+    >>> damaged = crc.append(b"hello, world").replace(b"w", b"v")
+    >>> crc.repair(damaged).frame[:-4]
+    b'hello, world'
+    """
+
+    __slots__ = ("_byteorder", "_parameters")
+    _parameters: Parameters
+    _byteorder: ByteOrder
+
+    def __new__(
+        cls,
+        name: str | None = None,
+        *,
+        width: int | None = None,
+        poly: int | None = None,
+        init: int | None = None,
+        refin: bool | None = None,
+        refout: bool | None = None,
+        xorout: int | None = None,
+        byteorder: ByteOrder | None = None,
+    ) -> Self:
+        given = (width, poly, init, refin, refout, xorout)
+        chosen = _parameters(name, dict(zip(Parameters._fields, given, strict=True)))
+        if byteorder is None:
+            byteorder = "little" if chosen.refout else "big"
+        if byteorder not in ("little", "big"):
+            raise ValueError(f"byteorder must be 'little' or 'big'; got {_checks.shown(byteorder)}")
+        numbers = (1 << chosen.width | chosen.poly, chosen.init, chosen.xorout)
+        values = [number.to_bytes(chosen.width // 8 + 1, "little") for number in numbers]
+        model = super().__new__(cls, values, chosen.refin, chosen.refout, byteorder == "little")
+        model._parameters, model._byteorder = chosen, byteorder
+        return model
+
+    @property
+    def name(self) -> str | None:
+        """The catalogue's name for these parameters, if it has one."""
+        entry = catalogue.matching(self._parameters)
+        return entry.name if entry else None
+
+    @property
+    def width(self) -> int:
+        """The bits in the CRC."""
+        return self._parameters.width
+
+    @property
+    def poly(self) -> int:
+        """The generator without its top term."""
+        return self._parameters.poly
+
+    @property
+    def init(self) -> int:
+        """The register before any data."""
+        return self._parameters.init
+
+    @property
+    def refin(self) -> bool:
+        """Whether each byte is sent from its lowest bit up."""
+        return self._parameters.refin
+
+    @property
+    def refout(self) -> bool:
+        """Whether the register is reflected at the end."""
+        return self._parameters.refout
+
+    @property
+    def xorout(self) -> int:
+        """What is added to the register at the end."""
+        return self._parameters.xorout
+
+    @property
+    def byteorder(self) -> ByteOrder:
+        """How a frame stores the CRC. If the width is not whole bytes, the order of its bits."""
+        return self._byteorder
+
+    @property
+    def _bitorder(self) -> forms.BitOrder:
+        return "little" if self.refin else "big"
+
+    def _sum(self, data: Packed, value: bytes | None = None) -> int:
+        return int.from_bytes(self._checksum(data.data, data.bits, value), "little")
+
+    def _any_checksum(self, data: object, value: object) -> int:
+        """What `checksum` calls for all but its usual case, which stays in Rust."""
+        packed, size = forms.read("data", data, self.width, self._bitorder), self.width // 8 + 1
+        if value is None:
+            return self._sum(packed)
+        return self._sum(packed, _value("value", value, self.width).to_bytes(size, "little"))
+
+    def _frame(self, frame: object) -> Packed:
+        packed = forms.read("frame", frame, self.width, self._bitorder)
+        if packed.bits is None and self.width % 8:
+            raise TypeError(
+                f"a CRC of {self.width} bits is not whole bytes, so a frame must be a row of bits "
+                "in the order sent, such as np.unpackbits gives"
+            )
+        if packed.bits is None and forms.could_be_row(frame, self.width):
+            # So many bytes, a CRC among them, are all 0 or 1 only in a contrived frame.
+            return (
+                packed if self._check(*packed) else forms.pack_row("frame", frame, self._bitorder)
+            )
+        return packed
+
+    def append(self, data: Any) -> Any:
+        """The frame that carries some data.
+
+        Args:
+            data: Any byte buffer, or a row of bits in the order sent.
+
+        Returns:
+            Bytes; or a row of bits, if `data` is one or the width is not whole bytes.
+
+        Raises:
+            TypeError: `data` is neither, or is a uint8 array that could be either.
+
+        >>> CRCModel("X-25").append(b"Az").hex()
+        '417a248c'
+        """
+        width, order = self.width, self._bitorder
+        packed = forms.read("data", data, width, order)
+        if packed.bits is None and forms.could_be_row(data, width):
+            raise TypeError(
+                "data is a uint8 array of 0s and 1s, which could be bytes or a row of bits; "
+                "pass bytes(data) or data.astype(bool)"
+            )
+        value = self._sum(packed)
+        if width % 8:
+            field = _rows.unpack(value.to_bytes(width // 8 + 1, "little"), width)
+            field = field if self._byteorder == "little" else field[::-1]
+        else:
+            stored = value.to_bytes(width // 8, self._byteorder)
+            if packed.bits is None:
+                return bytes(packed.data) + stored
+            field = np.unpackbits(np.frombuffer(stored, np.uint8), bitorder=order)
+        row = np.concatenate([forms.like(None, Packed(packed.data, packed.length), order), field])
+        return forms.like(data, forms.pack_row("frame", row, order), order)
+
+    def check(self, frame: Any) -> bool:
+        """Whether a frame ends in the CRC of the rest.
+
+        Args:
+            frame: A byte buffer, or a row of bits. One that is shorter than a CRC is not valid.
+
+        Raises:
+            TypeError: `frame` is neither, or is bytes where the width is not whole bytes.
+
+        >>> CRCModel("CRC-32", byteorder="big").check(bytes.fromhex("49454e44ae426082"))
+        True
+        """
+        return self._check(*self._frame(frame))
+
+    def code(self, bits: int) -> CRC:
+        """The code of the errors that go unseen, for its distance and burst length.
+
+        Args:
+            bits: The length of a frame, with its CRC.
+
+        Raises:
+            ValueError: `bits` leaves no room for data, or is past 2^24.
+
+        >>> CRCModel("CRC-32").code(8 * 1500).distance()
+        4
+        """
+        length = _checks.integer("bits", bits, self.width + 1, _core.MAX_LENGTH)
+        return CRC(1 << self.width | self.poly, length)
+
+    def repair(
+        self,
+        frame: Any,
+        *,
+        max_burst: int | None = None,
+        max_bits: int | None = None,
+        patterns: Iterable[Iterable[int]] | None = None,
+        reliability: ArrayLike | None = None,
+        max_risk: float | None = None,
+    ) -> Repair:
+        """Repairs a frame if exactly one candidate error fits it. A valid frame is left alone.
+
+        `max_burst`, `max_bits` and `patterns` name the candidates, and may go past what is proved.
+        With none of them, the model takes up to two scattered bits and then a burst up to the
+        proved length, as far as `max_risk` allows.
+
+        Args:
+            frame: A byte buffer, or a row of bits.
+            max_burst: Try the bursts of up to this many bits, at most `width`.
+            max_bits: Try up to this many bits anywhere. Two take time linear in the length `n`.
+                More take about C(n, max_bits - 1) look-ups, and the limit is 2^28.
+            patterns: Try each of these sets of offsets at every place.
+            reliability: The cost of flipping each position, such as the size of its soft value.
+                The cheapest candidate that fits then wins. Unless they are named, the candidates
+                are the cheapest flips, as many as `max_risk` allows and at most 2^22.
+            max_risk: The largest share of garbled frames to accept. By default 0.001, or no limit
+                if the candidates are named.
+
+        Returns:
+            A `Repair`: the `frame`, the positions `flipped`, and the `risk`.
+
+        Raises:
+            UncorrectableError: No candidate fits, several do, or they risk too much.
+            ValueError: An option is out of range, or the work is past its limit.
+
+        >>> adsb = CRCModel(width=24, poly=0xFFF409)
+        >>> fix = adsb.repair(bytes.fromhex("8d4840d6202cc371c32ce0576019"), max_bits=2)
+        >>> fix.frame.hex(), fix.flipped, round(fix.risk, 5)
+        ('8d4840d6202cc371c32ce0576098', (104, 111), 0.00038)
+        """
+        width = self._parameters.width
+        if max_burst is None and max_bits is None and patterns is None and max_risk is None:
+            request = DEFAULT_REQUEST
+        else:
+            request = Options(max_burst, max_bits, patterns, max_risk).request(width)
+        if type(frame) is bytes and reliability is None and not width % 8:
+            # The usual call is short enough that building the objects below would double it.
+            result, bits = self._repair(frame, None, request, None), 8 * len(frame)
+            if result[0] is not None:
+                return tuple.__new__(Repair, result)
+        else:
+            packed = self._frame(frame)
+            bits = packed.length
+            costs = None if reliability is None else forms.costs(reliability, (bits,))
+            result = self._repair(*packed, request, costs)
+            if result[0] is not None:
+                repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
+                return Repair(repaired, *result[1:])
+        options = Options(max_burst, max_bits, patterns, max_risk)
+        raise refusals.error(result[1], result[2], bits, width, options)
+
+    def repair_batch(
+        self,
+        frames: Any,
+        *,
+        max_burst: int | None = None,
+        max_bits: int | None = None,
+        patterns: Iterable[Iterable[int]] | None = None,
+        reliability: Any = None,
+        max_risk: float | None = None,
+        threads: int | None = None,
+        out: Rows | None = None,
+    ) -> tuple[Any, Flags]:
+        """`repair` for each frame.
+
+        Args:
+            frames: A list of frames of any lengths, or a 2-D array with a frame in each row.
+            max_burst, max_bits, patterns, max_risk: As for `repair`.
+            reliability: One row for each frame, as for `repair`.
+            threads: By default every core.
+            out: For a 2-D array, a uint8 array of its shape to fill. It may be `frames` itself.
+
+        Returns:
+            The frames, as a list or a uint8 array, and a bool array `ok`. A frame that `repair`
+            would refuse comes back unchanged, with `ok` false.
+
+        Raises:
+            ValueError: An option is out of range, or the work for a frame is past its limit.
+
+        >>> crc = CRCModel("CRC-32")
+        >>> frames, ok = crc.repair_batch([crc.append(b"one").replace(b"o", b"O"), b"garbled!"])
+        >>> frames[0][:3], ok.tolist()
+        (b'one', [True, False])
+        """
+        options = Options(max_burst, max_bits, patterns, max_risk)
+        if isinstance(frames, np.ndarray) and frames.dtype != object:
+            return self._repair_array(frames, options, reliability, _checks.threads(threads), out)
+        if out is not None:
+            raise TypeError("out needs the frames as a 2-D array")
+        if not isinstance(frames, Iterable) or isinstance(frames, str | bytes | bytearray):
+            raise TypeError("frames must be a list of frames or a 2-D array; for one, use repair")
+        return self._repair_each(list(frames), options, reliability, _checks.threads(threads))
+
+    def _repair_each(
+        self, frames: list[Any], options: Options, reliability: Any, threads: int
+    ) -> tuple[list[Any], Flags]:
+        request, ok = options.request(self.width), np.empty(len(frames), np.bool_)
+        if reliability is None and not self.width % 8 and set(map(type, frames)) <= {bytes}:
+            repaired, stuck = self._repair_list(frames, None, request, None, ok, threads)
+        else:
+            packed, costs = [self._frame(frame) for frame in frames], None
+            if reliability is not None:
+                if len(reliability) != len(frames):
+                    raise ValueError(
+                        f"reliability must have {len(frames)} rows, one for each frame"
+                    )
+                pairs = zip(reliability, packed, strict=True)
+                costs = [forms.costs(row, (frame.length,)) for row, frame in pairs]
+            buffers, bits = [frame.data for frame in packed], [frame.bits for frame in packed]
+            results, stuck = self._repair_list(buffers, bits, request, costs, ok, threads)
+            repaired = [
+                forms.like(frame, Packed(result, count), self._bitorder)
+                for frame, result, count in zip(frames, results, bits, strict=True)
+            ]
+        if stuck is not None:
+            raise refusals.past_a_limit(self._frame(frames[stuck]).length, options)
+        return repaired, ok
+
+    def _repair_array(
+        self, frames: Any, options: Options, reliability: Any, threads: int, out: Rows | None
+    ) -> tuple[Rows, Flags]:
+        are_bits = forms.is_row(frames, self.width)
+        rows = _rows.matrix("frames", frames, 2 if are_bits else 256)
+        result = rows if out is None else _rows.checked_out(out, rows.shape)
+        bits = rows.shape[1] * (1 if are_bits else 8)
+        costs = None if reliability is None else forms.costs(reliability, (len(rows), bits))
+        packed = np.packbits(rows, axis=1, bitorder=self._bitorder) if are_bits else rows
+        request, ok = options.request(self.width), np.empty(len(rows), np.bool_)
+        if self._repair_rows(packed.ravel(), bits, request, costs, ok, threads) is not None:
+            raise refusals.past_a_limit(bits, options)
+        if are_bits:
+            result[:] = np.unpackbits(packed, axis=1, count=bits, bitorder=self._bitorder)
+        elif out is not None:
+            result[:] = packed
+        return result, ok
+
+    def _recipe(self) -> tuple[str, dict[str, Any]]:
+        return "CRCModel", self._parameters._asdict() | {"byteorder": self._byteorder}
+
+    def __repr__(self) -> str:
+        usual = "little" if self.refout else "big"
+        order = "" if self._byteorder == usual else f", byteorder={self._byteorder!r}"
+        if self.name:
+            return f"CRCModel({self.name!r}{order})"
+        return (
+            f"CRCModel(width={self.width}, poly={self.poly:#x}, init={self.init:#x}, "
+            f"refin={self.refin}, refout={self.refout}, xorout={self.xorout:#x}{order})"
+        )

@@ -1,0 +1,290 @@
+//! CRC models. `qcrc.CRCModel` inherits from [`Frames`], so that `checksum` needs no Python frame.
+
+use crate::run::{raise, run, run_briefly, to_bytes};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyTuple};
+use qcrc_core::bits::to_words;
+use qcrc_core::frames::{self, Bits, Candidates, Model, Outcome, Parameters, Repair, Repairer};
+
+/// A checksum of more bytes than this releases the GIL.
+const BRIEF_CHECKSUM: usize = 1 << 14;
+/// So does the repair of a longer frame, or one that may take more than linear time.
+const BRIEF_REPAIR: usize = 1 << 8;
+
+/// The bytes of `bytes`, or of another flat buffer of them.
+enum Buffer<'a> {
+    Bytes(&'a [u8]),
+    Other(PyBuffer<u8>),
+}
+
+impl<'a> Buffer<'a> {
+    fn get(object: &'a Bound<'_, PyAny>) -> Option<Self> {
+        if let Ok(bytes) = object.cast_exact::<PyBytes>() {
+            return Some(Self::Bytes(bytes.as_bytes()));
+        }
+        PyBuffer::get(object).ok().filter(|buffer| buffer.is_c_contiguous()).map(Self::Other)
+    }
+
+    fn require(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+        Self::get(object).ok_or_else(|| PyValueError::new_err("expected a flat buffer of bytes"))
+    }
+
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Other(buffer) if buffer.len_bytes() == 0 => &[],
+            // SAFETY: the buffer is contiguous, and its owner may neither free nor move it while
+            // it is held. If another thread writes to it, that changes only the values read.
+            Self::Other(buffer) => unsafe {
+                std::slice::from_raw_parts(buffer.buf_ptr().cast(), buffer.len_bytes())
+            },
+        }
+    }
+}
+
+/// What a repair may try: `(max_burst, max_bits, patterns)` or None, and the most risk.
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Request(frames::Request);
+
+#[pymethods]
+impl Request {
+    #[new]
+    fn new(given: Option<(usize, usize, Vec<Vec<usize>>)>, max_risk: f64) -> PyResult<Self> {
+        let given = given.map(|(burst, bits, patterns)| Candidates::new(burst, bits, patterns));
+        Ok(Self(frames::Request { candidates: given.transpose().map_err(raise)?, max_risk }))
+    }
+}
+
+/// The name by which Python words a refusal.
+fn refusal(outcome: &Outcome) -> &'static str {
+    match outcome {
+        Outcome::Flip(_) => "",
+        Outcome::NoFit => "no fit",
+        Outcome::Ambiguous => "ambiguous",
+        Outcome::TooRisky => "too risky",
+        Outcome::TooMuchWork => "too much work",
+        Outcome::TooShort => "too short",
+        Outcome::TooLong => "too long",
+    }
+}
+
+#[pyclass(frozen, subclass, module = "qcrc._core")]
+pub struct Frames(Repairer);
+
+impl Frames {
+    fn flipped<'py>(
+        &self,
+        py: Python<'py>,
+        frame: &[u8],
+        positions: &[usize],
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        PyBytes::new_with(py, frame.len(), |copy| {
+            copy.copy_from_slice(frame);
+            self.0.model.flip(copy, positions);
+            Ok(())
+        })
+    }
+
+    /// Repairs as many frames as `ok` has entries, and fills those.
+    fn outcomes<'a>(
+        &self,
+        py: Python<'_>,
+        frame: impl Fn(usize) -> qcrc_core::Result<(Bits<'a>, Option<&'a [f64]>)> + Sync + Send,
+        request: &Request,
+        ok: &mut [bool],
+        threads: usize,
+    ) -> PyResult<Vec<Outcome>> {
+        let count = ok.len();
+        let outcomes =
+            run(py, threads, None, |control| self.0.repair_all(count, frame, &request.0, control))?;
+        for (ok, outcome) in ok.iter_mut().zip(&outcomes) {
+            *ok = matches!(outcome, Outcome::Flip(_));
+        }
+        Ok(outcomes)
+    }
+}
+
+/// The first frame that the request itself is unfit for.
+fn first_past_a_limit(outcomes: &[Outcome]) -> Option<usize> {
+    outcomes.iter().position(|outcome| matches!(outcome, Outcome::TooMuchWork | Outcome::TooLong))
+}
+
+fn mismatch() -> qcrc_core::Error {
+    qcrc_core::Error::Invalid("the arguments of a batch differ in length".into())
+}
+
+#[pymethods]
+impl Frames {
+    #[new]
+    fn new(values: [Vec<u8>; 3], refin: bool, refout: bool, little_endian: bool) -> PyResult<Self> {
+        let [g, init, xorout] = &values.map(|value| to_words(&value));
+        let model = Model::new(&Parameters { g, init, refin, refout, xorout, little_endian });
+        Ok(Self(Repairer::new(model.map_err(raise)?)))
+    }
+
+    /// The CRC of some data.
+    ///
+    /// Args:
+    ///     data: Any byte buffer, or a row of bits in the order sent.
+    ///     value: The checksum of what came before, to continue it as `zlib.crc32` does.
+    ///
+    /// Returns:
+    ///     An int of `width` bits.
+    ///
+    /// Raises:
+    ///     TypeError: `data` is text, or a buffer of items wider than bytes.
+    ///     ValueError: A row holds more than 0 and 1, or `value` is wider than the CRC.
+    ///
+    /// >>> crc = CRCModel("CRC-32")
+    /// >>> hex(crc.checksum(b"6789", crc.checksum(b"12345")))
+    /// '0xcbf43926'
+    #[pyo3(signature = (data, value = None))]
+    fn checksum<'py>(
+        this: &Bound<'py, Self>,
+        data: &Bound<'py, PyAny>,
+        value: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, model) = (this.py(), &this.get().0.model);
+        // Under other widths, an array of bytes is a row of bits.
+        let plain = model.width() % 8 == 0 || data.is_exact_instance_of::<PyBytes>();
+        let start = match value {
+            None => Some(None),
+            Some(value) if value.is_exact_instance_of::<pyo3::types::PyInt>() => {
+                value.extract().ok().map(Some)
+            }
+            Some(_) => None,
+        };
+        if let (true, Some(start), Some(buffer)) = (plain, start, Buffer::get(data)) {
+            let bytes = buffer.bytes();
+            let sum = match bytes.len() {
+                ..BRIEF_CHECKSUM => model.short_checksum(bytes, start),
+                // Past this, Ctrl-C would have to wait.
+                BRIEF_CHECKSUM..0x100_0000 => py.detach(|| model.short_checksum(bytes, start)),
+                _ => None,
+            };
+            if let Some(sum) = sum {
+                return Ok(sum.into_pyobject(py)?.into_any());
+            }
+        }
+        this.call_method1("_any_checksum", (data, value))
+    }
+
+    fn _checksum<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        bits: Option<usize>,
+        value: Option<&[u8]>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let (py, buffer, value) = (data.py(), Buffer::require(data)?, value.map(to_words));
+        let data = Bits::new(buffer.bytes(), bits).map_err(raise)?;
+        let sum =
+            run(py, 1, None, |control| self.0.model.checksum(data, value.as_deref(), control))?;
+        Ok(to_bytes(py, &sum))
+    }
+
+    fn _check(&self, frame: &Bound<'_, PyAny>, bits: Option<usize>) -> PyResult<bool> {
+        let buffer = Buffer::require(frame)?;
+        let bits = Bits::new(buffer.bytes(), bits).map_err(raise)?;
+        run_briefly(frame.py(), bits.count() < 8 * BRIEF_CHECKSUM, |control| {
+            self.0.model.check(bits, control)
+        })
+    }
+
+    /// The longest burst and the most scattered bits that a request means, and their risk.
+    fn _reach(
+        &self,
+        py: Python<'_>,
+        bits: usize,
+        request: &Request,
+    ) -> PyResult<(usize, usize, f64)> {
+        let (candidates, risk) =
+            run(py, 1, None, |control| self.0.candidates(bits, &request.0, control))?;
+        let (burst, scattered) = candidates.reach();
+        Ok((burst, scattered, risk))
+    }
+
+    /// The repaired bytes, the positions flipped and the risk; or None, the refusal and the risk.
+    fn _repair<'py>(
+        &self,
+        frame: &Bound<'py, PyAny>,
+        bits: Option<usize>,
+        request: &Request,
+        reliability: Option<PyReadonlyArray1<f64>>,
+    ) -> PyResult<Bound<'py, PyTuple>> {
+        let (py, buffer) = (frame.py(), Buffer::require(frame)?);
+        let (bytes, request) = (buffer.bytes(), &request.0);
+        let bits = Bits::new(bytes, bits).map_err(raise)?;
+        let costs = reliability.as_ref().map(|array| array.as_slice()).transpose()?;
+        let linear = costs.is_none() && request.candidates.as_ref().is_none_or(Candidates::are_few);
+        let Repair { outcome, risk } = run_briefly(
+            py,
+            linear && bytes.len() < BRIEF_REPAIR && self.0.model.width() <= 128,
+            |control| self.0.repair(bits, request, costs, control),
+        )?;
+        match &outcome {
+            Outcome::Flip(positions) => {
+                (self.flipped(py, bytes, positions)?, PyTuple::new(py, positions)?, risk)
+                    .into_pyobject(py)
+            }
+            _ => (py.None(), refusal(&outcome), risk).into_pyobject(py),
+        }
+    }
+
+    /// Repairs a list of buffers. Returns their bytes, and the first frame past a limit, if any.
+    #[allow(clippy::type_complexity)]
+    fn _repair_list<'py>(
+        &self,
+        frames: Vec<Bound<'py, PyAny>>,
+        bits: Option<Vec<Option<usize>>>,
+        request: &Bound<'py, Request>,
+        reliability: Option<Vec<PyReadonlyArray1<f64>>>,
+        mut ok: PyReadwriteArray1<bool>,
+        threads: usize,
+    ) -> PyResult<(Vec<Bound<'py, PyBytes>>, Option<usize>)> {
+        let py = request.py();
+        let buffers: Vec<_> = frames.iter().map(Buffer::require).collect::<PyResult<_>>()?;
+        let bytes: Vec<&[u8]> = buffers.iter().map(Buffer::bytes).collect();
+        let costs = reliability.iter().flatten().map(|array| array.as_slice());
+        let costs: Vec<&[f64]> = costs.collect::<Result<_, _>>()?;
+        let frame = |i: usize| {
+            let count = bits.as_ref().and_then(|bits| *bits.get(i)?);
+            Ok((Bits::new(bytes.get(i).ok_or_else(mismatch)?, count)?, costs.get(i).copied()))
+        };
+        let outcomes = self.outcomes(py, frame, request.get(), ok.as_slice_mut()?, threads)?;
+        let repaired = bytes.iter().zip(&outcomes).map(|(frame, outcome)| match outcome {
+            Outcome::Flip(positions) => self.flipped(py, frame, positions),
+            _ => self.flipped(py, frame, &[]),
+        });
+        Ok((repaired.collect::<PyResult<_>>()?, first_past_a_limit(&outcomes)))
+    }
+
+    /// Repairs rows of `bits` bits in place. Returns the first frame past a limit, if any.
+    fn _repair_rows(
+        &self,
+        mut rows: PyReadwriteArray1<u8>,
+        bits: usize,
+        request: &Bound<'_, Request>,
+        reliability: Option<PyReadonlyArray1<f64>>,
+        mut ok: PyReadwriteArray1<bool>,
+        threads: usize,
+    ) -> PyResult<Option<usize>> {
+        let (rows, size) = (rows.as_slice_mut()?, bits.div_ceil(8));
+        let costs = reliability.as_ref().map(|array| array.as_slice()).transpose()?;
+        let frame = |i: usize| {
+            let row = rows.get(i * size..(i + 1) * size).ok_or_else(mismatch)?;
+            let costs = costs.map(|all| all.get(i * bits..(i + 1) * bits).ok_or_else(mismatch));
+            Ok((Bits::new(row, Some(bits))?, costs.transpose()?))
+        };
+        let outcomes =
+            self.outcomes(request.py(), frame, request.get(), ok.as_slice_mut()?, threads)?;
+        for (i, outcome) in outcomes.iter().enumerate() {
+            if let Outcome::Flip(positions) = outcome {
+                self.0.model.flip(&mut rows[i * size..], positions);
+            }
+        }
+        Ok(first_past_a_limit(&outcomes))
+    }
+}

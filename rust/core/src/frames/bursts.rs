@@ -1,0 +1,107 @@
+//! Every burst that has a frame's syndrome.
+//!
+//! Error trapping divides the syndrome by `X`, again and again. After `i` steps it is short and odd
+//! just when a burst whose lowest term is `X^i` has that syndrome. With `g = X^4 + X + 1`, the
+//! syndrome `X^3 + X` becomes `X^2 + 1`, then `X^3 + X + 1`, then `X^3 + X^2`; so one burst of 3 that
+//! fits is `(X^2 + 1) X`.
+//!
+//! [`crate::classical`] traps 64 positions at a time, but stops at the first burst. This walk finds
+//! them all, since the caller may ask for bursts longer than those that are proved.
+
+use super::fits::Fits;
+use crate::gf2::{Echelon, shifted};
+use crate::{Result, bits};
+
+/// Steps between polls.
+const STRETCH: usize = 1 << 14;
+
+/// Offers each burst of at most `length` bits.
+pub(super) fn offer_all(fits: &mut Fits, length: usize) -> Result<()> {
+    let g = fits.model.modulus.g();
+    match *fits.syndrome {
+        // The same code, but the compiler can keep one word in a register.
+        [word] => trap(fits, length, [word], [bits::word_at(g, 1)])?,
+        _ => {
+            let half = (0..fits.syndrome.len()).map(|i| bits::word_at(g, 64 * i + 1)).collect();
+            trap::<Vec<u64>>(fits, length, fits.syndrome.to_vec(), half)?;
+        }
+    }
+    if fits.model.in_order { Ok(()) } else { offer_in_field(fits, length) }
+}
+
+/// `half` is `(g - 1) / X`.
+fn trap<W: AsMut<[u64]>>(fits: &mut Fits, length: usize, mut rest: W, mut half: W) -> Result<()> {
+    let (rest, half, n) = (rest.as_mut(), half.as_mut(), fits.n);
+    for power in 0..n {
+        // The copy lets `rest` stay in a register.
+        if bits::length(rest) <= length && offer_trapped(fits, power, rest.to_vec())? {
+            break;
+        }
+        let if_odd = (rest[0] & 1).wrapping_neg();
+        bits::shift_down(rest, 1);
+        rest.iter_mut().zip(&*half).for_each(|(word, term)| *word ^= term & if_odd);
+        if power % STRETCH == STRETCH - 1 {
+            fits.control.advance(0)?;
+        }
+    }
+    Ok(())
+}
+
+/// Offers the burst `X^power * shape` if it starts at that power, and lies where neighbouring powers
+/// are neighbouring bits. Returns whether that settles the frame.
+#[cold]
+fn offer_trapped(fits: &mut Fits, power: usize, shape: Vec<u64>) -> Result<bool> {
+    let lowest = if fits.model.in_order { 0 } else { fits.model.width() };
+    if bits::get(&shape, 0) && power >= lowest && power + bits::length(&shape) <= fits.n {
+        fits.offer(bits::ones(&shape).map(|term| fits.n - 1 - power - term).collect())?;
+    }
+    Ok(fits.settled())
+}
+
+/// Offers the bursts that touch a CRC whose bits are stored out of order, as PNG's are.
+fn offer_in_field(fits: &mut Fits, length: usize) -> Result<()> {
+    let (model, width) = (fits.model, fits.model.width());
+    let data = fits.n - width;
+    // Inside the CRC, each term of the syndrome is one bit.
+    let inside: Vec<usize> =
+        (0..width).filter(|&sent| bits::get(fits.syndrome, model.field[sent])).collect();
+    if inside[inside.len() - 1] - inside[0] < length {
+        fits.offer(inside.iter().map(|sent| data + sent).collect())?;
+    }
+    let powers = model.modulus.powers(&[1], width + length)?;
+    for first in data.saturating_sub(length - 1)..data {
+        offer_in_window(fits, first, length, &powers)?;
+        fits.control.advance(0)?;
+    }
+    Ok(())
+}
+
+/// Offers every error within `length` bits from `first` on, by elimination.
+fn offer_in_window(fits: &mut Fits, first: usize, length: usize, powers: &[u64]) -> Result<()> {
+    let words = fits.syndrome.len();
+    // A row is a remainder, and then the bits of the window that give it.
+    let mut basis = Echelon::new(64 * words, length);
+    let (mut row, mut codewords) = (vec![0; basis.stride()], Vec::new());
+    for offset in 0..length {
+        let power = fits.model.power(first + offset, fits.n);
+        row.fill(0);
+        row[..words].copy_from_slice(&powers[power * words..][..words]);
+        bits::flip(&mut row[words..], offset);
+        if !basis.insert(&mut row) {
+            codewords.push(row.clone());
+        }
+    }
+    let mut error = shifted(fits.syndrome, 0, basis.stride());
+    if basis.reduce(&mut error) {
+        // Any sum of the window's codewords may be added; Gray's order adds one at a time.
+        for step in 1u64.. {
+            fits.offer(bits::ones(&error[words..]).map(|offset| first + offset).collect())?;
+            fits.control.advance(0)?;
+            match codewords.get(step.trailing_zeros() as usize) {
+                Some(codeword) if !fits.settled() => bits::xor(&mut error, codeword),
+                _ => break,
+            }
+        }
+    }
+    Ok(())
+}

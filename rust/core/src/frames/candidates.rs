@@ -1,0 +1,103 @@
+//! The errors that a repair considers, and the risk that they carry.
+//!
+//! A garbled frame has a random syndrome, and each candidate accepts one syndrome. So the risk is at
+//! most their number over `2^width`, where no error at all counts as one. One bit anywhere in 112,
+//! under a CRC of 24 bits, risks 113 / 2^24.
+
+use super::Model;
+use crate::classical::{Crc, choose};
+use crate::error::ensure;
+use crate::{Control, Result};
+
+/// Scattered bits that a repair takes unasked.
+const DEFAULT_BITS: usize = 2;
+
+#[derive(Clone, Default, PartialEq, Hash)]
+pub struct Candidates {
+    /// Bursts of up to this many bits.
+    pub(super) burst: usize,
+    /// Errors of up to this many bits, anywhere.
+    pub(super) bits: usize,
+    /// Rising offsets from 0. None is among the errors above, or comes twice.
+    pub(super) patterns: Vec<Vec<usize>>,
+}
+
+/// What the caller allows.
+#[derive(Clone)]
+pub struct Request {
+    /// None leaves the choice to the model.
+    pub candidates: Option<Candidates>,
+    pub max_risk: f64,
+}
+
+impl Candidates {
+    /// Each pattern is a set of offsets that rise.
+    pub fn new(burst: usize, bits: usize, mut patterns: Vec<Vec<usize>>) -> Result<Self> {
+        for pattern in &mut patterns {
+            ensure!(!pattern.is_empty() && pattern.is_sorted_by(|a, b| a < b), "offsets must rise");
+            let first = pattern[0];
+            pattern.iter_mut().for_each(|offset| *offset -= first);
+        }
+        patterns.retain(|pattern| pattern.len() > bits && pattern[pattern.len() - 1] >= burst);
+        patterns.sort();
+        patterns.dedup();
+        Ok(Self { burst, bits, patterns })
+    }
+
+    /// The longest burst, and the most scattered bits.
+    pub fn reach(&self) -> (usize, usize) {
+        (self.burst, self.bits)
+    }
+
+    /// Whether the search of a frame takes only a few passes over its bits.
+    pub fn are_few(&self) -> bool {
+        self.bits <= 2 && self.burst <= 64 && self.patterns.len() <= 16
+    }
+
+    /// The bursts of just this length in `n` bits that are not also few enough scattered bits.
+    fn bursts_of(&self, length: usize, n: usize) -> f64 {
+        let shapes = match length.checked_sub(2) {
+            None => f64::from(self.bits == 0),
+            Some(inner) => {
+                let scattered = (2..=self.bits.min(length)).map(|bits| choose(inner, bits - 2));
+                libm::exp2(inner as f64) - scattered.sum::<f64>()
+            }
+        };
+        shapes * (n + 1).saturating_sub(length) as f64
+    }
+
+    pub(super) fn risk(&self, n: usize, width: usize) -> f64 {
+        let scattered = (0..=self.bits.min(n)).map(|bits| choose(n, bits));
+        let bursts = (1..=self.burst.min(n)).map(|length| self.bursts_of(length, n));
+        let patterns = self.patterns.iter().map(|offsets| offsets[offsets.len() - 1]);
+        let patterns = patterns.map(|last| n.saturating_sub(last) as f64);
+        let count: f64 = scattered.chain(bursts).chain(patterns).sum();
+        // A count that overflows, or is NaN for it, gives 1.
+        libm::scalbn(count, -(width as i32)).min(1.0)
+    }
+
+    /// Up to two scattered bits and then a burst up to the proved length, as far as the risk
+    /// allows. If it allows nothing, one bit.
+    pub(super) fn within(
+        max_risk: f64,
+        model: &Model,
+        n: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let width = model.width();
+        let simple = |burst, bits| Self { burst, bits, patterns: Vec::new() };
+        let allowed = |burst, bits| simple(burst, bits).risk(n, width) <= max_risk;
+        let bits = (1..=DEFAULT_BITS).rfind(|&bits| allowed(0, bits)).unwrap_or(1);
+        let mut burst = 0;
+        if allowed(bits + 1, bits) {
+            let proved = if n > width {
+                Crc::over(model.modulus.clone(), n)?.burst_length(control)?
+            } else {
+                width / 2
+            };
+            let lengths: Vec<usize> = (1..=proved).collect();
+            burst = lengths.partition_point(|&burst| allowed(burst, bits));
+        }
+        Ok(simple(burst, bits))
+    }
+}
