@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import accuracy
 import classical
 import decoders
+import frames
 import interleaved
 import numpy as np
 import qcrc
@@ -20,10 +21,14 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     real_noise.rare_failures,
     classical.remainders,
     classical.correction,
+    frames.checksums,
+    frames.repairs,
+    frames.soft_speed,
     decoders.trapping,
     decoders.markov,
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration]
+TABLES += [frames.new_lengths, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs]
 
 

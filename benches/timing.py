@@ -1,6 +1,7 @@
 """What a comparison is, and how one is timed."""
 
 import time
+import timeit
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,6 +14,15 @@ class Side(NamedTuple):
     name: str
     call: Callable[[], object]
     items: float
+
+
+def repeated(
+    name: str, call: Callable[..., object], *arguments: object, calls: int = 10_000, items: int = 1
+) -> Side:
+    """A short call, made many times in a loop with nothing else in it."""
+    names = {f"argument{i}": argument for i, argument in enumerate(arguments)}
+    timer = timeit.Timer(f"call({', '.join(names)})", globals=names | {"call": call})
+    return Side(name, lambda: timer.timeit(calls), calls * items)
 
 
 class Comparison(NamedTuple):

@@ -1,0 +1,123 @@
+"""Checksums, repairs and soft decoding, beside the libraries that people use for them."""
+
+import itertools
+import random
+import timeit
+import zlib
+from collections.abc import Iterator
+from functools import partial
+
+import anycrc
+import fastcrc
+import numpy as np
+import qcrc
+from isal import isal_zlib
+from timing import Comparison, Side, repeated
+from zlib_ng import zlib_ng
+
+ZIP = qcrc.CRCModel("CRC-32")
+ADSB = qcrc.CRCModel(width=24, poly=0xFFF409)
+SOFT = qcrc.CRC(0x11E7, 128)
+#: Block error rates of that code by Eb/N0 in dB, as Ken Duffy publishes them with GRAND-MATLAB.
+ORBGRAND = {4: 0.106, 5: 0.0101, 6: 5.4e-4}
+
+
+def checksums() -> Iterator[Comparison]:
+    data = random.Random(0).randbytes(1 << 20)
+    ours = repeated("`checksum` of 14 bytes, CRC-32", ZIP.checksum, data[:14])
+    yield Comparison(ours, repeated("anycrc", anycrc.Model("CRC32").calc, data[:14]), "call")
+    yield Comparison(ours, repeated("`zlib.crc32`", zlib.crc32, data[:14]), "call")
+    for name, peer, call in [
+        ("CRC-32", "fastcrc", fastcrc.crc32.iso_hdlc),
+        ("CRC-32", "zlib-ng", zlib_ng.crc32),
+        ("CRC-32", "ISA-L", isal_zlib.crc32),
+        ("CRC-32/BZIP2", "fastcrc", fastcrc.crc32.bzip2),
+        ("CRC-32/ISCSI", "fastcrc", fastcrc.crc32.iscsi),
+    ]:
+        checksum = qcrc.CRCModel(name).checksum
+        assert checksum(data) == call(data)
+        yield Comparison(
+            repeated(f"`checksum` of 1 MiB, {name}", checksum, data, calls=20, items=1024),
+            repeated(peer, call, data, calls=20, items=1024),
+            "KiB",
+        )
+
+
+def _one_bit_wrong(crc: qcrc.CRCModel, size: int) -> bytes:
+    frame = crc.append(random.Random(size).randbytes(size - crc.width // 8))
+    return bytes([frame[0] ^ 4]) + frame[1:]
+
+
+def repairs() -> Iterator[Comparison]:
+    for name, crc, size in [("CRC-32", ZIP, 14), ("ADS-B", ADSB, 14), ("CRC-32", ZIP, 1500)]:
+        frame, calls = _one_bit_wrong(crc, size), 200_000 // size
+        ours = repeated(
+            f"`repair`, one bit in {size} bytes, {name}", crc.repair, frame, calls=calls
+        )
+        yield Comparison(ours, repeated("`zlib.crc32`", zlib.crc32, frame, calls=calls), "call")
+    rows = np.frombuffer(_one_bit_wrong(ADSB, 14) * 10**5, np.uint8).reshape(-1, 14)
+    yield Comparison(
+        Side("`repair_batch`, the same ADS-B", partial(ADSB.repair_batch, rows, threads=1), 10**5),
+        repeated("`repair`", ADSB.repair, rows[0].tobytes()),
+        "frame",
+    )
+
+
+def new_lengths() -> Iterator[list[str]]:
+    yield ["CRC", "Bytes", "First `repair`, µs", "Later ones, µs", "Ratio"]
+    for name, size in itertools.product(["CRC-32", "CRC-64/XZ"], [14, 300, 1500]):
+        frame = _one_bit_wrong(qcrc.CRCModel(name), size)
+        calls = [partial(qcrc.CRCModel(name).repair, frame) for _ in range(31)]
+        times = [
+            (timeit.timeit(call, number=1), timeit.timeit(call, number=50) / 50) for call in calls
+        ]
+        first, later = np.median(times, axis=0) * 1e6
+        yield [name, str(size), f"{first:.3g}", f"{later:.3g}", f"{first / later:.1f}"]
+
+
+def _received(decibels: float, words: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(seed)
+    sent = SOFT.encode_batch(rng.integers(2, size=(words, SOFT.k), dtype=np.uint8))
+    variance = SOFT.n / SOFT.k / 2 / 10 ** (decibels / 10)
+    return sent, 2 * (1 - 2.0 * sent + rng.normal(0, variance**0.5, sent.shape)) / variance
+
+
+def _trellis(ratios: np.ndarray) -> np.ndarray:
+    """Wolf's syndrome trellis in NumPy, on many words at once."""
+    columns = SOFT.check_matrix.T @ (1 << np.arange(SOFT.n - SOFT.k))
+    states, words = np.arange(1 << (SOFT.n - SOFT.k)), np.arange(len(ratios))
+    costs = np.full((len(states), len(ratios)), np.inf, np.float32)
+    costs[0], took_one = 0, []
+    for column, ratio in zip(columns, ratios.T.astype(np.float32), strict=True):
+        with_one = costs.take(states ^ column, axis=0)
+        with_one += ratio
+        took_one.append(with_one < costs)
+        np.minimum(costs, with_one, out=costs)
+    state, decoded = np.zeros(len(ratios), int), np.empty(ratios.shape, np.uint8)
+    for i in reversed(range(SOFT.n)):
+        decoded[:, i] = took_one[i][state, words]
+        state ^= columns[i] * decoded[:, i]
+    return decoded
+
+
+def soft_speed() -> Iterator[Comparison]:
+    for decibels in ORBGRAND:
+        ratios = _received(decibels, 5000)[1]
+        assert np.array_equal(_trellis(ratios[:16]), SOFT.decode_soft(ratios[:16])[0])
+        yield Comparison(
+            Side(
+                f"`decode_soft`, {decibels} dB", partial(SOFT.decode_soft, ratios, threads=1), 5000
+            ),
+            Side("NumPy trellis", partial(_trellis, ratios[:16]), 16),
+            "word",
+        )
+
+
+def soft_errors() -> Iterator[list[str]]:
+    yield ["Eb/N0", "Block error rate (errors)", "ORBGRAND, as published"]
+    for (decibels, published), words in zip(
+        ORBGRAND.items(), (10**5, 2 * 10**5, 10**6), strict=True
+    ):
+        batches = (_received(decibels, 10**5, seed) for seed in range(words // 10**5))
+        errors = sum((SOFT.decode_soft(r)[0] != sent).any(axis=1).sum() for sent, r in batches)
+        yield [f"{decibels} dB", f"{errors / words:.3g} ({errors:,})", f"{published:g}"]
