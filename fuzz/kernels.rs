@@ -8,7 +8,7 @@ use qcrc_core::channel::{Channel, Job, Sampler, Strata};
 use qcrc_core::classical::Crc;
 use qcrc_core::gf2::{self, Matrix, Modulus};
 use qcrc_core::quantum::{
-    self, Corrections, Interleaved, LikeliestDecoder, Stabilizer, TrellisDecoder, WindowDecoder,
+    self, Corrections, Goal, Interleaved, LikeliestDecoder, Stabilizer, TrellisDecoder, WindowDecoder,
 };
 use qcrc_core::simd::{self, Level};
 use qcrc_core::{Control, Result, bits};
@@ -122,7 +122,7 @@ fn run(header: [u8; 8], data: &[u8]) -> Result<()> {
             let mut errors = vec![0; jobs[0].count * (2 * n).div_ceil(8)];
             strata.fill(0, &jobs, &mut errors, &mut vec![0.0; jobs[0].count], control)?;
         }
-        _ => drop(quantum::search(b, &[g], c as u64, 100 * d as u64, 0, control)?),
+        _ => drop(quantum::search(b, &[g], [Goal::Burst, Goal::Distance][p % 2], c as u64, 100 * d as u64, 0, control)?),
     }
     Ok(())
 }

@@ -153,4 +153,4 @@ def test_kernels_check_their_lengths(kernel, rows, slips, packed):
 
 def test_the_distance_kernel_refuses_dependent_operators():
     with pytest.raises(ValueError, match="dependent"):
-        qcrc._core.Stabilizer(bytes(6), 4, 2, None).distance(1000)
+        qcrc._core.Stabilizer(bytes(6), 4, 2, None).distance(1000, 1, None)

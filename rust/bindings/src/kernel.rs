@@ -1,88 +1,80 @@
-//! Any map on rows, as one Python class, and likewise any decoder that gives confidences.
+//! Any map on rows, as one Python class for each type of flag.
 
-use crate::run::run;
+use crate::run::{raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use qcrc_core::batch::{self, RowMap};
-use qcrc_core::quantum::{Confidences, Corrections, RatingDecoder};
+use qcrc_core::quantum::{self, Confidences, Corrections, Widened};
 use std::sync::Arc;
 
-#[pyclass(frozen, module = "qcrc._core")]
-pub struct Kernel(pub Arc<dyn RowMap>);
+/// A Python class cannot be generic, so this writes one for a type of flag.
+macro_rules! row_map_class {
+    ($name:ident, $flag:ty) => {
+        #[pyclass(frozen, module = "qcrc._core")]
+        pub struct $name(pub Arc<dyn RowMap<$flag>>);
 
-impl Kernel {
-    pub fn new(map: impl RowMap + 'static) -> Self {
-        Self(Arc::new(map))
-    }
+        impl $name {
+            pub fn new(map: impl RowMap<$flag> + 'static) -> Self {
+                Self(Arc::new(map))
+            }
+        }
+
+        #[pymethods]
+        impl $name {
+            #[getter]
+            fn input_bits(&self) -> usize {
+                self.0.shape().input
+            }
+
+            #[getter]
+            fn output_bits(&self) -> usize {
+                self.0.shape().output
+            }
+
+            /// See [`Widened`].
+            fn widened(&self, pick: &Kernel, spread: &Kernel) -> PyResult<Self> {
+                let map = Widened::new(self.0.clone(), pick.0.clone(), spread.0.clone());
+                map.map(Self::new).map_err(raise)
+            }
+
+            fn apply(
+                &self,
+                py: Python<'_>,
+                rows: PyReadonlyArray1<u8>,
+                mut output: PyReadwriteArray1<u8>,
+                mut flags: PyReadwriteArray1<$flag>,
+                packed: bool,
+                threads: usize,
+            ) -> PyResult<()> {
+                let (rows, output, flags) =
+                    (rows.as_slice()?, output.as_slice_mut()?, flags.as_slice_mut()?);
+                run(py, threads, None, |control| {
+                    batch::apply(&*self.0, rows, output, flags, packed, control)
+                })
+            }
+        }
+    };
 }
 
-#[pymethods]
-impl Kernel {
-    #[getter]
-    fn input_bits(&self) -> usize {
-        self.0.shape().input
-    }
-
-    #[getter]
-    fn output_bits(&self) -> usize {
-        self.0.shape().output
-    }
-
-    fn apply(
-        &self,
-        py: Python<'_>,
-        rows: PyReadonlyArray1<u8>,
-        mut output: PyReadwriteArray1<u8>,
-        mut flags: PyReadwriteArray1<u8>,
-        packed: bool,
-        threads: usize,
-    ) -> PyResult<()> {
-        let (rows, output, flags) =
-            (rows.as_slice()?, output.as_slice_mut()?, flags.as_slice_mut()?);
-        run(py, threads, None, |control| {
-            batch::apply(&*self.0, rows, output, flags, packed, control)
-        })
-    }
-}
+row_map_class!(Kernel, u8);
+row_map_class!(ConfidenceKernel, f64);
 
 #[pyclass(frozen, module = "qcrc._core")]
-pub struct RatedKernel(pub Arc<dyn RatingDecoder>);
+pub struct RatingDecoder(pub Arc<dyn quantum::RatingDecoder>);
 
 #[pymethods]
-impl RatedKernel {
-    #[getter]
-    fn input_bits(&self) -> usize {
-        self.0.shape().input
-    }
-
-    #[getter]
-    fn output_bits(&self) -> usize {
-        self.0.shape().output
-    }
-
+impl RatingDecoder {
     #[getter]
     fn is_complete(&self) -> bool {
         self.0.is_complete()
     }
 
-    /// The same decoder with flags: whether it found an error, or that it gives the shot up.
+    /// The decoder with flags: whether it found an error, or that it gives the shot up.
     fn flagged(&self, min_confidence: f64) -> Kernel {
         Kernel::new(Corrections { decoder: self.0.clone(), min_confidence })
     }
 
-    fn apply(
-        &self,
-        py: Python<'_>,
-        rows: PyReadonlyArray1<u8>,
-        mut output: PyReadwriteArray1<u8>,
-        mut flags: PyReadwriteArray1<f64>,
-        packed: bool,
-        threads: usize,
-    ) -> PyResult<()> {
-        let (rows, output, flags) =
-            (rows.as_slice()?, output.as_slice_mut()?, flags.as_slice_mut()?);
-        run(py, threads, None, |control| {
-            batch::apply(&Confidences(self.0.clone()), rows, output, flags, packed, control)
-        })
+    fn with_confidence(&self) -> ConfidenceKernel {
+        ConfidenceKernel::new(Confidences(self.0.clone()))
     }
 }

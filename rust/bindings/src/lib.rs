@@ -22,9 +22,9 @@ mod _core {
     #[pymodule_export]
     use crate::frames::{Frames, Request};
     #[pymodule_export]
-    use crate::kernel::{Kernel, RatedKernel};
+    use crate::kernel::{ConfidenceKernel, Kernel, RatingDecoder};
     #[pymodule_export]
-    use crate::quantum::{Interleaved, Stabilizer, row_reduce, search};
+    use crate::quantum::{Found, Interleaved, Stabilizer, linear_map, row_reduce, search};
     #[pymodule_export]
     use crate::simulate::{Channel, Experiment, Sampler, Strata};
 

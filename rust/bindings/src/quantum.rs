@@ -1,13 +1,13 @@
 //! Qubit codes, their decoders and the search.
 
-use crate::kernel::{Kernel, RatedKernel};
+use crate::kernel::{Kernel, RatingDecoder};
 use crate::run::{Progress, raise, run, to_bytes};
 use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
-use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{self, LikeliestDecoder, TrellisDecoder, WindowDecoder};
+use qcrc_core::gf2::{LinearMap, Matrix};
+use qcrc_core::quantum::{self, Goal, LikeliestDecoder, TrellisDecoder, WindowDecoder};
 use std::sync::Arc;
 
 #[pyclass(frozen, module = "qcrc._core")]
@@ -37,9 +37,9 @@ impl Interleaved {
         py: Python<'_>,
         channel: &Channel,
         budget: usize,
-    ) -> PyResult<RatedKernel> {
+    ) -> PyResult<RatingDecoder> {
         let decoder = run(py, 1, None, |_| TrellisDecoder::new(self.0, &channel.0, budget))?;
-        Ok(RatedKernel(Arc::new(decoder)))
+        Ok(RatingDecoder(Arc::new(decoder)))
     }
 
     fn count_failures(
@@ -95,9 +95,17 @@ impl Stabilizer {
         Ok(pair.map(|pair| pair.map(|pauli| to_bytes(py, &pauli))))
     }
 
-    fn distance(&self, py: Python<'_>, budget: u64) -> PyResult<(usize, usize)> {
-        run(py, 1, None, |control| self.code.distance(budget, control))
-            .map(|found| (found.lower, found.upper))
+    /// The bounds, and a Pauli row that has the weight of the upper one.
+    fn distance<'py>(
+        &self,
+        py: Python<'py>,
+        budget: u64,
+        threads: usize,
+        progress: Progress,
+    ) -> PyResult<(usize, usize, Bound<'py, PyBytes>)> {
+        let (found, pauli) =
+            run(py, threads, progress, |control| self.code.distance(budget, control))?;
+        Ok((found.lower, found.upper, to_bytes(py, &pauli)))
     }
 
     fn burst_decoder(&self, py: Python<'_>, burst: usize, threads: usize) -> PyResult<Kernel> {
@@ -114,12 +122,12 @@ impl Stabilizer {
         channel: &Channel,
         budget: usize,
         threads: usize,
-    ) -> PyResult<RatedKernel> {
+    ) -> PyResult<RatingDecoder> {
         let bursts = bursts.map(|kernel| kernel.0.clone());
         let decoder = run(py, threads, None, |control| {
             LikeliestDecoder::new(&self.code, bursts, &channel.0, budget, control)
         })?;
-        Ok(RatedKernel(Arc::new(decoder)))
+        Ok(RatingDecoder(Arc::new(decoder)))
     }
 }
 
@@ -135,32 +143,42 @@ pub fn row_reduce<'py>(
     Ok((to_bytes(py, matrix.words()), pivots))
 }
 
-/// The generator's index, the shifts, the burst length, bounds on the distance, the codes tried,
-/// whether those were all, and whether the distance is the best.
-type Found = (usize, Vec<usize>, usize, (usize, usize), u64, bool, bool);
+/// The map that adds up the packed rows that the bits of its input pick.
+#[pyfunction]
+pub fn linear_map(py: Python<'_>, rows: &[u8], columns: usize) -> PyResult<Kernel> {
+    run(py, 1, None, |_| Ok(LinearMap::new(&Matrix::from_packed(rows, columns)?))).map(Kernel::new)
+}
+
+/// See [`quantum::Found`].
+#[pyclass(frozen, get_all, module = "qcrc._core")]
+pub struct Found {
+    generator: usize,
+    shifts: Vec<usize>,
+    distance_bounds: (usize, usize),
+    tried: u64,
+    exhaustive: bool,
+    best_distance: bool,
+}
 
 #[pyfunction]
+#[allow(clippy::too_many_arguments)]
 pub fn search(
     py: Python<'_>,
     n: usize,
     generators: Vec<Vec<u8>>,
-    budget: (u64, u64),
+    by_distance: bool,
+    codes: u64,
+    work: u64,
     seed: u64,
     threads: usize,
     progress: Progress,
 ) -> PyResult<Found> {
     let generators: Vec<_> = generators.iter().map(|g| to_words(g)).collect();
-    let found = run(py, threads, progress, |control| {
-        quantum::search(n, &generators, budget.0, budget.1, seed, control)
-    })?;
-    let distance = (found.distance.lower, found.distance.upper);
-    Ok((
-        found.generator,
-        found.shifts,
-        found.burst_length,
-        distance,
-        found.tried,
-        found.exhaustive,
-        found.best_distance,
-    ))
+    let goal = if by_distance { Goal::Distance } else { Goal::Burst };
+    let quantum::Found { generator, shifts, distance, tried, exhaustive, best_distance, .. } =
+        run(py, threads, progress, |control| {
+            quantum::search(n, &generators, goal, codes, work, seed, control)
+        })?;
+    let distance_bounds = (distance.lower, distance.upper);
+    Ok(Found { generator, shifts, distance_bounds, tried, exhaustive, best_distance })
 }

@@ -17,7 +17,7 @@ pub struct LinearMap {
 }
 
 impl LinearMap {
-    pub(crate) fn new(matrix: &Matrix) -> Self {
+    pub fn new(matrix: &Matrix) -> Self {
         let input = matrix.rows();
         let entries = |digit: usize| (input.div_ceil(8) * (8 / digit)) << digit;
         let digit = [8, 4]

@@ -5,15 +5,17 @@
 
 mod burst;
 mod distance;
+mod widened;
 mod windows;
 
+use crate::Result;
 use crate::bits;
 use crate::error::ensure;
 use crate::gf2::{Echelon, LinearMap, Matrix};
-use crate::{Control, Result};
 pub(super) use burst::WindowTest;
 pub use distance::Distance;
 pub(super) use distance::Normalizer;
+pub use widened::Widened;
 pub use windows::WindowDecoder;
 
 /// The most qubits of a code with no structure to use.
@@ -93,17 +95,5 @@ impl Stabilizer {
         bits::xor_range(&mut row, 0, self.signatures.row(bit), 0, width);
         bits::flip(&mut row, tag);
         row
-    }
-
-    /// Bounds on the distance, after about `budget` word operations.
-    pub fn distance(&self, budget: u64, control: &Control) -> Result<Distance> {
-        let mut normalizer = Normalizer::zeros(self.n, self.n - self.r, self.period == 1);
-        for row in 0..self.operators.rows() {
-            normalizer.add_pauli(row, self.operators.row(row));
-            if let Some(logical) = row.checked_sub(self.r) {
-                normalizer.flip_class(row, logical);
-            }
-        }
-        normalizer.distance(0, budget, control)
     }
 }

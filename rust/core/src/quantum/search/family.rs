@@ -69,7 +69,7 @@ impl Family {
     /// The normalizer: `(X^i | X^i P)` for each `i`, and `(0 | X^j g)` for each `j < k`.
     pub(super) fn normalizer(&self, mask: &Mask) -> Normalizer {
         let (n, k) = (self.n, self.k);
-        let mut normalizer = Normalizer::zeros(n, k, true);
+        let mut normalizer = Normalizer::zeros(n, k, n + k, true);
         let mut p = vec![0; n.div_ceil(64)];
         self.members(mask)
             .flat_map(|shift| [shift, n - shift])

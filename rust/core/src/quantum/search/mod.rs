@@ -1,4 +1,4 @@
-//! The best quantum CRC code among given generators: by burst length, then by distance.
+//! The best quantum CRC code among given generators: by burst length and by distance, in either order.
 //!
 //! Budgets count work and not time, and ties break by a fixed order, so the result does not depend
 //! on the threads or the machine.
@@ -13,14 +13,30 @@ use crate::{Control, Result, bits, simd};
 use family::{Family, Mask};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use std::cmp::Reverse;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 pub const MAX_SEARCH_QUBITS: usize = 1023;
 /// Codes that one task tries.
 const TASK: u64 = 1024;
-/// The most codes of the best burst length that are kept, to compare their distances.
-const FINALISTS: usize = 1 << 14;
+/// Single shifts are tried if they take at most one part in this many of a family's quota. Their
+/// codes are simple, but their distance is low, so a small sample is better spent on dense sets.
+const SINGLES_SHARE: u64 = 4;
+
+/// What a search ranks by first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Burst,
+    Distance,
+}
+
+impl Goal {
+    /// The most codes that are kept, to compare their distances.
+    fn finalists(self) -> usize {
+        if self == Self::Burst { 1 << 14 } else { 1 << 18 }
+    }
+}
 
 /// The outcome of a search.
 #[derive(Debug, Clone)]
@@ -34,40 +50,46 @@ pub struct Found {
     pub tried: u64,
     /// Whether those were all the codes of the generators.
     pub exhaustive: bool,
-    /// Whether no code tried has that burst length and a greater distance.
+    /// Whether no code tried has a greater distance; for `Goal::Burst`, with that burst length.
     pub best_distance: bool,
 }
 
-/// Ordered so that single shifts come first, and the rest in a shuffled order.
+/// Ordered by falling burst length. Then single shifts come first, and the rest are shuffled.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Finalist {
+    burst_length: Reverse<usize>,
     order: u64,
     generator: usize,
     mask: Mask,
 }
 
-#[derive(Default)]
 struct Finalists {
-    burst_length: usize,
+    goal: Goal,
+    /// Codes with a shorter burst are not kept.
+    least_burst: usize,
     codes: Vec<Finalist>,
     dropped: bool,
 }
 
 impl Finalists {
+    fn new(goal: Goal, least_burst: usize) -> Self {
+        Self { goal, least_burst, codes: Vec::new(), dropped: false }
+    }
+
     fn add(&mut self, burst_length: usize, generator: usize, mask: Mask) {
-        if burst_length > self.burst_length {
-            *self = Self { burst_length, ..Self::default() };
+        if self.goal == Goal::Burst && burst_length > self.least_burst {
+            *self = Self::new(self.goal, burst_length);
         }
-        if burst_length == self.burst_length {
+        if burst_length >= self.least_burst {
             let mix = |state: u64, word: &u64| SplitMix64::seed_from_u64(state ^ word).next_u64();
-            let single = bits::ones(&mask).count() == 1;
-            let order = if single {
+            let order = if bits::count(&mask) == 1 {
                 bits::length(&mask) as u64
             } else {
                 mask.iter().fold(generator as u64, mix) | 1 << 63
             };
-            self.codes.push(Finalist { order, generator, mask });
-            if self.codes.len() >= 4 * FINALISTS {
+            let burst_length = Reverse(burst_length);
+            self.codes.push(Finalist { burst_length, order, generator, mask });
+            if self.codes.len() >= 2 * self.goal.finalists() {
                 self.prune();
             }
         }
@@ -76,8 +98,8 @@ impl Finalists {
     fn prune(&mut self) {
         self.codes.sort_unstable();
         self.codes.dedup();
-        self.dropped |= self.codes.len() > FINALISTS;
-        self.codes.truncate(FINALISTS);
+        self.dropped |= self.codes.len() > self.goal.finalists();
+        self.codes.truncate(self.goal.finalists());
     }
 }
 
@@ -87,9 +109,10 @@ fn size(family: &Family) -> u64 {
 }
 
 /// The sets of shifts that one task tries: part of a Gray code if the quota covers the family, and
-/// otherwise the single shifts and then a random walk.
+/// otherwise a random walk, after the single shifts if there is room for them.
 fn masks(family: &Family, quota: u64, first: u64, seed: u64) -> impl Iterator<Item = Mask> {
     let (count, all) = (family.shifts.len(), size(family) <= quota);
+    let singles = if SINGLES_SHARE * count as u64 <= quota { count as u64 } else { 0 };
     let mut random = SplitMix64::seed_from_u64(seed ^ first);
     let mut walk: Mask =
         std::array::from_fn(|i| random.next_u64() & bits::low_mask(count.saturating_sub(64 * i)));
@@ -97,7 +120,7 @@ fn masks(family: &Family, quota: u64, first: u64, seed: u64) -> impl Iterator<It
         let mut mask = Mask::default();
         if all {
             mask[0] = index ^ index >> 1;
-        } else if index < count as u64 {
+        } else if index < singles {
             bits::flip(&mut mask, index as usize);
         } else {
             bits::flip(&mut walk, (random.next_u64() % count as u64) as usize);
@@ -112,6 +135,7 @@ fn masks(family: &Family, quota: u64, first: u64, seed: u64) -> impl Iterator<It
 pub fn search(
     n: usize,
     generators: &[Vec<u64>],
+    goal: Goal,
     codes: u64,
     work: u64,
     seed: u64,
@@ -130,7 +154,7 @@ pub fn search(
 
     let r = degree - 1;
     let (best, tried, finalists) =
-        (AtomicUsize::new(0), AtomicU64::new(0), Mutex::new(Finalists::default()));
+        (AtomicUsize::new(0), AtomicU64::new(0), Mutex::new(Finalists::new(goal, 0)));
     let tasks = families.iter().enumerate().flat_map(|(generator, family)| {
         (0..quota.min(size(family)))
             .step_by(TASK as usize)
@@ -162,7 +186,7 @@ pub fn search(
                 current = mask;
                 if reaches {
                     let burst_length = test.longest(&signatures, 0, known, r / 4);
-                    if burst_length > known {
+                    if goal == Goal::Burst && burst_length > known {
                         best.fetch_max(burst_length, Relaxed);
                     }
                     passed.push((burst_length, mask));
@@ -182,7 +206,7 @@ pub fn search(
         },
     )?;
 
-    let mut finalists = std::mem::take(&mut *lock(&finalists));
+    let mut finalists = lock(&finalists);
     finalists.prune();
     let (winner, distance, settled) = compare(n, &families, &finalists.codes, work, control)?;
     let mut shifts: Vec<usize> = families[winner.generator].members(&winner.mask).collect();
@@ -190,11 +214,11 @@ pub fn search(
     Ok(Found {
         generator: winner.generator,
         shifts,
-        burst_length: finalists.burst_length,
+        burst_length: winner.burst_length.0,
         distance,
         tried: tried.into_inner(),
         exhaustive: total <= codes,
-        best_distance: settled && !finalists.dropped,
+        best_distance: settled && !finalists.dropped && total <= codes,
     })
 }
 

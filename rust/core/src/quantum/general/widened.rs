@@ -1,0 +1,62 @@
+//! Lets a decoder of independent generators take the syndromes of dependent ones.
+
+use crate::Result;
+use crate::batch::{RowMap, Shape, Worker};
+use crate::error::ensure;
+use std::sync::Arc;
+
+/// Picks the bits of the independent generators, decodes them, and works the other bits out again.
+/// If they differ from those given, no error has the syndrome, and the flag is zero.
+pub struct Widened<Flag> {
+    pick: Arc<dyn RowMap>,
+    spread: Arc<dyn RowMap>,
+    decoder: Arc<dyn RowMap<Flag>>,
+}
+
+impl<Flag> Widened<Flag> {
+    /// `pick` maps a whole syndrome to the input of `decoder`, and `spread` maps that back.
+    pub fn new(
+        decoder: Arc<dyn RowMap<Flag>>,
+        pick: Arc<dyn RowMap>,
+        spread: Arc<dyn RowMap>,
+    ) -> Result<Self> {
+        let (there, back) = (pick.shape(), spread.shape());
+        ensure!(
+            there.input == back.output && [there.output, back.input] == [decoder.shape().input; 2],
+            "the maps and the decoder differ in size"
+        );
+        Ok(Self { pick, spread, decoder })
+    }
+}
+
+impl<Flag: Default> RowMap<Flag> for Widened<Flag> {
+    fn shape(&self) -> Shape {
+        let (pick, decoder) = (self.pick.shape(), self.decoder.shape());
+        let chunk = decoder.chunk.min(pick.chunk).min(self.spread.shape().chunk);
+        Shape { input: pick.input, output: decoder.output, chunk }
+    }
+
+    fn worker(&self) -> Worker<'_, Flag> {
+        let (shape, (whole, part)) = (self.shape(), self.pick.shape().strides());
+        let (mut pick, mut spread) = (self.pick.worker(), self.spread.worker());
+        let mut decoder = self.decoder.worker();
+        let [mut picked, mut expected, mut unused] =
+            [part, whole, 1].map(|stride| vec![0; shape.chunk * stride]);
+        let last_bits = u8::MAX >> (8 * whole - shape.input);
+        Box::new(move |input, output, flags| {
+            let rows = flags.len();
+            let (picked, expected) = (&mut picked[..rows * part], &mut expected[..rows * whole]);
+            pick(input, picked, &mut unused[..rows]);
+            decoder(picked, output, flags);
+            spread(picked, expected, &mut unused[..rows]);
+            for ((given, expected), flag) in
+                input.chunks(whole).zip(expected.chunks(whole)).zip(flags)
+            {
+                let last = whole - 1;
+                if given[..last] != expected[..last] || given[last] & last_bits != expected[last] {
+                    *flag = Flag::default();
+                }
+            }
+        })
+    }
+}
