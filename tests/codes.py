@@ -51,6 +51,13 @@ def surface(d):
     return css(*map(np.array, checks))
 
 
+def toric(d):
+    """The toric code of distance `d`, with all its checks: two of them are dependent."""
+    one, ring = np.eye(d, dtype=int), np.eye(d, dtype=int) + np.roll(np.eye(d, dtype=int), 1, 1)
+    hx = np.hstack([np.kron(ring, one), np.kron(one, ring.T)])
+    return StabilizerCode.css(hx, np.hstack([np.kron(one, ring), np.kron(ring.T, one)]))
+
+
 def bicycle(length, width):
     """A bivariate bicycle code of Bravyi et al. (2024): [[72,12,6]] at (6, 6), [[144,12,12]] at
     (12, 6)."""

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core, _rows
-from ._rows import Rows
+from ._rows import ArrayKernel, Rows
 
 
 def _flint_matrix(matrix: NDArray[Any], p: int) -> Any:
@@ -34,9 +34,17 @@ def negated(matrix: Rows, p: int) -> Rows:
 
 
 def product(a: NDArray[Any], b: NDArray[Any], p: int) -> Rows:
-    """`a @ b mod p`. The sums stay far below 2^53, so floating point is exact."""
-    result: Rows = (a.astype(np.float64) @ b.astype(np.float64) % p).astype(np.uint8)
+    """`a @ b mod p`. The sums stay below 2^24 for p = 2 and 2^53 beyond, so floats are exact."""
+    real = np.float32 if p == 2 else np.float64
+    sums = a.astype(real) @ b.astype(real)
+    result: Rows = (sums.astype(np.int32) & 1 if p == 2 else sums % p).astype(np.uint8)
     return result
+
+
+def linear_map(matrix: Rows, p: int) -> ArrayKernel:
+    """The map from each row `v` to `matrix @ v`."""
+    height, width = matrix.shape
+    return ArrayKernel(width, height, lambda rows: (product(rows, matrix.T, p), True))
 
 
 def null_space(matrix: Rows, p: int) -> Rows:

@@ -60,7 +60,7 @@ def frozen(array: Rows) -> Rows:
     return array
 
 
-def _array(name: str, value: object) -> NDArray[Any]:
+def as_array(name: str, value: object) -> NDArray[Any]:
     if np.any(getattr(value, "mask", False) if isinstance(value, np.ndarray) else False):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
     try:
@@ -70,7 +70,7 @@ def _array(name: str, value: object) -> NDArray[Any]:
 
 
 def _integers(name: str, value: object, dimensions: int) -> NDArray[Any]:
-    array = _array(name, value)
+    array = as_array(name, value)
     if array.ndim != dimensions:
         wanted = "one row (1-D)" if dimensions == 1 else "a 2-D array of rows"
         got = f"shape {array.shape}" if array.ndim else _checks.shown(value)
@@ -105,7 +105,7 @@ def matrix(name: str, value: object, p: int) -> Rows:
 
 def reals(name: str, value: object) -> NDArray[np.float64]:
     """A contiguous array of real numbers, with no NaN."""
-    array = _array(name, value)
+    array = as_array(name, value)
     if array.dtype.kind not in "iuf" and array.size:
         raise TypeError(f"{name} must hold real numbers; got dtype {array.dtype}")
     numbers = np.asarray(array, np.float64, order="C")

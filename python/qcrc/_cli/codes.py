@@ -3,58 +3,44 @@
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
-
-from .. import _core, bounds
-from .._quantum import notation, symplectic
+from .. import bounds
+from .._quantum import notation
 from .._quantum.crc import QuantumCRC
 from .._quantum.lookup import lookup_table
 from .._quantum.search import search as search_codes
-from .._quantum.stabilizer import StabilizerCode, check_length
-from .._rows import Rows
+from .._quantum.stabilizer import StabilizerCode
 from . import files, report
 
 #: A generator with more terms than this is given by its first and last.
 _MAX_TERMS = 4096
 
 
-def _read_stabilizers(path: str) -> StabilizerCode:
-    rows: dict[int, Rows] = {}
-    n = None
+def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
+    from .._quantum import loading
 
-    def read(text: str) -> Rows:
-        nonlocal n
-        row, _ = notation.signed_pauli("the stabilizer", text, n, 2)
-        n = len(row) // 2
-        check_length(n, 2)
-        if len(rows) + 1 >= n:
-            raise ValueError(
-                f"a code on {n} qubits has at most {max(n - 1, 0)} independent stabilizers"
-            )
-        return row
-
-    for lines in files.lines(path, _core.MAX_DENSE_QUBITS):
-        for number, row in lines.parse(read):
-            rows[number] = row
-    try:
-        if not rows:
-            raise ValueError("there are no stabilizers")
-        matrix = np.array(list(rows.values()))
-        symplectic.check_generators(matrix, 2, "line", list(rows))
-    except ValueError as error:
-        raise ValueError(f"{files.display_name(path)}: {error}") from None
-    return StabilizerCode(matrix)
+    sources = []
+    for path in paths:
+        with files.opened(path) as stream:
+            sources.append(loading.File.read(files.display_name(path), stream))
+    code = StabilizerCode._of(loading.load(sources, arguments.prime, arguments.layout))
+    # No command depends on signs, so they are no part of what a results file calls the code.
+    return StabilizerCode(code.check_matrix, code.p) if code._negative else code
 
 
 def read_code(arguments: Namespace) -> StabilizerCode:
+    if (arguments.hx is None) != (arguments.hz is None):
+        raise ValueError("--hx and --hz go together")
+    paths = [path for path in (arguments.stabilizers, arguments.hx, arguments.hz) if path is not None]
+    if not paths and (arguments.prime, arguments.layout) != (None, None):
+        raise ValueError("--prime and --layout go with a code's file only")
     if arguments.g is not None:
         if arguments.n is None:
             raise ValueError("--g needs --n, the number of qubits")
         return QuantumCRC(arguments.g, arguments.n, arguments.shifts)
     if arguments.n is not None or arguments.shifts is not None:
         raise ValueError("--n and --shifts go with --g only")
-    if arguments.stabilizers is not None:
-        return _read_stabilizers(arguments.stabilizers)
+    if paths:
+        return _load(paths, arguments)
     if len(arguments.interleaved) != 3:
         raise ValueError(
             f"--interleaved needs three numbers, M,C,K; got {len(arguments.interleaved)}"
@@ -64,7 +50,7 @@ def read_code(arguments: Namespace) -> StabilizerCode:
 
 def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
     n, k = code.n, code.k
-    facts: dict[str, Any] = {"n": n, "k": k}
+    facts: dict[str, Any] = {"n": n, "k": k} | ({} if code.p == 2 else {"p": code.p})
     if isinstance(code, QuantumCRC):
         is_long = code._family is not None and code._family[0] > _MAX_TERMS
         facts["g"] = f"X^{n - k}+X^{n - 2 * k}+...+X^{k}+1" if is_long else str(code.g)
@@ -80,6 +66,8 @@ def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
 
 def _fields(facts: dict[str, Any]) -> dict[str, object]:
     fields: dict[str, object] = {"code": "[[{n},{k}]]".format_map(facts)}
+    if "p" in facts:
+        fields["field"] = f"F_{facts['p']}"
     if "g" in facts:
         fields["g"], fields["shifts"] = facts["g"], ",".join(map(str, facts["shifts"])) or "none"
         fields["designed burst length"] = facts["designed_burst_length"]
@@ -95,11 +83,14 @@ def _fields(facts: dict[str, Any]) -> dict[str, object]:
 def info(arguments: Namespace) -> int:
     """Show a code's proved burst length, distance and bounds."""
     code = read_code(arguments)
-    facts = _facts(code, code.distance_bounds(arguments.budget))
+    facts = _facts(code, code.distance_bounds(arguments.budget, threads=arguments.threads))
     fields, facts["collision"] = _fields(facts), None
     is_short = code.burst_length < facts.get("designed_burst_length", facts["reiger_bound"])
     if is_short and (pair := code.collision(code.burst_length + 1)):
-        syndrome = notation.syndrome_text(code.syndrome(pair[0]))
+        values = code.syndrome(pair[0])
+        syndrome = notation.syndrome_text(values) if code.p == 2 else values.tolist()
+        if code.p != 2:
+            pair = pair[0].tolist(), pair[1].tolist()
         facts["collision"] = {"errors": pair, "syndrome": syndrome}
         fields |= {"collision": pair[0], "  and": pair[1], "  both give": syndrome}
     if arguments.json:
@@ -118,6 +109,7 @@ def search(arguments: Namespace) -> int:
     code = search_codes(
         arguments.n,
         arguments.k,
+        by=arguments.by,
         seed=arguments.seed,
         threads=arguments.threads,
         **budget_of(arguments),

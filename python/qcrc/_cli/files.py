@@ -1,8 +1,6 @@
 """Input as a stream of lines or bytes, and output that replaces a file only once it is whole."""
 
-import codecs
 import contextlib
-import io
 import os
 import shutil
 import sys
@@ -10,48 +8,27 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar
 
+from .. import _text
+
 T = TypeVar("T")
 
 #: Bytes read at a time.
 BLOCK = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def display_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
+def opened(path: str) -> BinaryIO:
+    """A file, or standard input for `-`."""
+    return open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-")
+
+
 def blocks(path: str) -> Iterator[bytes]:
-    """The bytes of a file, or of standard input for `-`, as they arrive."""
-    with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as file:
+    """The bytes of a file, as they arrive."""
+    with opened(path) as file:
         yield from iter(lambda: file.read(BLOCK), b"")
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Text here starts with an ASCII character, so a zero beside it means UTF-16 without its mark.
-    if start[:2].count(0) == 1:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
-
-
-def _decoded(path: str) -> Iterator[str]:
-    source, start = blocks(path), b""
-    while len(start) < 4 and b"\n" not in start and (block := next(source, b"")):
-        start += block
-    # A byte of a legacy code page is harmless in a comment, and anywhere else is a bad symbol.
-    inner = codecs.getincrementaldecoder(_encoding(start))(errors="replace")
-    decoder = io.IncrementalNewlineDecoder(inner, translate=True)
-    yield decoder.decode(start)
-    yield from map(decoder.decode, source)
-    yield decoder.decode(b"", final=True)
 
 
 class Lines(NamedTuple):
@@ -64,9 +41,7 @@ class Lines(NamedTuple):
     def parse(self, read: Callable[[str], T]) -> Iterator[tuple[int, T]]:
         """Reads each line that holds more than a comment, and yields it with its number."""
         for number, line in enumerate(self.text.split("\n"), self.first):
-            # Spreadsheets pad an empty row with separators; joined files keep their marks.
-            content = line.replace("\ufeff", "").partition("#")[0]
-            if content.strip().strip(' \t,;"\x1a'):
+            if content := _text.content(line):
                 try:
                     yield number, read(content.strip())
                 except ValueError as error:
@@ -82,7 +57,7 @@ def lines(path: str, symbols: int) -> Iterator[Lines]:
     """A text file in blocks of lines, whose items have about `symbols` symbols."""
     place, number, rest = f"{display_name(path)}, line", 1, ""
     longest = BLOCK + 8 * symbols
-    for text in _decoded(path):
+    for text in _text.decoded(blocks(path)):
         whole, newline, rest = (rest + text).rpartition("\n")
         if newline:
             yield Lines(place, number, whole + newline)

@@ -22,7 +22,7 @@ class Kind(NamedTuple):
         if form == "01":
             return BITS.read("the row", notation.compact(text), self.bits)
         if self.is_pauli:
-            return notation.signed_pauli("error", text, self.bits // 2, 2)[0]
+            return notation.pauli("error", text, self.bits // 2, 2)
         return notation.syndrome(text, self.bits, 2)
 
     def _alphabets(self, form: str) -> list[Alphabet]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from .. import __version__
+from .._quantum.stabilizer import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from . import classical, codes, frames, quantum, simulation
 
@@ -88,13 +89,19 @@ def grid(text: str) -> list[float]:
 
 
 def _add_code(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the code: --interleaved, or --g and --n, or --stabilizers")
+    group = parser.add_argument_group("the code: --interleaved, or --g and --n, or --stabilizers, or --hx and --hz")
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument(
         "--interleaved", type=wholes, metavar="M,C,K", help="K blocks of M qubits, shift CK"
     )
     choice.add_argument("--g", help="a divisor of X^N+1, as in X^4+X+1 or 0x13")
-    choice.add_argument("--stabilizers", metavar="FILE", help="one Pauli string on each line")
+    choice.add_argument("--stabilizers", metavar="FILE", help="Pauli strings or a matrix: text, Matrix Market, .npy or .npz")
+    choice.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code")
+    group.add_argument("--hz", metavar="FILE", help="its Z checks")
+    group.add_argument("--prime", type=whole, metavar="P", help="the file's field; default: 2")
+    group.add_argument(
+        "--layout", choices=("halves", "alternating"), help="the order of a file's X and Z columns"
+    )
     group.add_argument("--n", type=whole, help="the number of qubits")
     group.add_argument(
         "--shifts", type=wholes, metavar="J,J", help="default: the paper's single shift"
@@ -165,10 +172,10 @@ def _build() -> argparse.ArgumentParser:
             parser.add_argument("--threads", type=whole, help="default: every core")
         return parser
 
-    info = command("info", codes.info, threads=False)
+    info = command("info", codes.info)
     _add_code(info)
     info.add_argument(
-        "--budget", type=whole, default=2 * 10**8, help="word operations for the distance"
+        "--budget", type=whole, default=DISTANCE_BUDGET, help="word operations for the distance"
     )
 
     syndrome, decode = command("syndrome", quantum.syndrome), command("decode", quantum.decode)
@@ -221,6 +228,7 @@ def _build() -> argparse.ArgumentParser:
     search = command("search", codes.search)
     search.add_argument("n", type=whole, metavar="N")
     search.add_argument("k", type=whole, metavar="K")
+    search.add_argument("--by", choices=("burst", "distance"), default="burst", help="what counts first")
     search.add_argument("--budget", type=whole, help="the most codes to try")
     search.add_argument("--seed", type=whole, default=0)
 

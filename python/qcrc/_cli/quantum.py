@@ -27,7 +27,8 @@ def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]
 def syndrome(arguments: Namespace) -> int:
     """Compute the syndromes of Pauli errors."""
     code = read_code(arguments)
-    errors, syndromes = Kind(2 * code.n, True), Kind(code.n - code.k, False)
+    code._need_qubits("this command")
+    errors, syndromes = Kind(2 * code.n, True), Kind(code._syndrome_length, False)
     with files.output(arguments.out) as out:
         for rows in _batches(arguments, errors, syndromes):
             data = syndromes.write(
@@ -54,8 +55,9 @@ def _decoder(code: StabilizerCode, arguments: Namespace) -> Decoder:
 def decode(arguments: Namespace) -> int:
     """Decode syndromes. With --json, the markov decoder also gives its confidence."""
     code = read_code(arguments)
+    code._need_qubits("this command")
     decoder = _decoder(code, arguments)
-    syndromes, errors = Kind(code.n - code.k, False), Kind(2 * code.n, True)
+    syndromes, errors = Kind(code._syndrome_length, False), Kind(2 * code.n, True)
     failed = total = 0
     with files.output(arguments.out) as out:
         for rows in _batches(arguments, syndromes, errors):

@@ -17,7 +17,7 @@ def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: 
 
 def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel) -> Any:
     stim = _checks.extra("stim", "stim")
-    n, k = len(xs[0]), len(xs)
+    n = len(xs[0])
     # A logical X and its Z anticommute. Each is paired with a reference qubit, so that both can
     # be measured.
     paired = [
@@ -33,7 +33,9 @@ def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel)
     ]
     rates = ", ".join(repr(noise.p * share) for share in noise._shares)
     gate = f"DEPOLARIZE1({noise.p!r})" if noise.bias == UNBIASED else f"PAULI_CHANNEL_1({rates})"
-    count, measure = len(products), "MPP " + " ".join(products)
+    # A generator may be the identity, which always measures 0.
+    measure = "\n".join(f"MPP {product}" if product else "MPAD 0" for product in products)
+    count, checks = len(products), len(stabilizers)
     changes = [f"rec[{i - 2 * count}] rec[{i - count}]" for i in range(count)]
     lines = [
         measure,
@@ -42,6 +44,6 @@ def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel)
         "TICK",
         measure,
     ]
-    lines += [f"DETECTOR({i}) {change}" for i, change in enumerate(changes[: n - k])]
-    lines += [f"OBSERVABLE_INCLUDE({i}) {change}" for i, change in enumerate(changes[n - k :])]
+    lines += [f"DETECTOR({i}) {change}" for i, change in enumerate(changes[:checks])]
+    lines += [f"OBSERVABLE_INCLUDE({i}) {change}" for i, change in enumerate(changes[checks:])]
     return stim.Circuit("\n".join(lines))

@@ -18,7 +18,7 @@ from .._value import Value
 from . import notation
 from .crc import QuantumCRC
 from .detectors import CompiledDecoder, check_model
-from .engines import Interleaved
+from .engines import Dense, Interleaved
 from .stabilizer import StabilizerCode
 
 if TYPE_CHECKING:
@@ -75,6 +75,11 @@ class Decoder(Value):
         row = notation.syndrome(syndrome, self._kernel.input_bits, self._code.p)
         correction, ok = _rows.apply_one(self._kernel, row)
         if not ok:
+            redundancy = self._code._redundancy
+            if redundancy and not redundancy.is_possible(row[None])[0]:
+                raise UncorrectableError(
+                    "no error has this syndrome: its values for dependent generators disagree"
+                )
             raise UncorrectableError(f"the syndrome does not come from {self._sought}")
         return self._code._operator(correction)
 
@@ -176,7 +181,7 @@ class BurstDecoder(Decoder):
 
     def __init__(self, code: StabilizerCode) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
-        self._kernel = code._burst_decoder
+        self._kernel = code._widened(code._burst_decoder)
         self._sought = f"a burst of length at most {code.burst_length}"
         warn_if_short(code, stacklevel=2)
 
@@ -202,7 +207,7 @@ class BurstDecoder(Decoder):
         return self._code.burst_length
 
     def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
-        kernels = self._code._syndromes, self._kernel, self._code._classes
+        kernels = self._code._basis_syndromes, self._code._burst_decoder, self._code._classes
         return _core.Experiment(kernels, channel._model)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
@@ -265,13 +270,15 @@ class MarkovDecoder(Decoder):
             )
         else:
             has_bursts = isinstance(code, QuantumCRC) or code.n <= _MAX_BURST_HELPER
-            self._rated = code._dense.core.likeliest_decoder(
+            assert isinstance(engine, Dense)
+            self._rated = engine.dense.likeliest_decoder(
                 code._burst_decoder if has_bursts else None,
                 channel._model,
                 budget,
                 _checks.threads(),
             )
-        self._kernel = self._rated.flagged(0.0)
+        self._kernel = code._widened(self._rated.flagged(0.0))
+        self._with_confidence = code._widened(self._rated.with_confidence())
 
     @property
     def channel(self) -> Channel:
@@ -317,7 +324,7 @@ class MarkovDecoder(Decoder):
         """A correction for each syndrome, whether one was found, and optionally how sure it is.
 
         Args:
-            syndromes: Shape `(shots, n - k)`, or packed into bytes.
+            syndromes: Shape `(shots, generators)`, or packed into bytes.
             bit_packed: Whether the syndromes and the corrections are packed.
             threads: By default, every core.
             return_confidence: Whether to return the confidences. The corrections are the same.
@@ -338,12 +345,13 @@ class MarkovDecoder(Decoder):
         if not _checks.flag("return_confidence", return_confidence):
             return super().decode_batch(syndromes, bit_packed, threads)
         corrections, confidence = _rows.apply_with(
-            np.float64, self._rated, "syndromes", syndromes, 2, bit_packed, threads
+            np.float64, self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads
         )
         return corrections, confidence > 0, confidence
 
     def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
-        kernels = self._code._syndromes, self._rated.flagged(min_confidence), self._code._classes
+        decoder = self._rated.flagged(min_confidence)
+        kernels = self._code._basis_syndromes, decoder, self._code._classes
         # A longer search finds what is likelier under the decoder's own channel.
         return _core.Experiment(kernels, self._channel._model)
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._rows import Rows
-from .stabilizer import StabilizerCode, check_length
+from .stabilizer import StabilizerCode
+from .symplectic import check_length
 
 if TYPE_CHECKING:
     import stim
@@ -27,7 +28,7 @@ def check_model(code: StabilizerCode, dem: stim.DetectorErrorModel) -> None:
     """Checks that a detector error model is that of `code.memory_circuit`, under any noise."""
     code._need_qubits("a detector error model")
     check_length(code.n, 2)
-    checks, observables = code.n - code.k, 2 * code.k
+    checks, observables = code._syndrome_length, 2 * code.k
     refusal = f"this detector error model is not that of memory_circuit() of {code!r}"
     if (dem.num_detectors, dem.num_observables) != (checks, observables):
         raise ValueError(

@@ -1,6 +1,7 @@
 """Pauli operators and syndromes as text."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,12 @@ from .._rows import Rows
 
 _DASHES = str.maketrans("−–‐‑", "----")
 _SEPARATORS = re.compile(r"""[\s,;()\[\]"'⊗]+""")
+#: A sign, and then an `i` if what follows shows that it is not a lower-case identity.
+_SIGN = re.compile(r"([+-]?)(i(?=[IXYZ_][IXYZ_0-9*]*$))?")
+#: Letters with their qubits, as in `X0*Z3`, `Z0Z1` or `X_0 Z_3`.
+_FACTOR = re.compile(r"([IXYZ])_?([0-9]{1,9})(?![0-9])\*?", re.IGNORECASE)
+_INDEXED = re.compile(rf"[+-]?(?:i(?=[A-Z]))?(?:{_FACTOR.pattern})+", re.IGNORECASE)
+_NUMBERS = re.compile(r"[-+0-9.|]*[0-9.][-+0-9.|eE]*")
 INVALID = 255
 
 
@@ -95,17 +102,102 @@ def _need_qubits(name: str, p: int) -> None:
         raise TypeError(f"over F_{p}, {name} must be a row of values below {p}, not a string")
 
 
-def signed_pauli(name: str, value: Any, n: int | None, p: int) -> tuple[Rows, complex]:
-    """One Pauli operator in any of its forms, as a row and a sign."""
-    if not is_written(value):
-        return _rows.row(name, value, None if n is None else 2 * n, p), 1
+def is_indexed(value: object) -> bool:
+    """Whether an operator is written with the numbers of its qubits, as `X0*Z3` is."""
+    return isinstance(value, str) and bool(_INDEXED.fullmatch(compact(value)))
+
+
+def is_numbers(value: object) -> bool:
+    """Whether a value is a row of numbers, written as text."""
+    if not isinstance(value, str):
+        return False
+    text = compact(value)
+    return text.strip("-+0123456789.|eE") == "" and bool(_NUMBERS.match(text))
+
+
+def is_like(text: str, operator: str) -> bool:
+    """Whether a text is an operator, in the form and of the length of another."""
+    if is_indexed(operator):
+        return is_indexed(text)
+    first, second = (compact(written).lstrip("+-") for written in (text, operator))
+    is_spelled = is_numbers(text) if is_numbers(operator) else INVALID not in PAULIS.values(first)
+    return is_spelled and len(first) == len(second)
+
+
+def numbers(name: str, text: str, p: int) -> Rows:
+    """A row over F_p from `[1 0 0|0 1 1]`, `1,0,-1`, `1.0 0.0`, `100|011`, or GAP's `1 . .`."""
+    halves = [_SEPARATORS.sub(" ", half).translate(_DASHES).split() for half in text.split("|")]
+    words = [word for half in halves for word in half]
+    # Digits that are run together are one entry each, where no entry has two.
+    is_grouped = len(words) <= 2 or len(set(map(len, words))) == 1
+    if p < 10 and is_grouped and all(word.isdigit() for word in words):
+        halves = [list("".join(half)) for half in halves]
+        words = [word for half in halves for word in half]
+    if len(halves) > 2 or len(halves[0]) != len(halves[-1]):
+        raise ValueError(f"{name} must have as many numbers before its | as after it")
+    values = {}
+    for word in dict.fromkeys(words):
+        try:
+            number = 0.0 if word == "." else float(word)
+        except ValueError:
+            number = np.nan
+        if not (number.is_integer() and abs(number) < p):
+            raise ValueError(f"{name} has {_checks.shown(word)}, which is not in F_{p}")
+        values[word] = int(number) % p
+    return np.array([values[word] for word in words], np.uint8)
+
+
+def common_length(texts: Sequence[str]) -> int | None:
+    """The qubits of some operators: those of the first that shows them all, or up to the last named."""
+    last = None
+    for text in map(compact, texts):
+        if _INDEXED.fullmatch(text):
+            last = max(last or 0, *(int(qubit) for _, qubit in _FACTOR.findall(text)))
+        elif not is_numbers(text) and (sign := _SIGN.match(text)) and not sign[2]:
+            return len(text) - sign.end()
+    return None if last is None else last + 1
+
+
+def _indexed_letters(name: str, text: str, n: int) -> Rows:
+    letters, seen = np.zeros(n, np.uint8), set()
+    for letter, digits in _FACTOR.findall(text):
+        if (qubit := int(digits)) >= n or qubit in seen:
+            cause = "twice" if qubit in seen else f"of {n}, which are counted from 0"
+            raise ValueError(f"{name} {_checks.shown(text)} names qubit {qubit} {cause}")
+        letters[qubit] = PAULIS.values(letter)[0]
+        seen.add(qubit)
+    return letters
+
+
+def written_pauli(name: str, value: Any, n: int | None, p: int) -> tuple[Rows, complex]:
+    """A string or a `stim.PauliString`, as a row of any length and a sign.
+
+    `n` is the length expected. It sizes `X0*Z3`, and tells whether `iXZZX` starts with a phase.
+    """
     _need_qubits(name, p)
     if _is_stim(value):
-        text, sign = str(value).lstrip("+-i"), value.sign
-    else:
-        text = compact(value)
-        text, sign = text[text.startswith(("+", "-")) :], -1 if text.startswith("-") else 1
-    return split_letters(PAULIS.read(name, text, n)), sign
+        return split_letters(PAULIS.values(str(value).lstrip("+-i"))), value.sign
+    text = compact(value)
+    start = _SIGN.match(text)
+    assert start is not None
+    has_index = bool(_INDEXED.fullmatch(text))
+    is_imaginary = bool(start[2]) and (bool(start[1]) or has_index or len(text) != n)
+    sign = (-1 if start[1] == "-" else 1) * (1j if is_imaginary else 1)
+    text = text[len(start[1]) + is_imaginary :]
+    if has_index and n is not None:
+        return split_letters(_indexed_letters(name, text, n)), sign
+    return split_letters(PAULIS.read(name, text, None)), sign
+
+
+def pauli(name: str, value: Any, n: int, p: int) -> Rows:
+    """One operator on `n` qubits in any of its forms, as a row. Its sign is dropped."""
+    if not is_written(value):
+        return _rows.row(name, value, 2 * n, p)
+    row, _ = written_pauli(name, value, n, p)
+    if len(row) != 2 * n:
+        shown = _checks.shown(str(value))
+        raise ValueError(f"{name} {shown} has {len(row) // 2} symbols; expected {n}")
+    return row
 
 
 def syndrome(value: object, length: int, p: int) -> Rows:

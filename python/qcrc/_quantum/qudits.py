@@ -7,49 +7,55 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _fields
+from .._lazy import lazy
+from .._progress import Report
 from .._rows import ArrayKernel, Flags, Rows
+from .engines import Distance, Engine
 from .symplectic import pairing
 
-MAX_QUDITS = 256
 
+class Qudits(Engine):
+    """Any code over an odd prime."""
 
-class Qudits:
-    def __init__(self, matrix: Rows, logicals: Rows, pure_errors: Rows, p: int) -> None:
-        self._r, self._n, self._p = len(matrix), matrix.shape[1] // 2, p
-        self._logicals, self._pure_errors = logicals, pure_errors
-        # Column q is the syndrome, above the logical class, of X on qudit q; column n + q, of Z.
-        self._signatures = pairing(np.vstack([matrix, logicals]), p)
+    @property
+    def _r(self) -> int:
+        return self.n - self.k
 
-    def _linear(self, matrix: Rows) -> ArrayKernel:
-        return ArrayKernel(
-            2 * self._n, len(matrix), lambda rows: (_fields.product(rows, matrix.T, self._p), True)
-        )
+    @lazy
+    def _signatures(self) -> Rows:
+        """Column `q` is the syndrome, above the logical class, of X on qudit `q`; `n + q`, of Z."""
+        return pairing(np.vstack([self.generators, self.logicals()]), self.p)
 
     def syndromes(self) -> ArrayKernel:
-        return self._linear(self._signatures[: self._r])
+        return _fields.linear_map(self._signatures[: self._r], self.p)
 
     def classes(self) -> ArrayKernel:
-        return self._linear(self._signatures[self._r :])
+        return _fields.linear_map(self._signatures[self._r :], self.p)
 
     def _columns(self, qudits: Iterable[int]) -> list[int]:
-        return [qudit % self._n + half for qudit in qudits for half in (0, self._n)]
+        return [qudit % self.n + half for qudit in qudits for half in (0, self.n)]
 
     def _window(self, start: int, length: int) -> list[int]:
         return self._columns(range(start, start + length))
 
     def _holds_logical(self, columns: list[int]) -> bool:
         signatures = self._signatures[:, columns]
-        rank = _fields.rank(signatures[: self._r], self._p)
-        return rank < len(columns) and rank < _fields.rank(signatures, self._p)
+        rank = _fields.rank(signatures[: self._r], self.p)
+        return rank < len(columns) and rank < _fields.rank(signatures, self.p)
+
+    def _logical_within(self, columns: list[int]) -> Rows:
+        """The values on these columns of a logical operator that they hold."""
+        signatures = self._signatures[:, columns]
+        quiet = _fields.null_space(signatures[: self._r], self.p)
+        logical: Rows = quiet[_fields.product(quiet, signatures.T, self.p).any(axis=1)][0]
+        return logical
 
     def collision(self, length: int) -> list[Rows] | None:
-        n, p = self._n, self._p
+        n, p = self.n, self.p
         for starts in itertools.combinations(range(n), 2):
             first, second = (self._window(start, length) for start in starts)
             if self._holds_logical(first + second):
-                signatures = self._signatures[:, first + second]
-                quiet = _fields.null_space(signatures[: self._r], p)
-                logical = quiet[_fields.product(quiet, signatures.T, p).any(axis=1)][0]
+                logical = self._logical_within(first + second)
                 pair = np.zeros((2, 2 * n), np.uint8)
                 pair[0, first] = logical[: 2 * length]
                 pair[1, second] = _fields.negated(logical[2 * length :], p)
@@ -59,22 +65,27 @@ class Qudits:
     def burst_length(self) -> int:
         return next((b for b in range(self._r // 4, 0, -1) if self.collision(b) is None), 0)
 
-    def distance(self, budget: int) -> tuple[int, int]:
-        x, z = np.hsplit(self._logicals, 2)
-        upper = int(np.count_nonzero(x | z, axis=1).min())
+    def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
+        x, z = np.hsplit(self.logicals(), 2)
+        weights, spent = np.count_nonzero(x | z, axis=1), 0
+        upper, witness = int(weights.min()), self.logicals()[weights.argmin()]
         for weight in range(1, upper):
-            for qudits in itertools.combinations(range(self._n), weight):
+            for qudits in itertools.combinations(range(self.n), weight):
                 # About the time of as many word operations in the binary search.
-                budget -= 10_000 + 100 * weight * self._r
-                if budget < 0:
-                    return weight, upper
-                if self._holds_logical(self._columns(qudits)):
-                    return weight, weight
-        return upper, upper
+                spent += 10_000 + 100 * weight * self._r
+                if spent > budget:
+                    return Distance(weight, upper, witness)
+                if self._holds_logical(columns := self._columns(qudits)):
+                    witness = np.zeros_like(witness)
+                    witness[columns] = self._logical_within(columns)
+                    return Distance(weight, weight, witness)
+                if report is not None:
+                    report(spent)
+        return Distance(upper, upper, witness)
 
     def burst_decoder(self, burst: int) -> ArrayKernel:
-        r, p, solvers = self._r, self._p, []
-        for start in range(self._n):
+        r, p, solvers = self._r, self.p, []
+        for start in range(self.n):
             window = self._window(start, burst)
             system = np.hstack([self._signatures[:r, window], np.eye(r, dtype=np.uint8)])
             reduced, pivots = _fields.row_reduce(system, p)
@@ -84,7 +95,7 @@ class Qudits:
             )
 
         def decode(syndromes: NDArray[np.int64]) -> tuple[Rows, Flags]:
-            errors = _fields.product(syndromes, self._pure_errors, p)
+            errors = _fields.product(syndromes, self.standard_form.pure_errors, p)
             ok = np.zeros(len(syndromes), np.bool_)
             for columns, solver in solvers:
                 waiting = np.flatnonzero(~ok)
@@ -94,4 +105,4 @@ class Qudits:
                 errors[waiting[fits, None], columns] = values[fits, : len(columns)]
             return errors, ok
 
-        return ArrayKernel(r, 2 * self._n, decode)
+        return ArrayKernel(r, 2 * self.n, decode)

@@ -1,6 +1,7 @@
 """The search for the best quantum CRC code of a given size."""
 
 import random
+from typing import Literal
 
 from .. import _checks, _core, _progress
 from .._classical.divisors import factor_powers
@@ -9,7 +10,9 @@ from .crc import QuantumCRC, SearchReport
 
 DEFAULT_BUDGET = 1 << 20
 #: Word operations spent on distances, for each code of the budget.
-_DISTANCE_WORK = 256
+_DISTANCE_WORK = {"burst": 256, "distance": 1024}
+#: In a search by distance every code's distance is needed, so one counts as this many.
+_DISTANCE_COST = 8
 
 
 class _Generators:
@@ -59,34 +62,59 @@ def search(
     n: int,
     k: int,
     *,
+    by: Literal["burst", "distance"] = "burst",
     budget: int = DEFAULT_BUDGET,
     seed: int = 0,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> QuantumCRC:
-    """The best `[[n, k]]` quantum CRC code found: by burst length, then by distance.
+    """The best `[[n, k]]` quantum CRC code found.
 
-    It tries every divisor `g` with every set of shifts if those are at most `budget` codes, and
-    otherwise a seeded sample. Past `n = 64` a code counts as several. The result's `search_report`
-    says which it was, and whether the comparison of distances was complete.
+    It tries every divisor `g` with every set of shifts if the budget allows, and otherwise a seeded
+    sample, mostly of dense sets. Budgets count work, so the result is the same on any machine.
+
+    Args:
+        n: The number of qubits.
+        k: The number of logical qubits. `X^n + 1` must have a divisor of degree `n - k`.
+        by: `"burst"` ranks by burst length and then by distance, and `"distance"` the other way.
+        budget: The most codes to try. Past `n = 64`, or by distance, a code counts as several.
+        seed: Chooses the sample.
+        threads: By default, every core.
+        progress: Whether to show a bar. By default, on a terminal after a second.
+
+    Returns:
+        The code. Its `search_report` says how far the search went, and what it proved.
+
+    Raises:
+        ValueError: If there is no such code. The message gives the nearest `k` that work.
 
     >>> code = search(15, 6)
     >>> code.burst_length, code.search_report.exhaustive
     (2, True)
+    >>> search(27, 3).distance(), search(27, 3, by="distance").distance()
+    (3, 7)
     """
     n = _checks.integer("n", n, 2, _core.MAX_SEARCH_QUBITS)
     k, budget = _checks.integer("k", k, 1), _checks.integer("budget", budget, 1, 2**50)
     if k >= n:
         raise ValueError(f"k must be below n = {n}; got {k}")
     seed, count = _checks.seed(seed), _checks.threads(threads)
-    codes = max(1, budget // max(1, n**3 >> 19, n**2 >> 12))
+    if not isinstance(by, str) or by not in _DISTANCE_WORK:
+        raise ValueError(f"by must be 'burst' or 'distance'; got {_checks.shown(by)}")
+    cost = max(1, n**3 >> 19, n**2 >> 12) * (_DISTANCE_COST if by == "distance" else 1)
+    codes = max(1, budget // cost)
     generators, every = _choose_generators(n, k, max(1, min(codes // 32, 2**23 // n**2)), seed)
     packed = [Polynomial(g)._packed() for g in generators]
     total = min(codes, len(generators) << min((n - 1) // 2, n - k))
     with _progress.bar(total, "codes", progress) as report:
-        index, shifts, _, bounds, tried, exhaustive, best_distance = _core.search(
-            n, packed, (codes, _DISTANCE_WORK * budget), seed, count, report
-        )
-    code = QuantumCRC(generators[index], n, shifts)
-    code._report = SearchReport(every and exhaustive, tried, bounds, best_distance, seed)
+        work = _DISTANCE_WORK[by] * budget
+        found = _core.search(n, packed, by == "distance", codes, work, seed, count, report)
+    code = QuantumCRC(generators[found.generator], n, found.shifts)
+    code._report = SearchReport(
+        every and found.exhaustive,
+        found.tried,
+        found.distance_bounds,
+        every and found.best_distance,
+        seed,
+    )
     return code

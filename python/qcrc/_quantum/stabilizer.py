@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core, _rows
+from .. import _checks, _progress, _rows
 from .._channel import Channel, MarkovChannel
 from .._errors import BudgetExceededError
 from .._lazy import lazy
 from .._rows import Kernel, Rows
 from .._value import Value
-from . import circuits, notation, symplectic
-from .engines import Dense, Engine
-from .qudits import MAX_QUDITS, Qudits
+from . import circuits, generators, inputs, notation, symplectic
+from .design import check_shifts
+from .engines import Dense, Distance, Engine
+from .generators import Generators, Redundancy
+from .qudits import Qudits
 
 if TYPE_CHECKING:
     import stim
@@ -27,105 +30,132 @@ Pauli: TypeAlias = "str | ArrayLike | stim.PauliString"
 DISTANCE_BUDGET = 2 * 10**9
 
 
-def check_shifts(shifts: object, n: int) -> tuple[int, ...]:
-    if not isinstance(shifts, Iterable) or isinstance(shifts, str | bytes):
-        raise TypeError(f"shifts must be a list of integers; got {_checks.shown(shifts)}")
-    checked: set[int] = set()
-    for shift in shifts:
-        number = _checks.integer("each of shifts", shift, 1)
-        if number > (n - 1) // 2:
-            raise ValueError(
-                f"shifts must lie in 1..{(n - 1) // 2} for n = {n}; got {_checks.shown(number)}"
-            )
-        if number in checked:
-            raise ValueError(f"shifts holds {number} twice")
-        checked.add(number)
-    return tuple(sorted(checked))
-
-
-def check_length(n: int, p: int) -> None:
-    limit = _core.MAX_DENSE_QUBITS if p == 2 else MAX_QUDITS
-    if n > limit:
-        scope = "work on a code's dense matrices" if p == 2 else "a code over an odd prime"
-        raise ValueError(f"n is {n}, and the limit for {scope} is {limit}")
-
-
-def _read_generators(stabilizers: object, p: int) -> tuple[Rows, frozenset[int]]:
-    """The matrix, and the rows that have a minus sign."""
-    if isinstance(stabilizers, np.ndarray) and stabilizers.dtype.kind not in "UO":
-        check_length(stabilizers.shape[-1] // 2 if stabilizers.ndim else 0, p)
-        return _rows.matrix("stabilizers", stabilizers, p), frozenset()
-    if not isinstance(stabilizers, Iterable) or notation.is_written(stabilizers):
-        raise TypeError(
-            f"stabilizers must be a list of operators or a matrix; got {_checks.shown(stabilizers)}"
-        )
-    rows: list[Rows] = []
-    negative = set()
-    for index, operator in enumerate(stabilizers):
-        name = f"stabilizers[{index}]"
-        row, sign = notation.signed_pauli(name, operator, None, p)
-        check_length(len(row) // 2, p)
-        if rows and len(row) != len(rows[0]):
-            raise ValueError(
-                f"{name} has length {len(row) / 2:g}, but row 0 has {len(rows[0]) / 2:g}"
-            )
-        if sign.imag:
-            raise ValueError(f"{name} has an imaginary sign, so it is not a stabilizer")
-        if sign.real < 0:
-            negative.add(index)
-        rows.append(row)
-    return np.array(rows or np.zeros((0, 0)), np.uint8), frozenset(negative)
-
-
 class StabilizerCode(Value):
-    """An `[[n, k]]` stabilizer code over F_p, from `n - k` independent generators that commute.
+    """An `[[n, k]]` stabilizer code over F_p, from generators that commute.
 
-    The generators are Pauli strings, or the rows of a matrix `(A | B)`. The syndrome of the
-    operator `(x | z)` is `A z - B x`. Over an odd prime, operators are rows and never strings.
+    Generators may be dependent. All are kept, so a syndrome has one value for each. The syndrome of
+    the operator `(x | z)` against the rows `(A | B)` is `A z - B x`.
+
+    Args:
+        stabilizers: A list of operators, each a string (`"-XZZXI"`, `"X0*Z3"`, `"10010|01100"`), a
+            `stim.PauliString` or a row. Or a matrix `(A | B)` of shape `(generators, 2n)`: an array
+            of whole numbers, a SciPy sparse matrix, a galois array or a DataFrame. Over an odd
+            prime, operators are never letters.
+        p: The size of the field, a prime. By default 2, or that of a galois array.
+
+    Raises:
+        ValueError: If generators do not commute, contradict each other in their signs, have an
+            imaginary sign, or leave `k = 0`.
 
     >>> code = StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     >>> code.n, code.k, code.burst_length, code.distance()
     (5, 1, 1, 3)
     """
 
-    _n: int
-    _k: int
-    #: The generators with a minus sign. Only the encoding circuit depends on signs.
-    _negative: frozenset[int] = frozenset()
+    def __init__(
+        self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS
+    ) -> None:
+        self._start_from(generators.checked(inputs.stabilizers(stabilizers, p)))
 
-    def __init__(self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = 2) -> None:
-        self._p = _checks.prime(p)
-        matrix, self._negative = _read_generators(stabilizers, self._p)
-        if matrix.size == 0 or matrix.shape[1] % 2:
-            raise ValueError(
-                f"stabilizers must have one or more rows of 2n columns; got shape {matrix.shape}"
-            )
-        self._n = matrix.shape[1] // 2
-        self._k = self._n - len(matrix)
-        symplectic.check_generators(matrix[: self._n + 1], self._p, "row", range(len(matrix)))
-        if self._k == 0:
-            raise ValueError(
-                f"{self._n} stabilizers on {self._n} qubits leave k = 0; a code needs k >= 1"
-            )
-        self._given = matrix
+    def _start(
+        self,
+        engine: Engine,
+        negative: frozenset[int] = frozenset(),
+        redundancy: Redundancy | None = None,
+    ) -> Self:
+        """The one constructor, in which every public one ends."""
+        self._engine, self._redundancy = engine, redundancy
+        #: The generators with a minus sign. Only the encoding circuit depends on signs.
+        self._negative = negative
+        return self
+
+    def _start_from(self, given: Generators) -> Self:
+        rows, n = given.independent, given.independent.shape[1] // 2
+        k = n - len(rows)
+        engine = Dense(n, k, rows.view) if given.p == 2 else Qudits(n, k, given.p, rows.view)
+        return self._start(engine, given.negative, given.redundancy)
 
     @staticmethod
-    def from_classical(H: ArrayLike, shifts: Iterable[int], p: int = 2) -> StabilizerCode:
+    def _of(given: Generators) -> StabilizerCode:
+        return object.__new__(StabilizerCode)._start_from(given)
+
+    @staticmethod
+    def css(hx: ArrayLike, hz: ArrayLike, p: int = inputs.QUBITS) -> StabilizerCode:
+        """The CSS code whose generators are X on each row of `hx`, and then Z on each row of `hz`.
+
+        Args:
+            hx: A matrix with `n` columns, of any kind that `StabilizerCode` takes.
+            hz: Likewise. The rows of either may be dependent.
+            p: The size of the field. By default 2, or that of a galois array.
+
+        Raises:
+            ValueError: If a row of `hx` is not orthogonal to one of `hz`, or the widths differ.
+
+        >>> hamming = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+        >>> StabilizerCode.css(hamming, hamming).distance()
+        3
+        """
+        return StabilizerCode._of(generators.checked(inputs.css(hx, hz, p)))
+
+    @staticmethod
+    def load(
+        path: str | os.PathLike[str],
+        hz_path: str | os.PathLike[str] | None = None,
+        *,
+        p: int | None = None,
+        layout: Literal["halves", "alternating"] | None = None,
+    ) -> StabilizerCode:
+        """The code in a file: text, Matrix Market, `.npy` or `.npz`. Nothing is unpickled.
+
+        Args:
+            path: The generators, or else `hx`. docs/quantum.md describes the formats.
+            hz_path: The file of `hz`, for a CSS code.
+            p: The size of the field, where the file does not say. By default 2.
+            layout: The order of a matrix's `2n` columns: X and then Z (`"halves"`), or X and Z for
+                each qubit in turn (`"alternating"`). By default, the one in which the rows commute.
+                If both do, a Matrix Market file needs `layout`, and any other is in halves.
+
+        Raises:
+            ValueError: If the file holds no code. The message names the file and the cause.
+            OSError: If it cannot be opened.
+            ImportError: If its format needs SciPy, and that is not installed.
+
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = (path := pathlib.Path(folder, "code.txt")).write_text("XXXX\\nZZZZ\\nYYYY\\n")
+        ...     StabilizerCode.load(path).k
+        2
+        """
+        from . import loading
+
+        files = []
+        for name in map(os.fspath, [path] if hz_path is None else [path, hz_path]):
+            with open(name, "rb") as stream:
+                files.append(loading.File.read(name, stream))
+        return StabilizerCode._of(loading.load(files, p, layout))
+
+    @staticmethod
+    def from_classical(
+        H: ArrayLike, shifts: Iterable[int], p: int = inputs.QUBITS
+    ) -> StabilizerCode:
         """The code `(H | sum of H rotated by +j and by -j, over the shifts j)`.
 
-        `H` is any check matrix of full rank, and the shifts lie in `1..(n - 1) // 2`.
+        Args:
+            H: Any check matrix with `n` columns, of any kind that `StabilizerCode` takes.
+            shifts: Distinct integers in `1..(n - 1) // 2`.
+            p: The size of the field. By default 2, or that of a galois array.
+
+        Raises:
+            ValueError: For a shift out of range, or an `H` that leaves `k = 0`.
 
         >>> H = CRC("X^4+X^3+X^2+X+1", n=5, p=3).check_matrix
         >>> StabilizerCode.from_classical(H, shifts=[1], p=3).distance()
         3
         """
-        p = _checks.prime(p)
-        if isinstance(H, np.ndarray) and H.ndim:
-            check_length(H.shape[-1], p)
-        checks = _rows.matrix("H", H, p)
+        p = inputs.prime_of(p, H)
+        checks = inputs.matrix("H", H, p, 1)
         if checks.size == 0:
             raise ValueError(f"H must not be empty; got shape {checks.shape}")
-        check_length(checks.shape[1], p)
         total = np.zeros(checks.shape, np.uint32)
         for shift in check_shifts(shifts, checks.shape[1]):
             total += np.roll(checks, shift, axis=1)
@@ -135,61 +165,43 @@ class StabilizerCode(Value):
     @property
     def n(self) -> int:
         """The number of physical qubits."""
-        return self._n
+        return self._engine.n
 
     @property
     def k(self) -> int:
         """The number of logical qubits."""
-        return self._k
+        return self._engine.k
 
     @property
     def p(self) -> int:
         """The size of the field."""
-        return self._p
+        return self._engine.p
 
-    @lazy
+    @property
     def check_matrix(self) -> Rows:
-        """The generators, as a read-only matrix `(A | B)` of shape `(n - k, 2n)`."""
-        return _rows.frozen(self._build_matrix())
+        """The generators, as a read-only matrix `(A | B)` of shape `(generators, 2n)`.
+
+        It has `n - k` rows, or more if dependent ones were given.
+        """
+        return self._redundancy.rows if self._redundancy else self._engine.generators
 
     @lazy
     def burst_length(self) -> int:
         """The proved length up to which every cyclic burst is corrected, degeneracy counted."""
         return self._engine.burst_length()
 
-    def _build_matrix(self) -> Rows:
-        return self._given
+    @property
+    def _syndrome_length(self) -> int:
+        return len(self._redundancy.rows) if self._redundancy else self.n - self.k
 
     @lazy
-    def _standard_form(self) -> tuple[Rows, Rows]:
-        check_length(self._n, self._p)
-        return symplectic.standard_form(self.check_matrix, self._p)
-
-    def _logical_rows(self) -> Rows:
-        return self._standard_form[0]
-
-    def _packed_generator(self) -> bytes | None:
-        return None
-
-    @lazy
-    def _dense(self) -> Dense:
-        logicals = self._standard_form[0]
-        return Dense(self.check_matrix, logicals, self._packed_generator())
-
-    def _build_engine(self) -> Engine:
-        return (
-            self._dense
-            if self._p == 2
-            else Qudits(self.check_matrix, *self._standard_form, self._p)
-        )
-
-    @lazy
-    def _engine(self) -> Engine:
-        return self._build_engine()
+    def _basis_syndromes(self) -> Kernel:
+        """Against the independent generators alone, which is all that a simulation needs."""
+        return self._engine.syndromes()
 
     @lazy
     def _syndromes(self) -> Kernel:
-        return self._engine.syndromes()
+        return self._redundancy.syndromes() if self._redundancy else self._basis_syndromes
 
     @lazy
     def _classes(self) -> Kernel:
@@ -197,10 +209,15 @@ class StabilizerCode(Value):
 
     @lazy
     def _burst_decoder(self) -> Kernel:
+        """Of the syndromes that `_basis_syndromes` gives."""
         return self._engine.burst_decoder(self.burst_length)
 
+    def _widened(self, decoder: Kernel) -> Kernel:
+        """A decoder of those syndromes, made to take a value for every generator."""
+        return self._redundancy.widened(decoder) if self._redundancy else decoder
+
     def _operator(self, row: Rows) -> Any:
-        return notation.pauli_text(row) if self._p == 2 else row.copy()
+        return notation.pauli_text(row) if self.p == 2 else row.copy()
 
     def stabilizers(self) -> list[Any]:
         """The generators: strings, or rows over an odd prime.
@@ -219,52 +236,109 @@ class StabilizerCode(Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).logicals()
         (['ZIIZX'], ['ZZZZZ'])
         """
-        operators = [self._operator(row) for row in self._logical_rows()]
-        return operators[: self._k], operators[self._k :]
+        operators = [self._operator(row) for row in self._engine.logicals()]
+        return operators[: self.k], operators[self.k :]
 
     def collision(self, length: int) -> tuple[Any, Any] | None:
         """Two bursts of at most `length` qubits that the code confuses, or None if there are none.
 
-        They have one syndrome, and differ by a logical operator.
+        Args:
+            length: The greatest length of each burst, taken cyclically.
+
+        Returns:
+            Two operators that have one syndrome and differ by a logical operator: strings, or rows
+            over an odd prime. None exactly when `length <= burst_length`.
 
         >>> QuantumCRC.interleaved(m=6, c=1, k=1).collision(1)
         ('YIIIII', 'IIIYII')
         """
-        length = min(_checks.integer("length", length), self._n)
+        length = min(_checks.integer("length", length), self.n)
         pair = self._engine.collision(length) if length else None
         return None if pair is None else (self._operator(pair[0]), self._operator(pair[1]))
 
-    def distance_bounds(self, budget: int = DISTANCE_BUDGET) -> tuple[int, int]:
-        """Proved `(lower, upper)` bounds on the distance, after about `budget` word operations.
+    def _distance(self, budget: int, threads: int | None, progress: bool | None) -> Distance:
+        budget, count = min(_checks.integer("budget", budget, 1), 2**63), _checks.threads(threads)
+        with _progress.bar(budget, "operations", progress) as report:
+            return self._engine.distance(budget, count, report)
+
+    def _settled(self, budget: int, threads: int | None, progress: bool | None) -> Distance:
+        found = self._distance(budget, threads, progress)
+        if found.lower < found.upper:
+            raise BudgetExceededError(
+                f"a budget of {budget} gives only a partial answer: the distance lies between "
+                f"{found.lower} and {found.upper}; raise budget, or use distance_bounds()"
+            )
+        return found
+
+    def distance_bounds(
+        self,
+        budget: int = DISTANCE_BUDGET,
+        *,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> tuple[int, int]:
+        """Proved `(lower, upper)` bounds on the distance. The arguments are those of `distance`.
 
         >>> QuantumCRC(0x133EBB47, n=35, shifts=[2, 5, 7, 10, 12, 14, 15]).distance_bounds(100)
         (4, 8)
         """
-        return self._engine.distance(min(_checks.integer("budget", budget, 1), 2**63))
+        return self._distance(budget, threads, progress)[:2]
 
-    def distance(self, budget: int = DISTANCE_BUDGET) -> int:
+    def distance(
+        self,
+        budget: int = DISTANCE_BUDGET,
+        *,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> int:
         """The least weight of a logical operator.
 
-        Raises `BudgetExceededError`, with the bounds found, if `budget` does not settle it.
+        Args:
+            budget: About the most word operations to spend. The default takes a few seconds.
+            threads: By default, every core. The result does not depend on it.
+            progress: Whether to show a bar. By default, on a terminal after a second.
+
+        Raises:
+            BudgetExceededError: If `budget` does not settle it. The message has the bounds found.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=7).distance()
         3
         """
-        lower, upper = self.distance_bounds(budget)
-        if lower < upper:
-            raise BudgetExceededError(
-                f"a budget of {budget} gives only a partial answer: the distance lies between "
-                f"{lower} and {upper}; raise budget, or use distance_bounds()"
-            )
-        return upper
+        return self._settled(budget, threads, progress).upper
+
+    def lightest_logical(
+        self,
+        budget: int = DISTANCE_BUDGET,
+        *,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Any:
+        """A logical operator whose weight is the distance: a string, or a row over an odd prime.
+
+        The arguments and the error are those of `distance`.
+
+        >>> StabilizerCode(["ZZI", "IZZ"]).lightest_logical().count("Z")
+        1
+        """
+        return self._operator(self._settled(budget, threads, progress).witness)
 
     def syndrome(self, error: Pauli) -> Rows:
-        """The syndrome of one Pauli string, row or `stim.PauliString`, as a row.
+        """The syndrome of one operator.
+
+        Args:
+            error: A string such as `"XIIZY"` or `"X0*Z3"`, a `stim.PauliString`, or a row
+                `(x | z)` of `2n` values. A sign is ignored.
+
+        Returns:
+            A row with one value for each generator.
+
+        Raises:
+            ValueError: For the wrong length, or a symbol or value that does not belong.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).syndrome("XIIII")
         array([1, 0, 1, 1], dtype=uint8)
         """
-        row, _ = notation.signed_pauli("error", error, self._n, self._p)
+        row = notation.pauli("error", error, self.n, self.p)
         return _rows.apply_one(self._syndromes, row)[0]
 
     def syndrome_batch(
@@ -275,7 +349,7 @@ class StabilizerCode(Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).syndrome_batch([[1, 0]], bit_packed=True)
         array([[13]], dtype=uint8)
         """
-        return _rows.apply(self._syndromes, "errors", errors, self._p, bit_packed, threads)[0]
+        return _rows.apply(self._syndromes, "errors", errors, self.p, bit_packed, threads)[0]
 
     def observables_batch(
         self, errors: ArrayLike, bit_packed: bool = False, threads: int | None = None
@@ -288,11 +362,11 @@ class StabilizerCode(Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).observables_batch([[0] * 5 + [1] * 5])
         array([[1, 0]], dtype=uint8)
         """
-        return _rows.apply(self._classes, "errors", errors, self._p, bit_packed, threads)[0]
+        return _rows.apply(self._classes, "errors", errors, self.p, bit_packed, threads)[0]
 
     def _need_qubits(self, what: str) -> None:
-        if self._p != 2:
-            raise ValueError(f"{what} needs a code on qubits; this one has p = {self._p}")
+        if self.p != 2:
+            raise ValueError(f"{what} needs a code on qubits; this one has p = {self.p}")
 
     def encoding_circuit(self) -> stim.Circuit:
         """A Clifford circuit that encodes the last `k` qubits. The others start in `|0>`.
@@ -303,8 +377,11 @@ class StabilizerCode(Value):
         5
         """
         self._need_qubits("a circuit")
-        pure_errors = [notation.pauli_text(row) for row in self._standard_form[1]]
-        return circuits.encoding(self.stabilizers(), pure_errors, *self.logicals())
+        pure_errors = [notation.pauli_text(row) for row in self._engine.standard_form.pure_errors]
+        stabilizers = self.stabilizers()
+        if self._redundancy:
+            stabilizers = [stabilizers[row] for row in self._redundancy.basis]
+        return circuits.encoding(stabilizers, pure_errors, *self.logicals())
 
     def memory_circuit(self, p: float | Channel) -> stim.Circuit:
         """A perfect measurement of the generators, independent noise, and a second one.
@@ -320,18 +397,18 @@ class StabilizerCode(Value):
         (28, 14)
         """
         self._need_qubits("a circuit")
-        check_length(self._n, 2)
+        symplectic.check_length(self.n, 2)
         noise = p if isinstance(p, Channel) else MarkovChannel(p)
         return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
-        generators = self.stabilizers() if self._p == 2 else self.check_matrix.tolist()
-        return "StabilizerCode", {"stabilizers": generators, "p": self._p}
+        generators = self.stabilizers() if self.p == 2 else self.check_matrix.tolist()
+        return "StabilizerCode", {"stabilizers": generators, "p": self.p}
 
     def _key(self) -> object:
-        return self._p, self._n, self.check_matrix.tobytes(), self._negative
+        return self.p, self.n, self.check_matrix.tobytes(), self._negative
 
     def __repr__(self) -> str:
-        if self._n <= 12:
+        if self.n <= 12:
             return super().__repr__()
-        return f"<StabilizerCode [[{self._n},{self._k}]] over F_{self._p}>"
+        return f"<StabilizerCode [[{self.n},{self.k}]] over F_{self.p}>"

@@ -1,11 +1,28 @@
-"""Check matrices `(A | B)` over F_p: their validity, and their logical operators."""
+"""Check matrices `(A | B)` over F_p: the limits on their size, and their logical operators."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import _fields
+from .. import _core, _fields
 from .._rows import Rows
+
+MAX_QUDITS = 256
+#: Dependent generators included.
+MAX_GENERATORS = 1 << 14
+
+
+def check_length(n: int, p: int) -> None:
+    limit = _core.MAX_DENSE_QUBITS if p == 2 else MAX_QUDITS
+    if n > limit:
+        scope = "work on a code's dense matrices" if p == 2 else "a code over an odd prime"
+        raise ValueError(f"n is {n}, and the limit for {scope} is {limit}")
+
+
+def check_size(generators: int, n: int, p: int) -> None:
+    check_length(n, p)
+    if generators > MAX_GENERATORS:
+        raise ValueError(f"there are {generators} generators, and the limit is {MAX_GENERATORS}")
 
 
 def pairing(operators: Rows, p: int) -> Rows:
@@ -14,26 +31,15 @@ def pairing(operators: Rows, p: int) -> Rows:
     return np.hstack([_fields.negated(b, p), a])
 
 
-def check_independent(matrix: Rows, p: int, noun: str, labels: Sequence[object]) -> None:
-    relations = _fields.null_space(matrix.T, p)
-    if len(relations):
-        *others, last = (str(labels[row]) for row in np.flatnonzero(relations[0]).tolist())
-        cause = f"is a combination of {noun}s {', '.join(others)}" if others else "is trivial"
-        raise ValueError(f"the {noun}s are dependent: {noun} {last} {cause}; leave it out")
+class StandardForm(NamedTuple):
+    #: `k` of X, and then `k` of Z.
+    logicals: Rows
+    #: For each generator, an operator that fails to commute with it alone.
+    pure_errors: Rows
 
 
-def check_generators(matrix: Rows, p: int, noun: str, labels: Sequence[object]) -> None:
-    """Checks that the rows commute and are independent. An error names rows by their labels."""
-    clashes = np.argwhere(_fields.product(pairing(matrix, p), matrix.T, p))
-    if len(clashes):
-        first, second = (labels[row] for row in clashes[0])
-        verb = "anticommute" if p == 2 else "do not commute"
-        raise ValueError(f"the stabilizers in {noun}s {first} and {second} {verb}")
-    check_independent(matrix, p, noun, labels)
-
-
-def standard_form(matrix: Rows, p: int) -> tuple[Rows, Rows]:
-    """The logical operators (`k` of X, then `k` of Z), and for each generator its pure error.
+def standard_form(matrix: Rows, p: int) -> StandardForm:
+    """The logical operators and pure errors of independent generators.
 
     The syndrome equations are solved for one coordinate on each of `n - k` qubits. The other `k`
     qubits are free, and an X or a Z on one of them extends to exactly one logical operator. The
@@ -53,4 +59,4 @@ def standard_form(matrix: Rows, p: int) -> tuple[Rows, Rows]:
     logicals[np.arange(len(free)), free] = 1
     logicals[:, solved] = _fields.negated(reduced[:, np.argsort(order)[free]].T, p)
     pure_errors[:, solved] = reduced[:, 2 * n :].T
-    return logicals, pure_errors
+    return StandardForm(logicals, pure_errors)

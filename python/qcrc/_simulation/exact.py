@@ -29,7 +29,7 @@ def _corrected(block: StabilizerCode) -> NDArray[np.int64]:
     n, rows = block.n, _bit_rows(block.n - block.k)
     corrections, _ = apply(block._burst_decoder, "syndromes", rows, 2, False, 1)
     powers, weights = 1 << np.arange(2 * n), _bit_rows(n).sum(axis=1, dtype=np.int64)
-    stabilizers = _fields.product(rows, block.check_matrix, 2) @ powers
+    stabilizers = _fields.product(rows, block._engine.generators, 2) @ powers
     shape = 1 << n, n + 1, n + 1
     corrected = np.zeros(math.prod(shape), np.int64)
     for some in np.array_split(corrections @ powers, max(1, len(rows) ** 2 >> 20)):

@@ -1,0 +1,163 @@
+"""A code's generators as they were given: checked, and split into a basis and the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core, _fields, _rows
+from .._lazy import lazy
+from .._rows import ArrayKernel, Flags, Kernel, Rows
+from . import symplectic
+
+
+class Written(NamedTuple):
+    """Pauli rows over F_p, not yet known to be a code."""
+
+    rows: Rows
+    p: int
+    #: The rows with a minus sign, or None for a matrix, which has no signs.
+    negative: frozenset[int] | None = None
+    #: What messages call each row; by default "row 0", "row 1" and so on.
+    noun: str = "row"
+    labels: Sequence[object] | None = None
+
+    def named(self, indices: Sequence[int]) -> str:
+        """For a message: "row 3", or "rows 0, 1 and 4"."""
+        *others, last = (str(self.labels[i] if self.labels else i) for i in indices)
+        if len(others) > 8:
+            others[7:] = ["…"]
+        return f"{self.noun}s {', '.join(others)} and {last}" if others else f"{self.noun} {last}"
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """How dependent generators follow from the earliest independent ones, the *basis*.
+
+    For XXXX, ZZZZ, YYYY the basis is rows 0 and 1, and `combination` has the rows 10, 01 and 11. An
+    error's syndrome is `combination` times its syndrome against the basis, so 1 1 1 is none.
+    """
+
+    rows: Rows
+    p: int
+    basis: NDArray[np.intp]
+    combination: Rows
+
+    def _linear(self, matrix: Rows) -> Kernel:
+        """The map from `v` to `matrix @ v`."""
+        if self.p == 2:
+            return _core.linear_map(_rows.pack(matrix.T).tobytes(), len(matrix))
+        return _fields.linear_map(matrix, self.p)
+
+    def syndromes(self) -> Kernel:
+        """Pauli rows to their syndromes against every generator."""
+        return self._linear(symplectic.pairing(self.rows, self.p))
+
+    @lazy
+    def _maps(self) -> tuple[Kernel, Kernel]:
+        """From a whole syndrome to that of the basis, and back."""
+        pick = np.zeros(self.combination.T.shape, np.uint8)
+        pick[np.arange(len(pick)), self.basis] = 1
+        return self._linear(pick), self._linear(self.combination)
+
+    def is_possible(self, syndromes: NDArray[Any]) -> Flags:
+        """For each syndrome, whether some error has it."""
+        expected = _fields.product(syndromes[:, self.basis], self.combination.T, self.p)
+        return np.asarray((expected == syndromes).all(axis=1))
+
+    def widened(self, decoder: Kernel) -> Kernel:
+        """A decoder of the basis, made to take whole syndromes. It flags those that no error has."""
+        if isinstance(decoder, _core.Kernel | _core.ConfidenceKernel):
+            return decoder.widened(*self._maps)
+        assert isinstance(decoder, ArrayKernel)
+
+        def decode(syndromes: NDArray[np.int64]) -> tuple[Rows, Flags]:
+            errors, ok = decoder.function(syndromes[:, self.basis])
+            return errors, self.is_possible(syndromes) & ok
+
+        return ArrayKernel(len(self.rows), decoder.output_bits, decode)
+
+
+class Generators(NamedTuple):
+    """Generators that make a code."""
+
+    independent: Rows
+    p: int
+    #: Among all the rows, those with a minus sign.
+    negative: frozenset[int]
+    #: None if every row is independent.
+    redundancy: Redundancy | None
+
+
+def _implied_signs(redundancy: Redundancy, is_negative: Flags) -> Flags:
+    """For each row, whether the product of the signed rows of the basis that make it is minus it.
+
+    The operator of `(x | z)` is `i^(x·z) X^x Z^z`. In a product, moving each Z past the later X
+    gives a minus sign, and the powers of `i` add up: XX · ZZ = X^11 Z^11 = i^-2 YY = -YY.
+    """
+    x, z = np.hsplit(redundancy.rows, 2)
+    basis, factors = redundancy.basis, redundancy.combination
+    crossings = np.triu(_fields.product(z[basis], x[basis].T, 2), 1)
+    swaps = (_fields.product(factors, crossings, 2) & factors).sum(axis=1, dtype=np.int64)
+    ys = (x & z).sum(axis=1, dtype=np.int64)
+    own = ((ys + 2 * is_negative) % 4)[basis].astype(np.uint8)
+    quarter_turns = (factors * own).sum(axis=1, dtype=np.int64) + 2 * swaps - ys
+    return np.asarray(quarter_turns % 4 == 2)
+
+
+def _signs(written: Written, redundancy: Redundancy) -> frozenset[int]:
+    """The rows with a minus sign. Those of a matrix get the signs that agree with each other."""
+    given = np.zeros(len(written.rows), np.bool_)
+    given[list(written.negative or ())] = True
+    implied = _implied_signs(redundancy, given)
+    if written.negative is not None and (implied != given).any():
+        row = int((implied != given).argmax())
+        factors = redundancy.basis[redundancy.combination[row] != 0].tolist()
+        product = f"the product of {written.named(factors)}" if factors else "the identity"
+        raise ValueError(
+            f"the signs contradict each other: {written.named([row])} is minus {product}, "
+            "so no state is stabilized; change its sign, or leave it out"
+        )
+    return frozenset(np.flatnonzero(implied).tolist())
+
+
+def first_clash(rows: Rows, p: int) -> tuple[int, int] | None:
+    """Two rows that do not commute, if there are any."""
+    basis = _fields.row_reduce(rows.T, p)[1]
+    return _clash_in_basis(rows, basis, p)
+
+
+def _clash_in_basis(rows: Rows, basis: list[int], p: int) -> tuple[int, int] | None:
+    # No more than n independent operators commute.
+    some = rows[basis[: rows.shape[1] // 2 + 1]]
+    clashes = np.argwhere(_fields.product(symplectic.pairing(some, p), some.T, p))
+    return (basis[clashes[0, 0]], basis[clashes[0, 1]]) if len(clashes) else None
+
+
+def checked(written: Written) -> Generators:
+    """Checks that the rows commute, agree in their signs and leave a logical qubit."""
+    rows, p = written.rows, written.p
+    if rows.size == 0 or rows.shape[1] % 2:
+        raise ValueError(
+            f"stabilizers must have one or more rows of 2n columns; got shape {rows.shape}"
+        )
+    n = rows.shape[1] // 2
+    symplectic.check_size(len(rows), n, p)
+    reduced, basis = _fields.row_reduce(rows.T, p)
+    if clash := _clash_in_basis(rows, basis, p):
+        verb = "anticommute" if p == 2 else "do not commute"
+        raise ValueError(f"the stabilizers in {written.named(clash)} {verb}")
+    if not basis:
+        raise ValueError("every stabilizer is the identity; a code needs one that is not")
+    negative, redundancy = written.negative or frozenset(), None
+    if len(basis) < len(rows):
+        combination = np.ascontiguousarray(reduced[: len(basis)].T)
+        redundancy = Redundancy(_rows.frozen(rows), p, np.array(basis), combination)
+        negative = _signs(written, redundancy) if p == 2 else negative
+    if len(basis) == n:
+        raise ValueError(
+            f"{n} independent stabilizers on {n} qubits leave k = 0; a code needs k >= 1"
+        )
+    return Generators(rows[basis], p, negative, redundancy)

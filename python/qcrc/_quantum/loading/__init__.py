@@ -1,0 +1,101 @@
+"""Codes from files. A file's format is told by what it holds, not by its name."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from ... import _checks, _text
+from .. import generators, inputs
+from ..generators import Generators, Written
+from . import arrays, market, text
+from .contents import FORMATS, MAX_BYTES, Contents
+
+LAYOUTS = ("halves", "alternating")
+
+
+class File(NamedTuple):
+    name: str
+    data: bytes
+
+    @classmethod
+    def read(cls, name: str, stream: BinaryIO) -> "File":
+        data = bytearray()
+        while block := stream.read(1 << 20):
+            data += block
+            if len(data) > MAX_BYTES:
+                raise ValueError(f"{name}: the limit for a code's file is {MAX_BYTES} bytes")
+        return cls(name, bytes(data))
+
+
+@contextlib.contextmanager
+def _naming(*files: File) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{' and '.join(file.name for file in files)}: {error}") from None
+
+
+def _matrices(file: File, p: int | None) -> list[Contents]:
+    """The file's one matrix, or its `hx` and `hz`."""
+    with _naming(file):
+        if file.data.startswith(arrays.NPY_MARK):
+            return [arrays.read_npy(file.data, p or 2)]
+        if file.data.startswith(arrays.NPZ_MARK):
+            return arrays.read_npz(file.data, p or 2)
+        whole = "".join(_text.decoded(iter([file.data])))
+        if "\0" in whole:
+            raise ValueError(f"this is binary data of an unknown format. {FORMATS}")
+        return [market.read(whole, p) if market.BANNER.search(whole) else text.read(whole, p or 2)]
+
+
+def _in_halves(contents: Contents, layout: str | None) -> Written:
+    """The matrix as `(A | B)`."""
+    rows, p = contents.rows, contents.p
+    noun = "line" if contents.lines and len(set(contents.lines)) == len(rows) else "row"
+    halves = Written(rows, p, contents.negative, noun, contents.lines if noun == "line" else None)
+    if contents.columns == "paulis" and layout == "alternating":
+        raise ValueError("the file says which entries are X and which Z, so layout does not apply")
+    if contents.columns == "paulis" or layout == "halves" or rows.size == 0:
+        return halves
+    if rows.shape[1] % 2:
+        raise ValueError(
+            f"the matrix has {rows.shape[1]} columns, and stabilizers have 2n. "
+            "If it is hx or hz, give both files"
+        )
+    alternating = halves._replace(rows=np.hstack([rows[:, ::2], rows[:, 1::2]]))
+    if layout == "alternating":
+        return alternating
+    commuting = [w for w in (halves, alternating) if generators.first_clash(w.rows, p) is None]
+    if len(commuting) == 2 and contents.columns == "either":
+        if not np.array_equal(halves.rows, alternating.rows):
+            raise ValueError(
+                "the rows commute both as (X | Z) and with X and Z columns alternating; "
+                "give layout, as 'halves' or 'alternating'"
+            )
+    return commuting[0] if commuting else halves
+
+
+def _css(x: Contents, z: Contents, layout: str | None) -> Written:
+    if layout is not None:
+        raise ValueError("layout is for one matrix of 2n columns, and not for hx and hz")
+    if "paulis" in (x.columns, z.columns):
+        raise ValueError("hx and hz must be plain matrices with a column for each qubit")
+    if x.p != z.p:
+        raise ValueError(f"hx is over F_{x.p} and hz over F_{z.p}; give p if they share a field")
+    return inputs.css(x.rows, z.rows, x.p)
+
+
+def load(files: list[File], p: object, layout: object) -> Generators:
+    """The code of one file, or of the two that hold `hx` and `hz`."""
+    prime = None if p is None else _checks.prime(p)
+    if layout is not None and not (isinstance(layout, str) and layout in LAYOUTS):
+        raise ValueError(f"layout must be 'halves' or 'alternating'; got {_checks.shown(layout)}")
+    matrices = [matrix for file in files for matrix in _matrices(file, prime)]
+    with _naming(*files):
+        if len(matrices) > 2:
+            raise ValueError("one of these holds both hx and hz; give it alone")
+        if len(matrices) == 2:
+            return generators.checked(_css(matrices[0], matrices[1], layout))
+        return generators.checked(_in_halves(matrices[0], layout))
