@@ -33,7 +33,7 @@ ratios: $(VENV)/built $(VENV)/extra-bench  ## Every figure in docs/performance.m
 	PYTHONPATH=tests $(BIN)/python benches/ratios.py
 
 codes: $(VENV)/built
-	$(BIN)/python docs/best_codes.py docs/best-codes.md
+	$(BIN)/python docs/best_codes.py
 
 clean:
 	rm -rf $(VENV) target dist python/qcrc/_core.*.so

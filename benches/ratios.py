@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import accuracy
 import classical
 import decoders
+import distance
 import frames
 import interleaved
 import numpy as np
@@ -26,6 +27,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     frames.soft_speed,
     decoders.trapping,
     decoders.markov,
+    distance.distances,
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration]
 TABLES += [frames.new_lengths, frames.soft_errors]

@@ -1,50 +1,134 @@
-"""Writes the page of best codes to the path given. `make codes` runs it."""
+"""Writes best-codes.csv and best-codes.md beside this file. `make codes` runs it."""
 
+import csv
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import qcrc
+import second_distance
 
+DOCS = Path(__file__).parent
 MAX_N = 63
-BUDGET = 1 << 18
-HEAD = f"""\
+BUDGETS = {"burst": 1 << 18, "distance": 1 << 16}
+#: The page shows these lengths whole.
+SHOWN = (15, 21, 27, 35)
+
+PAGE = """\
 # The best codes found
 
-For each n ≤ {MAX_N} and k, this is the code that `search(n, k, budget={BUDGET})` returns.
-Sizes with no divisor, or whose best code corrects no burst, are left out. `make codes` writes this
-page. Build a row's code with `QuantumCRC(g, n, shifts)`.
+[best-codes.csv](best-codes.csv) has, for each n ≤ {max_n} and k, the quantum CRC code that
+`search(n, k, budget={burst})` returns. Where `search(n, k, by="distance", budget={distance})`
+proves a greater distance, its code has a row too. Sizes at which no code corrects a burst are left
+out. Build a row's code with `QuantumCRC(g, n, shifts)`. `make codes` writes the table and this page.
 
-- **Burst** is proved, and **Reiger** says whether it meets the bound ⌊(n − k)/4⌋.
-- **Distance** is proved. A range gives the proved bounds where the budget did not settle it.
-- **Search** is `all` if every code was tried, so that none has a longer burst, and otherwise
-  `sample`. A `*` means that a code tried may have the same burst length and a greater distance.
+| Column | Meaning |
+|---|---|
+| `by` | What the search ranked first |
+| `burst_length` | Proved. The Reiger bound is ⌊(n − k)/4⌋. |
+| `distance_lower`, `distance_upper` | Proved bounds, equal where the default budget settles it |
+| `best_known` | The best known distance of any [[n,k]] code, from [this copy](best-known-distance.csv) of Markus Grassl's tables at codetables.de. It dates from March 2026. |
+| `exhaustive`, `best_distance` | As in `SearchReport` |
+| `confirmed` | For a row above `best_known`, whether the second method below agrees |
 
-| n | k | g | Shifts | Burst | Distance | Reiger | Search |
-|---|---|---|---|---|---|---|---|
+Of the {sizes} sizes, {reiger} meet the Reiger bound, and {matched} have a code whose proved distance
+is at least the best known.
+
+## Some lengths
+
+{shown}
+
+## Above this copy
+
+These codes have a greater distance than this copy of the tables gives. That claims no record: the
+live tables may be higher. Each row marked as confirmed was checked by
+[a second method](second_distance.py) that shares no code with qcrc. It verifies a lightest logical
+operator from the code's definition, and meets in the middle on syndromes to show that none is lighter.
+
+{above}
 """
 
 
-def rows() -> Iterator[str]:
+class Row(NamedTuple):
+    n: int
+    k: int
+    by: str
+    g: str
+    shifts: str
+    burst_length: int
+    distance_lower: int
+    distance_upper: int
+    best_known: int
+    exhaustive: bool
+    best_distance: bool
+    confirmed: bool | None
+
+
+def best_known() -> dict[tuple[int, int], int]:
+    lines = (DOCS / "best-known-distance.csv").read_text(encoding="utf-8").splitlines()
+    table = csv.DictReader(line for line in lines if not line.startswith("#"))
+    return {(int(row["n"]), int(row["k"])): int(row["distance"]) for row in table}
+
+
+def _row(n: int, k: int, by: Any, known: int) -> Row:
+    code = qcrc.search(n, k, by=by, budget=BUDGETS[by], progress=False)
+    report, (lower, upper) = code.search_report, code.distance_bounds(progress=False)
+    assert report is not None
+    shifts = " ".join(map(str, code.shifts))
+    facts = code.burst_length, lower, upper, known, report.exhaustive, report.best_distance
+    return Row(n, k, by, hex(code.g), shifts, *facts, None)
+
+
+def _confirmed(row: Row) -> Row:
+    if row.distance_lower <= row.best_known:
+        return row
+    g, shifts = int(row.g, 16), [int(shift) for shift in row.shifts.split()]
+    is_settled = row.distance_lower == row.distance_upper
+    code = qcrc.QuantumCRC(g, row.n, shifts)
+    return row._replace(
+        confirmed=is_settled and second_distance.confirms(g, row.n, shifts, code.lightest_logical())
+    )
+
+
+def rows() -> Iterator[Row]:
+    known = best_known()
     for n in range(5, MAX_N + 1):
         print(f"n = {n}", file=sys.stderr)
         for k in sorted({n - g.degree for g in qcrc.divisors(n) if 4 <= g.degree < n}):
-            code = qcrc.search(n, k, budget=BUDGET, progress=False)
-            if code.burst_length == 0:
-                continue
-            report, (lower, upper) = code.search_report, code.distance_bounds()
-            cells = [
-                n,
-                k,
-                hex(code.g),
-                ",".join(map(str, code.shifts)),
-                code.burst_length,
-                lower if lower == upper else f"{lower}–{upper}",
-                "yes" if code.burst_length == qcrc.bounds.quantum_reiger(n, k) else "no",
-                ("all" if report.exhaustive else "sample") + ("" if report.best_distance else "*"),
-            ]
-            yield "| " + " | ".join(map(str, cells)) + " |\n"
+            first = _row(n, k, "burst", known[n, k])
+            if first.burst_length > 0:
+                yield _confirmed(first)
+                second = _row(n, k, "distance", known[n, k])
+                if second.distance_lower > first.distance_upper:
+                    yield _confirmed(second)
+
+
+def _table(chosen: Iterable[Row], with_check: bool) -> str:
+    lines = [["n", "k", "By", "g", "Shifts", "Burst", "Distance", "Best known", "Confirmed"]]
+    lines.append(["---"] * len(lines[0]))
+    for row in chosen:
+        distance = "–".join(map(str, sorted({row.distance_lower, row.distance_upper})))
+        check = "yes" if row.confirmed else "no"
+        lines.append([*map(str, row[:6]), distance, str(row.best_known), check])
+    return "\n".join(f"| {' | '.join(cells if with_check else cells[:-1])} |" for cells in lines)
+
+
+def page(table: list[Row]) -> str:
+    firsts = [row for row in table if row.by == "burst"]
+    return PAGE.format(
+        max_n=MAX_N,
+        **BUDGETS,
+        sizes=len(firsts),
+        reiger=sum(row.burst_length == (row.n - row.k) // 4 for row in firsts),
+        matched=len({row[:2] for row in table if row.distance_lower >= row.best_known}),
+        shown=_table((row for row in table if row.n in SHOWN), with_check=False),
+        above=_table((row for row in table if row.distance_lower > row.best_known), with_check=True),
+    )
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(HEAD + "".join(rows()), encoding="utf-8")
+    found = list(rows())
+    with open(DOCS / "best-codes.csv", "w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([Row._fields, *found])
+    (DOCS / "best-codes.md").write_text(page(found), encoding="utf-8")
