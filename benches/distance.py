@@ -30,7 +30,10 @@ def distances() -> Iterator[Comparison]:
         ours, peer = partial(_ours, code.check_matrix), partial(theirs, hx, hz)
         assert ours() == peer()
         yield Comparison(Side(f"`distance`, {name}", ours, 1), Side("qLDPC", peer, 1), "code")
-    for name, code in [("[[60,13,11]]", codes.DENSE_60), ("surface code of distance 17", codes.surface(17))]:
+    for name, code in [
+        ("[[60,13,11]]", codes.DENSE_60),
+        ("surface code of distance 15", codes.surface(15)),
+    ]:
         two, one = (partial(_ours, code.check_matrix, threads) for threads in (2, 1))
         yield Comparison(
             Side(f"`distance`, {name}, two threads", two, 1), Side("One thread", one, 1), "code"

@@ -47,7 +47,7 @@ live tables may be higher. Each row marked as confirmed was checked by
 operator from the code's definition, and meets in the middle on syndromes to show that none is lighter.
 
 {above}
-"""
+"""  # noqa: E501
 
 
 class Row(NamedTuple):
@@ -123,7 +123,9 @@ def page(table: list[Row]) -> str:
         reiger=sum(row.burst_length == (row.n - row.k) // 4 for row in firsts),
         matched=len({row[:2] for row in table if row.distance_lower >= row.best_known}),
         shown=_table((row for row in table if row.n in SHOWN), with_check=False),
-        above=_table((row for row in table if row.distance_lower > row.best_known), with_check=True),
+        above=_table(
+            (row for row in table if row.distance_lower > row.best_known), with_check=True
+        ),
     )
 
 

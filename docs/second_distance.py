@@ -64,13 +64,17 @@ class Code:
             sums = (sums[:, :, None] ^ letters[qubits][:, None, :]).reshape(len(supports), -1)
         return sums
 
-    def _chunks(self, half: range, weight: int) -> Iterator[tuple[NDArray[np.int64], NDArray[np.uint64]]]:
+    def _chunks(
+        self, half: range, weight: int
+    ) -> Iterator[tuple[NDArray[np.int64], NDArray[np.uint64]]]:
         supports = itertools.combinations(half, weight)
         while some := list(itertools.islice(supports, max(1, _CHUNK // 3**weight))):
             array = np.array(some, np.int64).reshape(len(some), weight)
             yield array, self._syndromes(array)
 
-    def _operators_with(self, half: range, weight: int, wanted: NDArray[np.uint64]) -> dict[int, list[int]]:
+    def _operators_with(
+        self, half: range, weight: int, wanted: NDArray[np.uint64]
+    ) -> dict[int, list[int]]:
         found: dict[int, list[int]] = {}
         words = list(itertools.product("XYZ", repeat=weight))
         for supports, syndromes in self._chunks(half, weight):

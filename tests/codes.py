@@ -4,6 +4,7 @@ import math
 
 import flint
 import numpy as np
+from helpers import symplectic
 from qcrc import QuantumCRC, StabilizerCode
 from qcrc._quantum.search import _Generators
 
@@ -28,6 +29,27 @@ def shuffled(code, seed=0):
     """The code with its qubits in a random order, and so with no cyclic symmetry."""
     order = np.random.default_rng(seed).permutation(code.n)
     return StabilizerCode(code.check_matrix[:, np.concatenate([order, code.n + order])])
+
+
+def scrambled(rng, n, k, p, gates):
+    """Z on the first qudits, scrambled by transvections. Few of them leave a degenerate code."""
+    rows = np.eye(n - k, 2 * n, n, dtype=int)
+    for _ in range(gates):
+        v = rng.integers(p, size=(2, n)) * (rng.random(n) < 0.6)
+        rows = (rows + symplectic(rows, v.reshape(1, -1), p) * v.ravel()) % p
+    return StabilizerCode(rows, p)
+
+
+def padded(code, place):
+    """The code with one more qudit, fixed by a stabilizer of weight 1: a degenerate code."""
+    rows = np.insert(code.check_matrix, [place, code.n + place], 0, axis=1)
+    return StabilizerCode(np.vstack([rows, np.eye(1, 2 * code.n + 2, place, dtype=int)]), code.p)
+
+
+def redundant(rng, code):
+    """The code with three random sums of its generators put first."""
+    sums = rng.integers(code.p, size=(3, len(code.check_matrix))) @ code.check_matrix % code.p
+    return StabilizerCode(np.vstack([sums, code.check_matrix]), code.p)
 
 
 def css(hx, hz):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 
 import numpy as np
@@ -307,11 +308,15 @@ def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block
     for name, save in SAVED.items():
         path.write_bytes(save(text))
         assert cli(*command, path) == clean, name
-    for damaged, line in [("My data\n" + text, 1), (f"{lines[0]}\n\n{lines[1][:-2]}\n", 3)]:
-        path.write_text(damaged)
-        status, _, err = cli(*command, path)
-        assert status == 2
-        assert f"input.txt, line {line}: " in err
+    path.write_text("My data\n" + text)
+    if reader == "stabilizers":
+        assert cli(*command, path) == clean
+    else:
+        assert "input.txt, line 1: " in cli(*command, path)[2]
+    path.write_text(f"{lines[0]}\n\n{lines[1][:-2]}\n")
+    status, _, err = cli(*command, path)
+    assert status == 2
+    assert re.search(r"input\.txt[,:] line 3\b", err)
 
 
 @pytest.mark.parametrize(

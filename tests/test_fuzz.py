@@ -11,10 +11,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import qcrc
-from helpers import DATA, PAPER, SEARCHED
+import scipy.io
+import scipy.sparse
+from helpers import DATA, PAPER, SEARCHED, symplectic
 from hypothesis import given
 from hypothesis import strategies as st
 from qcrc._cli import main
+from qcrc._quantum import loading
 from qcrc._simulation.results import ResultsFile
 
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
@@ -90,6 +93,47 @@ def test_input_files(command, pieces):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "input")).write_bytes(b"".join(pieces))
         assert status([*command.split(), str(path)]) in (0, 1, 2)
+
+
+def sample_code_files():
+    rows, files = FIVE.check_matrix, []
+    for write in (
+        lambda file: np.save(file, rows),
+        lambda file: np.savez(file, hx=rows[:1, :5] * 0, hz=rows[:, 5:]),
+        lambda file: np.savetxt(file, rows, "%d", ","),
+        lambda file: scipy.sparse.save_npz(file, scipy.sparse.csr_array(rows), compressed=False),
+        lambda file: scipy.io.mmwrite(file, scipy.sparse.coo_array(rows), comment="Field: GF(2)"),
+        lambda file: scipy.io.mmwrite(file, rows[:, :5] + 1j * rows[:, 5:]),
+        lambda file: file.write(b"A title\nX0*Z1*Z2*X3\ng2: -IXZZX\n[1 0 1 0 0|0 0 0 1 1]\n"),
+    ):
+        write(file := io.BytesIO())
+        files.append(file.getvalue())
+    return files
+
+
+PATCHES = st.binary(max_size=3) | st.sampled_from(
+    [b"", b'"', b",", b";", b"\n", b"-1", b"nan", b"1e99", b"9999999999", b"[", b"]", b"|", b" "]
+)
+
+
+@st.composite
+def damaged(draw, samples):
+    data = draw(st.sampled_from(samples))
+    for _ in range(draw(st.integers(1, 3))):
+        place, length = draw(st.integers(0, len(data))), draw(st.integers(0, 8))
+        data = data[:place] + draw(PATCHES) + data[place + length :]
+    return data
+
+
+@pytest.mark.filterwarnings("ignore")
+@given(damaged(sample_code_files()))
+def test_code_files(data):
+    try:
+        found = loading.load([loading.File("code", data)], None, None)
+    except ValueError as error:
+        assert str(error).startswith("code: ")  # noqa: PT017
+    else:
+        assert not symplectic(found.independent, found.independent, found.p).any()
 
 
 @given(texts(*"019.e-:,", "log", "nan", "1e999999999", "1e-999999999"))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import qcrc
 import stim
+from codes import padded, scrambled
 from helpers import (
     DATA,
     FIVE_QUBIT,
@@ -51,21 +52,6 @@ def test_known_codes(code, burst, distance):
     assert (code.burst_length, code.distance()) == (burst, distance)
 
 
-def random_code(rng, n, k, p, gates):
-    """Z on the first qudits, scrambled by transvections. Few of them leave a degenerate code."""
-    rows = np.eye(n - k, 2 * n, n, dtype=int)
-    for _ in range(gates):
-        v = rng.integers(p, size=(2, n)) * (rng.random(n) < 0.6)
-        rows = (rows + symplectic(rows, v.reshape(1, -1), p) * v.ravel()) % p
-    return StabilizerCode(rows, p)
-
-
-def padded(code, place):
-    """The code with one more qudit, fixed by a stabilizer of weight 1: a degenerate code."""
-    rows = np.insert(code.check_matrix, [place, code.n + place], 0, axis=1)
-    return StabilizerCode(np.vstack([rows, np.eye(1, 2 * code.n + 2, place, dtype=int)]), code.p)
-
-
 def small_codes():
     rng = np.random.default_rng(6)
     qutrits = StabilizerCode.from_classical(qcrc.CRC("X^4+X^3+X^2+X+1", 5, 3).check_matrix, [1], 3)
@@ -83,7 +69,7 @@ def small_codes():
     for p, sizes in [(2, range(2, 10)), (3, range(2, 7))]:
         for n in sizes:
             for gates in (3, 12, 40, 41, 42, 43):
-                yield random_code(rng, n, rng.integers(1, min(n, 3)), p, gates)
+                yield scrambled(rng, n, rng.integers(1, min(n, 3)), p, gates)
 
 
 def check_collision(code, length):
@@ -143,7 +129,7 @@ def holds_logical(code, qubits):
     ("n", "k", "gates"), [(20, 2, 20), (24, 1, 200), (34, 3, 200), (40, 30, 200)]
 )
 def test_burst_lengths_of_larger_codes_agree_with_flint(n, k, gates):
-    code = random_code(np.random.default_rng(n), n, k, 2, gates)
+    code = scrambled(np.random.default_rng(n), n, k, 2, gates)
     b = code.burst_length
     pairs = ({q % n for s in (i, j) for q in range(s, s + b)} for i in range(n) for j in range(i))
     assert b == 0 or not any(holds_logical(code, pair) for pair in pairs)
@@ -212,13 +198,6 @@ def test_the_distance_does_not_depend_on_the_order_of_the_qubits():
         )
 
 
-def test_a_partial_distance_says_so():
-    with pytest.raises(qcrc.BudgetExceededError, match=r"partial.*between \d and \d"):
-        SEARCHED.distance(budget=10)
-    lower, upper = SEARCHED.distance_bounds(10)
-    assert lower < 6 <= upper
-
-
 @pytest.mark.parametrize(
     "error",
     [
@@ -251,12 +230,8 @@ def test_bad_arguments():
     qutrits = StabilizerCode([[1, 1, 0, 0]], p=3)
     for call, error, message in [
         (lambda: StabilizerCode(["XXII", "IIZZ", "ZIII"]), ValueError, "rows 0 and 2 anticommute"),
-        (
-            lambda: StabilizerCode(["XXII", "ZZZZ", "IIXX", "XXXX"]),
-            ValueError,
-            "row 3 is a combination of rows 0, 2",
-        ),
-        (lambda: StabilizerCode(["XXI", "III"]), ValueError, "row 1 is trivial"),
+        (lambda: StabilizerCode(["XXI", "ZZI", "YYI"]), ValueError, "row 2 is minus the product"),
+        (lambda: StabilizerCode(["III"]), ValueError, "every stabilizer is the identity"),
         (lambda: StabilizerCode(["XX", "ZZZ"]), ValueError, r"stabilizers\[1\] has length 3"),
         (lambda: StabilizerCode(["XX", "ZZ"]), ValueError, "k = 0"),
         (lambda: StabilizerCode([]), ValueError, "one or more rows"),
@@ -264,11 +239,7 @@ def test_bad_arguments():
         (lambda: StabilizerCode("XZZXI"), TypeError, "list"),
         (lambda: StabilizerCode([stim.PauliString("iXX")]), ValueError, "imaginary"),
         (lambda: StabilizerCode(["XX"], p=3), TypeError, "not a string"),
-        (
-            lambda: StabilizerCode.from_classical([[1, 1, 0], [1, 1, 0]], [1]),
-            ValueError,
-            "dependent",
-        ),
+        (lambda: StabilizerCode.from_classical([[1, 0], [0, 1]], []), ValueError, "k = 0"),
         (
             lambda: QuantumCRC("X^4+X+1", 16),
             ValueError,

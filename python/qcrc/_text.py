@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 _MARKS = (
@@ -10,6 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: A spreadsheet writes `#DIV/0!` and the like in place of a value, so those start no comment.
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|NAME\?|(?:NULL|NUM|REF|VALUE)!)")
 
 
 def encoding(start: bytes) -> str:
@@ -39,5 +42,6 @@ def decoded(blocks: Iterator[bytes]) -> Iterator[str]:
 def content(line: str) -> str:
     """A line without its comment, or nothing if it holds no more than padding."""
     # Spreadsheets pad an empty row with separators; joined files keep their marks.
-    kept = line.replace("\ufeff", "").partition("#")[0]
+    kept = line.replace("\ufeff", "")
+    kept = _COMMENT.split(kept, maxsplit=1)[0]
     return kept if kept.strip().strip(' \t,;"\x1a') else ""

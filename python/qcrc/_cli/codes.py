@@ -30,7 +30,9 @@ def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
 def read_code(arguments: Namespace) -> StabilizerCode:
     if (arguments.hx is None) != (arguments.hz is None):
         raise ValueError("--hx and --hz go together")
-    paths = [path for path in (arguments.stabilizers, arguments.hx, arguments.hz) if path is not None]
+    paths = [
+        path for path in (arguments.stabilizers, arguments.hx, arguments.hz) if path is not None
+    ]
     if not paths and (arguments.prime, arguments.layout) != (None, None):
         raise ValueError("--prime and --layout go with a code's file only")
     if arguments.g is not None:

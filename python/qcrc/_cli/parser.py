@@ -89,13 +89,19 @@ def grid(text: str) -> list[float]:
 
 
 def _add_code(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the code: --interleaved, or --g and --n, or --stabilizers, or --hx and --hz")
+    group = parser.add_argument_group(
+        "the code: --interleaved, or --g and --n, or --stabilizers, or --hx and --hz"
+    )
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument(
         "--interleaved", type=wholes, metavar="M,C,K", help="K blocks of M qubits, shift CK"
     )
     choice.add_argument("--g", help="a divisor of X^N+1, as in X^4+X+1 or 0x13")
-    choice.add_argument("--stabilizers", metavar="FILE", help="Pauli strings or a matrix: text, Matrix Market, .npy or .npz")
+    choice.add_argument(
+        "--stabilizers",
+        metavar="FILE",
+        help="Pauli strings or a matrix: text, Matrix Market, .npy or .npz",
+    )
     choice.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code")
     group.add_argument("--hz", metavar="FILE", help="its Z checks")
     group.add_argument("--prime", type=whole, metavar="P", help="the file's field; default: 2")
@@ -228,7 +234,9 @@ def _build() -> argparse.ArgumentParser:
     search = command("search", codes.search)
     search.add_argument("n", type=whole, metavar="N")
     search.add_argument("k", type=whole, metavar="K")
-    search.add_argument("--by", choices=("burst", "distance"), default="burst", help="what counts first")
+    search.add_argument(
+        "--by", choices=("burst", "distance"), default="burst", help="what counts first"
+    )
     search.add_argument("--budget", type=whole, help="the most codes to try")
     search.add_argument("--seed", type=whole, default=0)
 

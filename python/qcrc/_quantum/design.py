@@ -1,4 +1,4 @@
-"""The sizes, generator and shifts of a quantum CRC code, checked, and the engine that suits them."""
+"""The sizes, generator and shifts of a quantum CRC code, checked, and its engine."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def family_sizes(m: int, c: int, k: int) -> tuple[int, int, int]:
 
 @dataclass(frozen=True)
 class Design:
-    """A quantum CRC code. Its matrices, and the `g` of a long one, are built only when asked for."""
+    """A quantum CRC code. Its matrices, and the `g` of a long one, are built on demand."""
 
     n: int
     k: int

@@ -68,7 +68,7 @@ class Redundancy:
         return np.asarray((expected == syndromes).all(axis=1))
 
     def widened(self, decoder: Kernel) -> Kernel:
-        """A decoder of the basis, made to take whole syndromes. It flags those that no error has."""
+        """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""
         if isinstance(decoder, _core.Kernel | _core.ConfidenceKernel):
             return decoder.widened(*self._maps)
         assert isinstance(decoder, ArrayKernel)

@@ -36,7 +36,7 @@ def _is_matrix(value: object) -> bool:
 
 def prime_of(p: object, *values: object) -> int:
     """The field's size: that of any galois arrays among `values`, or else `p`."""
-    if hasattr(p, "__len__") and not isinstance(p, str) or _is_matrix(p):
+    if (hasattr(p, "__len__") and not isinstance(p, str)) or _is_matrix(p):
         raise TypeError(
             "p must be a prime; for a pair of check matrices, use StabilizerCode.css(hx, hz)"
         )
@@ -82,7 +82,7 @@ def _table_operators(frame: Any) -> list[Any] | None:
     if frame.ndim == 2 and not any(map(notation.is_written, cells.flat)):
         return None
     if len(header) == 1:
-        operators = cells[:, 0].tolist()
+        operators: list[Any] = cells[:, 0].tolist()
     elif all(isinstance(cell, str) and len(cell.strip()) == 1 for cell in cells.flat):
         operators = ["".join(row) for row in cells]
     else:
@@ -114,7 +114,7 @@ def whole_numbers(name: str, value: Any) -> Any:
 
 def matrix(name: str, value: Any, p: int, columns_per_qubit: int) -> Rows:
     """A checked copy of a matrix: dense, sparse or a table, of integers or of whole floats."""
-    shape = getattr(value, "shape", ())
+    shape: tuple[int, ...] = getattr(value, "shape", ())
     if len(shape) == 2:
         symplectic.check_size(shape[0], shape[1] // columns_per_qubit, p)
     if _is_matrix(value):

@@ -148,7 +148,7 @@ def numbers(name: str, text: str, p: int) -> Rows:
 
 
 def common_length(texts: Sequence[str]) -> int | None:
-    """The qubits of some operators: those of the first that shows them all, or up to the last named."""
+    """The qubits of some operators: of the first that shows all, or up to the last named."""
     last = None
     for text in map(compact, texts):
         if _INDEXED.fullmatch(text):

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 Pauli: TypeAlias = "str | ArrayLike | stim.PauliString"
 
 #: Word operations: a few seconds.
-DISTANCE_BUDGET = 2 * 10**9
+DISTANCE_BUDGET = 3 * 10**9
 
 
 class StabilizerCode(Value):
@@ -52,9 +52,7 @@ class StabilizerCode(Value):
     (5, 1, 1, 3)
     """
 
-    def __init__(
-        self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS
-    ) -> None:
+    def __init__(self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS) -> None:
         self._start_from(generators.checked(inputs.stabilizers(stabilizers, p)))
 
     def _start(
@@ -108,7 +106,7 @@ class StabilizerCode(Value):
         """The code in a file: text, Matrix Market, `.npy` or `.npz`. Nothing is unpickled.
 
         Args:
-            path: The generators, or else `hx`. docs/quantum.md describes the formats.
+            path: The generators, or else `hx`. docs/code-files.md describes the formats.
             hz_path: The file of `hz`, for a CSS code.
             p: The size of the field, where the file does not say. By default 2.
             layout: The order of a matrix's `2n` columns: X and then Z (`"halves"`), or X and Z for
@@ -129,9 +127,9 @@ class StabilizerCode(Value):
         from . import loading
 
         files = []
-        for name in map(os.fspath, [path] if hz_path is None else [path, hz_path]):
-            with open(name, "rb") as stream:
-                files.append(loading.File.read(name, stream))
+        for name in [path] if hz_path is None else [path, hz_path]:
+            with open(os.fspath(name), "rb") as stream:
+                files.append(loading.File.read(os.fspath(name), stream))
         return StabilizerCode._of(loading.load(files, p, layout))
 
     @staticmethod

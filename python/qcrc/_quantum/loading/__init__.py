@@ -68,12 +68,12 @@ def _in_halves(contents: Contents, layout: str | None) -> Written:
     if layout == "alternating":
         return alternating
     commuting = [w for w in (halves, alternating) if generators.first_clash(w.rows, p) is None]
-    if len(commuting) == 2 and contents.columns == "either":
-        if not np.array_equal(halves.rows, alternating.rows):
-            raise ValueError(
-                "the rows commute both as (X | Z) and with X and Z columns alternating; "
-                "give layout, as 'halves' or 'alternating'"
-            )
+    is_ambiguous = len(commuting) == 2 and not np.array_equal(halves.rows, alternating.rows)
+    if is_ambiguous and contents.columns == "either":
+        raise ValueError(
+            "the rows commute both as (X | Z) and with X and Z columns alternating; "
+            "give layout, as 'halves' or 'alternating'"
+        )
     return commuting[0] if commuting else halves
 
 

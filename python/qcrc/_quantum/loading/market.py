@@ -28,13 +28,16 @@ def _prime(text: str, p: int | None) -> int:
 
 
 def _plain(banner: str, body: str) -> bytes:
-    """The file as SciPy needs it. Its reader cuts a number short at a symbol that it does not expect,
-    and passes over the rest of a line, so both are checked here."""
+    """The file as SciPy needs it.
+
+    Its reader cuts a number short at a symbol that it does not expect, and passes over the rest of
+    a line, so both are checked here.
+    """
     # Read as an integer, 0.5 would be 0.
     kinds = banner.lower().replace("integer", "real").replace("unsigned-", "")
-    words = re.sub("[,;\"]", " ", kinds).split()
+    words = re.sub('[,;"]', " ", kinds).split()
     lines = [
-        re.sub("[,;\"]", " ", line).split()
+        re.sub('[,;"]', " ", line).split()
         for line in body.split("\n")
         if not line.lstrip('" \t').startswith(("%", "#"))
     ]

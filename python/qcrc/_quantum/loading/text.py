@@ -3,6 +3,7 @@
 A line that cannot be read is an error, unless it stands above the rows and is plainly a title.
 """
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ _LABEL = re.compile(r"""\s*([\w ]+[:=]|"?[0-9]+"?[,;\s.)])(?=[\s"'+−-]*[IXYZ_]
 _NESTED = re.compile(r"\s*(\w+\s*=\s*)?((np\.|numpy\.)?array\()?(?=\[\s*\[)")
 _DECIMAL_COMMAS = re.compile(r'("?-?[0-9]+,0+"?([;\s]+|$))+')
 _CELLS = re.compile(r"[,;\t]")
+#: A number or a letter that stands alone in a cell.
+_ENTRY = re.compile(r'(?<![^\s,;"])(?:-?[0-9][0-9.eE+]*|[IXYZ])(?![^\s,;"])')
 
 
 class Line(NamedTuple):
@@ -44,6 +47,12 @@ def _is_title(text: str) -> bool:
     return is_rule or is_wordy or any(foreign_share(word) > 1 / 2 for word in words)
 
 
+def _is_damaged_row(text: str, below: str) -> bool:
+    """Whether a line has the entries of the next but for one, as `NaN,0,0,1` has."""
+    own, usual = (len(_ENTRY.findall(line)) for line in (text, below))
+    return own >= 2 and own in (usual, usual - 1)
+
+
 def _is_column_header(text: str, below: str, p: int) -> bool:
     """Whether a line names the columns, as `0,1,2,3` or `x0,x1,z0,z1` do."""
     if notation.is_indexed(text):
@@ -58,7 +67,9 @@ def _is_column_header(text: str, below: str, p: int) -> bool:
 
 def _below_titles(lines: list[Line], p: int) -> list[Line]:
     first = 0
-    while first + 1 < len(lines) and _is_title(lines[first].text):
+    for line, below in itertools.pairwise(lines):
+        if not _is_title(line.text) or _is_damaged_row(line.text, below.text):
+            break
         first += 1
     if first + 1 < len(lines) and _is_column_header(lines[first].text, lines[first + 1].text, p):
         first += 1
@@ -97,9 +108,8 @@ def _rows_of(line: str) -> list[str]:
         parts = text.split(";") if has_rows else [text]
     else:
         parts = _CELLS.split(text)
-        if notation.is_indexed(text) and text.count('"') + text.count("'") <= 2:
-            parts = [text]
-        elif any(len(notation.compact(part)) == 1 for part in parts):
+        is_product = notation.is_indexed(text) and text.count('"') + text.count("'") <= 2
+        if is_product or any(len(notation.compact(part)) == 1 for part in parts):
             parts = [text]
     return [part for part in parts if notation.compact(part)]
 

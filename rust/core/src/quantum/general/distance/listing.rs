@@ -85,7 +85,10 @@ impl Normalizer {
                 control.advance(0)?;
             }
         }
-        ensure!(free.is_empty(), "the generators and logical operators are dependent");
+        ensure!(
+            free.is_empty() && !groups.is_empty(),
+            "the generators and logical operators are dependent"
+        );
         let (mut sums, mut next) = (Vec::new(), Vec::new());
         for &[x, z] in &groups {
             sums.push([x, z]);
@@ -230,7 +233,8 @@ impl InformationSet {
         let mut costs = vec![Vec::new(), last_loop.collect()];
         for more in 2..=level {
             let mut from = vec![0.0; count + 1];
-            for i in (0..count).rev() {
+            // As in `list_in`, an operator is skipped if too few are left after it.
+            for i in (0..(count + 1).saturating_sub(more)).rev() {
                 from[i] = from[i + 1] + costs[more - 1][self.next[i]];
             }
             costs.push(from);
