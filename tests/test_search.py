@@ -1,9 +1,9 @@
 """The search, against trying every code."""
 
+import csv
 import itertools
-import re
-from pathlib import Path
 
+import best_codes
 import pytest
 import qcrc
 from helpers import table
@@ -28,11 +28,25 @@ def test_nothing_beats_an_exhaustive_search(n, k):
     shifts = range(1, (n + 1) // 2)
     sets = [s for size in range(len(shifts) + 1) for s in itertools.combinations(shifts, size)]
     codes = [QuantumCRC(g, n, s) for g in qcrc.divisors(n) if g.degree == n - k for s in sets]
-    best = search(n, k)
+    merits = [(code.burst_length, code.distance()) for code in codes]
+    best, farthest = search(n, k), search(n, k, by="distance")
     assert best.search_report.best_distance
-    assert (best.burst_length, best.distance()) == max(
-        (code.burst_length, code.distance()) for code in codes
-    )
+    assert farthest.search_report.best_distance
+    assert (best.burst_length, best.distance()) == max(merits)
+    assert (farthest.burst_length, farthest.distance()) == max(merits, key=lambda m: m[::-1])
+
+
+def test_a_search_by_distance_gives_up_burst_length():
+    by_burst, by_distance = search(27, 3), search(27, 3, by="distance")
+    assert (by_burst.distance(), by_distance.distance()) == (3, 7)
+    assert by_burst.burst_length > by_distance.burst_length
+    with pytest.raises(ValueError, match="'burst' or 'distance'"):
+        search(27, 3, by="weight")
+
+
+def test_a_small_budget_gives_a_dense_code_and_claims_no_best_distance():
+    assert len(search(105, 21, budget=2000).shifts) > 10
+    assert not search(35, 7, budget=20).search_report.best_distance
 
 
 def test_a_sampled_search_says_so_and_depends_on_its_seed_alone(level):
@@ -57,17 +71,26 @@ def test_progress_goes_to_standard_error(capsys):
     assert (out, "codes" in err) == ("", True)
 
 
-def test_the_page_of_best_codes_is_true():
-    page = (Path(__file__).parents[1] / "docs" / "best-codes.md").read_text()
-    rows = re.findall(
-        r"^\| (\d+) \| (\d+) \| (0x\w+) \| ([\d,]+) \| (\d+) \| (\d+)(?:–(\d+))? \| (yes|no) ",
-        page,
-        re.M,
-    )
-    assert len(rows) == page.count("| 0x") > 500
-    for n, k, g, shifts, burst, lower, upper, meets in rows:
-        code = QuantumCRC(g, int(n), map(int, shifts.split(",")))
-        assert (code.k, code.burst_length) == (int(k), int(burst))
-        assert (meets == "yes") == (code.burst_length == qcrc.bounds.quantum_reiger(code.n, code.k))
-        low, high = code.distance_bounds(10**6)
-        assert max(low, int(lower)) <= min(high, int(upper or lower))
+def test_the_table_of_best_codes_is_true():
+    with open(best_codes.DOCS / "best-codes.csv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    known, parsed = best_codes.best_known(), []
+    assert len(rows) > 500
+    for text in rows:
+        row = best_codes.Row(**{key: _typed(key, value) for key, value in text.items()})
+        code = QuantumCRC(row.g, row.n, map(int, row.shifts.split()))
+        assert (code.k, code.burst_length) == (row.k, row.burst_length)
+        assert row.best_known == known[row.n, row.k]
+        # More work narrows the bounds, so these hold the table's, and equal them where they meet.
+        lower, upper = code.distance_bounds(10**7, threads=1)
+        assert lower <= row.distance_lower <= row.distance_upper <= upper
+        assert (row.confirmed is not None) == (row.distance_lower > row.best_known)
+        parsed.append(row)
+    page = (best_codes.DOCS / "best-codes.md").read_text(encoding="utf-8")
+    assert page == best_codes.page(parsed)
+
+
+def _typed(column, text):
+    if column in ("by", "g", "shifts"):
+        return text
+    return int(text) if text.isdigit() else {"True": True, "False": False, "": None}[text]
