@@ -9,6 +9,7 @@ import decoders
 import distance
 import frames
 import interleaved
+import interrupts
 import numpy as np
 import qcrc
 import real_noise
@@ -31,7 +32,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration]
 TABLES += [frames.new_lengths, frames.soft_errors]
-TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs]
+TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 
 
 def _figure(value: float) -> str:

@@ -9,7 +9,11 @@ from pathlib import Path
 
 import flint
 import numpy as np
+import pytest
 import qcrc
+
+unix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals or a shell")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits or devices")
 
 DATA = Path(__file__).parent / "data"
 PAPER = qcrc.QuantumCRC.interleaved(5, 1, 7)
@@ -42,7 +46,7 @@ EXTREME_CHANNELS = [qcrc.MarkovChannel(0.3, 1), qcrc.MarkovChannel(1, 0), qcrc.M
 
 
 def table(name):
-    with open(DATA / name) as file:
+    with open(DATA / name, encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -153,13 +157,15 @@ def within_noise(count, trials, probability, sigmas=5):
 
 def python(source, memory=None, **environment):
     """Runs a program in a new interpreter, with at most `memory` bytes, and returns its output."""
+    if memory and sys.platform != "linux":
+        pytest.skip("needs Linux's limit on address space")
     cap = f"import resource; resource.setrlimit(resource.RLIMIT_AS, ({memory}, {memory}))\n"
     done = subprocess.run(
         [sys.executable, "-c", cap + source if memory else source],
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=300,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"} | environment,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout

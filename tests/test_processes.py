@@ -1,13 +1,20 @@
 """Forks, threads, signals, pickles and imports."""
 
+import contextlib
 import copy
+import io
+import os
 import pickle
 import sys
+import threading
+import time
+import types
 
 import numpy as np
 import pytest
 import qcrc
-from helpers import DATA, FIVE_QUBIT, PAPER, SEARCHED, python
+from helpers import DATA, FIVE_QUBIT, PAPER, SEARCHED, python, unix_only
+from qcrc import _checks, _progress
 
 SET_UP = """
 import os, signal, sys, threading, time
@@ -17,6 +24,7 @@ code, channel = QuantumCRC.interleaved(5, 1, 7), MarkovChannel(0.03, 0.5)
 """
 
 
+@unix_only
 def test_a_forked_child_can_use_threads_and_draws_its_own_seed():
     lines = python(
         SET_UP
@@ -34,6 +42,7 @@ for _ in range(2):
     assert lines[0] != lines[1]
 
 
+@unix_only
 @pytest.mark.parametrize(
     "call",
     [
@@ -43,6 +52,7 @@ for _ in range(2):
         "search(63, 21, budget=10**12)",
         "QuantumCRC(Polynomial('X^101+1') // 3, 101, [1, 4, 9, 16, 25, 36, 47]).distance(10**18)",
         "exact_infidelity(QuantumCRC.interleaved(13, 3, 10**6), channel)",
+        "CRC(Polynomial('X^200+1') + 3**120 * 2, 4000).distance(budget=2**62)",
     ],
 )
 def test_ctrl_c_stops_endless_work(call):
@@ -61,6 +71,74 @@ except KeyboardInterrupt:
         )
         == "stopped\n"
     )
+
+
+@unix_only
+def test_a_value_error_from_a_signal_handler_is_raised():
+    source = """
+def handler(*_):
+    raise ValueError("from the handler")
+decoder = MarkovDecoder(QuantumCRC.interleaved(11, 2, 40), channel)
+rows = np.random.default_rng(0).integers(2, size=(10**5, 400), dtype=np.uint8)
+signal.signal(signal.SIGALRM, handler)
+signal.setitimer(signal.ITIMER_REAL, 0.3)
+try:
+    decoder.decode_batch(rows)
+except ValueError as error:
+    print(error)
+"""
+    assert python(SET_UP + source) == "from the handler\n"
+
+
+def test_writing_to_the_input_during_a_batch_harms_only_the_answers():
+    rows, stop = np.zeros((50_000, 2112), np.uint8), threading.Event()
+
+    def scribble():
+        while not stop.is_set():
+            rows[::7, ::5] ^= 1
+            rows[-1, -1] ^= 2
+
+    crc, outcomes = qcrc.CRC(0x100A00805, 2112), 0
+    (thread := threading.Thread(target=scribble)).start()
+    try:
+        while outcomes < 3:
+            with contextlib.suppress(ValueError):
+                assert crc.correct_batch(rows)[0].max() <= 1
+                outcomes += 1
+    finally:
+        stop.set()
+        thread.join()
+
+
+class Notebook(io.StringIO):
+    __module__ = "ipykernel.iostream"
+
+
+@pytest.mark.parametrize("progress", [None, True])
+def test_any_standard_error_will_do(monkeypatch, progress):
+    (closed := io.StringIO()).close()
+    expected = qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1)
+    for stream in (None, types.SimpleNamespace(write=len), closed):
+        monkeypatch.setattr(sys, "stderr", stream)
+        assert qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1, progress=progress) == expected
+
+
+def test_a_notebook_gets_a_bar_and_a_file_does_not(monkeypatch):
+    for stream, wanted in (Notebook(), True), (io.StringIO(), False):
+        monkeypatch.setattr(sys, "stderr", stream)
+        with _progress.bar(10, "shots", None) as report:
+            time.sleep(1.1)
+            report(5)
+        assert ("50%" in stream.getvalue()) == wanted
+
+
+def test_the_default_threads_follow_the_variable_and_the_quota(monkeypatch):
+    monkeypatch.setenv("PYTHON_CPU_COUNT", "3")
+    assert (_checks.threads(None), _checks.threads(5)) == (3, 5)
+    monkeypatch.setenv("PYTHON_CPU_COUNT", "default")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(999), raising=False)
+    monkeypatch.setattr(qcrc._core, "available_cores", lambda: 7)
+    assert _checks.threads(None) == 7
 
 
 def objects():
@@ -138,3 +216,10 @@ def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "stim", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[stim\]"'):
         PAPER.memory_circuit(0.1)
+
+
+def test_equality_compares_the_generators_and_not_the_design():
+    made = qcrc.QuantumCRC.interleaved(21, 2, 1)
+    same = qcrc.QuantumCRC(made.g, 21, [2])
+    assert (made == same, made.designed_burst_length, same.designed_burst_length) == (True, 2, 5)
+    assert qcrc.StabilizerCode(FIVE_QUBIT) != qcrc.StabilizerCode(FIVE_QUBIT[::-1])

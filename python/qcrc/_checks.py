@@ -1,15 +1,19 @@
 """Checks on scalar arguments. Each returns a plain value, or raises an error that names it."""
 
+import functools
 import importlib
 import math
 import numbers
 import operator
 import os
 import reprlib
+import sys
 from types import ModuleType
 from typing import SupportsIndex, TypeVar
 
 import numpy as np
+
+from . import _core
 
 T = TypeVar("T")
 
@@ -78,13 +82,22 @@ def seed(value: object) -> int:
     return integer("seed", value, 0, 2**64 - 1)
 
 
+@functools.cache
+def _cores_within_quota(allowed: int) -> int:
+    """Reading the quota takes longer than a small batch, so it is read once for each affinity."""
+    return min(allowed, _core.available_cores())
+
+
 def threads(value: object = None) -> int:
     """The thread count, or for None every core that the process may use."""
     if value is not None:
         return min(integer("threads", value, 1), _MAX_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    # Python honours these two from 3.13 on, and only in `os.cpu_count`.
+    wanted = str(sys._xoptions.get("cpu_count") or os.environ.get("PYTHON_CPU_COUNT", ""))
+    if wanted.isdecimal() and int(wanted) > 0:
+        return min(int(wanted), _MAX_THREADS)
+    has_affinity = hasattr(os, "sched_getaffinity")
+    return _cores_within_quota(len(os.sched_getaffinity(0)) if has_affinity else _MAX_THREADS)
 
 
 def matrix_size(what: str, rows: int, columns: int) -> None:

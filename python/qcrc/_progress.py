@@ -9,17 +9,27 @@ from . import _checks
 Report = Callable[[int], object]
 
 
+def _is_watched() -> bool:
+    """Whether standard error is a terminal or a notebook."""
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        return True
+    ipython = sys.modules.get("IPython")
+    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
+        return True
+    try:
+        return bool(sys.stderr.isatty())
+    except (AttributeError, ValueError, OSError):
+        return False
+
+
 @contextmanager
 def bar(total: int, unit: str, show: bool | None) -> Iterator[Report]:
     """Yields a function that takes the work done so far.
 
-    With `show=None` the bar appears on a terminal, once the work has taken a second.
+    With `show=None` the bar appears on a terminal or in a notebook, after a second.
     """
-    if show is None:
-        wanted = sys.stderr is not None and sys.stderr.isatty()
-    else:
-        wanted = _checks.flag("progress", show)
-    if not wanted:
+    wanted = _is_watched() if show is None else _checks.flag("progress", show)
+    if not wanted or not hasattr(sys.stderr, "write") or getattr(sys.stderr, "closed", False):
         yield lambda done: None
         return
     from tqdm import tqdm

@@ -25,7 +25,8 @@ class Kernel(Protocol):
     def output_bits(self) -> int: ...
     def apply(
         self, rows: Rows, output: Rows, flags: NDArray[Any], packed: bool, threads: int
-    ) -> None: ...
+    ) -> bool:
+        """Fills `output` and `flags`. False if an unpacked binary row holds another value."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,10 @@ class ArrayKernel:
     output_bits: int
     function: Callable[[NDArray[np.int64]], tuple[NDArray[Any], Flags | bool]]
 
-    def apply(self, rows: Rows, output: Rows, flags: Rows, packed: bool, threads: int) -> None:
+    def apply(self, rows: Rows, output: Rows, flags: Rows, packed: bool, threads: int) -> bool:
         result, flags[:] = self.function(rows.reshape(-1, self.input_bits).astype(np.int64))
         output[:] = result.ravel()
+        return True
 
 
 def pack(rows: Rows) -> Rows:
@@ -179,17 +181,18 @@ def apply_with(
     width = (kernel.output_bits + 7) // 8 if packed else kernel.output_bits
     output, flags = np.empty((len(array), width), np.uint8), np.empty(len(array), flag)
 
-    if p == 2 and array.flags.c_contiguous and array.dtype in (np.uint8, np.bool_):
-        try:
-            kernel.apply(array.view(np.uint8).ravel(), output.ravel(), flags, packed, count)
-            return output, flags
-        except ValueError:
-            pass  # The kernel met a value other than 0 or 1; the loop below finds and names it.
+    is_ready = p == 2 and array.flags.c_contiguous and array.dtype in (np.uint8, np.bool_)
+    if is_ready and kernel.apply(
+        array.view(np.uint8).ravel(), output.ravel(), flags, packed, count
+    ):
+        return output, flags
+    # The rows need converting, or hold a value other than 0 or 1, which this finds and names.
     step = max(1, _SLAB // array.shape[1])
     for first in range(0, len(array), step):
         part = slice(first, first + step)
         slab = _narrowed(name, array[part], 256 if packed else p, first)
-        kernel.apply(slab.ravel(), output[part].ravel(), flags[part], packed, count)
+        if not kernel.apply(slab.ravel(), output[part].ravel(), flags[part], packed, count):
+            raise ValueError(f"{name} changed during the call")
     return output, flags
 
 

@@ -18,10 +18,7 @@ enum Buffer<'py> {
 
 #[pyfunction]
 pub fn multiply<'py>(py: Python<'py>, a: &[u8], b: &[u8]) -> PyResult<Bytes<'py>> {
-    Ok(to_bytes(
-        py,
-        &run(py, 1, None, |control| gf2::multiply(&to_words(a), &to_words(b), control))?,
-    ))
+    to_bytes(py, &run(py, 1, None, |control| gf2::multiply(&to_words(a)?, &to_words(b)?, control))?)
 }
 
 #[pyclass(frozen, module = "qcrc._core")]
@@ -31,7 +28,7 @@ pub struct Modulus(gf2::Modulus);
 impl Modulus {
     #[new]
     fn new(g: &[u8]) -> PyResult<Self> {
-        gf2::Modulus::new(&to_words(g)).map(Self).map_err(raise)
+        to_words(g).and_then(|g| gf2::Modulus::new(&g)).map(Self).map_err(raise)
     }
 
     fn remainder<'py>(&self, py: Python<'py>, data: Buffer<'py>) -> PyResult<Bytes<'py>> {
@@ -39,17 +36,17 @@ impl Modulus {
             Buffer::Bytes(bytes) => bytes.as_bytes(),
             Buffer::Array(array) => array.as_slice()?,
         };
-        Ok(to_bytes(py, &run(py, 1, None, |control| self.0.remainder(data, control))?))
+        to_bytes(py, &run(py, 1, None, |control| self.0.remainder(data, control))?)
     }
 
     fn divmod<'py>(&self, py: Python<'py>, a: &[u8]) -> PyResult<(Bytes<'py>, Bytes<'py>)> {
         let (quotient, remainder) =
-            run(py, 1, None, |control| self.0.divmod(&to_words(a), control))?;
-        Ok((to_bytes(py, &quotient), to_bytes(py, &remainder)))
+            run(py, 1, None, |control| self.0.divmod(&to_words(a)?, control))?;
+        Ok((to_bytes(py, &quotient)?, to_bytes(py, &remainder)?))
     }
 
     fn powers<'py>(&self, py: Python<'py>, first: &[u8], count: usize) -> PyResult<Bytes<'py>> {
-        Ok(to_bytes(py, &run(py, 1, None, |_| self.0.powers(&to_words(first), count))?))
+        to_bytes(py, &run(py, 1, None, |control| self.0.powers(&to_words(first)?, count, control))?)
     }
 }
 
@@ -60,7 +57,7 @@ pub struct Crc(classical::Crc);
 impl Crc {
     #[new]
     fn new(g: &[u8], n: usize) -> PyResult<Self> {
-        classical::Crc::new(&to_words(g), n).map(Self).map_err(raise)
+        to_words(g).and_then(|g| classical::Crc::new(&g, n)).map(Self).map_err(raise)
     }
 
     fn burst_length(&self, py: Python<'_>) -> PyResult<usize> {
@@ -100,6 +97,6 @@ impl Crc {
     }
 
     fn corrector(&self, py: Python<'_>, burst: usize, cyclic: bool) -> PyResult<Kernel> {
-        run(py, 1, None, |_| self.0.corrector(burst, cyclic)).map(Kernel)
+        run(py, 1, None, |control| self.0.corrector(burst, cyclic, control)).map(Kernel)
     }
 }

@@ -120,7 +120,8 @@ fn mismatch() -> qcrc_core::Error {
 impl Frames {
     #[new]
     fn new(values: [Vec<u8>; 3], refin: bool, refout: bool, little_endian: bool) -> PyResult<Self> {
-        let [g, init, xorout] = &values.map(|value| to_words(&value));
+        let [g, init, xorout] = values.map(|value| to_words(&value).map_err(raise));
+        let (g, init, xorout) = (&g?, &init?, &xorout?);
         let model = Model::new(&Parameters { g, init, refin, refout, xorout, little_endian });
         Ok(Self(Repairer::new(model.map_err(raise)?)))
     }
@@ -178,11 +179,12 @@ impl Frames {
         bits: Option<usize>,
         value: Option<&[u8]>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let (py, buffer, value) = (data.py(), Buffer::require(data)?, value.map(to_words));
+        let (py, buffer) = (data.py(), Buffer::require(data)?);
+        let value = value.map(to_words).transpose().map_err(raise)?;
         let data = Bits::new(buffer.bytes(), bits).map_err(raise)?;
         let sum =
             run(py, 1, None, |control| self.0.model.checksum(data, value.as_deref(), control))?;
-        Ok(to_bytes(py, &sum))
+        to_bytes(py, &sum)
     }
 
     fn _check(&self, frame: &Bound<'_, PyAny>, bits: Option<usize>) -> PyResult<bool> {

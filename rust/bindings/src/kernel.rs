@@ -3,6 +3,7 @@
 use crate::run::{raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
+use qcrc_core::Error;
 use qcrc_core::batch::{self, RowMap};
 use qcrc_core::quantum::{self, Confidences, Corrections, Widened};
 use std::sync::Arc;
@@ -37,6 +38,7 @@ macro_rules! row_map_class {
                 map.map(Self::new).map_err(raise)
             }
 
+            /// Returns false if an unpacked row holds a value other than 0 or 1.
             fn apply(
                 &self,
                 py: Python<'_>,
@@ -45,11 +47,14 @@ macro_rules! row_map_class {
                 mut flags: PyReadwriteArray1<$flag>,
                 packed: bool,
                 threads: usize,
-            ) -> PyResult<()> {
+            ) -> PyResult<bool> {
                 let (rows, output, flags) =
                     (rows.as_slice()?, output.as_slice_mut()?, flags.as_slice_mut()?);
                 run(py, threads, None, |control| {
-                    batch::apply(&*self.0, rows, output, flags, packed, control)
+                    match batch::apply(&*self.0, rows, output, flags, packed, control) {
+                        Err(Error::NotBinary) => Ok(false),
+                        outcome => outcome.map(|()| true),
+                    }
                 })
             }
         }

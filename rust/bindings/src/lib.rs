@@ -54,6 +54,12 @@ mod _core {
     #[pymodule_export]
     const MISSED: u8 = qcrc_core::simulate::MISSED;
 
+    /// The cores that the process may use, within any quota of its control group.
+    #[pyfunction]
+    fn available_cores() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+
     #[pyfunction]
     fn simd_level() -> &'static str {
         simd::level().name()

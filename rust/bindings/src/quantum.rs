@@ -68,18 +68,18 @@ pub struct Stabilizer {
 impl Stabilizer {
     #[new]
     fn new(py: Python<'_>, operators: &[u8], n: u32, r: usize, g: Option<&[u8]>) -> PyResult<Self> {
-        let code = run(py, 1, None, |_| {
-            quantum::Stabilizer::new(Matrix::from_packed(operators, 2 * n as usize)?, r)
+        let code = run(py, 1, None, |control| {
+            quantum::Stabilizer::new(Matrix::from_packed(operators, 2 * n as usize)?, r, control)
         })?;
-        Ok(Self { code, g: g.map(to_words) })
+        Ok(Self { code, g: g.map(to_words).transpose().map_err(raise)? })
     }
 
-    fn syndromes(&self) -> Kernel {
-        Kernel::new(self.code.syndromes())
+    fn syndromes(&self) -> PyResult<Kernel> {
+        self.code.syndromes().map(Kernel::new).map_err(raise)
     }
 
-    fn classes(&self) -> Kernel {
-        Kernel::new(self.code.classes())
+    fn classes(&self) -> PyResult<Kernel> {
+        self.code.classes().map(Kernel::new).map_err(raise)
     }
 
     fn burst_length(&self, py: Python<'_>, threads: usize) -> PyResult<usize> {
@@ -92,7 +92,7 @@ impl Stabilizer {
         length: usize,
     ) -> PyResult<Option<[Bound<'py, PyBytes>; 2]>> {
         let pair = run(py, 1, None, |control| self.code.collision(length, control))?;
-        Ok(pair.map(|pair| pair.map(|pauli| to_bytes(py, &pauli))))
+        pair.map(|[first, second]| Ok([to_bytes(py, &first)?, to_bytes(py, &second)?])).transpose()
     }
 
     /// The bounds, and a Pauli row that has the weight of the upper one.
@@ -105,7 +105,7 @@ impl Stabilizer {
     ) -> PyResult<(usize, usize, Bound<'py, PyBytes>)> {
         let (found, pauli) =
             run(py, threads, progress, |control| self.code.distance(budget, control))?;
-        Ok((found.lower, found.upper, to_bytes(py, &pauli)))
+        Ok((found.lower, found.upper, to_bytes(py, &pauli)?))
     }
 
     fn burst_decoder(&self, py: Python<'_>, burst: usize, threads: usize) -> PyResult<Kernel> {
@@ -140,13 +140,13 @@ pub fn row_reduce<'py>(
 ) -> PyResult<(Bound<'py, PyBytes>, Vec<usize>)> {
     let mut matrix = Matrix::from_packed(rows, columns).map_err(raise)?;
     let pivots = run(py, 1, None, |control| matrix.row_reduce(control))?;
-    Ok((to_bytes(py, matrix.words()), pivots))
+    Ok((to_bytes(py, matrix.words())?, pivots))
 }
 
 /// The map that adds up the packed rows that the bits of its input pick.
 #[pyfunction]
 pub fn linear_map(py: Python<'_>, rows: &[u8], columns: usize) -> PyResult<Kernel> {
-    run(py, 1, None, |_| Ok(LinearMap::new(&Matrix::from_packed(rows, columns)?))).map(Kernel::new)
+    run(py, 1, None, |_| LinearMap::new(&Matrix::from_packed(rows, columns)?)).map(Kernel::new)
 }
 
 /// See [`quantum::Found`].
@@ -173,7 +173,8 @@ pub fn search(
     threads: usize,
     progress: Progress,
 ) -> PyResult<Found> {
-    let generators: Vec<_> = generators.iter().map(|g| to_words(g)).collect();
+    let generators: Vec<_> =
+        generators.iter().map(|g| to_words(g).map_err(raise)).collect::<PyResult<_>>()?;
     let goal = if by_distance { Goal::Distance } else { Goal::Burst };
     let quantum::Found { generator, shifts, distance, tried, exhaustive, best_distance, .. } =
         run(py, threads, progress, |control| {

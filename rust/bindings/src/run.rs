@@ -47,6 +47,10 @@ pub fn run_briefly<T: Send>(
     if brief { work(&Control::new(1)).map_err(raise) } else { run(py, 1, None, work) }
 }
 
-pub fn to_bytes<'py>(py: Python<'py>, words: &[u64]) -> Bound<'py, PyBytes> {
-    PyBytes::new(py, bits::as_bytes(words))
+/// A copy as `bytes`. `PyBytes::new` would panic where this raises `MemoryError`.
+pub fn to_bytes<'py>(py: Python<'py>, words: &[u64]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, size_of_val(words), |copy| {
+        copy.copy_from_slice(bits::as_bytes(words));
+        Ok(())
+    })
 }

@@ -2,7 +2,7 @@
 
 use crate::bits::pack::{pack, unpack};
 use crate::error::ensure;
-use crate::{Control, Error, Result, simd};
+use crate::{Control, Error, Result, memory, simd};
 
 /// The sizes of a [`RowMap`].
 #[derive(Debug, Clone, Copy)]
@@ -43,15 +43,15 @@ impl Shape {
 
 /// Takes packed input rows, and fills as many output rows and flags. It ignores the padding bits
 /// of its input and clears those of its output.
-pub type Worker<'a, Flag = u8> = Box<dyn FnMut(&[u8], &mut [u8], &mut [Flag]) + 'a>;
+pub type Worker<'a, Flag = u8> = Box<dyn FnMut(&[u8], &mut [u8], &mut [Flag]) -> Result<()> + 'a>;
 
 /// A function from one row of bits to another and a flag: a syndrome, a decoder, an encoder.
 ///
 /// The flag is usually a byte that says whether the row was decoded. It can also be a confidence.
 pub trait RowMap<Flag = u8>: Send + Sync {
     fn shape(&self) -> Shape;
-    /// A worker with its own scratch memory.
-    fn worker(&self) -> Worker<'_, Flag>;
+    /// A worker with its own scratch memory. If one row can take long, it checks `control`.
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, Flag>>;
 }
 
 /// Maps `flags.len()` rows, which are packed or hold one byte for each bit.
@@ -81,12 +81,15 @@ pub fn apply<Flag: Send>(
     let staged = if packed { 0 } else { shape.chunk.min(rows) };
     control.for_each(
         tasks,
-        || (map.worker(), vec![0; staged * packed_from], vec![0; staged * packed_to]),
+        || {
+            let staging = |stride: usize| memory::filled(0, staged * stride);
+            Ok((map.worker(control)?, staging(packed_from)?, staging(packed_to)?))
+        },
         |(worker, staged_input, staged_output), ((input, output), flags)| {
             let chunks = input.chunks(shape.chunk * from).zip(output.chunks_mut(shape.chunk * to));
             for ((input, output), flags) in chunks.zip(flags.chunks_mut(shape.chunk)) {
                 if packed {
-                    worker(input, output, flags);
+                    worker(input, output, flags)?;
                 } else {
                     let staged_input = &mut staged_input[..flags.len() * packed_from];
                     let staged_output = &mut staged_output[..flags.len() * packed_to];
@@ -96,7 +99,7 @@ pub fn apply<Flag: Send>(
                     ) {
                         return Err(Error::NotBinary);
                     }
-                    worker(staged_input, staged_output, flags);
+                    worker(staged_input, staged_output, flags)?;
                     unpack(staged_output, shape.output, output);
                 }
                 control.advance(flags.len() as u64)?;

@@ -17,8 +17,8 @@ type Poll<'a> = &'a (dyn Fn(u64) -> bool + Sync);
 /// How one call may use threads, and whom it asks whether to go on.
 pub struct Control<'a> {
     threads: usize,
-    poll: Option<Poll<'a>>,
-    caller: ThreadId,
+    /// With the thread that may call it.
+    poll: Option<(Poll<'a>, ThreadId)>,
     /// None until the first chance to poll, so that a short call never reads the clock.
     last_poll: Mutex<Option<Instant>>,
     done: AtomicU64,
@@ -36,16 +36,15 @@ impl<'a> Control<'a> {
         Self {
             threads: threads.max(1),
             poll: None,
-            caller: thread::current().id(),
             last_poll: Mutex::new(None),
             done: AtomicU64::new(0),
             stopped: AtomicBool::new(false),
         }
     }
 
-    /// Calls `poll` about twenty times a second, on the thread that made this value.
+    /// Calls `poll` about twenty times a second, on the thread that calls this.
     pub fn polling(self, poll: Poll<'a>) -> Self {
-        Self { poll: Some(poll), ..self }
+        Self { poll: Some((poll, thread::current().id())), ..self }
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -55,8 +54,8 @@ impl<'a> Control<'a> {
     /// Counts finished work, and fails if the call should stop.
     pub(crate) fn advance(&self, work: u64) -> Result<()> {
         self.done.fetch_add(work, Relaxed);
-        if let Some(poll) = self.poll
-            && thread::current().id() == self.caller
+        if let Some((poll, caller)) = self.poll
+            && thread::current().id() == caller
             && !self.stopped.load(Relaxed)
         {
             let mut last = lock(&self.last_poll);
@@ -68,22 +67,32 @@ impl<'a> Control<'a> {
         if self.stopped.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
+    /// Fails if the call should stop. Every loop that can take a tenth of a second calls it.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.advance(0)
+    }
+
     /// Runs every task, each thread with its own state, until the first error.
+    ///
+    /// States are made one at a time, so each sees the memory that the others have left. A thread
+    /// that finds too little leaves its share of the tasks to the rest.
     pub(crate) fn for_each<T, S>(
         &self,
         tasks: impl Iterator<Item = T> + Send,
-        state: impl Fn() -> S + Sync,
+        state: impl Fn() -> Result<S> + Sync,
         work: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
         let threads = self.threads.min(tasks.size_hint().1.unwrap_or(usize::MAX));
-        let tasks = Mutex::new(tasks);
-        let outcome = Mutex::new(Ok(()));
+        if threads == 0 {
+            return Ok(());
+        }
+        let mut own = state()?;
+        let (tasks, is_drained) = (Mutex::new(tasks), AtomicBool::new(false));
+        let (outcome, turn) = (Mutex::new(Ok(())), Mutex::new(()));
         let next = || lock(&tasks).next();
-        let drain = || {
-            let mut own = None;
+        let drain = |state: &mut S| {
             while let Some(task) = next() {
-                let result = work(own.get_or_insert_with(&state), task);
-                if let Err(error) = result.and_then(|()| self.advance(0)) {
+                if let Err(error) = work(state, task).and_then(|()| self.check()) {
                     let mut outcome = lock(&outcome);
                     if outcome.is_ok() {
                         *outcome = Err(error);
@@ -92,9 +101,19 @@ impl<'a> Control<'a> {
                     break;
                 }
             }
+            is_drained.store(true, Relaxed);
         };
-        if threads <= 1 {
-            drain();
+        let help = || {
+            let turn = lock(&turn);
+            if !is_drained.load(Relaxed)
+                && let Ok(mut own) = state()
+            {
+                drop(turn);
+                drain(&mut own);
+            }
+        };
+        if threads == 1 {
+            drain(&mut own);
         } else {
             thread::scope(|scope| {
                 let (running, finished) = mpsc::channel::<()>();
@@ -102,18 +121,18 @@ impl<'a> Control<'a> {
                     let running = running.clone();
                     // If the system refuses a thread, the others take its share.
                     let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                        drain();
+                        help();
                         drop(running);
                     });
                 }
                 drop(running);
-                drain();
+                drain(&mut own);
                 while finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    let _ = self.advance(0);
+                    let _ = self.check();
                 }
             });
         }
-        lock(&outcome).clone().and_then(|()| self.advance(0))
+        lock(&outcome).clone().and_then(|()| self.check())
     }
 
     /// `work(0), …, work(count - 1)`, computed in parallel and returned in order.
@@ -125,9 +144,25 @@ impl<'a> Control<'a> {
         let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
         self.for_each(
             results.iter_mut().enumerate(),
-            || (),
+            || Ok(()),
             |(), (index, slot)| work(index).map(|value| *slot = Some(value)),
         )?;
         Ok(results.into_iter().flatten().collect())
     }
+}
+
+#[test]
+fn a_thread_without_memory_leaves_its_tasks_to_the_others() {
+    let with_room_for = |most: u64| {
+        let (states, sum) = (AtomicU64::new(0), AtomicU64::new(0));
+        let state =
+            || if states.fetch_add(1, Relaxed) < most { Ok(()) } else { Err(Error::OutOfMemory) };
+        let add = |(): &mut (), task: u64| {
+            thread::sleep(Duration::from_micros(100));
+            sum.fetch_add(task, Relaxed);
+            Ok(())
+        };
+        Control::new(4).for_each(1..=100, state, add).map(|()| sum.into_inner())
+    };
+    assert_eq!([0, 1, 2].map(with_room_for), [Err(Error::OutOfMemory), Ok(5050), Ok(5050)]);
 }

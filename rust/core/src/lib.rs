@@ -29,6 +29,7 @@ mod memory;
 pub mod quantum;
 pub mod simd;
 pub mod simulate;
+mod sort;
 
 pub use control::Control;
 pub use error::{Error, Result};

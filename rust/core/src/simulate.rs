@@ -4,7 +4,7 @@ use crate::batch::{RowMap, Worker};
 use crate::channel::{Channel, Likelihood, Sampler};
 use crate::control::lock;
 use crate::error::ensure;
-use crate::{Control, Result, bits};
+use crate::{Control, Result, bits, memory};
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -79,9 +79,9 @@ impl Experiment<'_> {
         let likelihood = Likelihood::new(self.assumed, n);
         control.for_each(
             errors.chunks(shape.chunk * pauli).zip(verdicts.chunks_mut(shape.chunk)),
-            || Bench::new(self, &likelihood),
+            || Bench::new(self, &likelihood, control),
             |bench, (errors, verdicts)| {
-                verdicts.copy_from_slice(bench.judge(errors));
+                verdicts.copy_from_slice(bench.judge(errors)?);
                 control.advance(verdicts.len() as u64)
             },
         )
@@ -95,14 +95,15 @@ impl Experiment<'_> {
         let (pauli, lanes) = (shape.strides().1, shape.chunk);
         let likelihood = Likelihood::new(self.assumed, n);
         // Shots without a hit are all alike, so one is decoded for all. It can fail when p is large.
-        let when_empty = Counts::of(Bench::new(self, &likelihood).judge(&vec![0; pauli]));
+        let when_empty =
+            Counts::of(Bench::new(self, &likelihood, control)?.judge(&memory::filled(0, pauli)?)?);
         // A piece starts by skipping through its stream, so pieces are as long as keeps every
         // thread busy.
         let share = shots.end.saturating_sub(shots.start) / (8 * control.threads() as u64);
         let total = Mutex::new(Counts::default());
         control.for_each(
             sampler.pieces(shots, share.clamp(lanes as u64, 1 << 16) as usize),
-            || (Bench::new(self, &likelihood), vec![0; lanes * pauli]),
+            || Ok((Bench::new(self, &likelihood, control)?, memory::filled(0, lanes * pauli)?)),
             |(bench, errors), piece| {
                 let (mut counts, mut empty) = (Counts::default(), piece.end - piece.start);
                 let mut stream = sampler.stream(piece);
@@ -114,7 +115,7 @@ impl Experiment<'_> {
                         lock(&total).add(counts, 1);
                         return control.advance(empty);
                     }
-                    counts.add(Counts::of(bench.judge(&errors[..rows * pauli])), 1);
+                    counts.add(Counts::of(bench.judge(&errors[..rows * pauli])?), 1);
                     errors[..rows * pauli].fill(0);
                     empty -= rows as u64;
                     control.advance(rows as u64)?;
@@ -139,33 +140,38 @@ struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    fn new(experiment: &Experiment<'a>, likelihood: &'a Likelihood) -> Self {
-        let maps = [experiment.syndrome, experiment.decoder, experiment.judge];
-        let (shape, strides) = (maps[1].shape(), maps.map(|map| map.shape().strides().1));
-        let n = shape.output / 2;
-        Self {
+    fn new(
+        experiment: &Experiment<'a>,
+        likelihood: &'a Likelihood,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let Experiment { syndrome, decoder, judge, .. } = *experiment;
+        let strides = [syndrome, decoder, judge].map(|map| map.shape().strides().1);
+        let (rows, n) = (decoder.shape().chunk, decoder.shape().output / 2);
+        let buffer = |stride: usize| memory::filled(0, rows * stride);
+        Ok(Self {
             n,
             likelihood,
-            workers: maps.map(|map| map.worker()),
+            workers: [syndrome.worker(control)?, decoder.worker(control)?, judge.worker(control)?],
             strides,
-            outputs: strides.map(|stride| vec![0; shape.chunk * stride]),
-            flags: [(); 2].map(|()| vec![0; shape.chunk]),
-            parts: [(); 2].map(|()| vec![0; n.div_ceil(64)]),
-        }
+            outputs: [buffer(strides[0])?, buffer(strides[1])?, buffer(strides[2])?],
+            flags: [buffer(1)?, buffer(1)?],
+            parts: [memory::filled(0, n.div_ceil(64))?, memory::filled(0, n.div_ceil(64))?],
+        })
     }
 
     /// The verdicts on packed Pauli rows.
-    fn judge(&mut self, errors: &[u8]) -> &[u8] {
+    fn judge(&mut self, errors: &[u8]) -> Result<&[u8]> {
         let Self { n, likelihood, workers, strides, outputs, flags: [flags, unused], parts } = self;
         let ([checks, pauli, class], [syndromes, residuals, classes]) = (*strides, outputs);
         let rows = errors.len() / pauli;
         let (syndromes, residuals) =
             (&mut syndromes[..rows * checks], &mut residuals[..rows * pauli]);
         let (flags, unused) = (&mut flags[..rows], &mut unused[..rows]);
-        workers[0](errors, syndromes, unused);
-        workers[1](syndromes, residuals, flags);
+        workers[0](errors, syndromes, unused)?;
+        workers[1](syndromes, residuals, flags)?;
         residuals.iter_mut().zip(errors).for_each(|(residual, error)| *residual ^= error);
-        workers[2](residuals, &mut classes[..rows * class], unused);
+        workers[2](residuals, &mut classes[..rows * class], unused)?;
 
         let mut log_probability = |row: &[u8]| {
             let [x, z] = parts;
@@ -186,6 +192,6 @@ impl<'a> Bench<'a> {
                 *flag = if is_missed { MISSED } else { FAILED };
             }
         }
-        flags
+        Ok(flags)
     }
 }

@@ -99,7 +99,7 @@ proptest! {
             for i in 0..burst {
                 damaged[place % (r + k - burst + 1) + i] ^= (seed >> i & 1) as u8;
             }
-            assert_eq!(apply(&*code.corrector(burst, false).unwrap(), &damaged), (word, vec![1]));
+            assert_eq!(apply(&*code.corrector(burst, false, &Control::new(1)).unwrap(), &damaged), (word, vec![1]));
         });
     }
 }

@@ -3,6 +3,8 @@
 pub(crate) mod pack;
 pub(crate) mod transpose;
 
+use crate::{Result, memory};
+
 /// A word whose lowest `count` bits are set.
 #[inline(always)]
 pub(crate) fn low_mask(count: usize) -> u64 {
@@ -174,8 +176,10 @@ pub(crate) fn write_row(bytes: &mut [u8], words: &[u64]) {
 }
 
 /// Little-endian bytes as words.
-pub fn to_words(bytes: &[u8]) -> Vec<u64> {
-    bytes.chunks(8).map(read_word).collect()
+pub fn to_words(bytes: &[u8]) -> Result<Vec<u64>> {
+    let mut words = memory::with_capacity(bytes.len().div_ceil(8))?;
+    words.extend(bytes.chunks(8).map(read_word));
+    Ok(words)
 }
 
 /// Words as little-endian bytes.

@@ -8,7 +8,7 @@
 use super::{Channel, times};
 use crate::error::ensure;
 use crate::quantum::MAX_DENSE_QUBITS;
-use crate::{Control, Result};
+use crate::{Control, Result, memory, sort};
 use libm::{exp, lgamma, log};
 use std::f64::consts::LN_2;
 
@@ -72,6 +72,7 @@ fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> 
                     + times(hits - runs, stay)
                     + times(n - hits - gaps, rest);
                 if supports + chain > NEGLIGIBLE {
+                    memory::reserve(&mut groups, spellings.len())?;
                     groups.extend(spellings.iter().map(|letters| Group {
                         count: supports + letters.count,
                         each: chain + letters.each,
@@ -83,7 +84,7 @@ fn groups(channel: &Channel, n: usize, control: &Control) -> Result<Vec<Group>> 
                 "with this bias, n = {n} is past the limit of {MAX_GROUPS} kinds of error"
             );
         }
-        control.advance(0)?;
+        control.check()?;
     }
     Ok(groups)
 }
@@ -93,10 +94,14 @@ pub fn sphere_bound(channel: &Channel, n: usize, checks: usize, control: &Contro
     ensure!((1..=MAX_DENSE_QUBITS).contains(&n), "n must lie in 1..={MAX_DENSE_QUBITS}");
     ensure!(!channel.is_hidden(), "the bound needs a chain whose states are its hits");
     let mut groups = groups(channel, n, control)?;
-    groups.sort_unstable_by(|a, b| b.each.total_cmp(&a.each).then(a.count.total_cmp(&b.count)));
+    let order = |a: &Group, b: &Group| b.each.total_cmp(&a.each).then(a.count.total_cmp(&b.count));
+    sort::by(&mut groups, &order, control)?;
     // The share of the syndromes that is still free, and the mass that has found none.
     let (mut free, mut tail) = (1.0, 0.0);
-    for Group { count, each } in groups {
+    for (index, Group { count, each }) in groups.into_iter().enumerate() {
+        if index % (1 << 16) == 0 {
+            control.check()?;
+        }
         let wanted = exp(count - checks as f64 * LN_2);
         if wanted > free * (1.0 + ROUNDING) {
             tail += exp(count + each) * (1.0 - free / wanted);

@@ -119,7 +119,7 @@ impl Sampler {
             });
         control.for_each(
             tasks,
-            || (),
+            || Ok(()),
             |(), (piece, rows)| {
                 rows.fill(0);
                 let first = piece.start;

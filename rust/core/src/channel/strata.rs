@@ -114,7 +114,7 @@ impl Strata {
             channel: *channel,
             n,
             most: [hits, runs],
-            table: vec![[[0.0; 2]; 2]; n * (2 * hits + 1) * (2 * runs + 1)],
+            table: crate::memory::filled([[0.0; 2]; 2], n * (2 * hits + 1) * (2 * runs + 1))?,
             strata: Vec::new(),
             doublings: std::iter::successors(Some(channel.step_to(0)), squared)
                 .take(n.ilog2() as usize + 1)
@@ -134,7 +134,7 @@ impl Strata {
                 let index = strata.index(qubit, owed);
                 strata.table[index] = cell;
             }
-            control.advance(0)?;
+            control.check()?;
         }
         let is_stratum =
             |owed: &[Owed; 2]| (0..2).all(|i| !owed[i].or_more || owed[i].count == strata.most[i]);
@@ -322,7 +322,7 @@ impl Strata {
         let mixed = |key: u64, value: u64| SplitMix64::seed_from_u64(key).next_u64() ^ value;
         control.for_each(
             tasks.into_iter(),
-            || (),
+            || Ok(()),
             |(), (job, errors, probabilities)| {
                 errors.fill(0);
                 probabilities.fill(0.0);

@@ -85,7 +85,7 @@ impl Crc {
         // By rotation, the shorter of the two gaps between the windows can come first.
         for j in 0..k.div_ceil(2) {
             let width = j + 1 + r % 2;
-            let mut echelon = Echelon::new(width, 0);
+            let mut echelon = Echelon::new(width, 0, j + 1)?;
             let mut row = vec![0; echelon.stride()];
             for shift in 0..=j {
                 let (to, from) = (shift.saturating_sub(r / 2), (r / 2).saturating_sub(shift));
@@ -95,7 +95,7 @@ impl Crc {
                     return Ok(false);
                 }
             }
-            control.advance(0)?;
+            control.check()?;
         }
         Ok(true)
     }

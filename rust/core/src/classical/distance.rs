@@ -11,7 +11,7 @@
 
 use super::Crc;
 use crate::gf2::shifted;
-use crate::{Control, Error, Result, bits};
+use crate::{Control, Error, Result, bits, memory};
 use rustc_hash::FxHashSet;
 
 /// An entry of the table counts as this many look-ups, so that the budget bounds memory too.
@@ -77,7 +77,7 @@ impl Search<'_> {
             let matched = any_sum(between, sought, ends, &mut terms, &mut |sum| {
                 steps += 1;
                 if steps % (1 << 16) == 0 {
-                    outcome = self.control.advance(0);
+                    outcome = self.control.check();
                 }
                 rest = sum;
                 matches += usize::from(table.contains(&sum));
@@ -128,14 +128,19 @@ impl Search<'_> {
                 if !self.afford(entries * ENTRY_COST as f64) {
                     return Ok(None);
                 }
-                table.try_reserve(entries as usize).map_err(|_| Error::OutOfMemory)?;
+                if table.capacity() - table.len() < entries as usize {
+                    // A table has up to 2.3 places of 9 bytes for each entry.
+                    memory::ensure_room((table.len() + entries as usize).saturating_mul(21))?;
+                    table.try_reserve(entries as usize).map_err(|_| Error::OutOfMemory)?;
+                }
                 let (between, newest) = (&self.columns[1..top], self.columns[top]);
                 any_sum(between, stored - 1, newest, &mut Vec::new(), &mut |sum| {
-                    table.insert(sum);
-                    false
+                    table.insert(sum)
+                        && table.len() % (1 << 16) == 0
+                        && self.control.check().is_err()
                 });
             }
-            self.control.advance(0)?;
+            self.control.check()?;
         }
         Ok(Some(false))
     }
@@ -144,6 +149,7 @@ impl Search<'_> {
     /// so each codeword is the last plus one shift of `g`.
     fn lightest_listed(&self) -> Result<usize> {
         let (n, k) = (self.code.n, self.code.n - self.code.r());
+        memory::ensure_room((k + 1) * n.div_ceil(8))?;
         let shifts: Vec<_> =
             (0..k).map(|shift| shifted(self.code.modulus.g(), shift, n.div_ceil(64))).collect();
         let mut word = shifts[0].clone();
@@ -151,8 +157,8 @@ impl Search<'_> {
         for message in 1..1u64 << (k - 1) {
             bits::xor(&mut word, &shifts[1 + message.trailing_zeros() as usize]);
             least = least.min(bits::count(&word));
-            if message % (1 << 16) == 0 {
-                self.control.advance(0)?;
+            if message % (1 << 16) == 0 || n > 1 << 12 {
+                self.control.check()?;
             }
         }
         Ok(least)

@@ -3,11 +3,11 @@
 use super::Crc;
 use super::short::ShortCorrector;
 use super::trap::{self, Trap};
-use crate::Result;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, low_mask};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, shifted, with_clmul};
+use crate::{Control, Result};
 use std::sync::Arc;
 
 enum Operation {
@@ -45,15 +45,22 @@ impl Crc {
     }
 
     /// Words to codewords within one burst of at most `burst` bits, which wraps if `cyclic`.
-    pub fn corrector(&self, burst: usize, cyclic: bool) -> Result<Arc<dyn RowMap>> {
+    pub fn corrector(
+        &self,
+        burst: usize,
+        cyclic: bool,
+        control: &Control,
+    ) -> Result<Arc<dyn RowMap>> {
         ensure!(
             burst <= self.r() / 2,
             "no code with {} check bits corrects bursts of {burst}",
             self.r()
         );
-        Ok(match ShortCorrector::new(self, burst, cyclic) {
+        Ok(match ShortCorrector::new(self, burst, cyclic)? {
             Some(table) => Arc::new(table),
-            None => Arc::new(self.map(Operation::Correct(Trap::new(self, burst, cyclic)))),
+            None => {
+                Arc::new(self.map(Operation::Correct(Trap::new(self, burst, cyclic, control)?)))
+            }
         })
     }
 }
@@ -69,18 +76,19 @@ impl RowMap for CrcMap {
         }
     }
 
-    fn worker(&self) -> Worker<'_> {
+    fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
         let mut memory = Memory {
             state: vec![0; self.factor.len()],
             spare: Vec::new(),
             trap: match &self.operation {
-                Operation::Correct(trap) => Some(trap.scratch(&self.code)),
+                Operation::Correct(trap) => Some(trap.scratch(&self.code)?),
                 _ => None,
             },
         };
-        Box::new(move |input, output, flags| {
-            with_clmul(Call { map: self, input, output, flags, memory: &mut memory })
-        })
+        Ok(Box::new(move |input, output, flags| {
+            with_clmul(Call { map: self, input, output, flags, memory: &mut memory });
+            Ok(())
+        }))
     }
 }
 

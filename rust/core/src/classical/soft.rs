@@ -77,7 +77,7 @@ impl Decoder<'_> {
     /// Splits the bits. A row of the result is a syndrome, then the trap's bits that give it.
     fn choose_trap(&self, scratch: &mut Scratch, control: &Control) -> Result<Echelon> {
         let Scratch { order, inside, outside, .. } = scratch;
-        let mut trap = Echelon::new(64 * self.words, 64 * self.words);
+        let mut trap = Echelon::new(64 * self.words, 64 * self.words, self.r)?;
         let mut row = vec![0; 2 * self.words];
         inside.clear();
         outside.clear();
@@ -90,7 +90,7 @@ impl Decoder<'_> {
                 bits::flip(&mut row[self.words..], inside.len());
                 independent = trap.insert(&mut row);
                 if self.words > 1 {
-                    control.advance(0)?;
+                    control.check()?;
                 }
             }
             if independent { inside.push(bit) } else { outside.push(bit) }
@@ -148,7 +148,7 @@ impl Decoder<'_> {
                 break;
             }
             if guesses % 4096 == 0 {
-                control.advance(0)?;
+                control.check()?;
             }
         }
 
@@ -198,7 +198,7 @@ impl Crc {
             confidence.len()
         );
         ensure!((1..=1 << 31).contains(&budget), "the budget must lie in 1..2^31");
-        let columns = self.modulus.powers(&[1], n)?;
+        let columns = self.modulus.powers(&[1], n, control)?;
         let decoder =
             Decoder { columns: &columns, words: self.modulus.words(), r: self.r(), budget };
         let rows = (2048 / n).max(1);
@@ -206,12 +206,17 @@ impl Crc {
             .chunks(rows * n)
             .zip(words.chunks_mut(rows * n))
             .zip(confidence.chunks_mut(rows));
-        control.for_each(tasks, Scratch::default, |scratch, ((ratios, words), confidence)| {
-            for ((ratios, word), sure) in ratios.chunks(n).zip(words.chunks_mut(n)).zip(confidence)
-            {
-                *sure = decoder.decode(ratios, word, scratch, control)?;
-            }
-            Ok(())
-        })
+        control.for_each(
+            tasks,
+            || Ok(Scratch::default()),
+            |scratch, ((ratios, words), confidence)| {
+                for ((ratios, word), sure) in
+                    ratios.chunks(n).zip(words.chunks_mut(n)).zip(confidence)
+                {
+                    *sure = decoder.decode(ratios, word, scratch, control)?;
+                }
+                Ok(())
+            },
+        )
     }
 }

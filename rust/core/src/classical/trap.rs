@@ -9,6 +9,7 @@
 use super::Crc;
 use crate::bits::{self, low_mask, word_at};
 use crate::gf2::{Clmul, add_product};
+use crate::{Control, Result, memory};
 
 /// Words of the series in one pass of the search.
 const PASS: usize = 8;
@@ -30,28 +31,28 @@ pub(super) struct Scratch {
 }
 
 impl Trap {
-    pub(super) fn new(code: &Crc, burst: usize, cyclic: bool) -> Self {
+    pub(super) fn new(code: &Crc, burst: usize, cyclic: bool, control: &Control) -> Result<Self> {
         let (r, g) = (code.r(), code.modulus.g());
         let words = (code.n + 2 * r).div_ceil(64) + 1;
         // The first 64 terms by hand, then 64 at a time by long division from the low end.
         let first = (1..64).fold(1u64, |series, i| {
             series | u64::from((series & (g[0].reverse_bits() >> (63 - i))).count_ones() % 2) << i
         });
-        let mut reciprocal = vec![0; words];
+        let mut reciprocal = memory::filled(0, words)?;
         reciprocal[0] = 1;
-        crate::gf2::with_clmul(Reciprocal { series: &mut reciprocal, g, first });
+        crate::gf2::with_clmul(Reciprocal { series: &mut reciprocal, g, first, control })?;
         // A shortened code's windows stay inside it, so no burst that runs past the end is found.
-        Self { burst, starts: if cyclic { code.n } else { code.n - burst + 1 }, reciprocal }
+        Ok(Self { burst, starts: if cyclic { code.n } else { code.n - burst + 1 }, reciprocal })
     }
 
-    pub(super) fn scratch(&self, code: &Crc) -> Scratch {
+    pub(super) fn scratch(&self, code: &Crc) -> Result<Scratch> {
         let words = code.modulus.words();
-        Scratch {
-            products: vec![0; self.reciprocal.len()],
-            series: vec![0; self.reciprocal.len() + PASS],
+        Ok(Scratch {
+            products: memory::filled(0, self.reciprocal.len())?,
+            series: memory::filled(0, self.reciprocal.len() + PASS)?,
             tail: vec![0; words],
             error: vec![0; words],
-        }
+        })
     }
 
     /// Removes the burst whose syndrome times `X^r` is `scaled`, if there is one.
@@ -148,16 +149,21 @@ struct Reciprocal<'a> {
     series: &'a mut [u64],
     g: &'a [u64],
     first: u64,
+    control: &'a Control<'a>,
 }
 
 impl crate::gf2::ClmulKernel for Reciprocal<'_> {
-    type Output = ();
+    type Output = Result<()>;
     #[inline(always)]
-    fn run<C: Clmul>(self) {
+    fn run<C: Clmul>(self) -> Result<()> {
         for i in 0..self.series.len() {
             let quotient = C::mul(self.series[i], self.first) as u64;
             add_product::<C>(&mut self.series[i..], self.g, &[quotient]);
             self.series[i] = quotient;
+            if i % 1024 == 1023 {
+                self.control.check()?;
+            }
         }
+        Ok(())
     }
 }

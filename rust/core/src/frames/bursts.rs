@@ -41,7 +41,7 @@ fn trap<W: AsMut<[u64]>>(fits: &mut Fits, length: usize, mut rest: W, mut half: 
         bits::shift_down(rest, 1);
         rest.iter_mut().zip(&*half).for_each(|(word, term)| *word ^= term & if_odd);
         if power % STRETCH == STRETCH - 1 {
-            fits.control.advance(0)?;
+            fits.control.check()?;
         }
     }
     Ok(())
@@ -68,10 +68,10 @@ fn offer_in_field(fits: &mut Fits, length: usize) -> Result<()> {
     if inside[inside.len() - 1] - inside[0] < length {
         fits.offer(inside.iter().map(|sent| data + sent).collect())?;
     }
-    let powers = model.modulus.powers(&[1], width + length)?;
+    let powers = model.modulus.powers(&[1], width + length, fits.control)?;
     for first in data.saturating_sub(length - 1)..data {
         offer_in_window(fits, first, length, &powers)?;
-        fits.control.advance(0)?;
+        fits.control.check()?;
     }
     Ok(())
 }
@@ -80,7 +80,7 @@ fn offer_in_field(fits: &mut Fits, length: usize) -> Result<()> {
 fn offer_in_window(fits: &mut Fits, first: usize, length: usize, powers: &[u64]) -> Result<()> {
     let words = fits.syndrome.len();
     // A row is a remainder, and then the bits of the window that give it.
-    let mut basis = Echelon::new(64 * words, length);
+    let mut basis = Echelon::new(64 * words, length, length.min(64 * words))?;
     let (mut row, mut codewords) = (vec![0; basis.stride()], Vec::new());
     for offset in 0..length {
         let power = fits.model.power(first + offset, fits.n);
@@ -88,7 +88,11 @@ fn offer_in_window(fits: &mut Fits, first: usize, length: usize, powers: &[u64])
         row[..words].copy_from_slice(&powers[power * words..][..words]);
         bits::flip(&mut row[words..], offset);
         if !basis.insert(&mut row) {
-            codewords.push(row.clone());
+            // No search gets as far as a 64th.
+            codewords.extend((codewords.len() < 64).then(|| row.clone()));
+        }
+        if words > 4 {
+            fits.control.check()?;
         }
     }
     let mut error = shifted(fits.syndrome, 0, basis.stride());
@@ -96,7 +100,7 @@ fn offer_in_window(fits: &mut Fits, first: usize, length: usize, powers: &[u64])
         // Any sum of the window's codewords may be added; Gray's order adds one at a time.
         for step in 1u64.. {
             fits.offer(bits::ones(&error[words..]).map(|offset| first + offset).collect())?;
-            fits.control.advance(0)?;
+            fits.control.check()?;
             match codewords.get(step.trailing_zeros() as usize) {
                 Some(codeword) if !fits.settled() => bits::xor(&mut error, codeword),
                 _ => break,

@@ -175,7 +175,7 @@ impl Model {
         let piece = ((1 << 24) / register.len()).max(1);
         while let Some((first, rest)) = bytes.split_at_checked(piece) {
             with_clmul(Feed { model: self, register, bytes: first, odd_bits: (0, 0) });
-            control.advance(0)?;
+            control.check()?;
             bytes = rest;
         }
         let odd_bits = (last.first().copied().unwrap_or(0), data.count % 8);

@@ -195,13 +195,13 @@ impl Repairer {
         let mut outcomes = memory::filled(Outcome::NoFit, count)?;
         control.for_each(
             outcomes.chunks_mut(TASK).enumerate(),
-            || (),
+            || Ok(()),
             |(), (task, outcomes)| {
                 for (i, outcome) in outcomes.iter_mut().enumerate() {
                     let (bits, reliability) = frame(task * TASK + i)?;
                     *outcome = self.repair(bits, request, reliability, control)?.outcome;
                     if bits.count > 4096 || request.candidates.is_some() {
-                        control.advance(0)?;
+                        control.check()?;
                     }
                 }
                 Ok(())

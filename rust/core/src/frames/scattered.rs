@@ -41,7 +41,7 @@ impl Columns {
         for (position, &column) in self.0.iter().enumerate() {
             earlier.push(last.insert(column, position as u32));
             if position % STRETCH == STRETCH - 1 {
-                control.advance(0)?;
+                control.check()?;
             }
         }
         Ok(Index { last, earlier })
@@ -81,7 +81,7 @@ impl Columns {
             }
             // Below the top level, at most one call in 64 polls.
             if i % STRETCH == STRETCH - 1 || (most > 2 && i % 64 == 63) {
-                fits.control.advance(0)?;
+                fits.control.check()?;
             }
         }
         Ok(())
@@ -95,7 +95,7 @@ impl Columns {
                 fits.offer(offsets.iter().map(|offset| start + offset).collect())?;
             }
             if start % 1024 == 0 {
-                fits.control.advance(0)?;
+                fits.control.check()?;
             }
         }
         Ok(())
@@ -120,7 +120,7 @@ impl Columns {
                 fits.offer(positions().collect())?;
             }
             if guesses % STRETCH == 0 {
-                fits.control.advance(0)?;
+                fits.control.check()?;
             }
         }
         Ok(())

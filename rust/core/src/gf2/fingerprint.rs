@@ -28,7 +28,7 @@ impl Modulus {
             prints.push(fingerprint(&power));
             self.step(&mut power);
             if i % 4096 == 0 {
-                control.advance(0)?;
+                control.check()?;
             }
         }
         Ok(prints)

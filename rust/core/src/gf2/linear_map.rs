@@ -2,8 +2,7 @@
 
 use super::Matrix;
 use crate::batch::{RowMap, Shape, Worker};
-use crate::bits;
-use crate::simd;
+use crate::{Control, Result, bits, simd};
 
 /// Tables above this size miss the cache so often that smaller ones, read more often, do as well.
 const TABLE_WORDS: usize = 1 << 20;
@@ -17,14 +16,14 @@ pub struct LinearMap {
 }
 
 impl LinearMap {
-    pub fn new(matrix: &Matrix) -> Self {
+    pub fn new(matrix: &Matrix) -> Result<Self> {
         let input = matrix.rows();
         let entries = |digit: usize| (input.div_ceil(8) * (8 / digit)) << digit;
         let digit = [8, 4]
             .into_iter()
             .find(|&digit| entries(digit) * matrix.stride() <= TABLE_WORDS)
             .unwrap_or(2);
-        let mut table = Matrix::zeros(entries(digit), matrix.columns());
+        let mut table = Matrix::zeros(entries(digit), matrix.columns())?;
         for entry in 0..table.rows() {
             let value = entry % (1 << digit);
             if value != 0 {
@@ -36,7 +35,7 @@ impl LinearMap {
                 table.add_row(entry, entry & (entry - 1));
             }
         }
-        Self { input, digit, table }
+        Ok(Self { input, digit, table })
     }
 
     /// Words in an output.
@@ -86,9 +85,9 @@ impl RowMap for LinearMap {
         Shape::new(self.input, self.table.columns(), self.cost())
     }
 
-    fn worker(&self) -> Worker<'_> {
+    fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
         let mut sum = vec![0; self.words()];
-        Box::new(move |input, output, flags| {
+        Ok(Box::new(move |input, output, flags| {
             simd::tuned(
                 #[inline(always)]
                 || {
@@ -98,6 +97,7 @@ impl RowMap for LinearMap {
                     }
                 },
             );
-        })
+            Ok(())
+        }))
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::bits;
 use crate::error::ensure;
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 
 /// A matrix whose rows are bit strings.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Matrix {
     columns: usize,
     stride: usize,
@@ -13,9 +13,15 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
+    pub(crate) fn zeros(rows: usize, columns: usize) -> Result<Self> {
         let stride = columns.div_ceil(64).max(1);
-        Self { columns, stride, words: vec![0; rows * stride] }
+        Ok(Self { columns, stride, words: memory::filled(0, rows * stride)? })
+    }
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let mut words = memory::with_capacity(self.words.len())?;
+        words.extend_from_slice(&self.words);
+        Ok(Self { words, ..*self })
     }
 
     /// A matrix whose row `i` is written by `fill(i, zeros)`.
@@ -23,10 +29,10 @@ impl Matrix {
         rows: usize,
         columns: usize,
         mut fill: impl FnMut(usize, &mut [u64]),
-    ) -> Self {
-        let mut matrix = Self::zeros(rows, columns);
+    ) -> Result<Self> {
+        let mut matrix = Self::zeros(rows, columns)?;
         (0..rows).for_each(|i| fill(i, matrix.row_mut(i)));
-        matrix
+        Ok(matrix)
     }
 
     /// Reads packed rows.
@@ -36,9 +42,9 @@ impl Matrix {
             stride > 0 && bytes.len().is_multiple_of(stride),
             "expected rows of {stride} bytes"
         );
-        Ok(Self::build(bytes.len() / stride, columns, |i, row| {
+        Self::build(bytes.len() / stride, columns, |i, row| {
             bits::read_row(row, &bytes[i * stride..], columns)
-        }))
+        })
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -77,7 +83,7 @@ impl Matrix {
     }
 
     /// The columns `first..first + count`.
-    pub(crate) fn slice(&self, first: usize, count: usize) -> Self {
+    pub(crate) fn slice(&self, first: usize, count: usize) -> Result<Self> {
         Self::build(self.rows(), count, |i, row| bits::xor_range(row, 0, self.row(i), first, count))
     }
 
@@ -100,7 +106,7 @@ impl Matrix {
                 }
                 self.clear_column(column, rank);
                 pivots.push(column);
-                control.advance(0)?;
+                control.check()?;
             }
         }
         Ok(pivots)
@@ -119,7 +125,6 @@ impl Matrix {
 
 /// A basis in reduced echelon form. Pivots lie in the first `width` columns; the rest of a row is a
 /// tag that records how it was made.
-#[derive(Clone)]
 pub(crate) struct Echelon {
     width: usize,
     stride: usize,
@@ -128,13 +133,11 @@ pub(crate) struct Echelon {
 }
 
 impl Echelon {
-    pub(crate) fn new(width: usize, tag: usize) -> Self {
-        Self {
-            width,
-            stride: (width + tag).div_ceil(64).max(1),
-            pivots: Vec::new(),
-            words: Vec::new(),
-        }
+    /// An empty basis with room for `rows` rows.
+    pub(crate) fn new(width: usize, tag: usize, rows: usize) -> Result<Self> {
+        let stride = (width + tag).div_ceil(64).max(1);
+        let (pivots, words) = (memory::with_capacity(rows)?, memory::with_capacity(rows * stride)?);
+        Ok(Self { width, stride, pivots, words })
     }
 
     /// Words in a row.

@@ -40,6 +40,7 @@ impl Modulus {
         let degree = bits::length(g) - 1;
         let words = degree.div_ceil(64);
         let shift = 64 * words - degree;
+        memory::ensure_room(2 * size_of_val(g))?;
         let low = shifted(g, shift, words);
         let (top, mut inverse) = (low[words - 1], 0);
         let mut rest = top;
@@ -171,12 +172,13 @@ impl Modulus {
     /// The quotient and the remainder of `a`.
     pub fn divmod(&self, a: &[u64], control: &Control) -> Result<(Vec<u64>, Vec<u64>)> {
         let words = self.words();
+        memory::ensure_room(2 * size_of_val(a).max(8 * words))?;
         let mut value = shifted(a, self.shift, a.len().max(words) + 1);
         let step = ((1 << 22) / words).max(1);
         for start in (0..value.len() - words).step_by(step).rev() {
             let end = (start + step + words).min(value.len());
             with_clmul(Divide(self, &mut value[start..end]));
-            control.advance(0)?;
+            control.check()?;
         }
         let quotient = value.split_off(words);
         Ok((quotient, (0..words).map(|i| word_at(&value, 64 * i + self.shift)).collect()))
@@ -192,11 +194,14 @@ impl Modulus {
     }
 
     /// `first, first X, first X^2, … mod g`: `count` remainders, one after the other.
-    pub fn powers(&self, first: &[u64], count: usize) -> Result<Vec<u64>> {
+    pub fn powers(&self, first: &[u64], count: usize, control: &Control) -> Result<Vec<u64>> {
         ensure!(bits::length(first) <= self.degree, "the first power must be a remainder");
         let mut value = shifted(first, 0, self.words());
         let mut powers = memory::with_capacity(count.saturating_mul(value.len()))?;
-        for _ in 0..count {
+        for index in 0..count {
+            if index % (1 << 14) == (1 << 14) - 1 {
+                control.check()?;
+            }
             powers.extend_from_slice(&value);
             self.step(&mut value);
         }
@@ -221,6 +226,7 @@ impl ClmulKernel for Remainder<'_, '_> {
     #[inline(always)]
     fn run<C: Clmul>(self) -> Self::Output {
         let Self(modulus, data, control) = self;
+        memory::ensure_room(6 * 8 * modulus.words())?;
         let (mut state, mut scratch) = (vec![0; modulus.words()], Vec::new());
         for piece in data.chunks(((1 << 24) / state.len()).next_multiple_of(64).max(64)).rev() {
             modulus.absorb::<C>(&mut state, piece, &mut scratch);

@@ -2,7 +2,7 @@
 
 use super::clmul::{Clmul, ClmulKernel, with_clmul};
 use crate::bits::{xor, xor_range};
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 
 /// Below this many words, the schoolbook product beats Karatsuba's.
 const SCHOOLBOOK: usize = 24;
@@ -48,21 +48,22 @@ impl ClmulKernel for Schoolbook<'_> {
 /// ```
 pub fn multiply(a: &[u64], b: &[u64], control: &Control) -> Result<Vec<u64>> {
     let (a, b) = if a.len() < b.len() { (b, a) } else { (a, b) };
-    let mut product = vec![0; a.len() + b.len()];
+    let mut product = memory::filled(0, a.len() + b.len())?;
     if b.len() < SCHOOLBOOK {
         with_clmul(Schoolbook(&mut product, a, b));
         return Ok(product);
     }
-    control.advance(0)?;
+    control.check()?;
     let half = a.len().div_ceil(2);
     let ((a0, a1), (b0, b1)) = (a.split_at(half), b.split_at(half.min(b.len())));
     let sum = |low: &[u64], high: &[u64]| {
-        let mut sum = low.to_vec();
+        let mut sum = memory::with_capacity(low.len())?;
+        sum.extend_from_slice(low);
         xor(&mut sum, high);
-        sum
+        Ok::<_, crate::Error>(sum)
     };
     let (low, high) = (multiply(a0, b0, control)?, multiply(a1, b1, control)?);
-    let middle = multiply(&sum(a0, a1), &sum(b0, b1), control)?;
+    let middle = multiply(&sum(a0, a1)?, &sum(b0, b1)?, control)?;
     for (offset, part) in
         [(0, &low), (half, &low), (half, &middle), (half, &high), (2 * half, &high)]
     {

@@ -1,7 +1,7 @@
 //! Solves for combinations of vectors that arrive one at a time.
 
 use super::Matrix;
-use crate::bits;
+use crate::{Result, bits};
 
 /// A reduced basis of vectors of `width` bits, each followed by a *tail* that says what it is made
 /// of. A row is [`Self::head`] words of vector, and then the tail.
@@ -15,13 +15,10 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    pub(crate) fn new(width: usize, tail_words: usize) -> Self {
+    pub(crate) fn new(width: usize, tail_words: usize) -> Result<Self> {
         let head = width.div_ceil(64);
-        Self {
-            rows: Matrix::zeros(width, 64 * (head + tail_words)),
-            pivots: vec![0; head],
-            rank: 0,
-        }
+        let rows = Matrix::zeros(width, 64 * (head + tail_words))?;
+        Ok(Self { rows, pivots: vec![0; head], rank: 0 })
     }
 
     pub(crate) fn clear(&mut self) {
@@ -96,7 +93,7 @@ impl Solver {
 
 #[test]
 fn tails_invert_the_vectors_and_name_a_dependence() {
-    let (vectors, mut solver) = ([0b011, 0b110, 0b101, 0b111], Solver::new(3, 1));
+    let (vectors, mut solver) = ([0b011, 0b110, 0b101, 0b111], Solver::new(3, 1).unwrap());
     let mut rows: [[u64; 2]; 4] = std::array::from_fn(|i| [vectors[i], 1 << i]);
     assert_eq!(rows.each_mut().map(|row| solver.insert(row)), [true, true, false, true]);
     assert_eq!((rows[2], solver.is_full()), ([0, 0b0111], true));

@@ -6,7 +6,7 @@
 
 use super::fold::AHEAD;
 use crate::simd::{self, Aligned, Kernel, Level, Vector};
-use crate::{Control, Result, bits};
+use crate::{Control, Result, bits, memory};
 
 const BLOCK: usize = 128;
 /// Blocks between two checks for an interruption.
@@ -56,7 +56,7 @@ impl Kernel for Shorten<'_, '_> {
             &bits::ones(g).map(|term| degree - term).filter(|&tap| tap > 0).collect::<Vec<_>>();
         // The latest blocks of the quotient, by their position modulo the size of the ring.
         let mask = degree.next_power_of_two() - 1;
-        let mut ring = Aligned::new(8 * BLOCK * (mask + 1));
+        let mut ring = Aligned::new(8 * BLOCK * (mask + 1))?;
         let ring = &mut ring.view::<V>().as_chunks_mut::<2>().0[..=mask];
         let (blocks, partial) = data.as_chunks::<BLOCK>();
         bytemuck::bytes_of_mut(&mut ring[blocks.len() & mask])[..partial.len()]
@@ -68,9 +68,9 @@ impl Kernel for Shorten<'_, '_> {
                 let position = degree + index * PIECE + offset;
                 ring[position & mask] = reduce(block, position, taps, ring);
             }
-            control.advance(0)?;
+            control.check()?;
         }
-        let mut rest = vec![0; degree * BLOCK];
+        let mut rest = memory::filled(0, degree * BLOCK)?;
         for (position, slot) in rest.chunks_exact_mut(BLOCK).enumerate().rev() {
             slot.copy_from_slice(bytemuck::bytes_of(&reduce(
                 &blocks[position],

@@ -1,5 +1,6 @@
 //! The vector trait, and vectors made of several registers.
 
+use crate::{Control, Result, memory};
 use bytemuck::{Pod, Zeroable};
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
@@ -165,8 +166,13 @@ pub(crate) struct Aligned(Vec<Line>);
 
 impl Aligned {
     /// Room for `bits` bits, and for a vector access that starts at any of them.
-    pub(crate) fn new(bits: usize) -> Self {
-        Self(vec![Line::zeroed(); bits.div_ceil(512) + 2])
+    pub(crate) fn new(bits: usize) -> Result<Self> {
+        memory::filled(Line::zeroed(), bits.div_ceil(512) + 2).map(Self)
+    }
+
+    /// The same for hundreds of megabytes, with checks for an interruption.
+    pub(crate) fn large(bits: usize, control: &Control) -> Result<Self> {
+        memory::filled_politely(Line::zeroed(), bits.div_ceil(512) + 2, control).map(Self)
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use super::Stabilizer;
 use crate::bits::{self, with_width};
 use crate::error::ensure;
 use crate::gf2::{Echelon, Matrix};
-use crate::{Control, Result, simd};
+use crate::{Control, Result, memory, simd};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Finds a second window that, with a given first one, holds a logical operator.
@@ -23,9 +23,10 @@ pub(in crate::quantum) struct WindowTest {
 }
 
 impl WindowTest {
-    pub(in crate::quantum) fn new(n: usize, r: usize) -> Self {
+    pub(in crate::quantum) fn new(n: usize, r: usize) -> Result<Self> {
         let (size, words) = (2 * n - r, (2 * n - r).div_ceil(64));
-        Self { n, r, basis: vec![0; size * words], times: vec![0; size], vector: vec![0; words] }
+        let basis = memory::filled(0, size * words)?;
+        Ok(Self { n, r, basis, times: vec![0; size], vector: vec![0; words] })
     }
 
     /// Inserts a signature, and returns the time of a logical operator that this uncovers, or 0.
@@ -87,7 +88,8 @@ impl WindowTest {
         first: usize,
         mut known: usize,
         mut most: usize,
-    ) -> usize {
+        control: &Control,
+    ) -> Result<usize> {
         let mut length = most;
         while known < most {
             if simd::tuned(
@@ -101,8 +103,11 @@ impl WindowTest {
                 known = length;
             }
             length = (known + most).div_ceil(2);
+            if self.n > 256 {
+                control.check()?;
+            }
         }
-        known
+        Ok(known)
     }
 }
 
@@ -120,7 +125,7 @@ impl Stabilizer {
             || WindowTest::new(self.n, self.r),
             |test, first| {
                 best.fetch_min(
-                    test.longest(&self.signatures, first, 0, best.load(Relaxed)),
+                    test.longest(&self.signatures, first, 0, best.load(Relaxed), control)?,
                     Relaxed,
                 );
                 Ok(())
@@ -133,9 +138,9 @@ impl Stabilizer {
     pub fn collision(&self, length: usize, control: &Control) -> Result<Option<[Vec<u64>; 2]>> {
         let (n, size) = (self.n, self.signatures.columns());
         ensure!((1..=n).contains(&length), "the length must lie in 1..={n}");
-        let mut test = WindowTest::new(n, self.r);
+        let mut test = WindowTest::new(n, self.r)?;
         for first in self.first_windows() {
-            control.advance(0)?;
+            control.check()?;
             let Some(second) = simd::tuned(
                 #[inline(always)]
                 || test.partner(&self.signatures, first, length),
@@ -143,9 +148,10 @@ impl Stabilizer {
                 continue;
             };
             // Eliminate again, now recording which bits of which burst make up each vector.
-            let mut echelon = Echelon::new(self.r, size - self.r + 4 * n);
+            let mut echelon = Echelon::new(self.r, size - self.r + 4 * n, self.r)?;
             for (burst, start) in [first, second].into_iter().enumerate() {
                 for bit in (start..start + length).flat_map(|qubit| [qubit % n, n + qubit % n]) {
+                    control.check()?;
                     let mut row = self.tagged(&echelon, bit, size, size + 2 * n * burst + bit);
                     if !echelon.insert(&mut row)
                         && bits::lowest(&row).is_some_and(|lowest| lowest < size)

@@ -1,8 +1,8 @@
 //! Lets a decoder of independent generators take the syndromes of dependent ones.
 
-use crate::Result;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::error::ensure;
+use crate::{Control, Result, memory};
 use std::sync::Arc;
 
 /// Picks the bits of the independent generators, decodes them, and works the other bits out again.
@@ -36,19 +36,19 @@ impl<Flag: Default> RowMap<Flag> for Widened<Flag> {
         Shape { input: pick.input, output: decoder.output, chunk }
     }
 
-    fn worker(&self) -> Worker<'_, Flag> {
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, Flag>> {
         let (shape, (whole, part)) = (self.shape(), self.pick.shape().strides());
-        let (mut pick, mut spread) = (self.pick.worker(), self.spread.worker());
-        let mut decoder = self.decoder.worker();
-        let [mut picked, mut expected, mut unused] =
-            [part, whole, 1].map(|stride| vec![0; shape.chunk * stride]);
+        let (mut pick, mut spread) = (self.pick.worker(control)?, self.spread.worker(control)?);
+        let mut decoder = self.decoder.worker(control)?;
+        let buffer = |stride: usize| memory::filled(0, shape.chunk * stride);
+        let (mut picked, mut expected, mut unused) = (buffer(part)?, buffer(whole)?, buffer(1)?);
         let last_bits = u8::MAX >> (8 * whole - shape.input);
-        Box::new(move |input, output, flags| {
+        Ok(Box::new(move |input, output, flags| {
             let rows = flags.len();
             let (picked, expected) = (&mut picked[..rows * part], &mut expected[..rows * whole]);
-            pick(input, picked, &mut unused[..rows]);
-            decoder(picked, output, flags);
-            spread(picked, expected, &mut unused[..rows]);
+            pick(input, picked, &mut unused[..rows])?;
+            decoder(picked, output, flags)?;
+            spread(picked, expected, &mut unused[..rows])?;
             for ((given, expected), flag) in
                 input.chunks(whole).zip(expected.chunks(whole)).zip(flags)
             {
@@ -57,6 +57,7 @@ impl<Flag: Default> RowMap<Flag> for Widened<Flag> {
                     *flag = Flag::default();
                 }
             }
-        })
+            Ok(())
+        }))
     }
 }

@@ -48,14 +48,15 @@ impl WindowDecoder {
     ) -> Result<Self> {
         let (n, r) = (code.n, code.r);
         ensure!(burst <= r / 4, "no code with {r} generators corrects bursts of {burst}");
-        let trapping = g.map(Modulus::new).transpose()?.map(|g| {
-            (
-                g,
+        let trapping = match g {
+            Some(g) => Some((
+                Modulus::new(g)?,
                 Matrix::build(n, r, |i, row| {
                     bits::xor_range(row, 0, code.signatures.row(n + i), 0, r)
-                }),
-            )
-        });
+                })?,
+            )),
+            None => None,
+        };
         ensure!(trapping.as_ref().is_none_or(|(g, _)| g.degree() == r), "g must have degree {r}");
         let windows = if trapping.is_some() { 1 } else { n };
         let bytes = windows * 2 * burst * (r + 2 * burst).div_ceil(64) * 8;
@@ -66,11 +67,12 @@ impl WindowDecoder {
             MAX_SOLVER_BYTES >> 20
         );
         let solvers = control.map(windows, |start| {
-            let mut solver = Echelon::new(r, 2 * burst);
+            let mut solver = Echelon::new(r, 2 * burst, 2 * burst)?;
             for tag in 0..2 * burst {
                 let mut row =
                     code.tagged(&solver, tag / burst * n + (start + tag % burst) % n, r, r + tag);
                 solver.insert(&mut row);
+                control.check()?;
             }
             Ok(solver)
         })?;
@@ -81,6 +83,7 @@ impl WindowDecoder {
         let hash = |keys: &[u16], row: &[u64]| {
             bits::ones(row).take_while(|&bit| bit < r).fold(0, |sum, bit| sum ^ keys[bit])
         };
+        crate::memory::ensure_room(windows * size_of_val(&keys[..]))?;
         let by_window = control.map(windows, |window| {
             let mut check = keys.clone();
             solvers[window].rows().for_each(|(pivot, row)| check[pivot] ^= hash(&keys, row));
@@ -98,15 +101,15 @@ impl WindowDecoder {
                     |powers| powers[(n + bit - window) % n],
                 );
             }
-        });
+        })?;
         Ok(Self {
             n,
             r,
             burst,
-            checks: LinearMap::new(&checks),
+            checks: LinearMap::new(&checks)?,
             solvers,
             trapping,
-            pure_errors: code.pure_errors(),
+            pure_errors: code.pure_errors(control)?,
         })
     }
 
@@ -221,10 +224,11 @@ impl RowMap for WindowDecoder {
         Shape::new(self.r, 2 * self.n, self.checks.cost())
     }
 
-    fn worker(&self) -> Worker<'_> {
+    fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
         let mut memory = self.memory();
-        Box::new(move |input, output, flags| {
-            with_clmul(Call { decoder: self, input, output, flags, memory: &mut memory })
-        })
+        Ok(Box::new(move |input, output, flags| {
+            with_clmul(Call { decoder: self, input, output, flags, memory: &mut memory });
+            Ok(())
+        }))
     }
 }

@@ -6,6 +6,7 @@ use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::is_zero;
 use crate::bits::transpose::{ROWS, from_planes, to_flags, to_planes};
 use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
+use crate::{Control, Result};
 
 /// The syndromes, corrections or logical classes of an interleaved code.
 pub struct InterleavedMap {
@@ -34,16 +35,18 @@ impl RowMap for InterleavedMap {
         Shape { input, output, chunk }
     }
 
-    fn worker(&self) -> Worker<'_> {
-        let mut scratch = tile::scratch(self.code.m, self.code.is_narrow());
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
+        let mut scratch = tile::scratch(self.code.m, self.code.is_narrow(), control)?;
         let (from, to) = self.shape().strides();
         let mut tiles = [None, None];
-        Box::new(move |input, output, flags| {
+        Ok(Box::new(move |input, output, flags| {
             let transposed = self.transposes() && flags.len() >= 8;
             let shots = if transposed { ROWS } else { 1 };
-            let tiles = tiles[usize::from(transposed)].get_or_insert_with(|| {
-                [8 * from * shots, 8 * to * shots, 64 * ROWS].map(Aligned::new)
-            });
+            let tile = |stride: usize| Aligned::new(8 * stride * shots);
+            let tiles = match &mut tiles[usize::from(transposed)] {
+                Some(tiles) => tiles,
+                empty => empty.insert([tile(from)?, tile(to)?, tile(8)?]),
+            };
             let call = Call { map: self, input, output, flags, tiles, scratch: &mut scratch };
             if transposed {
                 simd::dispatch(AcrossShots(call));
@@ -52,7 +55,8 @@ impl RowMap for InterleavedMap {
             } else {
                 simd::dispatch(AcrossBlocks(call));
             }
-        })
+            Ok(())
+        }))
     }
 }
 

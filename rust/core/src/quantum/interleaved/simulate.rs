@@ -30,7 +30,12 @@ impl Interleaved {
         let failures = AtomicU64::new(0);
         control.for_each(
             sampler.pieces(shots, usize::MAX),
-            || (Aligned::new(3 * self.n() * lanes), tile::scratch(self.m, self.is_narrow())),
+            || {
+                Ok((
+                    Aligned::large(3 * self.n() * lanes, control)?,
+                    tile::scratch(self.m, self.is_narrow(), control)?,
+                ))
+            },
             |(tile, scratch), piece| {
                 let count = piece.end - piece.start;
                 let fused = Fused {

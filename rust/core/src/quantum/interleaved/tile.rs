@@ -2,6 +2,7 @@
 
 use super::block::Block;
 use crate::simd::{Aligned, Vector};
+use crate::{Control, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operation {
@@ -11,8 +12,8 @@ pub(super) enum Operation {
 }
 
 /// Memory for the four arrays of `m` vectors that a block needs.
-pub(super) fn scratch(m: usize, narrow: bool) -> Aligned {
-    Aligned::new(4 * m * if narrow { 64 } else { 512 })
+pub(super) fn scratch(m: usize, narrow: bool, control: &Control) -> Result<Aligned> {
+    Aligned::large(4 * m * if narrow { 64 } else { 512 }, control)
 }
 
 #[inline(always)]

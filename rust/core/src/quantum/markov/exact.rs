@@ -4,7 +4,7 @@ use super::helix::{self, LANES, Mass};
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::simd::{self, Kernel, Vector};
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 
 /// `fails[s]` and `holds[s]` are the probabilities that a block fails, and that it does not, given
 /// that the rows in the bit set `s` are hit.
@@ -49,8 +49,8 @@ impl Kernel for Pass<'_, '_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<f64> {
         let Self { fails, holds, blocks, channel, boundaries, control } = self;
-        let mut alive = vec![Mass::<V>::all(0.0); fails.len()];
-        let mut failed = alive.clone();
+        let mut alive = memory::filled(Mass::<V>::all(0.0), fails.len())?;
+        let mut failed = memory::filled(Mass::<V>::all(0.0), fails.len())?;
         helix::open(&mut alive, channel, boundaries);
         for block in 0..blocks {
             if block > 0 {
@@ -61,7 +61,7 @@ impl Kernel for Pass<'_, '_> {
                 failed[state] = failed[state].plus(alive[state].scaled(fails[state]));
                 alive[state] = alive[state].scaled(holds[state]);
             }
-            control.advance(0)?;
+            control.check()?;
         }
         let mut closing = alive;
         helix::close(&mut closing, channel, boundaries);

@@ -2,6 +2,7 @@
 
 use crate::batch::{RowMap, Shape, Worker};
 use crate::simulate::DISCARD;
+use crate::{Control, Result};
 use std::sync::Arc;
 
 /// The greatest budget of either decoder.
@@ -9,14 +10,14 @@ pub const MAX_BUDGET: usize = 1 << 28;
 
 /// Takes a packed syndrome, fills in a packed correction, and returns its *confidence*: the
 /// probability that its logical class is right. That is 0 just where no error was found.
-pub type Session<'a> = Box<dyn FnMut(&[u8], &mut [u8]) -> f64 + 'a>;
+pub type Session<'a> = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<f64> + 'a>;
 
 pub trait RatingDecoder: Send + Sync {
     fn shape(&self) -> Shape;
 
     /// A session with its own scratch memory. Unless `rated`, it may save work by returning any
     /// positive number for a correction that it found. The corrections are the same.
-    fn session(&self, rated: bool) -> Session<'_>;
+    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>>;
 
     /// Whether the budget never cuts the search short.
     fn is_complete(&self) -> bool;
@@ -26,14 +27,16 @@ pub trait RatingDecoder: Send + Sync {
 fn worker<'a, Flag>(
     decoder: &'a dyn RatingDecoder,
     rated: bool,
+    control: &'a Control,
     flag_of: impl Fn(f64) -> Flag + 'a,
-) -> Worker<'a, Flag> {
-    let (shape, mut session) = (decoder.shape(), decoder.session(rated));
-    Box::new(move |input, output, flags| {
+) -> Result<Worker<'a, Flag>> {
+    let (shape, mut session) = (decoder.shape(), decoder.session(rated, control)?);
+    Ok(Box::new(move |input, output, flags| {
         for (syndrome, output, flag) in shape.rows(input, output, flags) {
-            *flag = flag_of(session(syndrome, output));
+            *flag = flag_of(session(syndrome, output)?);
         }
-    })
+        Ok(())
+    }))
 }
 
 /// Corrections, flagged 1 if found and 0 if not, or [`DISCARD`] below the least confidence.
@@ -47,8 +50,8 @@ impl RowMap for Corrections {
         self.decoder.shape()
     }
 
-    fn worker(&self) -> Worker<'_> {
-        worker(&*self.decoder, self.min_confidence > 0.0, |confidence| {
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
+        worker(&*self.decoder, self.min_confidence > 0.0, control, |confidence| {
             if confidence < self.min_confidence { DISCARD } else { u8::from(confidence > 0.0) }
         })
     }
@@ -62,7 +65,7 @@ impl RowMap<f64> for Confidences {
         self.0.shape()
     }
 
-    fn worker(&self) -> Worker<'_, f64> {
-        worker(&*self.0, true, |confidence| confidence)
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, f64>> {
+        worker(&*self.0, true, control, |confidence| confidence)
     }
 }

@@ -27,11 +27,11 @@ impl Family {
         let modulus = Modulus::new(g)?;
         let (r, words) = (modulus.degree(), modulus.words());
         ensure!(r < n, "deg g must be below n");
-        let (k, powers) = (n - r, modulus.powers(&[1], n + 1)?);
+        let (k, powers) = (n - r, modulus.powers(&[1], n + 1, &crate::Control::new(1))?);
         let power = |i: usize| &powers[i * words..][..words];
         ensure!(power(n) == power(0), "g must divide X^n + 1");
 
-        let mut plain = Matrix::zeros(2 * n, n + k);
+        let mut plain = Matrix::zeros(2 * n, n + k)?;
         for qubit in 0..n {
             bits::xor(plain.row_mut(n + qubit), power(qubit));
         }
@@ -39,7 +39,7 @@ impl Family {
             bits::flip(plain.row_mut(n + r + j), r + j);
             bits::ones(g).for_each(|term| bits::flip(plain.row_mut(term + j), n + j));
         }
-        let mut seen = Echelon::new(r, 0);
+        let mut seen = Echelon::new(r, 0, r)?;
         let mut shifts: Vec<usize> = std::iter::once(r / 4).chain(1..=(n - 1) / 2).collect();
         shifts.retain(|&shift| {
             let mut sum = power(shift).to_vec();
@@ -67,9 +67,9 @@ impl Family {
     }
 
     /// The normalizer: `(X^i | X^i P)` for each `i`, and `(0 | X^j g)` for each `j < k`.
-    pub(super) fn normalizer(&self, mask: &Mask) -> Normalizer {
+    pub(super) fn normalizer(&self, mask: &Mask) -> Result<Normalizer> {
         let (n, k) = (self.n, self.k);
-        let mut normalizer = Normalizer::zeros(n, k, n + k, true);
+        let mut normalizer = Normalizer::zeros(n, k, n + k, true)?;
         let mut p = vec![0; n.div_ceil(64)];
         self.members(mask)
             .flat_map(|shift| [shift, n - shift])
@@ -89,6 +89,6 @@ impl Family {
             normalizer.add_pauli(n + j, &pauli);
             normalizer.flip_class(n + j, k + j);
         }
-        normalizer
+        Ok(normalizer)
     }
 }

@@ -164,7 +164,7 @@ pub fn search(
         tasks,
         || WindowTest::new(n, r),
         |test, (generator, family, first)| {
-            let (mut signatures, mut current) = (family.plain.clone(), Mask::default());
+            let (mut signatures, mut current) = (family.plain.try_clone()?, Mask::default());
             let (mut passed, mut count) = (Vec::new(), 0);
             for mask in masks(
                 family,
@@ -185,7 +185,7 @@ pub fn search(
                 );
                 current = mask;
                 if reaches {
-                    let burst_length = test.longest(&signatures, 0, known, r / 4);
+                    let burst_length = test.longest(&signatures, 0, known, r / 4, control)?;
                     if goal == Goal::Burst && burst_length > known {
                         best.fetch_max(burst_length, Relaxed);
                     }
@@ -193,10 +193,11 @@ pub fn search(
                 }
                 count += 1;
                 if n > 128 {
-                    control.advance(0)?;
+                    control.check()?;
                 }
             }
             let mut finalists = lock(&finalists);
+            crate::memory::reserve(&mut finalists.codes, passed.len())?;
             passed
                 .into_iter()
                 .for_each(|(burst_length, mask)| finalists.add(burst_length, generator, mask));
@@ -240,7 +241,7 @@ fn compare(
             [..(done.min(affordable as usize).clamp(2, 512)).min(finalists.len() - done)];
         let floor = best.1.upper;
         let distances = control.map(round.len(), |i| {
-            families[round[i].generator].normalizer(&round[i].mask).distance(
+            families[round[i].generator].normalizer(&round[i].mask)?.distance(
                 floor,
                 budget / 8,
                 control,

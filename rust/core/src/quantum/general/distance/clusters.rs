@@ -55,9 +55,9 @@ struct Growth<'a> {
 
 impl<'a> Clusters<'a> {
     /// For the operators made of `kinds` of letter. None unless the checks are sparse.
-    pub(super) fn new(code: &'a Stabilizer, kinds: &[usize]) -> Option<Self> {
+    pub(super) fn new(code: &'a Stabilizer, kinds: &[usize]) -> Result<Option<Self>> {
         if (0..code.r).any(|row| bits::count(code.operators.row(row)) > HEAVIEST_CHECK) {
-            return None;
+            return Ok(None);
         }
         let letters: Vec<Letter> =
             (0..code.n).flat_map(|qubit| kinds.iter().map(move |&kind| (qubit, kind))).collect();
@@ -65,13 +65,13 @@ impl<'a> Clusters<'a> {
             for bit in bits_of(letters[i], code.n) {
                 bits::xor_range(row, 0, code.signatures.row(bit), 0, code.r);
             }
-        });
+        })?;
         let (mut flippers, mut reach) = (vec![Vec::new(); code.r], 1);
         for letter in 0..letters.len() {
             bits::ones(syndromes.row(letter)).for_each(|check| flippers[check].push(letter as u32));
             reach = reach.max(bits::count(syndromes.row(letter)));
         }
-        Some(Self { code, letters, syndromes, flippers, reach })
+        Ok(Some(Self { code, letters, syndromes, flippers, reach }))
     }
 
     /// The letters on the same qubit as this one.

@@ -23,7 +23,6 @@ const MOST_SETS: usize = 4;
 
 /// A basis of operators that commute with the stabilizer. A row is the X part, the Z part and the
 /// logical class, each in whole words.
-#[derive(Clone)]
 pub(in crate::quantum) struct Normalizer {
     n: usize,
     /// Words in an X part.
@@ -46,9 +45,9 @@ struct InformationSet {
 }
 
 impl Normalizer {
-    pub(in crate::quantum) fn zeros(n: usize, k: usize, rows: usize, cyclic: bool) -> Self {
+    pub(in crate::quantum) fn zeros(n: usize, k: usize, rows: usize, cyclic: bool) -> Result<Self> {
         let words = n.div_ceil(64);
-        Self { n, words, cyclic, basis: Matrix::zeros(rows, 128 * words + 2 * k) }
+        Ok(Self { n, words, cyclic, basis: Matrix::zeros(rows, 128 * words + 2 * k)? })
     }
 
     pub(in crate::quantum) fn add_pauli(&mut self, row: usize, pauli: &[u64]) {
@@ -81,8 +80,8 @@ impl Normalizer {
                 groups.push(pivots);
                 shared += usize::from(std::mem::replace(&mut used[qubit], true));
             }
-            if qubit % 64 == 63 {
-                control.advance(0)?;
+            if qubit % 64 == 63 || self.n > 1024 {
+                control.check()?;
             }
         }
         ensure!(
@@ -99,7 +98,7 @@ impl Normalizer {
         }
         let operators = Matrix::build(sums.len(), self.basis.columns(), |i, row| {
             sums[i].into_iter().flatten().for_each(|term| bits::xor(row, self.basis.row(term)));
-        });
+        })?;
         let (words, size) = (self.words, groups.len());
         Ok(InformationSet { words, operators, next, size, shared, listed: 0 })
     }
@@ -216,7 +215,8 @@ impl Listing {
         control: &Control,
     ) -> Result<()> {
         let used = &mut vec![false; qubits.len()];
-        let mut set = self.normalizer.clone().information_set(qubits, used, control)?;
+        let mut copy = Normalizer { basis: self.normalizer.basis.try_clone()?, ..self.normalizer };
+        let mut set = copy.information_set(qubits, used, control)?;
         for level in 0..2 {
             set.listed = level;
             set.list(&[], 0, u64::MAX, found, control)?;
@@ -280,7 +280,7 @@ impl InformationSet {
         let is_small = self.costs(self.listed + 1)[self.listed + 1][0] <= TASK;
         control.for_each(
             tasks.take(if is_small { 1 } else { usize::MAX }),
-            || (),
+            || Ok(()),
             |(), (index, (prefix, cost))| {
                 let mut own = fresh.clone();
                 self.list(&prefix, enough, u64::MAX, &mut own, control)?;
@@ -348,7 +348,7 @@ impl InformationSet {
                     return Ok(false);
                 }
                 if found.work - polled > TASK as u64 {
-                    control.advance(0)?;
+                    control.check()?;
                     polled = found.work;
                 }
             } else if candidate + levels - depth < count {

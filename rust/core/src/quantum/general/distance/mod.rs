@@ -71,7 +71,9 @@ impl Part<'_> {
     ) -> Result<()> {
         let cost = self.listing.probe_cost();
         let (first, due) = (self.probes, work / PROBE_SHARE / cost);
-        let results = control.map(due.saturating_sub(first).min(1 << 14) as usize, |i| {
+        let count = due.saturating_sub(first).min(1 << 14) as usize;
+        crate::memory::ensure_room(count * (64 + size_of_val(&found.operator[..])))?;
+        let results = control.map(count, |i| {
             let mut random = SplitMix64::seed_from_u64(first + i as u64);
             let mut qubits: Vec<usize> = (0..n).collect();
             qubits.sort_by_cached_key(|_| random.next_u64());
@@ -117,7 +119,7 @@ impl Part<'_> {
 
 impl Stabilizer {
     /// The rows with only their X parts (`kind` 1), their Z parts (2), or both (3).
-    fn keeping(&self, kind: usize) -> Matrix {
+    fn keeping(&self, kind: usize) -> Result<Matrix> {
         Matrix::build(self.operators.rows(), 2 * self.n, |i, row| {
             for start in bits::ones_of(kind as u64).map(|part| part * self.n) {
                 bits::xor_range(row, start, self.operators.row(i), start, self.n);
@@ -132,23 +134,31 @@ impl Stabilizer {
     }
 
     /// Whether the X part of each generator is a stabilizer too, in whatever basis they are given.
-    fn is_css(&self) -> bool {
-        let x_parts = self.keeping(1);
-        (0..self.r).all(|row| bits::is_zero(&self.signature(x_parts.row(row))))
+    fn is_css(&self, control: &Control) -> Result<bool> {
+        let x_parts = self.keeping(1)?;
+        for row in 0..self.r {
+            if !bits::is_zero(&self.signature(x_parts.row(row))) {
+                return Ok(false);
+            }
+            control.check()?;
+        }
+        Ok(true)
     }
 
     /// The search among the operators whose letters lie within `kind`.
     fn part(&self, kind: usize, control: &Control) -> Result<Part<'_>> {
-        let (n, r, paulis) = (self.n, self.r, self.keeping(kind));
-        let (mut seen, mut rows) = (Echelon::new(2 * n, 0), Vec::new());
+        let (n, r, paulis) = (self.n, self.r, self.keeping(kind)?);
+        let (mut seen, mut rows) =
+            (Echelon::new(2 * n, 0, if kind == 3 { 0 } else { n })?, Vec::new());
         for row in 0..paulis.rows() {
             if kind == 3 || seen.insert(&mut paulis.row(row).to_vec()) {
                 rows.push(row);
             }
-            control.advance(0)?;
+            control.check()?;
         }
-        let mut normalizer = Normalizer::zeros(n, n - r, rows.len(), self.period == 1);
+        let mut normalizer = Normalizer::zeros(n, n - r, rows.len(), self.period == 1)?;
         for (i, &row) in rows.iter().enumerate() {
+            control.check()?;
             normalizer.add_pauli(i, paulis.row(row));
             // A generator has no class, and in a CSS code neither have its parts.
             if row >= r {
@@ -161,7 +171,7 @@ impl Stabilizer {
         let letters: Vec<usize> = (1..=3).filter(|letter| letter & !kind == 0).collect();
         Ok(Part {
             listing: Listing::new(normalizer, control)?,
-            clusters: Clusters::new(self, &letters),
+            clusters: Clusters::new(self, &letters)?,
             lower: 1,
             failed_within: 0,
             probes: 0,
@@ -172,7 +182,7 @@ impl Stabilizer {
     /// weight of the upper bound. Neither depends on the threads. Progress counts the work.
     pub fn distance(&self, budget: u64, control: &Control) -> Result<(Distance, Vec<u64>)> {
         let (n, mut found) = (self.n, Lightest::new(self.n));
-        let kinds: &[usize] = if self.is_css() { &[1, 2] } else { &[3] };
+        let kinds: &[usize] = if self.is_css(control)? { &[1, 2] } else { &[3] };
         let mut parts = Vec::new();
         for &kind in kinds {
             let mut part = self.part(kind, control)?;

@@ -6,7 +6,7 @@
 
 use super::operators::Operators;
 use crate::gf2::Solver;
-use crate::{bits, simd};
+use crate::{Result, bits, memory, simd};
 
 pub(super) struct Elimination {
     solver: Solver,
@@ -18,14 +18,16 @@ pub(super) struct Elimination {
 }
 
 impl Elimination {
-    pub(super) fn new(operators: &Operators) -> Self {
-        let solver = Solver::new(operators.r, operators.length());
-        Self {
+    pub(super) fn new(operators: &Operators) -> Result<Self> {
+        let solver = Solver::new(operators.r, operators.length())?;
+        // At most 3n - r dependences arise.
+        let most = (3 * operators.n - operators.r) * operators.length();
+        Ok(Self {
             row: vec![0; solver.head() + operators.length()],
             solver,
-            dependences: Vec::new(),
+            dependences: memory::with_capacity(most)?,
             firsts: vec![None; operators.n],
-        }
+        })
     }
 
     /// `order` has two places of each qubit.

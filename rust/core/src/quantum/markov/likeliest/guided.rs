@@ -18,7 +18,7 @@ use super::light::Light;
 use super::operators::Operators;
 use super::pool::Pool;
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, bits, simd};
+use crate::{Control, Result, bits, memory, simd};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
@@ -57,6 +57,7 @@ pub(super) struct Shot<'a> {
     /// Any operator with the syndrome.
     pub witness: &'a [u64],
     pub pool: &'a mut Pool,
+    pub control: &'a Control<'a>,
 }
 
 /// One thread's memory.
@@ -119,6 +120,7 @@ impl Guided {
             return Ok(None);
         }
         let light = Light::new(code, operators, rounds.min(16), control)?;
+        memory::ensure_room(2 * 4 * code.n * 8 * operators.length())?;
         Ok(light.map(|Light { stabilizers, logicals, is_sparse }| {
             // Beliefs that rest on a few of the checks would mislead.
             let checks = stabilizers.iter().filter(|_| is_sparse).map(Vec::as_slice);
@@ -136,25 +138,27 @@ impl Guided {
         2 * self.rounds * self.cost
     }
 
-    pub(super) fn memory(&self, operators: &Operators) -> Memory {
-        Memory {
+    pub(super) fn memory(&self, operators: &Operators) -> Result<Memory> {
+        Ok(Memory {
             beliefs: Beliefs::new(&self.checks, operators.n),
-            elimination: Elimination::new(operators),
+            elimination: Elimination::new(operators)?,
             order: Vec::new(),
             errors: [(); 3].map(|()| vec![0; operators.length()]),
             votes: Vec::new(),
             visited: Vec::new(),
-        }
+        })
     }
 
     /// Adds likely errors to the pool.
-    pub(super) fn search(&self, shot: Shot, memory: &mut Memory) {
-        let Shot { operators, syndrome, witness, pool } = shot;
+    pub(super) fn search(&self, shot: Shot, memory: &mut Memory) -> Result<()> {
+        let Shot { operators, syndrome, witness, pool, control } = shot;
         memory.beliefs.observe(&self.checks, operators, witness);
         memory.votes.clear();
         // Every shot has the same nudges, so its answer depends on its syndrome alone.
         let mut random = SplitMix64::seed_from_u64(0);
         for round in 0..self.rounds {
+            control.check()?;
+            pool.reserve(1 + RIVALS)?;
             let fits = self.rank(operators, round, pool, &mut random, memory);
             let order = memory.order.iter().map(|&(_, place)| usize::from(place));
             memory.elimination.run(operators, order);
@@ -176,6 +180,7 @@ impl Guided {
                 break;
             }
         }
+        Ok(())
     }
 
     /// Orders the places for a round, and returns whether the beliefs fit the checks.
@@ -249,22 +254,25 @@ impl Guided {
     }
 
     /// Fills in the leading classes.
-    pub(super) fn weigh_classes(&self, shot: Shot, memory: &mut Memory) {
-        let Shot { operators, pool, .. } = shot;
+    pub(super) fn weigh_classes(&self, shot: Shot, memory: &mut Memory) -> Result<()> {
+        let Shot { operators, pool, control, .. } = shot;
         let mut done = Vec::with_capacity(LEADERS);
         while done.len() < LEADERS {
             let open = pool.classes().iter().enumerate().filter(|(index, class)| {
                 !done.contains(index) && class.log_mass > pool.log_likeliest() - CLASS_GAP
             });
             let Some((index, _)) = open.max_by(|a, b| a.1.log_mass.total_cmp(&b.1.log_mass)) else {
-                return;
+                break;
             };
+            control.check()?;
+            pool.reserve(DEPTH * self.moves.len() / operators.length())?;
             simd::tuned(
                 #[inline(always)]
                 || self.fill_in(operators, index, pool, memory),
             );
             done.push(index);
         }
+        Ok(())
     }
 
     /// Offers the neighbours of the `DEPTH` likeliest errors of a class, as they come to light.

@@ -6,7 +6,7 @@ use super::operators::Operators;
 use super::trapping::below;
 use crate::gf2::Solver;
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, bits};
+use crate::{Control, Result, bits, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
 use rustc_hash::FxHashSet;
@@ -59,11 +59,13 @@ impl Light {
             keep(&operator);
         }
         let (mut elimination, mut random) =
-            (Elimination::new(operators), SplitMix64::seed_from_u64(0));
+            (Elimination::new(operators)?, SplitMix64::seed_from_u64(0));
         let mut qubits: Vec<usize> = (0..n).collect();
         // Rotations stop after this many, so that a code with very many is not slow to set up.
         let mut rotations_left = 16 * n;
         for _ in 0..rounds {
+            // A round keeps up to 3n dependences and their rotations, twice each.
+            memory::ensure_room(2 * (3 * n + rotations_left) * size_of_val(&operator[..]))?;
             elimination
                 .run(operators, qubits.iter().flat_map(|qubit| [4 * qubit + 1, 4 * qubit + 2]));
             for dependence in elimination.dependences() {
@@ -79,7 +81,7 @@ impl Light {
                 }
             }
             (1..n).for_each(|i| qubits.swap(i, below(&mut random, i + 1)));
-            control.advance(0)?;
+            control.check()?;
         }
 
         found.sort_by_key(|operator| operators.weight(operator));
@@ -87,7 +89,7 @@ impl Light {
         let has_rare = found.first().is_some_and(|lightest| operators.weight(lightest) <= rare);
         let (mut stabilizers, mut logicals): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|operator| operators.class(operator) == 0);
-        let mut span = Solver::new(64 * (operators.length() - 1), 0);
+        let mut span = Solver::new(64 * (operators.length() - 1), 0)?;
         stabilizers.retain(|operator| span.insert(&mut operator[..operator.len() - 1].to_vec()));
         logicals.truncate(3 * n);
         let is_sparse = 2 * stabilizers.len() >= code.r;

@@ -5,7 +5,7 @@
 //! channel but its steps and letters.
 
 use crate::channel::{Channel, dot};
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 
 /// The log of the lowest threshold; products below it would underflow.
 const DEEPEST: f64 = -690.0;
@@ -30,6 +30,7 @@ pub(super) struct List {
 
 struct Walk<'a> {
     channel: &'a Channel,
+    control: &'a Control<'a>,
     letters: [[f64; 4]; 2],
     /// For each qubit and its state, over the qubits from there on: the probability of no hit, and
     /// a limit on that of any one error with a hit.
@@ -52,7 +53,7 @@ impl Walk<'_> {
     }
 
     /// Adds a node, and those that continue it from the qubit `from`, whose states have `weights`.
-    /// Returns `None` if the list would grow too long.
+    /// Returns `None` if the list would grow too long, or the call should stop.
     fn visit(&mut self, node: Node, from: usize, mut weights: [f64; 2]) -> Option<()> {
         let parent = Some(self.list.nodes.len()).filter(|&count| count < self.most)? as u32;
         self.list.nodes.push(node);
@@ -62,6 +63,9 @@ impl Walk<'_> {
                 break;
             }
             self.steps_left = self.steps_left.checked_sub(1)?;
+            if self.steps_left.is_multiple_of(1 << 16) {
+                self.control.check().ok()?;
+            }
             for letter in 1..4 {
                 let next = self.after(weights, letter);
                 if dot(next, self.highest(qubit + 1)) >= self.list.threshold {
@@ -92,10 +96,15 @@ impl List {
     pub(super) fn new(channel: &Channel, n: usize, most: usize, control: &Control) -> Result<Self> {
         let mut walk = Walk {
             channel,
+            control,
             letters: channel.letters(),
             quiet: vec![[1.0; 2]; n + 1],
             loud: vec![[0.0; 2]; n + 1],
-            list: Self { nodes: Vec::new(), masses: Vec::new(), threshold: 0.0 },
+            list: Self {
+                nodes: memory::with_capacity(most)?,
+                masses: memory::with_capacity(most)?,
+                threshold: 0.0,
+            },
             most,
             steps_left: 0,
         };
@@ -115,10 +124,10 @@ impl List {
         for _ in 0..HALVINGS {
             let middle = (too_low + enough) / 2.0;
             *(if walk.fits(libm::exp(middle)) { &mut enough } else { &mut too_low }) = middle;
-            control.advance(0)?;
+            control.check()?;
         }
         walk.fits(libm::exp(enough));
-        Ok(walk.list)
+        control.check().map(|()| walk.list)
     }
 }
 

@@ -48,8 +48,11 @@ pub struct LikeliestDecoder {
     guided: Option<Guided>,
 }
 
+type Stage = fn(&Guided, Shot, &mut guided::Memory) -> Result<()>;
+
 /// One thread's memory.
 struct Memory<'a> {
+    control: &'a Control<'a>,
     pool: Pool,
     operator: Vec<u64>,
     /// A Pauli row, and a syndrome.
@@ -79,8 +82,8 @@ impl LikeliestDecoder {
                 .all(|s| (s.input, s.output) == (code.r, 2 * code.n)),
             "the burst decoder belongs to another code"
         );
-        let operators = Operators::new(code, channel.softened());
-        let pure_errors = code.pure_errors();
+        let operators = Operators::new(code, channel.softened())?;
+        let pure_errors = code.pure_errors(control)?;
         let table = Table::new(&operators, budget, control)?;
         let guided = if table.has_every_error() {
             None
@@ -94,14 +97,14 @@ impl LikeliestDecoder {
     }
 
     /// Leaves a correction in `memory.operator`, and returns its confidence, or 1 unless `rated`.
-    fn decode(&self, syndrome: &[u8], rated: bool, memory: &mut Memory) -> f64 {
+    fn decode(&self, syndrome: &[u8], rated: bool, memory: &mut Memory) -> Result<f64> {
         let Self { operators, trapping, .. } = self;
         bits::read_row(&mut memory.syndrome, syndrome, operators.r);
         let listed = self.table.find(operators, &memory.syndrome, &mut memory.operator);
         match listed {
-            Some(_) if !rated => return 1.0,
+            Some(_) if !rated => return Ok(1.0),
             Some(entry) if self.guided.is_none() && trapping.is_rated_at_once(entry.mass) => {
-                return entry.confidence(trapping.unlisted());
+                return Ok(entry.confidence(trapping.unlisted()));
             }
             _ => {}
         }
@@ -110,36 +113,42 @@ impl LikeliestDecoder {
         if listed.is_some() {
             // The table's answer stands, but it may have rivals that are not listed.
             memory.offer(operators);
-            self.guide(memory, Guided::search);
-            self.guide(memory, Guided::weigh_classes);
+            self.guide(memory, Guided::search)?;
+            self.guide(memory, Guided::weigh_classes)?;
         } else {
-            self.search(syndrome, memory);
+            self.search(syndrome, memory)?;
             let Some(answer) = memory.pool.answer() else {
-                return 0.0;
+                return Ok(0.0);
             };
             memory.operator.copy_from_slice(answer);
         }
         if !rated {
-            return 1.0;
+            return Ok(1.0);
         }
         let mut most = 1.0;
         if !self.has_beliefs() {
-            trapping.search(operators, TO_RATE, &mut memory.pool, &mut memory.trapping);
+            trapping.search(
+                operators,
+                TO_RATE,
+                &mut memory.pool,
+                &mut memory.trapping,
+                memory.control,
+            )?;
             // That search may not have come upon a rival that the table knows.
             most = listed.map_or(1.0, |entry| entry.confidence(0.0));
         }
         let class = operators.class(&memory.operator);
-        memory.pool.confidence(class, trapping.log_unseen(&memory.trapping)).min(most)
+        Ok(memory.pool.confidence(class, trapping.log_unseen(&memory.trapping)).min(most))
     }
 
     /// Fills the pool for a syndrome that is not listed, and leaves some operator with that syndrome
     /// in `memory.operator`.
-    fn search(&self, syndrome: &[u8], memory: &mut Memory) {
+    fn search(&self, syndrome: &[u8], memory: &mut Memory) -> Result<()> {
         let (operators, from) = (&self.operators, self.operators.r.div_ceil(8));
         let mut is_burst = [0];
         if let Some(bursts) = &mut memory.bursts {
             let row = &mut bytemuck::cast_slice_mut(&mut memory.row)[..operators.n.div_ceil(4)];
-            bursts(&syndrome[..from], row, &mut is_burst);
+            bursts(&syndrome[..from], row, &mut is_burst)?;
         } else {
             self.pure_errors.apply(syndrome, &mut memory.row);
         }
@@ -149,14 +158,15 @@ impl LikeliestDecoder {
         }
 
         if self.has_beliefs() {
-            self.guide(memory, Guided::search);
+            self.guide(memory, Guided::search)?;
         }
-        let before = memory.pool.log_likeliest();
-        self.trapping.search(operators, TO_DECIDE, &mut memory.pool, &mut memory.trapping);
+        let Memory { pool, trapping, control, .. } = memory;
+        let before = pool.log_likeliest();
+        self.trapping.search(operators, TO_DECIDE, pool, trapping, control)?;
         if !self.has_beliefs() || memory.pool.log_likeliest() > before {
-            self.guide(memory, Guided::search);
+            self.guide(memory, Guided::search)?;
         }
-        self.guide(memory, Guided::weigh_classes);
+        self.guide(memory, Guided::weigh_classes)
     }
 
     fn has_beliefs(&self) -> bool {
@@ -164,12 +174,15 @@ impl LikeliestDecoder {
     }
 
     /// Runs a stage of the guided search, if the code has one.
-    fn guide(&self, memory: &mut Memory, stage: fn(&Guided, Shot, &mut guided::Memory)) {
-        if let Some(guided) = &self.guided {
-            let Memory { pool, operator, syndrome, guided: scratch, .. } = memory;
-            let shot = Shot { operators: &self.operators, syndrome, witness: operator, pool };
-            stage(guided, shot, scratch.get_or_insert_with(|| guided.memory(&self.operators)));
-        }
+    fn guide(&self, memory: &mut Memory, stage: Stage) -> Result<()> {
+        let Some(guided) = &self.guided else { return Ok(()) };
+        let Memory { pool, operator, syndrome, guided: scratch, control, .. } = memory;
+        let scratch = match scratch {
+            Some(scratch) => scratch,
+            empty => empty.insert(guided.memory(&self.operators)?),
+        };
+        let shot = Shot { operators: &self.operators, syndrome, witness: operator, pool, control };
+        stage(guided, shot, scratch)
     }
 }
 
@@ -187,23 +200,24 @@ impl RatingDecoder for LikeliestDecoder {
         Shape { input: self.operators.r, output: 2 * self.operators.n, chunk }
     }
 
-    fn session(&self, rated: bool) -> Session<'_> {
+    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let operators = &self.operators;
         let mut memory = Memory {
+            control,
             pool: Pool::new(operators.length()),
             operator: vec![0; operators.length()],
             row: vec![0; self.pure_errors.words()],
             syndrome: vec![0; operators.r.div_ceil(64)],
-            bursts: self.bursts.as_ref().map(|map| map.worker()),
-            trapping: self.trapping.memory(operators),
+            bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
+            trapping: self.trapping.memory(operators)?,
             guided: None,
         };
-        Box::new(move |syndrome, output| {
-            let confidence = self.decode(syndrome, rated, &mut memory);
+        Ok(Box::new(move |syndrome, output| {
+            let confidence = self.decode(syndrome, rated, &mut memory)?;
             operators.write(&memory.operator, &mut memory.row);
             bits::write_row(output, &memory.row);
-            confidence
-        })
+            Ok(confidence)
+        }))
     }
 
     fn is_complete(&self) -> bool {

@@ -4,10 +4,10 @@
 //! word for the logical class. All three are linear, so operators are multiplied by XOR. A *place*
 //! is one letter on one qubit, numbered `4 * qubit + letter`.
 
-use crate::bits;
 use crate::channel::{Channel, Likelihood};
 use crate::gf2::Matrix;
 use crate::quantum::Stabilizer;
+use crate::{Result, bits};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
@@ -42,7 +42,7 @@ pub(super) struct Operators {
 }
 
 impl Operators {
-    pub(super) fn new(code: &Stabilizer, channel: Channel) -> Self {
+    pub(super) fn new(code: &Stabilizer, channel: Channel) -> Result<Self> {
         let (n, r) = (code.n, code.r);
         let by_place = |first: usize, count: usize| {
             Matrix::build(4 * n, count, |place, row| {
@@ -57,17 +57,17 @@ impl Operators {
                 }
             })
         };
-        let (classes, digest) = (by_place(r, 2 * (n - r)), Digest::new(2 * (n - r)));
-        Self {
+        let (classes, digest) = (by_place(r, 2 * (n - r))?, Digest::new(2 * (n - r)));
+        Ok(Self {
             n,
             r,
             channel,
             likelihood: Likelihood::new(&channel, n),
             letters: [1, 0].map(|rank| channel.ranked_letters()[rank]),
             words: n.div_ceil(64),
-            syndromes: by_place(0, r),
+            syndromes: by_place(0, r)?,
             classes: (0..4 * n).map(|place| digest.of(classes.row(place))).collect(),
-        }
+        })
     }
 
     /// Words in an operator.

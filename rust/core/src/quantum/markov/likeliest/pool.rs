@@ -1,5 +1,6 @@
 //! The errors found for one syndrome, each counted once, and added up by logical class.
 
+use crate::{Result, memory};
 use libm::{exp, log1p};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
@@ -52,6 +53,11 @@ impl Pool {
         self.classes.clear();
         self.indices.clear();
         (self.heaviest, self.log_likeliest) = (0, f64::NEG_INFINITY);
+    }
+
+    /// Makes room for `count` more errors. Their operators take more than all else that is kept.
+    pub(super) fn reserve(&mut self, count: usize) -> Result<()> {
+        memory::reserve(&mut self.operators, count * self.length)
     }
 
     /// Adds an error, unless it is there already.

@@ -2,8 +2,8 @@
 
 use super::list::{List, Node};
 use super::operators::{Digest, Operators};
-use crate::{Control, Result};
-use rustc_hash::FxHashMap;
+use crate::{Control, Result, memory, sort};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// The budget that one listed error takes, unless every error can be listed. A longer list would
 /// leave the cache, and save less than it costs.
@@ -52,7 +52,7 @@ impl Table {
 
         let digest = Digest::new(r);
         let digests: Vec<u64> = (0..4 * n).map(|at| digest.of(operators.syndrome_at(at))).collect();
-        let mut errors = Vec::with_capacity(nodes.len());
+        let mut errors = memory::with_capacity(nodes.len())?;
         for (&Node { parent, place }, mass) in nodes.iter().zip(masses) {
             let (syndrome, class) =
                 errors.get(parent as usize).map_or((0, 0), |e: &Listed| (e.syndrome, e.class));
@@ -64,11 +64,18 @@ impl Table {
             });
         }
         errors.retain(|error| error.mass >= threshold);
-        errors.sort_unstable_by_key(|error| (error.syndrome, error.class, error.node));
-        control.advance(0)?;
+        let key = |error: &Listed| (error.syndrome, error.class, error.node);
+        sort::by(&mut errors, &|a, b| key(a).cmp(&key(b)), control)?;
 
-        let mut entries = FxHashMap::default();
-        for errors in errors.chunk_by(|a, b| a.syndrome == b.syndrome) {
+        let by_syndrome = || errors.chunk_by(|a, b| a.syndrome == b.syndrome);
+        let count = by_syndrome().count();
+        // A hash table has up to 2.3 places for each entry.
+        memory::ensure_room(count * size_of::<(u64, Entry)>() * 5 / 2)?;
+        let mut entries = FxHashMap::with_capacity_and_hasher(count, FxBuildHasher);
+        for (index, errors) in by_syndrome().enumerate() {
+            if index % (1 << 16) == 0 {
+                control.check()?;
+            }
             let mut entry = Entry { node: 0, mass: -1.0, total: 0.0 };
             for class in errors.chunk_by(|a, b| a.class == b.class) {
                 let mass = class.iter().map(|error| error.mass).sum();

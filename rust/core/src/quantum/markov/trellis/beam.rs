@@ -8,6 +8,7 @@
 use super::TrellisDecoder;
 use super::chain::Chain;
 use crate::simd::{Aligned, Vector};
+use crate::{Result, memory};
 
 pub(super) const HORIZON: usize = 12;
 /// A gain in log probability this small is rounding.
@@ -47,17 +48,22 @@ impl Beam {
         chain: &mut Chain,
         path: &[f64],
         classes: &mut [u8],
-    ) -> bool {
+    ) -> Result<bool> {
         let last = path.len() - 1;
         self.prefixes.clear();
         self.prefixes.push(Prefix { log_probability: 0.0, recent: 0, parent: 0 });
         self.starts.clear();
         self.starts.push(0);
-        self.make_room(0, 1, chain);
+        self.make_room(0, 1, chain)?;
         chain.open::<V>(decoder, &mut self.messages[0][0]);
         for block in 0..=last {
             self.children.clear();
+            let count = 4 * (self.prefixes.len() - self.starts[block]);
+            memory::reserve(&mut self.children, count)?;
+            memory::reserve(&mut self.prefixes, count)?;
+            memory::reserve(&mut self.starts, 1)?;
             for (parent, prefix) in self.prefixes[self.starts[block]..].iter().enumerate() {
+                chain.pace()?;
                 let chances = chain.chances::<V>(decoder, block, &mut self.messages[0][parent]);
                 self.children.extend((0..4).map(|class| Prefix {
                     log_probability: prefix.log_probability + libm::log(chances[class]),
@@ -69,9 +75,10 @@ impl Beam {
             self.starts.push(self.prefixes.len());
             self.prefixes.extend_from_slice(&self.children);
             if block < last {
-                self.make_room(1, self.children.len(), chain);
+                self.make_room(1, self.children.len(), chain)?;
                 let [parents, children] = &mut self.messages;
                 for (child, message) in self.children.iter().zip(children) {
+                    chain.pace()?;
                     message.view::<V>().copy_from_slice(parents[child.parent as usize].view());
                     chain.advance::<V>(decoder, block, child.recent as usize % 4, message);
                 }
@@ -86,12 +93,16 @@ impl Beam {
                 (classes[block], place) = (prefix.recent as u8 % 4, prefix.parent as usize);
             }
         }
-        is_better
+        Ok(is_better)
     }
 
-    fn make_room(&mut self, side: usize, count: usize, chain: &Chain) {
+    fn make_room(&mut self, side: usize, count: usize, chain: &Chain) -> Result<()> {
         let messages = &mut self.messages[side];
-        messages.resize_with(count.max(messages.len()), || chain.message());
+        while messages.len() < count {
+            memory::reserve(messages, 1)?;
+            messages.push(chain.message()?);
+        }
+        Ok(())
     }
 
     /// Leaves the children that go on, heaviest first. The heaviest always does.

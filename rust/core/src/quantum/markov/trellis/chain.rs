@@ -6,8 +6,15 @@
 use super::TrellisDecoder;
 use crate::quantum::markov::helix::{self, LANES, Mass};
 use crate::simd::{Aligned, Vector};
+use crate::{Control, Result, memory};
 
-pub(super) struct Chain {
+/// About the vector operations between two checks for an interruption.
+const BETWEEN_CHECKS: usize = 1 << 18;
+
+pub(super) struct Chain<'a> {
+    control: &'a Control<'a>,
+    /// The work since the last check.
+    unchecked: usize,
     states: usize,
     /// Vectors in a message; none for a lone block.
     length: usize,
@@ -49,23 +56,36 @@ fn pass_on<V: Vector>(
     }
 }
 
-impl Chain {
-    pub(super) fn new(decoder: &TrellisDecoder) -> Self {
+impl<'a> Chain<'a> {
+    pub(super) fn new(decoder: &TrellisDecoder, control: &'a Control) -> Result<Self> {
         let (k, states) = (decoder.code.k, 1 << decoder.code.m);
         let length = decoder.boundaries.div_ceil(LANES) * states;
-        Self {
+        Ok(Self {
+            control,
+            unchecked: 0,
             states,
             length,
-            evidence: vec![[0.0; 4]; k * states],
+            evidence: memory::filled_politely([0.0; 4], k * states, control)?,
             order: (0..states / 2).collect(),
-            backward: Aligned::new(512 * k * length),
-            weights: vec![0.0; states],
-        }
+            backward: Aligned::large(512 * k * length, control)?,
+            weights: memory::filled(0.0, states)?,
+        })
     }
 
     /// Room for a forward message.
-    pub(super) fn message(&self) -> Aligned {
+    pub(super) fn message(&self) -> Result<Aligned> {
         Aligned::new(512 * self.length)
+    }
+
+    /// Counts the work on one block, and fails if the call should stop.
+    #[inline(always)]
+    pub(super) fn pace(&mut self) -> Result<()> {
+        self.unchecked += self.length + self.states;
+        if self.unchecked < BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.unchecked = 0;
+        self.control.check()
     }
 
     /// The weight of each set of hit rows in the block that `chances` was last asked about.
@@ -77,10 +97,15 @@ impl Chain {
 
     /// Takes in the syndrome of each block, and runs the backward pass.
     #[inline(always)]
-    pub(super) fn observe<V: Vector>(&mut self, decoder: &TrellisDecoder, words: &[usize]) {
+    pub(super) fn observe<V: Vector>(
+        &mut self,
+        decoder: &TrellisDecoder,
+        words: &[usize],
+    ) -> Result<()> {
         let (states, length, last) = (self.states, self.length, words.len() - 1);
-        for (evidence, &word) in self.evidence.chunks_exact_mut(states).zip(words) {
-            decoder.errors.evidence(word, evidence);
+        for (block, &word) in words.iter().enumerate() {
+            decoder.errors.evidence(word, &mut self.evidence[block * states..][..states]);
+            self.pace()?;
         }
         if (1..states / 2).contains(&decoder.boundaries) {
             // A boundary is the state of the first block but for its row 0.
@@ -99,6 +124,8 @@ impl Chain {
         }
         let [[a, b], [c, d]] = decoder.channel.step;
         for block in (0..last).rev() {
+            self.pace()?;
+            let backward = self.backward.view::<Mass<V>>();
             backward.copy_within((block + 1) * length..(block + 2) * length, block * length);
             let evidence = &self.evidence[(block + 1) * states..][..states];
             pass_on(
@@ -108,6 +135,7 @@ impl Chain {
                 [[a, c], [b, d]],
             );
         }
+        Ok(())
     }
 
     /// Writes the forward message of the first block.

@@ -27,13 +27,13 @@ mod chain;
 mod recent;
 
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
-use crate::Result;
 use crate::batch::Shape;
 use crate::bits;
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::Interleaved;
 use crate::simd::{self, Aligned, Kernel, Vector};
+use crate::{Control, Result, memory};
 use beam::{Beam, HORIZON};
 use block::BlockErrors;
 use chain::Chain;
@@ -71,10 +71,10 @@ impl TrellisDecoder {
 }
 
 /// One thread's memory.
-struct Memory {
+struct Memory<'a> {
     /// The syndrome of each block.
     words: Vec<usize>,
-    chain: Chain,
+    chain: Chain<'a>,
     forward: Aligned,
     /// The class chosen for each block, and the log probability of the choices up to there.
     classes: Vec<u8>,
@@ -84,15 +84,21 @@ struct Memory {
     beam: Beam,
 }
 
-impl Memory {
+impl Memory<'_> {
     /// Goes through the blocks, and writes a likeliest error of each one's class. If `choose`, that
     /// is the class that the choices before it make likeliest; if not, it is in `self.classes`.
     #[inline(always)]
-    fn follow<V: Vector>(&mut self, decoder: &TrellisDecoder, choose: bool, output: &mut [u8]) {
+    fn follow<V: Vector>(
+        &mut self,
+        decoder: &TrellisDecoder,
+        choose: bool,
+        output: &mut [u8],
+    ) -> Result<()> {
         let (k, mut so_far) = (self.words.len(), 0.0);
         output.fill(0);
         self.chain.open::<V>(decoder, &mut self.forward);
         for block in 0..k {
+            self.chain.pace()?;
             let mut chances = self.chain.chances::<V>(decoder, block, &mut self.forward);
             if choose {
                 let best =
@@ -112,27 +118,28 @@ impl Memory {
                 self.chain.advance::<V>(decoder, block, class, &mut self.forward);
             }
         }
+        Ok(())
     }
 }
 
-struct Decode<'a>(&'a TrellisDecoder, &'a mut Memory, &'a mut [u8]);
+struct Decode<'a, 'b>(&'a TrellisDecoder, &'a mut Memory<'b>, &'a mut [u8]);
 
-impl Kernel for Decode<'_> {
-    type Output = f64;
+impl Kernel for Decode<'_, '_> {
+    type Output = Result<f64>;
     #[inline(always)]
-    fn run<V: Vector>(self) -> f64 {
+    fn run<V: Vector>(self) -> Result<f64> {
         let Self(decoder, memory, output) = self;
         let last = memory.words.len() - 1;
-        memory.chain.observe::<V>(decoder, &memory.words);
+        memory.chain.observe::<V>(decoder, &memory.words)?;
         for choose in [true, false] {
-            memory.follow::<V>(decoder, choose, output);
+            memory.follow::<V>(decoder, choose, output)?;
             let Memory { chain, classes, path, rivals, beam, .. } = memory;
             let is_contested = (0..last).any(|block| rivals[block] > beam::floor(path, block));
-            if !(choose && is_contested && beam.improve::<V>(decoder, chain, path, classes)) {
+            if !(choose && is_contested && beam.improve::<V>(decoder, chain, path, classes)?) {
                 break;
             }
         }
-        libm::exp(memory.path[last]).clamp(f64::MIN_POSITIVE, 1.0)
+        Ok(libm::exp(memory.path[last]).clamp(f64::MIN_POSITIVE, 1.0))
     }
 }
 
@@ -142,34 +149,34 @@ impl RatingDecoder for TrellisDecoder {
         Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + 8) / 4)
     }
 
-    fn session(&self, _rated: bool) -> Session<'_> {
+    fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let Interleaved { m, k, .. } = self.code;
-        let chain = Chain::new(self);
+        let chain = Chain::new(self, control)?;
         let mut memory = Memory {
-            words: vec![0; k],
-            forward: chain.message(),
+            words: memory::filled(0, k)?,
+            forward: chain.message()?,
             chain,
-            classes: vec![0; k],
-            path: vec![0.0; k],
-            rivals: vec![0.0; k],
+            classes: memory::filled(0, k)?,
+            path: memory::filled(0.0, k)?,
+            rivals: memory::filled(0.0, k)?,
             beam: Beam::default(),
         };
-        let mut recent = Recent::new(k);
-        Box::new(move |syndrome, output| {
+        let mut recent = Recent::default();
+        Ok(Box::new(move |syndrome, output| {
             for (block, word) in memory.words.iter_mut().enumerate() {
                 let bit = |at: usize| usize::from(syndrome[at / 8] >> (at % 8) & 1);
                 *word = (0..m - 1).fold(0, |word, row| word | bit(row * k + block) << row);
             }
-            let answer = recent.slot(&memory.words);
+            let answer = recent.slot(&memory.words)?;
             if answer.words != memory.words {
-                answer.words.clone_from(&memory.words);
                 answer.correction.resize(output.len(), 0);
                 answer.confidence =
-                    simd::dispatch(Decode(self, &mut memory, &mut answer.correction));
+                    simd::dispatch(Decode(self, &mut memory, &mut answer.correction))?;
+                answer.words.clone_from(&memory.words);
             }
             output.copy_from_slice(&answer.correction);
-            answer.confidence
-        })
+            Ok(answer.confidence)
+        }))
     }
 
     fn is_complete(&self) -> bool {

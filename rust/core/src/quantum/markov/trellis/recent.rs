@@ -1,5 +1,6 @@
 //! A cache of answers. Most shots have one of a few syndromes.
 
+use crate::{Result, memory};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
@@ -12,15 +13,26 @@ pub(super) struct Answer {
 }
 
 /// Each syndrome has one slot, and takes it over from any other.
-pub(super) struct Recent(Vec<Answer>);
+#[derive(Default)]
+pub(super) struct Recent {
+    answers: Vec<Answer>,
+    shots: usize,
+}
+
+/// The first shots share one slot, so that a short call does not pay for clearing a whole cache.
+const FIRST_SHOTS: usize = 16;
 
 impl Recent {
-    pub(super) fn new(blocks: usize) -> Self {
-        Self(vec![Answer::default(); ((1 << 16) / blocks).clamp(1, 1 << 13)])
-    }
-
-    pub(super) fn slot(&mut self, words: &[usize]) -> &mut Answer {
-        let slot = FxBuildHasher.hash_one(words) as u32 % self.0.len() as u32;
-        &mut self.0[slot as usize]
+    pub(super) fn slot(&mut self, words: &[usize]) -> Result<&mut Answer> {
+        self.shots += 1;
+        let most = ((1 << 16) / words.len()).clamp(1, 1 << 13);
+        let slots = if self.shots <= FIRST_SHOTS { 1 } else { most };
+        if self.answers.len() != slots {
+            // Each answer will hold its words, and a shorter correction.
+            memory::ensure_room(slots * (size_of::<Answer>() + 2 * size_of_val(words)))?;
+            self.answers = memory::filled(Answer::default(), slots)?;
+        }
+        let slot = FxBuildHasher.hash_one(words) as u32 % slots as u32;
+        Ok(&mut self.answers[slot as usize])
     }
 }

@@ -28,7 +28,7 @@ use super::table::Table;
 use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::quantum::Stabilizer;
 use crate::simd::{self, Aligned, Kernel, Vector};
-use crate::{Control, Result, bits};
+use crate::{Control, Result, bits, memory};
 use panel::{Filter, MAX_TRAPS, Panel};
 use schedule::{Plan, Schedule};
 pub(super) use trap::below;
@@ -78,30 +78,38 @@ impl Memory {
 }
 
 /// The map on syndromes of rotating an error down by `places`.
-fn rotation(operators: &Operators, pure_errors: &LinearMap, places: usize) -> LinearMap {
+fn rotation(
+    operators: &Operators,
+    pure_errors: &LinearMap,
+    places: usize,
+    control: &Control,
+) -> Result<LinearMap> {
     let (n, r) = (operators.n, operators.r);
-    let mut error = vec![0; pure_errors.words()];
-    LinearMap::new(&Matrix::build(r, r, |bit, row| {
+    let (mut matrix, mut error) = (Matrix::zeros(r, r)?, vec![0; pure_errors.words()]);
+    for bit in 0..r {
+        let row = matrix.row_mut(bit);
         bits::flip(row, bit);
         pure_errors.apply(bits::as_bytes(row), &mut error);
         row.fill(0);
         for one in bits::ones(&error) {
             bits::xor(row, operators.syndrome_at(4 * ((one + n - places) % n) + 1 + one / n));
         }
-    }))
+        control.check()?;
+    }
+    LinearMap::new(&matrix)
 }
 
 /// How much more than its share of `2^-r` a syndrome may get. Under a strong bias most errors have
 /// one letter, and in a CSS code that letter reaches only a few of the syndromes.
-fn log_crowding(operators: &Operators) -> f64 {
+fn log_crowding(operators: &Operators) -> Result<f64> {
     let common = operators.letters[1];
     if operators.channel.shares[common - 1] <= 0.5 {
-        return 0.0;
+        return Ok(0.0);
     }
-    let mut span = Solver::new(operators.r, 0);
+    let mut span = Solver::new(operators.r, 0)?;
     let adds =
         |&qubit: &usize| span.insert(&mut operators.syndrome_at(4 * qubit + common).to_vec());
-    (operators.r - (0..operators.n).filter(adds).count()) as f64 * std::f64::consts::LN_2
+    Ok((operators.r - (0..operators.n).filter(adds).count()) as f64 * std::f64::consts::LN_2)
 }
 
 impl Trapping {
@@ -116,7 +124,7 @@ impl Trapping {
         control: &Control,
     ) -> Result<Self> {
         let (budget, crowding) =
-            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(operators)) };
+            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(operators)?) };
         let ceiling = operators.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
         let plan = Plan::new(code, ceiling.cluster_gap, for_traps);
@@ -126,7 +134,9 @@ impl Trapping {
             Schedule::new(operators, &plan, table.threshold(), budget, crowding, control)?
         };
         Ok(Self {
-            rotate: (plan.rotations > 1).then(|| rotation(operators, pure_errors, plan.turn)),
+            rotate: (plan.rotations > 1)
+                .then(|| rotation(operators, pure_errors, plan.turn, control))
+                .transpose()?,
             plan,
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
             rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE.0),
@@ -155,17 +165,17 @@ impl Trapping {
         self.schedule.panels.len() * self.plan.panel_cost()
     }
 
-    pub(super) fn memory(&self, operators: &Operators) -> Memory {
-        Memory {
+    pub(super) fn memory(&self, operators: &Operators) -> Result<Memory> {
+        Ok(Memory {
             step: 0,
             syndromes: [(); 2].map(|()| vec![0; operators.r.div_ceil(64)]),
             rows: Vec::new(),
             starts: Vec::new(),
             solutions: Aligned::new(
                 64 * self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0),
-            ),
+            )?,
             operator: vec![0; operators.length()],
-        }
+        })
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
@@ -175,8 +185,9 @@ impl Trapping {
         margins: Margins,
         pool: &mut Pool,
         memory: &mut Memory,
-    ) {
-        simd::dispatch(Search { trapping: self, operators, margins, pool, memory });
+        control: &Control,
+    ) -> Result<()> {
+        simd::dispatch(Search { trapping: self, operators, margins, pool, memory, control })
     }
 
     /// Lists the rows for one more rotation.
@@ -197,24 +208,29 @@ struct Search<'a> {
     margins: Margins,
     pool: &'a mut Pool,
     memory: &'a mut Memory,
+    control: &'a Control<'a>,
 }
 
 impl Kernel for Search<'_> {
-    type Output = ();
+    type Output = Result<()>;
     #[inline(always)]
-    fn run<V: Vector>(self) {
-        let Self { trapping, operators, margins, pool, memory } = self;
+    fn run<V: Vector>(self) -> Result<()> {
+        let Self { trapping, operators, margins, pool, memory, control } = self;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
         for step in memory.step..steps {
             let margin = if step < plan.rotations { margins.0 } else { margins.1 };
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
-                return;
+                break;
+            }
+            if step % 64 == 63 {
+                control.check()?;
             }
             memory.step += 1;
             let (panel, rotation) =
                 (&schedule.panels[step / plan.rotations], step % plan.rotations);
             if step == rotation {
+                memory::reserve(&mut memory.rows, operators.r)?;
                 trapping.next_rotation(operators.r, memory);
             }
             let Memory { rows, starts, solutions, operator, .. } = memory;
@@ -236,11 +252,13 @@ impl Kernel for Search<'_> {
                     panel.read(solutions.read(), trap, plan.places(rotation), operators, operator);
                     let log_probability = operators.log_probability(operator);
                     if log_probability >= wanted(pool) {
+                        pool.reserve(1)?;
                         pool.offer(operator, log_probability);
                         limit = filter.limit(wanted(pool));
                     }
                 }
             }
         }
+        Ok(())
     }
 }

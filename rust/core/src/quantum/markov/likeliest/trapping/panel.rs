@@ -9,6 +9,7 @@
 //! A bias needs a third count, of the rarer letters, and a hidden state a fourth, of clusters.
 
 use super::trap::{SLOTS, Trap};
+use crate::Result;
 use crate::bits;
 use crate::channel::Ceiling;
 use crate::quantum::markov::likeliest::operators::Operators;
@@ -82,7 +83,7 @@ impl Panel {
         operators: &Operators,
         digit: usize,
         cluster_gap: usize,
-    ) -> Self {
+    ) -> Result<Self> {
         let (n, r, sums) = (operators.n, operators.r, (1 << digit) - 1);
         let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
         let width = (words * traps.len()).next_multiple_of(STRIP);
@@ -90,7 +91,7 @@ impl Panel {
             traps: traps.len(),
             words,
             width,
-            rows: Aligned::new(64 * width * sums * r.div_ceil(digit)),
+            rows: Aligned::new(64 * width * sums * r.div_ceil(digit))?,
             qubits: vec![[0; SLOTS]; words * traps.len()],
             joined: vec![0; words * traps.len()],
             ends: vec![0; words * traps.len()],
@@ -117,7 +118,7 @@ impl Panel {
                 }
             }
         }
-        panel
+        Ok(panel)
     }
 
     pub(super) fn width(&self) -> usize {

@@ -6,7 +6,7 @@ use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
 use crate::quantum::Stabilizer;
 use crate::quantum::markov::likeliest::operators::Operators;
-use crate::{Control, Result, simd};
+use crate::{Control, Result, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -117,8 +117,9 @@ impl Drawn {
             }
             traps.push(trap);
         }
+        memory::reserve(&mut holders, 4 * plan.n)?;
         holders.extend_from_within(..);
-        let panel = Panel::new(&traps, operators, plan.digit, plan.cluster_gap);
+        let panel = Panel::new(&traps, operators, plan.digit, plan.cluster_gap)?;
         Ok(Self { panel, choices, holders })
     }
 
@@ -201,6 +202,7 @@ impl Schedule {
                 Ok(parts[part].iter().map(first_catch).collect::<Vec<_>>())
             })?;
 
+            memory::reserve(&mut found, count * plan.rotations)?;
             found.resize((first + count) * plan.rotations, 0.0);
             let mut caught = Vec::new();
             let mut catches = catches.into_iter().flatten();
@@ -219,7 +221,7 @@ impl Schedule {
 
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
         let per_syndrome = |mass: f64| log(mass.max(TINY)) - operators.r as f64 * LN_2;
-        let (mut outlooks, mut ahead) = (Vec::new(), 0.0);
+        let (mut outlooks, mut ahead) = (memory::with_capacity(found.len() + 1)?, 0.0);
         for mass in found.into_iter().chain([0.0]).rev() {
             ahead += mass;
             // The survey cannot tell that less than this is ahead.

@@ -8,7 +8,7 @@ use super::trap::uniform;
 use crate::channel::{Channel, Likelihood, Sampler};
 use crate::quantum::markov::likeliest::operators::Operators;
 use crate::quantum::markov::likeliest::pool::log_sum;
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 use libm::{exp, log, pow};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -70,6 +70,8 @@ fn draw(operators: &Operators, budget: usize, control: &Control) -> Result<Vec<D
     let channels = ladder(&operators.channel, n, operators.r);
     let likelihoods: Vec<_> = channels.iter().map(|channel| Likelihood::new(channel, n)).collect();
     let (each, stride) = (((1 << 19) / n).min(budget / 64).clamp(128, 2048), (2 * n).div_ceil(8));
+    // A drawn error and the sample that is made of it take less than this.
+    memory::ensure_room(RUNGS * each * (128 + 8 * operators.length() + 2 * n))?;
     let rungs = control.map(RUNGS, |rung| {
         let mut rows = vec![0; each * stride];
         Sampler::new(&channels[rung], n, rung as u64)?.fill(

@@ -48,7 +48,7 @@ impl Trap {
         control: &Control,
     ) -> Result<Self> {
         let (n, r) = (operators.n, operators.r);
-        let mut span = Solver::new(r, 0);
+        let mut span = Solver::new(r, 0)?;
         let head = span.head();
         let mut row = vec![0; head];
         let (mut starts, mut pattern) = (Vec::new(), pattern);
@@ -76,14 +76,14 @@ impl Trap {
                 }
             }
             if head > 4 {
-                control.advance(0)?;
+                control.check()?;
             }
         }
         let slots: Vec<(u16, u8)> = (0..).zip(kept).filter(|&(_, halves)| halves != 0).collect();
 
         // Only now is each letter's position known, so the inverse takes a second pass.
         let words = slots.len().div_ceil(SLOTS);
-        let mut inverse = Solver::new(r, words);
+        let mut inverse = Solver::new(r, words)?;
         row.resize(head + words, 0);
         for (slot, &(qubit, halves)) in slots.iter().enumerate() {
             for half in (0..2).filter(|half| halves >> half & 1 == 1) {
@@ -94,10 +94,11 @@ impl Trap {
                 inverse.insert(&mut row);
             }
             if head > 4 {
-                control.advance(0)?;
+                control.check()?;
             }
         }
-        let solutions = Matrix::build(r, 64 * words, |i, row| row.copy_from_slice(inverse.tail(i)));
+        let solutions =
+            Matrix::build(r, 64 * words, |i, row| row.copy_from_slice(inverse.tail(i)))?;
         Ok(Self { slots, solutions })
     }
 }

@@ -1,0 +1,63 @@
+"""With too little memory, a call raises `MemoryError`. It never ends the interpreter."""
+
+import pytest
+from helpers import linux_only, python
+
+pytestmark = linux_only
+
+SET_UP = """
+import os, re, resource, warnings
+import flint, numpy as np
+from qcrc import *
+warnings.simplefilter("ignore")
+channel, interleaved = MarkovChannel(0.001, 0.5), QuantumCRC.interleaved
+def cyclic(n):
+    return QuantumCRC(Polynomial(f"X^{n}+1") // Polynomial(f"X^{n // 3}+1"), n, range(1, n // 2, 7))
+
+def outcome(call, spare):
+    '''Runs a call in a child with this many MiB of address space to spare.'''
+    if os.fork() == 0:
+        used = int(re.search(r"VmSize:\\s+(\\d+)", open("/proc/self/status").read())[1]) << 10
+        resource.setrlimit(resource.RLIMIT_AS, (used + (spare << 20),) * 2)
+        try:
+            call()
+        except MemoryError:
+            os._exit(10)
+        os._exit(0)
+    return {0: "done", 10: "refused"}.get(status := os.waitstatus_to_exitcode(os.wait()[1]), status)
+"""
+
+#: What is made beforehand, the call, and the most MiB that are too few for it.
+CALLS = [
+    ("d = MarkovDecoder(interleaved(5, 1, 131072), channel)", "d.decode('+' * 524288)", 300),
+    ("c = interleaved(2**24, 1, 1)", "simulate(c, channel, 1, 1)", 300),
+    ("c = interleaved(2**15, 1, 512)", "c.syndrome_batch(np.ones((1, 2**22), 'u1'), True)", 16),
+    ("", "MarkovDecoder(interleaved(41, 10, 1), channel, 2**28)", 40),
+    ("c = cyclic(2049); c.logicals()", "MarkovDecoder(c, channel)", 40),
+    ("c = cyclic(2049); c.logicals()", "c.distance_bounds(10**6), c.collision(600)", 4),
+    ("", "search(1023, 341, budget=2**20)", 16),
+    ("", "infidelity_bound(4096, 100, MarkovChannel(0.3, 0.5))", 100),
+    ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, max_shots=100)", 16),
+    ("c = CRC(2**4096 + 3**2000, 10**6)", "c.decode_soft(np.ones(10**6))", 300),
+    ("c = CRC(0x104C11DB7, 2**24)", "c.correct(1)", 4),
+    ("c = CRC(2**90 + 3**50, 500)", "c.distance(budget=2**40)", 16),
+    ("a = Polynomial(2**2**23 - 1)", "divmod(a * a, 0b1011)", 4),
+    ("f = bytes(2**21)", "CRCModel('CRC-64/XZ').repair(f, max_bits=2)", 100),
+]
+
+
+@pytest.mark.parametrize(("before", "call", "most"), CALLS, ids=[call for _, call, _ in CALLS])
+def test_too_little_memory_is_an_exception(before, call, most):
+    spares = [spare for spare in (1, 4, 16, 40, 100, 300) if spare <= most]
+    source = f"{SET_UP}\n{before}\nprint(*(outcome(lambda: [{call}], spare) for spare in {spares}))"
+    assert python(source).split() == ["refused"] * len(spares)
+
+
+def test_threads_share_the_memory_that_there_is():
+    # Each thread wants 640 MiB, and there is room for one.
+    source = """
+code = interleaved(5, 1, 131072)
+decoder, rows = MarkovDecoder(code, channel), np.zeros((3, 65536), np.uint8)
+print(outcome(lambda: decoder.decode_batch(rows, True, threads=3), 1100))
+"""
+    assert python(SET_UP + source) == "done\n"
