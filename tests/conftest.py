@@ -1,8 +1,10 @@
 import pytest
 import qcrc
+from helpers import PAPER
 from hypothesis import settings
 from qcrc import _core
 from qcrc._cli import main
+from qcrc._simulation import tasks
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.register_profile("fuzz", deadline=None, max_examples=3000, derandomize=False)
@@ -34,3 +36,26 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "results.csv"
+
+
+@pytest.fixture
+def batches(monkeypatch):
+    """The ranges of shots that are really simulated."""
+    seen, original = [], tasks.count_failures
+    monkeypatch.setattr(
+        tasks, "count_failures", lambda *args: seen.append(args[3]) or original(*args)
+    )
+    return seen
+
+
+@pytest.fixture(scope="session")
+def long_counts():
+    return [
+        (10**8, qcrc.simulate(PAPER, qcrc.MarkovChannel(0.03, mu), 10**8, 4).failures)
+        for mu in (0, 0.5, 1)
+    ]

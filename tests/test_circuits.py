@@ -11,7 +11,7 @@ CODES = [
     SEARCHED,
     qcrc.QuantumCRC.interleaved(9, 2, 2),
     qcrc.StabilizerCode(["-XZZXI", *FIVE_QUBIT[1:]]),
-    qcrc.StabilizerCode((DATA / "gf4_cyclic_35_7.txt").read_text().split()),
+    qcrc.StabilizerCode((DATA / "gf4_cyclic_35_7.txt").read_text(encoding="utf-8").split()),
 ]
 
 

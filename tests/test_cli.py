@@ -10,7 +10,18 @@ import numpy as np
 import pytest
 import qcrc
 import stim
-from helpers import DATA, FIVE_QUBIT, PAPER, QCRC, pauli_rows, python, rank, table
+from helpers import (
+    DATA,
+    FIVE_QUBIT,
+    PAPER,
+    QCRC,
+    linux_only,
+    pauli_rows,
+    python,
+    rank,
+    table,
+    unix_only,
+)
 from qcrc._cli import files
 from qcrc._simulation.exhibits import gf4_stand_in, good_codes, standard_code
 
@@ -194,7 +205,7 @@ def test_figures(cli, tmp_path, monkeypatch):
     assert (status, len(out.split())) == (0, 12)
     assert (tmp_path / "new/infidelity_vs_p_mu0.pdf").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "new/infidelity_vs_p_mu05.png").read_bytes().startswith(b"\x89PNG")
-    with open(tmp_path / "new/infidelity_vs_mu.csv") as file:
+    with open(tmp_path / "new/infidelity_vs_mu.csv", encoding="utf-8") as file:
         middle = {
             row["curve"]: float(row["infidelity"])
             for row in csv.DictReader(file)
@@ -219,7 +230,7 @@ def small_budget(build):
 
 
 def test_the_stand_in_is_the_stored_code():
-    stored = pauli_rows((DATA / "gf4_cyclic_35_7.txt").read_text().split())
+    stored = pauli_rows((DATA / "gf4_cyclic_35_7.txt").read_text(encoding="utf-8").split())
     assert (
         rank(np.vstack([stored, gf4_stand_in().check_matrix]))
         == 28
@@ -335,7 +346,9 @@ def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block
         ("simulate --interleaved 5,1,1 --p 0:1", "START:STOP"),
         ("simulate --interleaved 5,1,1 --p nan", "a number"),
         ("simulate --interleaved 5,1,1 --p 0.1 --shots 1.5", "whole"),
-        ("simulate --interleaved 5,1,1 --p 0.1 --out /dev/full", "No space"),
+        pytest.param(
+            "simulate --interleaved 5,1,1 --p 0.1 --out /dev/full", "No space", marks=linux_only
+        ),
         ("search 11 3", "no divisor"),
         ("table lookup --m 201 --c 50", "budget"),
         ("correct --g 0x5b9 --n 26 fffffff", "26 bits"),
@@ -363,6 +376,7 @@ def test_a_failed_command_leaves_the_old_output(cli, tmp_path):
     assert "1 of its 4 bytes" in err
 
 
+@unix_only
 def test_a_closed_pipe_is_quiet(tmp_path):
     (path := tmp_path / "syndromes").write_text("-+--\n" * 10**6)
     with (
@@ -379,6 +393,7 @@ def test_a_closed_pipe_is_quiet(tmp_path):
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
+@linux_only
 def test_a_file_larger_than_memory_streams(tmp_path):
     with (path := tmp_path / "zeros").open("wb") as file:
         file.truncate(2**30)

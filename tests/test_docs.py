@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 import qcrc
+from helpers import unix_only
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -40,7 +41,7 @@ def test_docstrings():
 
 
 def test_every_public_name_has_an_example_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "reference.md").read_text()
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     for name, value in PUBLIC.items():
         assert name in reference
         if inspect.ismodule(value):
@@ -54,7 +55,7 @@ def test_every_public_name_has_an_example_and_is_in_the_reference():
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert (failures, tries > 0) == (0, True)
 
 
+@unix_only
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
@@ -89,5 +91,5 @@ def test_shell_examples(page, tmp_path):
 
 def test_links():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)

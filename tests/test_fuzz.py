@@ -18,7 +18,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qcrc._cli import main
 from qcrc._quantum import loading
-from qcrc._simulation.results import ResultsFile
 
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
 
@@ -143,6 +142,7 @@ def test_numbers_on_the_command_line(text):
         assert status(["simulate", "--g", "0x1f", "--n", "5", "--p", "2", f"{option}={text}"]) == 2
 
 
+@pytest.mark.filterwarnings("ignore")
 @given(
     st.integers(0, 900),
     st.integers(0, 30),
@@ -156,10 +156,13 @@ def test_results_files(place, length, patch):
             damaged := sample[:place] + patch + sample[place + length :]
         )
         try:
-            ResultsFile(path).close()
+            qcrc.sweep(PAPER, qcrc.MarkovChannel(0.03, 0.5), 100, 2, path=path)
         except ValueError:
             assert path.read_bytes() == damaged
         else:
+            with contextlib.suppress(ValueError):
+                assert qcrc.read_results(path)[-1].shots == 100
+            path = min(Path(folder).iterdir(), key=lambda name: "original" not in name.name)
             assert path.read_bytes().startswith(damaged[: damaged.rfind(b"\n") + 1])
 
 

@@ -14,7 +14,7 @@ FOLDER = DATA / "release_0_1"
 
 
 def recorded(name):
-    return json.loads((FOLDER / f"{name}.json").read_text())
+    return json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def test_every_call_keeps_its_meaning():

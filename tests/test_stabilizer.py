@@ -33,7 +33,7 @@ STEANE = [
     for row in ("0001111", "0110011", "1010101")
 ]
 SHOR = ["I" * i + "ZZ" + "I" * (7 - i) for i in (0, 1, 3, 4, 6, 7)] + ["XXXXXXIII", "IIIXXXXXX"]
-GF4 = (DATA / "gf4_cyclic_35_7.txt").read_text().split()
+GF4 = (DATA / "gf4_cyclic_35_7.txt").read_text(encoding="utf-8").split()
 
 
 @pytest.mark.parametrize(

@@ -1,78 +1,18 @@
-"""Sweeps: stopped, resumed, shared and distributed, always to the counts of a plain run."""
+"""Sweeps: stopped, resumed and shared, always to the counts of a plain run."""
 
-import csv
-import io
-import json
-import multiprocessing
-import re
+import random
 import shutil
 import subprocess
-import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
-import distributed
+import numpy as np
 import pytest
 import qcrc
 import sinter
-from helpers import DATA, FIVE_QUBIT, PAPER, QCRC, SEARCHED, python
+from helpers import DATA, FIVE_QUBIT, PAPER, QCRC
 from qcrc import MarkovChannel, sweep
 from qcrc._simulation import tasks
-
-CODES, CHANNELS = [PAPER, SEARCHED], [MarkovChannel(0.03, 0.5), MarkovChannel(0.01)]
-LONG = [
-    *QCRC,
-    *[
-        "simulate",
-        "--interleaved",
-        "5,1,7",
-        "--p",
-        "0.03",
-        "--mu",
-        "0:1:3",
-        "--shots",
-        "1e8",
-        "--seed",
-        "4",
-        "--json",
-    ],
-]
-
-
-def run(shots=100_000, seed=4, **options):
-    return sweep(CODES, CHANNELS, shots, seed, **options)
-
-
-def stored(path):
-    """Shots and failures of each point, as sinter reads them."""
-    return [(stats.shots, stats.errors) for stats in sinter.read_stats_from_csv_files(path)]
-
-
-def counts(results):
-    return [(result.shots, result.failures) for result in results]
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "results.csv"
-
-
-@pytest.fixture
-def batches(monkeypatch):
-    """The ranges of shots that are really simulated."""
-    seen, original = [], tasks.count_failures
-    monkeypatch.setattr(
-        tasks, "count_failures", lambda *args: seen.append(args[3]) or original(*args)
-    )
-    return seen
-
-
-@pytest.fixture(scope="module")
-def long_counts():
-    return [
-        (10**8, qcrc.simulate(PAPER, MarkovChannel(0.03, mu), 10**8, 4).failures)
-        for mu in (0, 0.5, 1)
-    ]
+from sweeps import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_for_rows
 
 
 def test_a_sweep_is_simulate_for_each_code_and_channel(path):
@@ -153,99 +93,11 @@ def test_the_format_1_sample_opens_whole_and_its_burst_rows_mean_the_same(path, 
     assert read == sweep(*grid)
 
 
-def resaved(text, order=slice(None), **dialect):
-    out = io.StringIO()
-    csv.writer(out, **dialect).writerows(row[order] for row in csv.reader(io.StringIO(text)))
-    return out.getvalue()
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda text: "\ufeff" + resaved(text, quoting=csv.QUOTE_ALL),
-        lambda text: resaved(text, order=slice(None, None, -1)),
-        lambda text: "# a run\n\n" + text.replace("\n", "\n,,,,,,,\n"),
-        lambda text: text.replace("\n", "\r").replace("shots,errors", "Shots, Errors"),
-        lambda text: text.rstrip(),
-        lambda text: "".join([text.splitlines(True)[0], *sorted(text.splitlines(True)[1:])]),
-        lambda text: text + text,
-        lambda text: text.replace("\n4096,", "\n4.096E+03,"),
-    ],
-)
-def test_a_file_saved_another_way_resumes(path, batches, change):
-    run(50_000, path=path)
-    path.write_bytes(change(path.read_text()).encode())
-    batches.clear()
-    resumed = run(path=path)
-    assert min(batches)[0] == 50_000
-    batches.clear()
-    assert (run(path=path), batches) == (resumed, [])
-    assert resumed == run()
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda text: text.encode("utf-16"), "line 1: this is UTF-16"),
-        (lambda text: resaved(text, delimiter=";").encode(), "line 1: .*separated by commas"),
-        (lambda text: b"My results\n" + text.encode(), "line 1: .*no title"),
-        (lambda text: b"my notes", "line 1: expected the header"),
-        (lambda text: text.replace("\n4096,", "\n4.10E+03,").encode(), "line 2: .*rounded"),
-        (lambda text: text.replace("\n4096,", "\nmany,").encode(), "line 2: shots must"),
-        (lambda text: re.sub('"{""code.*?}"', "", text).encode(), "line 2: json_metadata"),
-        (lambda text: text.replace(":0.03", ":0.04").encode(), "line 2: strong_id"),
-        (lambda text: text.encode() + b"5,5\n", "line 10: expected 8 columns"),
-        (
-            lambda text: (
-                text.replace("\n904,", "\n9.00E+02,", 4)
-                .replace("\n9.00E+02,", "\n904,", 3)
-                .rstrip()
-                .encode()
-            ),
-            "line 9: .*rounded",
-        ),
-    ],
-)
-def test_a_file_that_cannot_be_read_is_left_as_it_is(path, change, message):
-    run(5000, path=path)
-    path.write_bytes(damaged := change(path.read_text()))
-    with pytest.raises(ValueError, match=message):
-        run(path=path)
-    assert path.read_bytes() == damaged
-
-
-def test_a_full_disk_is_an_error_that_loses_no_row(path):
-    output = python(f"""
-import resource, qcrc
-resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
-try:
-    qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 10**6, 4, path={str(path)!r})
-except OSError as error:
-    print(error)
-""")
-    assert "finished rows are kept" in output
-    [(shots, failures)] = stored(path)
-    assert (path.stat().st_size > 1600, failures) == (
-        True,
-        qcrc.simulate(PAPER, CHANNELS[0], shots, 4).failures,
-    )
-
-
-def wait_for_rows(path, rows, process):
-    while not path.exists() or path.read_bytes().count(b"\n") <= rows:
-        assert process.poll() is None
-        time.sleep(0.005)
-
-
-def reported(output):
-    return [(point["shots"], point["failures"]) for point in json.loads(output)]
-
-
 def test_a_killed_sweep_resumes(path, long_counts):
     with subprocess.Popen([*LONG, "--out", path]) as process:
         wait_for_rows(path, 15, process)
         process.kill()
-    assert process.returncode == -9
+    assert process.returncode != 0
     assert reported(subprocess.check_output([*LONG, "--out", path])) == stored(path) == long_counts
 
 
@@ -255,57 +107,105 @@ def test_two_sweeps_share_a_file(path, long_counts):
     assert stored(path) == long_counts
 
 
-def test_a_dask_cluster_that_loses_a_worker(path, long_counts):
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with distributed.LocalCluster(**options) as cluster:
-        command = [*LONG, "--out", path, "--scheduler", cluster.scheduler_address]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-            wait_for_rows(path, 15, process)
-            next(iter(cluster.workers.values())).process.process.kill()
-            assert process.poll() is None
-            assert reported(process.communicate(timeout=200)[0]) == stored(path) == long_counts
+def combine(path):
+    stats = sinter.read_stats_from_csv_files(path)
+    path.write_text("\n".join([sinter.CSV_HEADER, *(s.to_csv_line() for s in stats), ""]))
 
 
-def test_any_executor_gives_the_same_results():
-    plain = run(10**12, max_failures=500)
-    with (
-        ThreadPoolExecutor(3) as threads,
-        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes,
-    ):
-        for executor in (threads, processes):
-            assert run(10**6, max_failures=500, executor=executor) == plain
+class Killed(Exception):
+    pass
 
 
-def test_a_failed_batch_runs_again_and_a_lasting_error_is_raised(monkeypatch):
-    plain, original, outages = run(), tasks.run_batch, [OSError("lost")] * 2
+@pytest.mark.parametrize("seed", range(40))
+def test_any_history_of_sweeps_stores_each_shot_once(path, monkeypatch, seed):
+    # Between any two batches, another sweep may run, this one may be killed as it writes, or
+    # sinter may combine the file.
+    rng, original, running = random.Random(seed), tasks.count_failures, []
 
-    def flaky(*arguments):
-        if outages:
-            raise outages.pop()
+    def start_one():
+        shots, limit = rng.randrange(1, 40_000), rng.choice([None, None, 30, 300])
+        running.append(shots)
+        try:
+            result = sweep(PAPER, CHANNELS, shots, 4, max_failures=limit, path=path)
+        except Killed:
+            return
+        finally:
+            running.pop()
+        assert result == [qcrc.simulate(PAPER, c, shots, 4, max_failures=limit) for c in CHANNELS]
+
+    def eventful(*arguments):
+        event, data = rng.random(), path.read_bytes()
+        if event < 0.25 and len(running) < 4:
+            start_one()
+        elif event > 0.93 and data.endswith(b"\n"):
+            combine(path)
+        elif event > 0.86 and data.endswith(b"\n"):
+            path.write_bytes(data + data.splitlines()[-1][: rng.randrange(150)])
+            raise Killed
         return original(*arguments)
 
-    monkeypatch.setattr(tasks, "run_batch", flaky)
-    with ThreadPoolExecutor(1) as executor:
-        assert run(executor=executor) == plain
-        outages += [OSError("lost")] * 1000
-        with pytest.raises(OSError, match="lost"):
-            run(executor=executor)
+    with monkeypatch.context() as patch:
+        patch.setattr(tasks, "count_failures", eventful)
+        for _ in range(5):
+            start_one()
+    plain = sweep(PAPER, CHANNELS, 40_000, 4)
+    assert sweep(PAPER, CHANNELS, 40_000, 4, path=path) == plain
+    assert sorted(stored(path)) == sorted(counts(qcrc.read_results(path))) == sorted(counts(plain))
 
 
-def test_a_worker_builds_each_decoder_once(monkeypatch):
-    built, original = [], qcrc.MarkovDecoder.__init__
-    decoder = qcrc.MarkovDecoder(SEARCHED, MarkovChannel(0.02, 0.4), budget=12_345)
-    monkeypatch.setattr(
-        qcrc.MarkovDecoder, "__init__", lambda *args: built.append(1) or original(*args)
-    )
-    with ThreadPoolExecutor(4) as executor:
-        results = sweep(SEARCHED, CHANNELS, 50_000, 4, decoder, executor=executor)
-    assert (built, results) == (
-        [1],
-        [qcrc.simulate(SEARCHED, channel, 50_000, 4, decoder) for channel in CHANNELS],
-    )
+def test_a_shorter_sweep_that_ends_inside_a_batch_leaves_no_gap(path, monkeypatch):
+    original, pending = tasks.count_failures, [10**6]
+
+    def overtaken(*arguments):
+        if pending and arguments[3][1] > 10**6:
+            sweep(PAPER, CHANNELS[0], pending.pop(), 4, path=path)
+        return original(*arguments)
+
+    monkeypatch.setattr(tasks, "count_failures", overtaken)
+    longer = sweep(PAPER, CHANNELS[0], 2 * 10**6, 4, path=path)
+    assert (pending, stored(path)) == ([], counts(longer))
+
+
+def test_a_gap_in_a_file_is_filled_and_nothing_else_is_run(path, batches):
+    plain = sweep(PAPER, CHANNELS[0], 20_000, 4, path=path)
+    lines = path.read_text().splitlines(True)
+    path.write_text("".join(lines[:2] + lines[3:]))
+    batches.clear()
+    assert sweep(PAPER, CHANNELS[0], 20_000, 4, path=path) == plain
+    assert (batches, stored(path)) == ([(4096, 8192)], counts(plain))
+
+
+def test_a_point_overshoots_max_failures_by_at_most_half_its_shots():
+    for limit in (1000, 3000, 10_000):
+        [result] = sweep(PAPER, CHANNELS[0], 10**9, 4, max_failures=limit)
+        assert qcrc.simulate(PAPER, CHANNELS[0], result.shots * 2 // 3, 4).failures < limit
+        assert result.failures >= limit
+
+
+def test_the_bias_of_stopping_early_falls_as_documented():
+    channel = MarkovChannel(1e-4)
+    exact = qcrc.exact_infidelity(PAPER, channel)
+    ratios = {
+        limit: np.mean(
+            [
+                qcrc.simulate(PAPER, channel, 10**12, s, threads=1, max_failures=limit).infidelity
+                for s in range(300)
+            ]
+        )
+        / exact
+        for limit in (1, 10)
+    }
+    assert ratios[1] > 2
+    assert 1 < ratios[10] < 1.15
+
+
+def test_seconds_are_core_time(path, monkeypatch):
+    original = tasks.count_failures
+
+    def slow(*arguments):
+        return original(*arguments)._replace(seconds=1000.0)
+
+    monkeypatch.setattr(tasks, "count_failures", slow)
+    monkeypatch.setattr(tasks.time, "process_time", iter([5.0, 12.0]).__next__)
+    [result] = sweep(PAPER, CHANNELS[0], 100, 4, path=path, threads=2)
+    assert result.seconds == sinter.read_stats_from_csv_files(path)[0].seconds == 7

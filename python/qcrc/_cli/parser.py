@@ -8,6 +8,7 @@ from decimal import Decimal
 from .. import __version__
 from .._quantum.stabilizer import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
+from .._simulation.sweep import WORKER_TIMEOUT
 from . import classical, codes, frames, quantum, simulation
 
 _FORMATS = ("text", "01", "b8")
@@ -205,6 +206,13 @@ def _build() -> argparse.ArgumentParser:
         "--out", metavar="FILE.csv", help="append rows in sinter's format, and resume from them"
     )
     simulate.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    simulate.add_argument(
+        "--worker-timeout",
+        type=whole,
+        default=WORKER_TIMEOUT,
+        metavar="SECONDS",
+        help="how long the cluster may have no worker; default: %(default)s",
+    )
 
     estimate = command("estimate", simulation.estimate)
     _add_code(estimate)

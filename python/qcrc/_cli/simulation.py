@@ -4,7 +4,7 @@ import contextlib
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +24,12 @@ _ESTIMATE_ROW = "{:>10} {:>8} {:>13} {:>12}  {}"
 _MARKOV_ROW = "{:24} {:>9} {:>13}"
 
 
-@contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
+def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     if address is None:
-        yield None
-        return
-    with _checks.extra("distributed", "cluster").Client(address) as client:
-        if not client.nthreads():
-            print(f"qcrc: waiting for a worker to join {address}", file=sys.stderr)
-        yield client.get_executor(pure=False)
+        return contextlib.nullcontext()
+    from .._simulation.cluster import connected
+
+    return connected(address)
 
 
 def _record(result: SimulationResult | InfidelityEstimate, names: Sequence[str]) -> dict[str, Any]:
@@ -101,6 +98,7 @@ def simulate(arguments: Namespace) -> int:
             arguments.threads,
             progress=None,
             min_confidence=arguments.min_confidence,
+            worker_timeout=arguments.worker_timeout,
         )
         if arguments.json:
             names = "fidelity", "infidelity", "interval", "seed", "seconds", "discards", "missed"

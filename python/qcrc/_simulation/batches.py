@@ -1,6 +1,6 @@
 """How a run is cut into batches of shots, and when it stops."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .. import _checks, _core
@@ -95,7 +95,7 @@ class Run:
     def add(self, segment: Segment) -> None:
         self.done = self.done.joined(segment)
 
-    def resume(self, stored: dict[int, Segment]) -> None:
+    def resume(self, stored: Mapping[int, Segment]) -> None:
         """Takes the stored segments that an unbroken run would have counted."""
         while not self.finished and (segment := stored.get(self.done.stop)) is not None:
             # A merged row can hide the checkpoint at which the run would have stopped.
@@ -108,8 +108,8 @@ class Run:
 
     def batches(self) -> Iterator[tuple[int, int]]:
         """The ranges of shots that are left, for as long as the run is not finished."""
-        start = self.done.stop
-        while start < self.shots and not self.finished:
+        start = 0
+        while (start := max(start, self.done.stop)) < self.shots and not self.finished:
             stop = min(self._checkpoint(start), self.shots)
             yield start, stop
             start = stop

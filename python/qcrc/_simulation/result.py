@@ -35,6 +35,7 @@ class SimulationResult(Value):
     #: The shots that were kept and not corrected.
     failures: int
     seed: int
+    #: From `simulate`, the time on the clock. From `sweep`, the core time of its batches.
     seconds: float = field(compare=False)
     #: The shots whose confidence was below `min_confidence`, or that a sinter decoder gave up.
     discards: int = field(default=0, kw_only=True)

@@ -2,76 +2,189 @@
 
 import contextlib
 import io
+import itertools
 import os
+import shutil
+import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+from .. import _text
+from . import locking
 from .batches import Segment
 from .rows import HEADER, Rows, canonical, digest
 
+#: A file up to this size is compared with what it held at every access. A larger one is compared
+#: when its size or its time of change says that another program has written to it.
+_ALWAYS_COMPARED = 1 << 18
+
+
+def _decoded(data: bytes) -> str:
+    """Text whose length in bytes can be found again, whatever bytes its comments hold."""
+    encoding = _text.encoding(data[:4])
+    if encoding == "utf-8-sig":
+        return data.decode(errors="surrogateescape")
+    return data.decode(encoding, errors="replace")
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
+
+
+def _stamp(file: io.FileIO) -> tuple[int, ...]:
+    status = os.fstat(file.fileno())
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
 
 class ResultsFile:
-    """An open results file. Every access holds its lock, and first reads what others have added."""
+    """A results file. Every access opens and locks it, and first reads what others have added.
+
+    Opening it writes nothing, so a file that is refused stays as it is.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._path = os.fspath(path)
-        self._file = io.FileIO(self._path, "a+")
-        self._offset = 0
-        self.rows = Rows(self._path)
-        try:
-            with self._locked():
-                if not self.rows.columns:
-                    self._write(HEADER + b"\n")
-        except BaseException:
-            self.close()
-            raise
+        # The working directory may change during a sweep.
+        self._name, self._path = os.fspath(path), os.path.abspath(path)
+        self.rows = Rows(self._name)
+        #: The bytes that `rows` was read from, and the file's stamp at that time.
+        self._known = bytearray()
+        self._stamp: tuple[int, ...] = ()
+        self._has_warned = False
+        with self._opened():
+            pass
 
-    def close(self) -> None:
-        self._file.close()
+    @property
+    def _is_utf8(self) -> bool:
+        return _text.encoding(bytes(self._known[:4])) == "utf-8-sig"
+
+    def finish(self) -> None:
+        """Checks that the file still holds every shot that it did, and ends its last line."""
+        self._stamp = ()
+        with self._opened() as file:
+            if self._is_utf8 and self.rows.takes_new_rows:
+                self._end_line(file)
+
+    def _end_line(self, file: io.FileIO) -> None:
+        if self._known and not self._known.endswith((b"\n", b"\r")):
+            self._write(file, "\n")
 
     @contextlib.contextmanager
-    def _locked(self) -> Iterator[None]:
-        import portalocker
+    def _opened(self) -> Iterator[io.FileIO]:
+        with locking.opened(self._path) as (file, is_locked):
+            if not is_locked and not self._has_warned:
+                self._has_warned = True
+                warnings.warn(
+                    f"the file system of {self._name} has no locks, so this sweep runs without "
+                    "one; let no other sweep write to the file meanwhile",
+                    stacklevel=2,
+                )
+            if len(self._known) <= _ALWAYS_COMPARED or _stamp(file) != self._stamp:
+                self._catch_up(file)
+            yield file
 
-        self._file.seek(0)
-        portalocker.lock(self._file, portalocker.LOCK_EX)
+    def _catch_up(self, file: io.FileIO) -> None:
+        self._stamp = _stamp(file)
+        file.seek(0)
+        # A device may have no end.
+        data = file.readall() if self._stamp[1] else b""
+        if data == self._known:
+            return
+        if self._is_utf8 and self._known.endswith((b"\n", b"\r")) and data.startswith(self._known):
+            self._take(data[len(self._known) :])
+            return
+        before, self.rows, self._known = self.rows, Rows(self._name), bytearray()
         try:
-            self._catch_up()
-            yield
-        finally:
-            self._file.seek(0)
-            portalocker.unlock(self._file)
+            self._take(data)
+        except ValueError:
+            if not before.columns:
+                raise
+        # Sorted, combined or converted rows still hold the same shots.
+        for task, point in before.points.items():
+            now = self.rows.points[task]
+            starts = (s for s in point.segments.values() if now.segments.get(s.start) != s)
+            if any(now.missing(segment.start, segment.stop) for segment in starts):
+                raise ValueError(
+                    f"rows have vanished from {self._name} while a sweep was writing to it. sinter "
+                    "takes no lock and overwrites rows, so give each program its own file"
+                )
 
-    def _catch_up(self) -> None:
-        size = os.fstat(self._file.fileno()).st_size
-        if size < self._offset:
-            raise ValueError(f"{self._path} was cut short while a sweep was writing to it")
-        self._file.seek(self._offset)
-        for line in (self._file.readall() if size else b"").splitlines(keepends=True):
-            if not self.rows.take(line):
-                self._file.truncate(self._offset)
-                return
-            self._offset += len(line)
-            if not line.endswith((b"\n", b"\r")):
-                self._write(b"\n")
-                self._offset += 1
+    def _take(self, data: bytes) -> None:
+        """Reads the bytes that follow those known, but for a last line that was cut short."""
+        cut = self.rows.take_all(_decoded(data))
+        self._known += data
+        if cut and self._is_utf8:
+            del self._known[-len(_encoded(cut)) :]
 
-    def _write(self, data: bytes) -> None:
-        """Appends all of `data`, or nothing."""
-        size = self._file.seek(0, os.SEEK_END)
+    def _write(self, file: io.FileIO, text: str) -> None:
+        """Appends all of `text` after the last whole line, or nothing."""
+        size, data = len(self._known), _encoded(text)
         try:
-            while data:
-                data = data[self._file.write(data) :]
+            if file.seek(0, os.SEEK_END) > size:
+                file.truncate(size)
+            rest = data
+            while rest:
+                rest = rest[file.write(rest) :]
         except OSError as error:
             with contextlib.suppress(OSError):
-                self._file.truncate(size)
-            raise OSError(
-                error.errno, f"{error.strerror}; finished rows are kept", self._path
-            ) from None
+                file.truncate(size)
+            cause = f"{error.strerror}; finished rows are kept"
+            raise OSError(error.errno, cause, self._name) from None
+        self._stamp = _stamp(file)
+        # A device such as /dev/null keeps nothing.
+        if self._stamp[1]:
+            self._take(data)
 
-    def append(self, metadata: dict[str, Any], segment: Segment) -> None:
-        """Adds a row, unless the file holds some of its shots already."""
-        with self._locked():
-            stored = self.rows.segments[digest(canonical(metadata))].values()
-            if not any(old.start < segment.stop and segment.start < old.stop for old in stored):
-                self._write(self.rows.line(metadata, segment))
+    def _convert(self, file: io.FileIO) -> None:
+        """Puts the same rows in sinter's own form in the file's place, and keeps the original."""
+        path = Path(self._path).resolve()
+        numbers = itertools.chain([""], map(str, itertools.count(2)))
+        names = (path.with_name(f"{path.stem}.original{n}{path.suffix}") for n in numbers)
+        original = next(name for name in names if not name.exists())
+        draft = path.with_name(f".qcrc-{os.urandom(6).hex()}.part")
+        file.seek(0)
+        data = file.readall()
+        try:
+            for target, content in (
+                (original, data),
+                (draft, _encoded(self.rows.converted(_decoded(data)))),
+            ):
+                with target.open("xb") as copy:
+                    copy.write(content)
+                    copy.flush()
+                    os.fsync(copy.fileno())
+                shutil.copymode(path, target)
+            if os.name == "nt":
+                file.close()  # Windows does not replace an open file.
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        warnings.warn(
+            f"{self._name} was converted to sinter's columns, commas and UTF-8, so that rows can "
+            f"be added to it. The original is kept as {original.name}",
+            stacklevel=2,
+        )
+
+    def append(self, metadata: dict[str, Any], segment: Segment) -> list[tuple[int, int]]:
+        """Adds a row, unless the file holds some of its shots. Returns those it still lacks."""
+        with self._opened() as file:
+            shots = segment.start, segment.stop
+            missing = self.rows.points[digest(canonical(metadata))].missing(*shots)
+            if missing != [shots]:
+                return missing
+            if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.columns):
+                self._end_line(file)
+                if not self.rows.columns:
+                    self._write(file, HEADER + "\n")
+                self._write(file, self.rows.line(metadata, segment))
+                return []
+            self._convert(file)
+        return self.append(metadata, segment)
+
+
+def read(path: str | os.PathLike[str]) -> Rows:
+    """The rows of a file, with no lock and no write."""
+    rows = Rows(os.fspath(path))
+    with open(os.fspath(path), "rb") as file:
+        rows.take_all(_decoded(file.read()))
+    return rows

@@ -1,12 +1,14 @@
 """The rows of a results file: sinter's CSV. docs/results-format.md describes it."""
 
-import codecs
 import contextlib
 import csv
 import io
 import json
 import re
+import threading
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -14,16 +16,23 @@ from .batches import Segment
 
 #: Format 2 has the columns of format 1. It marks rows whose counts release 0.1 would not give.
 FORMATS = (1, 2)
-HEADER = b"shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
-_COLUMNS = HEADER.decode().split(",")
+HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
+_COLUMNS = HEADER.split(",")
+_COUNTS = "custom_counts"
+_SEPARATORS = ",;\t|"
 #: The sum of the numbers of a row's shots, from 1 since sinter drops a count of 0. It adds up like
-#: a count, and says which shots they are.
+#: a count, and says which shots they are: 3 shots that sum to 18 are 5, 6 and 7.
 _INDEX_SUM = "shot_index_sum"
 #: The failures that were missed, and the shots in which that was counted.
 _MISSED, _MISSED_AMONG = "missed", "missed_counted_in"
-_ROW_START = re.compile(rb"[\s\0]*([0-9]+\0*(,.*)?)?")
+_ROW_START = re.compile(r"[\s\0]*([0-9]+\0*(,.*)?)?")
+#: sinter pads its numbers, and gives fewer decimals.
+_OWN_START = re.compile(r"([0-9]+,){3}[0-9]+\.[0-9]{6},")
 #: Counts are written by sorted name, so this one ends a row.
-_ROW_END = re.compile(_INDEX_SUM.encode() + rb'"":[0-9]+}"$')
+_ROW_END = re.compile(_INDEX_SUM + r'"":[0-9]+}"$')
+#: `1.000` is one in some countries, and a thousand in others.
+_GROUPED = re.compile(r"[0-9]{1,3}\.[0-9]{3}")
+_field_limit = threading.Lock()
 
 
 def canonical(value: object) -> str:
@@ -36,12 +45,38 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def _split(line: str, separator: str, strict: bool) -> list[str]:
+    reader = csv.reader([line], delimiter=separator, strict=strict, skipinitialspace=True)
+    if len(line) <= csv.field_size_limit():
+        return [cell.strip() for cell in next(reader)]
+    # The limit belongs to the whole process, so it is lifted for this one line.
+    with _field_limit:
+        limit = csv.field_size_limit(len(line))
+        try:
+            return [cell.strip() for cell in next(reader)]
+        finally:
+            csv.field_size_limit(limit)
+
+
+def _joined(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()
+
+
 def _count(fields: dict[str, str], name: str) -> int:
     with contextlib.suppress(InvalidOperation):
         value = Decimal(fields[name])
-        if 0 <= value < 2**64 and value == int(value):
+        if 0 <= value < 2**64 and value == int(value) and not _GROUPED.fullmatch(fields[name]):
             return int(value)
-    raise ValueError(f"{name} must be a whole number; got {fields[name]!r}")
+    raise ValueError(f"{name} must be a whole number, in digits alone; got {fields[name]!r}")
+
+
+def _seconds(fields: dict[str, str]) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 <= (seconds := float(fields["seconds"])) < float("inf"):
+            return seconds
+    raise ValueError(f"seconds must be a number; got {fields['seconds']!r}")
 
 
 def _json(fields: dict[str, str], name: str) -> Any:
@@ -51,98 +86,171 @@ def _json(fields: dict[str, str], name: str) -> Any:
         raise ValueError(f"{name} is not valid JSON") from None
 
 
-def _segment(fields: dict[str, str]) -> Segment:
+def _segment(fields: dict[str, str]) -> tuple[Segment, str | None]:
+    """A row's counts. If it does not say which shots they are, it starts at 0 and has a reason."""
     shots, failures, discards = (_count(fields, name) for name in ("shots", "errors", "discards"))
-    if failures + discards > shots:
-        raise ValueError(
-            f"{failures} errors and {discards} discards are more than the {shots} shots"
-        )
-    counts = _json(fields, "custom_counts")
-    total = counts.get(_INDEX_SUM) if isinstance(counts, dict) else None
-    if not isinstance(total, int) or shots == 0:
-        raise ValueError(f"a row needs some shots, and {_INDEX_SUM} in custom_counts")
-    start, rest = divmod(total - shots * (shots + 1) // 2, shots)
-    if start < 0 or rest:
-        raise ValueError(
-            f"shots does not fit {_INDEX_SUM}; the row was rounded, or merged with a copy"
-        )
+    if failures + discards > shots or shots == 0:
+        raise ValueError(f"{shots} shots cannot have {failures} errors and {discards} discards")
+    counts = _json(fields, _COUNTS) if fields.get(_COUNTS) else {}
+    if not isinstance(counts, dict):
+        raise ValueError(f"{_COUNTS} must be a JSON object")
     missed = counts.get(_MISSED, 0)
     if not isinstance(missed, int) or not 0 <= missed <= failures:
         raise ValueError(f"{_MISSED} must be a count of the {failures} errors; got {missed!r}")
-    try:
-        seconds = float(fields["seconds"])
-    except ValueError:
-        raise ValueError(f"seconds must be a number; got {fields['seconds']!r}") from None
-    is_counted = counts.get(_MISSED_AMONG) == shots
-    return Segment(
-        start, start + shots, failures, discards, missed if is_counted else None, seconds
+    missed = missed if counts.get(_MISSED_AMONG) == shots else None
+    unplaced = Segment(0, shots, failures, discards, missed, _seconds(fields))
+
+    total = counts.get(_INDEX_SUM)
+    if not isinstance(total, int):
+        return unplaced, (
+            f"its {_COUNTS} were stripped, and only their {_INDEX_SUM} says which shots it holds"
+        )
+    start, rest = divmod(total - shots * (shots + 1) // 2, shots)
+    if start >= 0 and rest == 0:
+        return unplaced._replace(start=start, stop=start + shots), None
+    if not fields["shots"].isdecimal():
+        raise ValueError(f"shots does not fit {_INDEX_SUM}; a spreadsheet has rounded it")
+    return unplaced, (
+        f"its shots do not fit {_INDEX_SUM}: it was edited, or merged with a copy or across a gap"
     )
 
 
+@dataclass
+class Point:
+    """The rows of one point and seed."""
+
+    #: None if no row that has it could be read.
+    metadata: dict[str, Any] | None = None
+    #: By their start.
+    segments: dict[int, Segment] = field(default_factory=dict)
+    #: Rows that do not say which shots they hold, each with its place and the reason.
+    unplaced: list[tuple[Segment, str]] = field(default_factory=list)
+    #: What is wrong with the first row that could not be read.
+    damage: str | None = None
+
+    def missing(self, start: int, stop: int) -> list[tuple[int, int]]:
+        """The parts of a range of shots that no row holds."""
+        parts = []
+        for old in sorted(s[:2] for s in self.segments.values() if s.stop > start):
+            parts.append((start, min(stop, old[0])))
+            start = max(start, old[1])
+        return [(first, last) for first, last in [*parts, (start, stop)] if first < last]
+
+
 class Rows:
-    """What the lines of one file have said so far."""
+    """What the lines of one file have said so far. A bad row harms only its own point."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._lines = name, 0
+        self._name, self._lines, self._separator = name, 0, ","
         self.columns: list[str] = []
-        #: For each task's id, its segments by their start.
-        self.segments: dict[str, dict[int, Segment]] = defaultdict(dict)
-        #: Each task's metadata by its id, in the order of the file.
-        self.metadata: dict[str, dict[str, Any]] = {}
+        #: By `strong_id`, in the order of the file.
+        self.points: dict[str, Point] = defaultdict(Point)
         #: qcrc's rows in a format that this version does not know.
         self.unknown = 0
+        #: The first line of text above the header.
+        self._title: int | None = None
 
-    def take(self, line: bytes) -> bool:
+    @property
+    def takes_new_rows(self) -> bool:
+        """Whether `line` fits the file, so that sinter could read both."""
+        return self._title is None and self._separator == "," and _COUNTS in self.columns
+
+    def take(self, line: str) -> bool:
         """Reads the next line, with its ending. Returns False for one that a crash cut short."""
-        try:
-            self._read(line.removeprefix(codecs.BOM_UTF8))
-        except (ValueError, csv.Error) as error:
-            if self._is_cut(line):
-                return False
-            raise ValueError(f"{self._name}, line {self._lines + 1}: {error}") from None
+        if self._is_cut(line):
+            return False
         self._lines += 1
+        try:
+            self._read(line.lstrip("\ufeff"))
+        except (ValueError, csv.Error) as error:
+            raise ValueError(f"{self._place}: {error}") from None
         return True
 
-    def _is_cut(self, line: bytes) -> bool:
-        """Whether a line that cannot be read is the start of one that qcrc was writing."""
-        if line.endswith((b"\n", b"\r")) or _ROW_END.search(line):
+    def take_all(self, text: str) -> str:
+        """Reads lines up to the end of the file. Returns the last if it was cut short."""
+        cut = "".join(line for line in io.StringIO(text, newline="") if not self.take(line))
+        if self._title is not None and not self.columns:
+            raise ValueError(f"{self._name}, line {self._title}: expected the header {HEADER}")
+        return cut
+
+    @property
+    def _place(self) -> str:
+        return f"{self._name}, line {self._lines}"
+
+    def _is_cut(self, line: str) -> bool:
+        """Whether a line is the start of one that qcrc was writing."""
+        if line.endswith(("\n", "\r")) or _ROW_END.search(line):
             return False
-        return bool(_ROW_START.fullmatch(line)) if self.columns else HEADER.startswith(line)
-
-    def _read(self, line: bytes) -> None:
-        if not line.strip(b" \t\r\n,") or line.startswith(b"#"):
-            return
-        if b"\0" in line or line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            raise ValueError("this is UTF-16 or binary; save the file as UTF-8")
-        reader = csv.reader([line.decode(errors="replace")], strict=bool(self.columns))
-        cells = [cell.strip() for cell in next(reader)]
         if not self.columns:
-            names = [cell.lower() for cell in cells]
-            if not set(_COLUMNS) <= set(names):
-                raise ValueError(
-                    f"expected the header {HEADER.decode()}, "
-                    "separated by commas and with no title above"
-                )
-            self.columns = names
-            return
-        if [cell.lower() for cell in cells] == self.columns:
-            return  # Two files were joined.
-        if len(cells) != len(self.columns):
-            raise ValueError(f"expected {len(self.columns)} columns; got {len(cells)}")
-        fields = dict(zip(self.columns, cells, strict=True))
-        metadata = _json(fields, "json_metadata")
-        if not isinstance(metadata, dict) or metadata.get("package") != "qcrc":
-            return
-        if metadata.get("format") not in FORMATS:
-            self.unknown += 1
-            return
-        task, segment = fields["strong_id"].lower(), _segment(fields)
-        if task != digest(canonical(metadata)):
-            raise ValueError("strong_id does not match json_metadata; one of them was changed")
-        self.metadata[task] = metadata
-        self.segments[task].setdefault(segment.start, segment)
+            return HEADER.startswith(line) and line != HEADER
+        if self._separator != "," or not _ROW_START.fullmatch(line):
+            return False
+        # A row that sinter or an editor wrote may be whole without its newline.
+        with contextlib.suppress(csv.Error, ValueError, RecursionError):
+            cells = _split(line, ",", strict=True)
+            if len(cells) >= len(self.columns) and not (_OWN_START.match(line) and not cells[-1]):
+                if cells[-1].startswith("{"):
+                    json.loads(cells[-1])
+                return False
+        return True
 
-    def line(self, metadata: dict[str, Any], segment: Segment) -> bytes:
+    def _is_blank(self, line: str) -> bool:
+        return not line.strip(f" \r\n\x1a{_SEPARATORS}") or bool(re.match(r"#(\s|[^!]*$)", line))
+
+    def _take_header(self, line: str) -> bool:
+        """Whether a line is a header, which then holds for the rows below it."""
+        if "json_metadata" in line.lower():
+            for separator in _SEPARATORS:
+                names = [cell.lower() for cell in _split(line, separator, strict=False)]
+                if set(_COLUMNS) - {_COUNTS} <= set(names):
+                    self.columns, self._separator = names, separator
+                    return True
+        return False
+
+    def _fields(self, line: str) -> dict[str, str]:
+        cells = _split(line, self._separator, strict=True)
+        # Spreadsheets drop empty cells at the end of a row, or add some.
+        if len(cells) == len(self.columns) - 1 and self.columns[-1] in (_COUNTS, ""):
+            cells.append("")
+        if len(cells) < len(self.columns) or any(cells[len(self.columns) :]):
+            raise ValueError(f"expected {len(self.columns)} columns; got {len(cells)}")
+        fields = dict(zip(self.columns, cells, strict=False))
+        return fields | {"seconds": fields["seconds"].replace(",", ".")}
+
+    def _read(self, line: str) -> None:
+        if self._is_blank(line):
+            return
+        if "\0" in line:
+            raise ValueError("this is binary data, and not a results file")
+        if self._take_header(line):
+            return
+        if not self.columns:
+            self._title = self._title or self._lines
+            return
+        fields = self._fields(line)
+        owners = {fields["strong_id"].lower()}
+        try:
+            metadata = _json(fields, "json_metadata")
+            if not isinstance(metadata, dict) or metadata.get("package") != "qcrc":
+                return
+            if metadata.get("format") not in FORMATS:
+                self.unknown += 1
+                return
+            owners.add(task := digest(canonical(metadata)))
+            self.points[task].metadata = metadata
+            if len(owners) > 1:
+                raise ValueError("strong_id does not match json_metadata; one of them was changed")
+            segment, reason = _segment(fields)
+        except ValueError as error:
+            for point in map(self.points.__getitem__, owners):
+                point.damage = point.damage or f"{self._place}: {error}"
+            return
+        if reason is not None:
+            self.points[task].unplaced.append((segment, f"{self._place}: {reason}"))
+        elif segment.stop > self.points[task].segments.setdefault(segment.start, segment).stop:
+            self.points[task].segments[segment.start] = segment
+
+    def line(self, metadata: dict[str, Any], segment: Segment) -> str:
         """A new row, in this file's order of columns."""
         shots, text = segment.stop - segment.start, canonical(metadata)
         counts = {_INDEX_SUM: (segment.start + segment.stop + 1) * shots // 2}
@@ -156,10 +264,18 @@ class Rows:
             "decoder": metadata["decoder"],
             "strong_id": digest(text),
             "json_metadata": text,
-            "custom_counts": canonical({name: count for name, count in counts.items() if count}),
+            _COUNTS: canonical({name: count for name, count in counts.items() if count}),
         }
-        line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(
-            fields.get(name, "") for name in self.columns
-        )
-        return line.getvalue().encode()
+        return _joined(fields.get(name, "") for name in self.columns or _COLUMNS)
+
+    def converted(self, text: str) -> str:
+        """The rows of a text that was read before, as sinter would write them."""
+        reader, rows = Rows(self._name), []
+        for line in io.StringIO(text.replace("\ufeff", ""), newline=""):
+            is_row = not (
+                reader._is_cut(line) or reader._is_blank(line) or reader._take_header(line)
+            )
+            if is_row and reader.columns:
+                rows.append(reader._fields(line))
+        names = list(dict.fromkeys([*_COLUMNS, *(name for row in rows for name in row if name)]))
+        return _joined(names) + "".join(_joined(row.get(n, "") for n in names) for row in rows)

@@ -58,7 +58,8 @@ def simulate(
         progress: Whether to show a bar. By default, on a terminal after a second.
         min_confidence: Discard the shots whose correction has less confidence. It needs the
             Markov decoder.
-        max_failures: Stop at the end of the batch that reaches this many, where `sweep` would.
+        max_failures: Stop at the end of the batch that reaches this many, where `sweep` would, and
+            with the same bias.
 
     Returns:
         The counts, with the infidelity over the shots that were kept.

@@ -3,10 +3,13 @@
 import os
 import warnings
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._value import restore
 from .batches import NO_SHOTS
+
+if TYPE_CHECKING:
+    from .rows import Point
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class StoredPoint:
     shots: int
     failures: int
     discards: int
+    #: Core time; release 0.1 stored the time on the clock.
     seconds: float
     #: What was simulated, as docs/results-format.md describes it.
     metadata: dict[str, Any]
@@ -31,6 +35,24 @@ class StoredPoint:
         return restore, ("StoredPoint", asdict(self))
 
 
+def _added_up(point: "Point") -> StoredPoint:
+    if point.damage is not None:
+        raise ValueError(point.damage)
+    total, shots = NO_SHOTS, 0
+    for _, segment in sorted(point.segments.items()):
+        if segment.start >= total.stop:
+            total, shots = total.joined(segment), shots + segment.stop - segment.start
+    for segment, _ in point.unplaced:
+        total, shots = total.joined(segment), shots + segment.stop
+    # One stripped row is simply the point's total. Any other may repeat some shots.
+    reasons = [reason for _, reason in point.unplaced]
+    if reasons and (len(reasons) + len(point.segments) > 1 or "were stripped" not in reasons[0]):
+        warnings.warn(f"{reasons[0]}. It is counted as it stands", stacklevel=3)
+    assert point.metadata is not None
+    counts = shots, total.failures, total.discards, total.seconds
+    return StoredPoint(*counts, point.metadata, total.missed)
+
+
 def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
     """The points that sweeps have stored in a file, in every format, in the order of the file.
 
@@ -38,7 +60,8 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
     and rows of other programs are passed over.
 
     Args:
-        path: A file that `sweep` or `qcrc simulate --out` wrote.
+        path: A file that `sweep` or `qcrc simulate --out` wrote, even after sinter has combined it
+            or a spreadsheet has saved it.
 
     Returns:
         One record for each code, channel, decoder and seed. Rows of the Markov decoder in format 1
@@ -56,27 +79,13 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
     >>> [(point.metadata["mu"], point.shots) for point in points]
     [(0.0, 100000), (1.0, 100000)]
     """
-    from .rows import Rows
+    from .results import read
 
-    rows = Rows(os.fspath(path))
-    with open(path, "rb") as file:
-        for line in file.read().splitlines(keepends=True):
-            rows.take(line)
+    rows = read(path)
     if rows.unknown:
         warnings.warn(
             f"{os.fspath(path)} has {rows.unknown} rows in a later format, which are left out; "
             "a later version of qcrc reads them",
             stacklevel=2,
         )
-    points = []
-    for task, metadata in rows.metadata.items():
-        total, shots = NO_SHOTS, 0
-        for _, segment in sorted(rows.segments[task].items()):
-            if segment.start >= total.stop:
-                total, shots = total.joined(segment), shots + segment.stop - segment.start
-        points.append(
-            StoredPoint(
-                shots, total.failures, total.discards, total.seconds, metadata, total.missed
-            )
-        )
-    return points
+    return list(map(_added_up, rows.points.values()))

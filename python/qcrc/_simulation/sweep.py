@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
-import collections
 import contextlib
-import functools
 import itertools
 import os
 import warnings
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
 from .. import _checks, _progress
 from .._channel import Channel
-from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Segment
-from .recipes import Recipe
 from .result import SimulationResult
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
+    from .results import ResultsFile
     from .rows import Rows
+    from .runners import Runner
     from .tasks import Task
 
 T = TypeVar("T")
 
-#: Batches that an executor holds at a time.
-_WINDOW = 256
-#: How often a failed batch is run again before its error is raised.
-_RETRIES = 2
+#: The seconds for which a Dask cluster may have no worker.
+WORKER_TIMEOUT = 300
 
 
 def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
@@ -43,7 +39,7 @@ def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
 
 def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> int:
     """Gives the tasks their stored shots, and returns the seed: by default their latest one."""
-    stored = rows.metadata
+    stored = {task: point.metadata for task, point in rows.points.items() if point.metadata}
     seeds = dict.fromkeys(
         value for data in reversed(stored.values()) if isinstance(value := data.get("seed"), int)
     )
@@ -61,51 +57,43 @@ def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> in
         )
     chosen = _checks.seed(next(itertools.chain(current, outdated), None) if seed is None else seed)
     for task in tasks:
-        task.resume(rows.segments[task.id(chosen)])
+        point = rows.points[task.id(chosen)]
+        if point.damage is not None:
+            raise ValueError(point.damage)
+        if point.unplaced:
+            raise ValueError(
+                f"{point.unplaced[0][1]}. So this point cannot be resumed: give another seed or "
+                "another file. read_results still reads the row"
+            )
+        task.resume(point.segments)
     return chosen
 
 
-def _here(
-    tasks: list[Task], decoder: object, seed: int, threads: int
-) -> Generator[Segment, None, None]:
-    """Runs the batches in this process."""
-    from .tasks import run_batch
+def _runner(
+    tasks: list[Task],
+    decoder: object,
+    executor: Executor | None,
+    seed: int,
+    threads: int,
+    worker_timeout: float,
+) -> Runner:
+    from .cluster import Cluster
+    from .runners import Elsewhere, Here, Pool
 
-    build = functools.lru_cache(maxsize=1)(Recipe.build)
-    for task in tasks:
-        for shots in task.batches():
-            built = decoder if isinstance(decoder, Decoder) else build(task.recipe)
-            yield run_batch(built, task.batch(seed, shots, threads))
+    if executor is None:
+        return Here(decoder, seed, threads)
+    workers = Cluster(executor, worker_timeout) if Cluster.serves(executor) else Pool(executor)
+    return Elsewhere(tasks, workers, seed, threads)
 
 
-def _elsewhere(
-    tasks: list[Task], executor: Executor, seed: int, threads: int
-) -> Generator[Segment, None, None]:
-    """Runs the batches on an executor, ahead of need, and yields them in order."""
-    from .tasks import run_on_worker
+def _store(file: ResultsFile, runner: Runner, task: Task, seed: int, segment: Segment) -> None:
+    """Leaves each shot of a segment in the file once.
 
-    def submit(task: Task, shots: tuple[int, int]) -> Future[Segment]:
-        return executor.submit(run_on_worker, task.batch(seed, shots, threads))
-
-    batches = ((task, shots) for task in tasks for shots in task.batches())
-    queue: collections.deque[tuple[Task, tuple[int, int], Future[Segment]]] = collections.deque()
-    try:
-        while True:
-            while queue and queue[0][0].finished:
-                queue.popleft()[2].cancel()
-            while len(queue) < _WINDOW and (batch := next(batches, None)):
-                queue.append((*batch, submit(*batch)))
-            if not queue:
-                return
-            task, shots, future = queue.popleft()
-            # Dask's executor can fail a batch whose worker dies just as it hands in the result.
-            for _attempt in range(_RETRIES):
-                if future.exception() is not None:
-                    future = submit(task, shots)
-            yield future.result()
-    finally:
-        for _, _, future in queue:
-            future.cancel()
+    Another sweep may have stored a part of it: the last batch of a run of 10^6 shots ends inside
+    a batch of a longer run. The rest then needs counts of its own.
+    """
+    for shots in file.append(task.metadata(seed), segment):
+        _store(file, runner, task, seed, runner.run(task, shots))
 
 
 def stream_sweep(
@@ -120,14 +108,18 @@ def stream_sweep(
     threads: int | None,
     progress: bool | None,
     min_confidence: float | None,
+    worker_timeout: int,
 ) -> Iterator[SimulationResult]:
     """`sweep`, yielding each result as soon as it is known."""
     # These bring in csv, json and threading, which `import qcrc` should not pay for.
     from .results import ResultsFile
+    from .runners import refuse_unguarded_import
     from .tasks import Task
 
+    if executor is not None:
+        refuse_unguarded_import()
+    patience = _checks.integer("worker_timeout", worker_timeout, 1)
     limits = Limits.checked(shots, max_failures)
-    count = limits.shots
     threads = _checks.threads(1 if threads is None and executor is not None else threads)
     chosen = _checks.seed(seed)
     if executor is not None and not hasattr(executor, "submit"):
@@ -142,29 +134,28 @@ def stream_sweep(
     ]
     if path is not None and tasks:
         tasks[0].metadata(chosen)  # A decoder that cannot be stored is refused before any work.
-    with contextlib.ExitStack() as stack:
-        file = None if path is None else stack.enter_context(contextlib.closing(ResultsFile(path)))
-        if file is not None:
-            chosen = _resume(tasks, file.rows, seed, path)
-        source = (
-            _here(tasks, decoder, chosen, threads)
-            if executor is None
-            else _elsewhere(tasks, executor, chosen, threads)
-        )
-        segments = stack.enter_context(contextlib.closing(source))
-        # Stored shots are left out of the bar, so that its rate and its time left are true.
-        left = [0 if task.finished else count - task.done.stop for task in tasks]
-        report = stack.enter_context(_progress.bar(sum(left), "shots", progress))
-        done = 0
-        for task, share in zip(tasks, left, strict=True):
-            done += share
+    file = None if path is None else ResultsFile(path)
+    if file is not None:
+        chosen = _resume(tasks, file.rows, seed, path)
+    # Stored shots are left out of the bar, so that its rate and its time left are true.
+    left = [0 if task.finished else limits.shots - task.done.stop for task in tasks]
+    with (
+        contextlib.closing(_runner(tasks, decoder, executor, chosen, threads, patience)) as runner,
+        _progress.bar(sum(left), "shots", progress) as report,
+    ):
+        for task, end in zip(tasks, itertools.accumulate(left), strict=True):
             while not task.finished:
-                segment = next(segments)
+                segment = runner.run(task, next(task.batches()))
                 if file is not None:
-                    file.append(task.metadata(chosen), segment)
+                    _store(file, runner, task, chosen, segment)
                 task.add(segment)
-                report(done - (count - segment.stop))
+                if file is not None:
+                    # Another sweep may be ahead.
+                    task.resume(file.rows.points[task.id(chosen)].segments)
+                report(end - (limits.shots - task.done.stop))
             yield task.result(chosen, stacklevel=3)
+    if file is not None:
+        file.finish()
 
 
 def sweep(
@@ -180,14 +171,37 @@ def sweep(
     progress: bool | None = None,
     *,
     min_confidence: float | None = None,
+    worker_timeout: int = WORKER_TIMEOUT,
 ) -> list[SimulationResult]:
-    """`simulate` for each code and channel, codes outermost.
+    """`simulate` for each code and channel, with a file to resume from and workers to run on.
 
-    A point stops at `shots`, or at the end of the batch in which it reaches `max_failures`. With
-    `path`, each batch is appended to a CSV file in sinter's format: a stopped run resumes to the
-    result of an unbroken one, and a larger `shots` extends it. If `seed` is None and the file has
-    rows for these points, their seed is used. With `executor`, batches run there, each on `threads`
-    threads (by default one). `min_confidence` and the `DecoderWarning` are as in `simulate`.
+    Args:
+        codes: One code on qubits, or several.
+        channels: One channel, or several.
+        shots: The most shots for each point.
+        seed: Chooses the errors of every point. By default that of these points' rows in `path`,
+            or else a new one.
+        decoder: As in `simulate`.
+        max_failures: Stop a point at the end of the batch that reaches this many. That biases its
+            rate upwards, by up to `1 / max_failures` of it; at 1 it can more than double it.
+        path: A CSV file in sinter's format, to which each batch is appended. A stopped run resumes
+            to the result of an unbroken one, and a larger `shots` extends it.
+        executor: A `concurrent.futures.Executor` to run the batches. It changes no count.
+        threads: For each batch. By default every core, or one on an executor.
+        progress: Whether to show a bar. By default, on a terminal after a second.
+        min_confidence: As in `simulate`.
+        worker_timeout: The seconds for which a Dask cluster may have no worker.
+
+    Returns:
+        A result for each code and channel, codes outermost. Its `seconds` are core time.
+
+    Raises:
+        ValueError: If a row of one of these points cannot be resumed, or rows vanish from `path`.
+        OSError: If the file cannot be written or stays locked, or the cluster is lost.
+        ImportError: If a worker or the scheduler lacks this version of qcrc.
+
+    Warns:
+        DecoderWarning: As in `simulate`.
 
     >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
     >>> results = sweep([code], [MarkovChannel(0.03, mu) for mu in (0, 1)], shots=10**7, seed=1)
@@ -207,5 +221,6 @@ def sweep(
             threads,
             progress,
             min_confidence,
+            worker_timeout,
         )
     )

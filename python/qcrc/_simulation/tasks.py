@@ -1,12 +1,11 @@
 """One point of a sweep: what it is, and how a batch is run."""
 
-import functools
-import os
-import threading
+import time
 from dataclasses import dataclass
 from typing import Any
 
 from .._channel import Channel
+from .._progress import Report
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
@@ -90,20 +89,12 @@ class Task(Run):
         return Batch(self.recipe, self.channel, self._min_confidence, seed, shots, threads)
 
 
-def run_batch(decoder: Simulated, batch: Batch) -> Segment:
-    return count_failures(
-        decoder, batch.channel, batch.seed, batch.shots, batch.threads, batch.min_confidence
+def run_batch(decoder: Simulated, batch: Batch, report: Report | None = None) -> Segment:
+    """The outcome of a batch, with its core time."""
+    # A worker may run other batches on other threads, whose time the process's clock includes.
+    clock = time.thread_time if batch.threads == 1 else time.process_time
+    before = clock()
+    segment = count_failures(
+        decoder, batch.channel, batch.seed, batch.shots, batch.threads, batch.min_confidence, report
     )
-
-
-#: Batches arrive task by task, so a worker needs only its latest decoders.
-_recent_decoder = functools.lru_cache(maxsize=8)(Recipe.build)
-#: By process id, so that a forked worker does not inherit a lock that is held.
-_building: dict[int, threading.Lock] = {}
-
-
-def run_on_worker(batch: Batch) -> Segment:
-    """`run_batch` on an executor. The threads of a worker share each decoder, built once."""
-    with _building.setdefault(os.getpid(), threading.Lock()):
-        decoder = _recent_decoder(batch.recipe)
-    return run_batch(decoder, batch)
+    return segment._replace(seconds=min(clock() - before, batch.threads * segment.seconds))

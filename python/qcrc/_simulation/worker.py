@@ -1,0 +1,41 @@
+"""What runs on an executor's worker."""
+
+import functools
+import os
+import socket
+import threading
+
+from .. import _core
+from .batches import Segment
+from .recipes import Recipe
+from .tasks import Batch, run_batch
+
+#: Batches arrive task by task, so a worker needs only its latest decoders.
+_recent_decoder = functools.lru_cache(maxsize=8)(Recipe.build)
+#: By process id, so that a forked worker does not inherit a lock that is held.
+_building: dict[int, threading.Lock] = {}
+
+
+def run_on_worker(batch: Batch, version: str, attempt: str, lifeline: str | None) -> Segment:
+    """Runs a batch. The threads of a worker share each decoder, built once.
+
+    Args:
+        batch: The work.
+        version: The sweep's version of qcrc. Another could give other counts.
+        attempt: Differs in every call, so that no executor answers from a cache of results.
+        lifeline: A path that the sweep removes as it ends. The batch then stops too.
+    """
+    if version != _core.VERSION:
+        raise ImportError(
+            f"a worker on {socket.gethostname()} has qcrc {_core.VERSION}, and the sweep has "
+            f"{version}; install the same version everywhere"
+        )
+
+    def check_lifeline(_done: int = 0) -> None:
+        if lifeline is not None and not os.path.exists(lifeline):
+            raise InterruptedError("the sweep has ended")
+
+    with _building.setdefault(os.getpid(), threading.Lock()):
+        check_lifeline()
+        decoder = _recent_decoder(batch.recipe)
+    return run_batch(decoder, batch, check_lifeline)

@@ -1,0 +1,167 @@
+"""Sweeps on a Dask scheduler and workers, started on the loopback address as the manual says."""
+
+import contextlib
+import os
+import re
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import distributed
+import pytest
+import qcrc
+from helpers import unix_only
+from qcrc._simulation import cluster
+from sweeps import LONG, reported, run, stored, wait_for_rows
+
+MANUAL = (Path(__file__).parents[1] / "docs" / "sweeps.md").read_text(encoding="utf-8")
+COMMANDS = dict(re.findall(r"^dask (scheduler|worker)(.*?)#", MANUAL, re.M))
+SHORT = ["simulate", "--interleaved", "5,1,7", "--p", "0.03", "--shots", "1e5", "--scheduler"]
+
+
+class Machines:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.address = f"tcp://127.0.0.1:{self.port}"
+
+    def _start(self, role, options, fake_qcrc):
+        arguments = shlex.split(COMMANDS[role].replace("tcp://HOST:8786", self.address))
+        environment = dict(os.environ)
+        if fake_qcrc is not None:
+            (self.folder / "qcrc.py").write_text(fake_qcrc)
+            environment["PYTHONPATH"] = str(self.folder)
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", role, *arguments, *local, *options]
+        self.processes.append(subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL))
+        return self.processes[-1]
+
+    def scheduler(self, fake_qcrc=None):
+        process = self._start("scheduler", ["--port", str(self.port)], fake_qcrc)
+        self.wait_for_workers(0)
+        return process
+
+    def worker(self, fake_qcrc=None):
+        # With no nanny, killing the process kills the worker for good.
+        return self._start("worker", ["--nthreads", "1", "--no-nanny"], fake_qcrc)
+
+    def wait_for_workers(self, count):
+        with distributed.Client(self.address, timeout=120) as client:
+            while len(client.nthreads()) < count:
+                assert all(process.poll() is None for process in self.processes)
+                time.sleep(0.05)
+
+    @contextlib.contextmanager
+    def long_sweep(self, path, *options):
+        command = [*LONG, "--out", path, "--scheduler", self.address, *options]
+        process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
+        self.processes.append(process)
+        wait_for_rows(path, 15, process)
+        yield process
+
+
+@pytest.fixture
+def machines(tmp_path_factory):
+    yield (started := Machines(tmp_path_factory.mktemp("machine")))
+    for process in started.processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_cluster_that_loses_a_worker(machines, path, long_counts):
+    machines.scheduler()
+    doomed, _ = machines.worker(), machines.worker()
+    machines.wait_for_workers(2)
+    with machines.long_sweep(path) as process:
+        doomed.kill()
+        assert sum(shots for shots, _ in stored_so_far(path)) < 3 * 10**8
+        assert reported(process.communicate(timeout=200)[0]) == stored(path) == long_counts
+
+
+def stored_so_far(path):
+    return [(point.shots, point.failures) for point in qcrc.read_results(path)]
+
+
+def test_a_scheduler_that_dies_is_an_error_that_keeps_the_rows(machines, path, long_counts):
+    scheduler, _ = machines.scheduler(), machines.worker()
+    with machines.long_sweep(path, "--shots", "1e13") as process:
+        scheduler.kill()
+        [line] = [x for x in process.communicate(timeout=200)[1].splitlines() if "waiting" not in x]
+    assert process.returncode == 2
+    assert re.match(f"qcrc: error: the Dask scheduler at {machines.address}.*rows are kept", line)
+    [(shots, failures)] = stored(path)
+    code, channel = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.MarkovChannel(0.03)
+    assert failures == qcrc.simulate(code, channel, shots, 4).failures > 0
+
+
+@unix_only
+def test_no_scheduler_no_worker_and_no_answer(machines, cli, monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 2.0)
+    status, _, errors = cli(*SHORT, machines.address)
+    assert (status, f"no Dask scheduler answers at {machines.address}" in errors) == (2, True)
+
+    monkeypatch.setattr(cluster, "PATIENCE", 30.0)
+    scheduler = machines.scheduler()
+    status, _, errors = cli(*SHORT, machines.address, "--worker-timeout", 1)
+    assert (status, "has had no worker for 1 s" in errors) == (2, True)
+
+    monkeypatch.setattr(cluster, "PATIENCE", 2.0)
+    with distributed.Client(machines.address) as client:
+        scheduler.send_signal(signal.SIGSTOP)
+        with pytest.raises(ConnectionError, match="has not answered for 2 s"):
+            run(executor=client.get_executor())
+        scheduler.send_signal(signal.SIGCONT)
+
+
+def test_a_scheduler_without_qcrc_is_named(machines, cli):
+    machines.scheduler("raise ModuleNotFoundError('No module named qcrc')")
+    status, _, errors = cli(*SHORT, machines.address)
+    assert (status, f"scheduler at {machines.address} cannot import qcrc" in errors) == (2, True)
+
+
+def test_a_worker_with_another_version_is_named_whenever_it_joins(machines, cli, path):
+    machines.scheduler()
+    good, named = machines.worker(), r"Dask worker at tcp://127.0.0.1:\d+ has qcrc 0.1.0; install"
+    with machines.long_sweep(path, "--shots", "1e13") as process:
+        machines.worker("__version__ = '0.1.0'")
+        assert re.search(named, process.communicate(timeout=100)[1])
+    assert (process.returncode, good.poll()) == (2, None)
+    status, _, errors = cli(*SHORT, machines.address, "--out", other := path.with_name("new.csv"))
+    assert (status, other.read_bytes(), bool(re.search(named, errors))) == (2, b"", True)
+
+
+def test_passing_failures_under_the_clients_executor(machines, monkeypatch):
+    machines.scheduler()
+    machines.worker()
+    machines.wait_for_workers(1)
+
+    def fail_once():
+        from qcrc._simulation import worker
+
+        def failing(*_, original=worker.run_batch):
+            worker.run_batch = original
+            raise OSError("lost")
+
+        worker.run_batch = failing
+
+    with distributed.Client(machines.address) as client:
+        client.run(fail_once)
+        assert run(10_000, executor=client.get_executor()) == run(10_000)
+
+        # A worker dies just after it has handed a result in: the future is then "lost".
+        fetch = distributed.Future._result
+
+        async def fetch_and_lose(future, raiseit=True):
+            result = await fetch(future, raiseit)
+            future._state.lose()
+            return result
+
+        monkeypatch.setattr(distributed.Future, "_result", fetch_and_lose)
+        assert run(10_000, executor=client.get_executor()) == run(10_000)

@@ -1,0 +1,254 @@
+"""Results files as other programs, spreadsheets and file systems leave them."""
+
+import collections
+import csv
+import errno
+import hashlib
+import io
+import json
+import os
+import re
+from pathlib import Path
+
+import portalocker
+import pytest
+import qcrc
+import sinter
+from helpers import PAPER, python, unix_only
+from qcrc import sweep
+from qcrc._simulation import locking, results, tasks
+from sweeps import CHANNELS, counts, run, stored
+
+
+def resaved(text, order=slice(None), **dialect):
+    out = io.StringIO()
+    csv.writer(out, **dialect).writerows(row[order] for row in csv.reader(io.StringIO(text)))
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: "\ufeff" + resaved(text, quoting=csv.QUOTE_ALL),
+        lambda text: resaved(text, order=slice(None, None, -1)),
+        lambda text: "# a run\n\n" + text.replace("\n", "\n,,,,,,,\n"),
+        lambda text: text.replace("\n", "\r").replace("shots,errors", "Shots, Errors"),
+        lambda text: text.rstrip(),
+        lambda text: "".join([text.splitlines(True)[0], *sorted(text.splitlines(True)[1:])]),
+        lambda text: text + text,
+        lambda text: text.replace("\n4096,", "\n4.096E+03,"),
+    ],
+)
+def test_a_file_saved_another_way_resumes(path, batches, change):
+    run(50_000, path=path)
+    path.write_bytes(change(path.read_text()).encode())
+    batches.clear()
+    resumed = run(path=path)
+    assert min(batches)[0] == 50_000
+    batches.clear()
+    assert (run(path=path), batches) == (resumed, [])
+    assert resumed == run()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: b"\x89PNG\r\n\0\0", "line 2: this is binary"),
+        (lambda text: re.sub(r"\n4096,\d+", "\n4096,1.000", text).encode(), "line 2: errors must"),
+        (lambda text: b"my notes", "line 1: expected the header"),
+        (lambda text: text.replace("\n4096,", "\n4.10E+03,").encode(), "line 2: .*rounded"),
+        (lambda text: text.replace("\n4096,", "\nmany,").encode(), "line 2: shots must"),
+        (lambda text: re.sub('"{""code.*?}"', "", text).encode(), "line 2: json_metadata"),
+        (lambda text: text.replace(":0.03", ":0.04").encode(), "line 2: strong_id"),
+        (lambda text: text.encode() + b"5,5\n", "line 10: expected 8 columns"),
+        (
+            lambda text: (
+                text.replace("\n904,", "\n9.00E+02,", 4)
+                .replace("\n9.00E+02,", "\n904,", 3)
+                .rstrip()
+                .encode()
+            ),
+            "line 9: .*rounded",
+        ),
+    ],
+)
+def test_a_file_that_cannot_be_read_is_left_as_it_is(path, change, message):
+    run(5000, path=path)
+    path.write_bytes(damaged := change(path.read_text()))
+    with pytest.raises(ValueError, match=message):
+        run(path=path)
+    assert path.read_bytes() == damaged
+
+
+@unix_only
+def test_a_full_disk_is_an_error_that_loses_no_row(path):
+    output = python(f"""
+import resource, qcrc
+resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+try:
+    qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 10**6, 4, path={str(path)!r})
+except OSError as error:
+    print(error)
+""")
+    assert "finished rows are kept" in output
+    [(shots, failures)] = stored(path)
+    assert (path.stat().st_size > 1600, failures) == (
+        True,
+        qcrc.simulate(PAPER, CHANNELS[0], shots, 4).failures,
+    )
+
+
+def with_decimal_commas(text):
+    return re.sub(r";0\.(\d{6});", r";0,\1;", resaved(text, delimiter=";"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.encode("utf-16"),
+        lambda text: resaved(text, delimiter="\t").encode("utf-16-be"),
+        lambda text: with_decimal_commas(text).encode(),
+        lambda text: "R\xe9sultats\n\n".encode("cp1252") + text.encode(),
+        lambda text: f"sep=;\n{resaved(text, delimiter=';')}".encode(),
+    ],
+)
+def test_a_file_that_sinter_cannot_read_is_read_and_converted_to_be_extended(path, batches, change):
+    shorter = run(50_000, path=path)
+    points = qcrc.read_results(path)
+    path.write_bytes(saved := change(path.read_text()))
+    batches.clear()
+    assert (qcrc.read_results(path), run(50_000, path=path)) == (points, shorter)
+    assert (batches, path.read_bytes(), list(path.parent.iterdir())) == ([], saved, [path])
+    (older := path.with_name("results.original.csv")).write_text("keep me")
+    with pytest.warns(UserWarning, match="converted.*kept as results.original2.csv") as caught:
+        longer = run(path=path)
+    assert (len(caught), min(batches)[0], stored(path)) == (1, 50_000, counts(longer))
+    assert path.with_name("results.original2.csv").read_bytes() == saved
+    assert (older.read_text(), longer) == ("keep me", run())
+
+
+@pytest.mark.parametrize("ending", ["\n", ""])
+def test_sinters_seven_columns_and_a_huge_foreign_field(path, ending):
+    limit, note = csv.field_size_limit(), "x" * 200_000
+    path.write_text(
+        "     shots,errors,discards,seconds,decoder,strong_id,json_metadata\n"
+        f'      1000,42,0,0.125,pymatching,9c31,"{{""note"":""{note}""}}"{ending}'
+    )
+    assert qcrc.read_results(path) == []
+    with pytest.warns(UserWarning, match="converted"):
+        mine = run(5000, path=path)
+    assert (counts(qcrc.read_results(path)), csv.field_size_limit()) == (counts(mine), limit)
+    assert (
+        path.read_text().splitlines()[1]
+        == f'1000,42,0,0.125,pymatching,9c31,"{{""note"":""{note}""}}",'
+    )
+
+
+def combined(path, **changes):
+    stats = sinter.read_stats_from_csv_files(path)
+    lines = [stats[0].with_edits(**changes).to_csv_line(), *(s.to_csv_line() for s in stats[1:])]
+    path.write_text("\n".join([sinter.CSV_HEADER, *lines, ""]))
+
+
+def test_a_stripped_row_is_read_and_blocks_only_its_own_point(path):
+    first = sweep(PAPER, CHANNELS, 10_000, 4, path=path)
+    combined(path, custom_counts=collections.Counter())
+    assert counts(qcrc.read_results(path)) == counts(first)
+    with pytest.raises(
+        ValueError, match=r"line 2: its custom_counts were stripped.*cannot be resumed"
+    ):
+        sweep(PAPER, CHANNELS, 20_000, 4, path=path)
+    assert sweep(PAPER, CHANNELS[1], 20_000, 4, path=path) == sweep(PAPER, CHANNELS[1], 20_000, 4)
+
+
+def test_a_row_merged_across_a_gap_is_read_with_a_warning(path, batches):
+    sweep(PAPER, CHANNELS, 20_000, 4, path=path)
+    lines = path.read_text().splitlines(True)
+    path.write_text("".join(lines[:2] + lines[3:]))
+    combined(path)
+    with pytest.warns(UserWarning, match="line 2: .*across a gap"):
+        assert counts(qcrc.read_results(path)) == stored(path)
+    batches.clear()
+    assert (counts(sweep(PAPER, CHANNELS[1], 20_000, 4, path=path)), batches) == (
+        stored(path)[1:],
+        [],
+    )
+
+
+def test_a_damaged_row_blocks_only_its_own_point(path):
+    sweep(PAPER, CHANNELS, 5000, 4, path=path)
+    path.write_text(path.read_text().replace("\n4096,", "\nmany,", 1))
+    assert sweep(PAPER, CHANNELS[1], 9000, 4, path=path) == sweep(PAPER, CHANNELS[1], 9000, 4)
+    with pytest.raises(ValueError, match="line 2: shots must"):
+        qcrc.read_results(path)
+
+
+def test_rows_of_a_later_format_get_a_warning(path):
+    run(100, path=path)
+    path.write_text(path.read_text().replace('""format"":1', '""format"":3', 1))
+    with pytest.warns(UserWarning, match="1 rows in a later format"):
+        assert len(qcrc.read_results(path)) == 3
+
+
+def test_the_columns_are_as_documented(path):
+    [result] = sweep(PAPER, CHANNELS[0], 5000, 4, "markov", path=path, min_confidence=0.9)
+    first, second = csv.DictReader(io.StringIO(path.read_text()))
+    assert second["strong_id"] == hashlib.sha256(second["json_metadata"].encode()).hexdigest()
+    assert json.loads(second["custom_counts"])["shot_index_sum"] == sum(range(4097, 5001))
+    assert int(first["discards"]) + int(second["discards"]) == result.discards > 0
+    assert json.loads(second["json_metadata"]) == {
+        **{"package": "qcrc", "format": 2, "code": "interleaved 5,1,7", "n": 35, "k": 7, "seed": 4},
+        **{"decoder": "markov", "p": 0.03, "mu": 0.5, "decoder_p": 0.03, "decoder_mu": 0.5},
+        **{"budget": 2**22, "min_confidence": 0.9},
+    }
+
+
+def overwrite(path):
+    """As `sinter collect` does, which writes at its own position in a file that it has made."""
+    with path.open("r+") as file:
+        file.seek(len(file.readline()))
+        file.write(sinter.TaskStats("ab", "pymatching", {"d": 3}, shots=9).to_csv_line() + "\n")
+
+
+@pytest.mark.parametrize("compared", [0, 1 << 18])
+@pytest.mark.parametrize("harm", [overwrite, lambda path: path.write_text(""), Path.unlink])
+def test_a_sweep_stops_if_its_rows_vanish(path, monkeypatch, harm, compared):
+    original = tasks.count_failures
+
+    def harmful(*arguments):
+        if arguments[3][0] == 8192:
+            harm(path)
+        return original(*arguments)
+
+    monkeypatch.setattr(tasks, "count_failures", harmful)
+    monkeypatch.setattr(results, "_ALWAYS_COMPARED", compared)
+    with pytest.raises(ValueError, match=r"rows have vanished.*its own file"):
+        sweep(PAPER, CHANNELS[0], 20_000, 4, path=path)
+
+
+@unix_only
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_gets_one_warning(path, number):
+    output = python(f"""
+import fcntl, sys
+def refuse(*arguments):
+    raise OSError({number}, "no locks")
+fcntl.flock, sys.stderr = refuse, sys.stdout
+import qcrc, warnings
+warnings.simplefilter("always")
+qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 20_000, 4, path={str(path)!r})
+""")
+    assert output.count("has no locks, so") == 1
+    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 20_000, 4))
+
+
+def test_a_lock_that_is_never_released_is_an_error(path, cli, monkeypatch):
+    monkeypatch.setattr(locking, "PATIENCE", 0.1)
+    with path.open("a") as holder:
+        portalocker.lock(holder, portalocker.LOCK_EX)
+        status, _, errors = cli("simulate", "--interleaved", "5,1,1", "--p", 0.1, "--out", path)
+    assert (status, "another process has kept it locked" in errors) == (2, True)
+
+
+def test_the_null_device_takes_rows():
+    assert run(10_000, path=os.devnull) == run(10_000)
