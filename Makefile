@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: run test lint dist bench ratios codes clean
+.PHONY: run test test-lowest test-arm fuzz lint dist bench ratios codes clean
 
 run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the figures
 	$(BIN)/qcrc simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:11 --shots 1e7 --seed 1
@@ -13,18 +13,37 @@ test: $(VENV)/built $(VENV)/extra-test
 	cargo test --locked -p qcrc-core
 	$(BIN)/pytest --numprocesses 2
 
+test-lowest: dist  ## The manual's examples, with the lowest version of each dependency
+	.ci/lowest
+
+test-arm:  ## The Rust tests on an emulated ARM CPU
+	.ci/arm
+
+FUZZ_SECONDS ?= 300
+fuzz: $(VENV)/built $(VENV)/extra-fuzz  ## Needs cargo-fuzz
+	for target in rows frames codes; do \
+		RUSTC_BOOTSTRAP=1 cargo fuzz run $$target -- -max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
+	$(BIN)/python fuzz/parsers.py -max_total_time=$(FUZZ_SECONDS)
+
 lint: $(VENV)/built $(VENV)/extra-lint
 	cargo fmt --all --check
-	rustfmt --edition 2024 --check fuzz/kernels.rs
+	rustfmt --edition 2024 --check fuzz/*.rs
 	PYO3_PYTHON=$(abspath $(BIN))/python cargo clippy --locked --all-targets -- -D warnings
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest qcrc._core --mypy-config-file pyproject.toml
 
+# Zig links against an old glibc, so that the wheel runs on RHEL 8 whatever machine builds it.
+ifeq ($(shell uname -s),Linux)
+PORTABLE := --zig --compatibility manylinux_2_28
+endif
+
 dist: $(BIN)/maturin  ## A source distribution, and the wheel built from it
 	rm -rf dist
-	$(BIN)/maturin build --release --sdist --out dist --interpreter $(BIN)/python
+	$(if $(PORTABLE),$(BIN)/pip install --quiet 'ziglang==0.14.*')
+	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --sdist $(PORTABLE) --out dist --interpreter $(BIN)/python
 
 bench: $(VENV)/built $(VENV)/extra-bench
 	$(BIN)/pytest benches --benchmark-only

@@ -1,0 +1,85 @@
+"""Feeds each reader any bytes, guided by coverage. It may refuse them only with a clean error."""
+
+import contextlib
+import io
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import atheris
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+with atheris.instrument_imports(include=["qcrc"]):
+    import qcrc
+    from qcrc._cli import frames
+    from qcrc._quantum import loading
+    from qcrc._simulation import results, rows
+
+FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
+DECODER = qcrc.BurstDecoder(FIVE)
+
+
+def _text(data: bytes) -> str:
+    return data.decode(errors="replace")
+
+
+def polynomial(data: bytes) -> None:
+    value = qcrc.Polynomial(_text(data[1:24]), 3 if data[:1] == b"3" else 2)
+    assert value.degree > 1000 or qcrc.Polynomial(str(value), value.p) == value
+
+
+def results_file(data: bytes) -> None:
+    read, text = rows.Rows("file"), results._decoded(data)
+    read.take_all(text)
+    converted = rows.Rows("file")
+    converted.take_all(read.converted(text))
+    assert {task: point.segments for task, point in converted.points.items()} == {
+        task: point.segments for task, point in read.points.items()
+    }
+
+
+def _saved(write: Callable[[io.BytesIO], object]) -> bytes:
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+_H = FIVE.check_matrix
+_RESULTS = (Path(__file__).parents[1] / "tests/data/results_format_1.csv").read_bytes()
+#: Each reader, with inputs to start from. The first byte of an input chooses the reader.
+READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
+    (polynomial, [b"2X^3+X+1", b"3x**2 - 1", b"20xB", "2x³+1".encode()]),
+    (lambda data: FIVE.syndrome(_text(data)), [b"XZZ_I", b"-iX0*Z3"]),
+    (lambda data: DECODER.decode(_text(data)), [b"-+--", b"[1, 0, 1, 1]"]),
+    (lambda data: frames.read_frame(_text(data)), [b"*8d4840d6;", b"0x49 0x45", b"49:45"]),
+    (results_file, [b"".join(_RESULTS.splitlines(keepends=True)[:2])]),
+    (
+        lambda data: loading.load([loading.File("code", data)], None, None),
+        [
+            b"A title\nX0*Z1*Z2*X3\ng2: -IXZZX\n[1 0 1 0 0|0 0 0 1 1]\n",
+            b"[[1, 1, 0, 0], [1, 1, 0, 0]]",
+            _saved(lambda file: np.save(file, _H)),
+            _saved(lambda file: np.savez(file, hx=0 * _H[:1, :5], hz=_H[:, 5:])),
+            _saved(lambda file: scipy.io.mmwrite(file, scipy.sparse.coo_array(_H))),
+            _saved(lambda file: scipy.sparse.save_npz(file, scipy.sparse.csr_array(_H), False)),
+        ],
+    ),
+]
+
+
+def run(data: bytes) -> None:
+    with contextlib.suppress(ValueError):
+        READERS[data[0] % len(READERS) if data else 0][0](data[1:])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as corpus:
+        for index, (_, samples) in enumerate(READERS):
+            for number, sample in enumerate(samples):
+                Path(corpus, f"{index}-{number}").write_bytes(bytes([index]) + sample)
+        atheris.Setup([*sys.argv, corpus], run)
+        atheris.Fuzz()
