@@ -1,3 +1,5 @@
+import platform
+
 import pytest
 import qcrc
 from helpers import PAPER
@@ -6,12 +8,14 @@ from qcrc import _core
 from qcrc._cli import main
 from qcrc._simulation import tasks
 
+IS_ARM = platform.machine().lower() in ("aarch64", "arm64")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.register_profile("fuzz", deadline=None, max_examples=3000, derandomize=False)
 settings.load_profile("seeded")
 
 
-@pytest.fixture(params=["portable", "avx2", "avx512"])
+@pytest.fixture(params=["portable", "neon"] if IS_ARM else ["portable", "avx2", "avx512"])
 def level(request):
     """Runs a test on each vector path that this CPU has."""
     before = qcrc.simd_level()

@@ -7,12 +7,12 @@ from . import _core
 
 
 def simd_level() -> str:
-    """The vector path in use: `"portable"`, `"avx2"` or `"avx512"`.
+    """The vector path in use: `"portable"`, `"neon"`, `"avx2"` or `"avx512"`.
 
     It is the best that the CPU has. Setting `QCRC_SIMD` to one of these names before the import
     lowers it. No result depends on it.
 
-    >>> simd_level() in ("portable", "avx2", "avx512")
+    >>> simd_level() in ("portable", "neon", "avx2", "avx512")
     True
     """
     return _core.simd_level()

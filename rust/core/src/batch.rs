@@ -26,6 +26,22 @@ impl Shape {
         (self.input.div_ceil(8), self.output.div_ceil(8))
     }
 
+    /// The fewest chunks that are worth a thread.
+    fn least_task(&self) -> usize {
+        let (from, to) = self.strides();
+        if self.is_cheap() { ((1 << 18) / (self.chunk * (from + to))).clamp(1, 16) } else { 1 }
+    }
+
+    /// Whether a row takes about a microsecond or less for each of its kilobytes.
+    pub fn is_cheap(&self) -> bool {
+        self.chunk >= 512
+    }
+
+    /// Whether so few rows run on one thread, however many there may be.
+    pub fn is_one_task(&self, rows: usize) -> bool {
+        rows <= self.chunk || rows <= self.chunk * self.least_task()
+    }
+
     /// Splits a worker's arguments into rows. An input slice runs on to the end of the chunk, so
     /// that whole words can be read from it.
     #[inline(always)]
@@ -54,8 +70,19 @@ pub trait RowMap<Flag = u8>: Send + Sync {
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, Flag>>;
 }
 
-/// Maps `flags.len()` rows, which are packed or hold one byte for each bit.
-pub fn apply<Flag: Send>(
+/// Packs one row of values. Returns false if one is neither 0 nor 1.
+pub fn pack_row(values: &[u8], packed: &mut [u8]) -> bool {
+    pack(values, values.len(), packed)
+}
+
+/// Unpacks one row.
+pub fn unpack_row(packed: &[u8], values: &mut [u8]) {
+    unpack(packed, values.len(), values);
+}
+
+/// Maps rows, which are packed or hold one byte for each bit. `flags` has a place for each row, or
+/// is empty if they are not wanted.
+pub fn apply<Flag: Send + Default + Clone>(
     map: &dyn RowMap<Flag>,
     input: &[u8],
     output: &mut [u8],
@@ -63,36 +90,46 @@ pub fn apply<Flag: Send>(
     packed: bool,
     control: &Control,
 ) -> Result<()> {
-    let (shape, rows) = (map.shape(), flags.len());
+    let shape = map.shape();
     let (packed_from, packed_to) = shape.strides();
     let (from, to) = if packed { shape.strides() } else { (shape.input, shape.output) };
+    ensure!(from > 0 && to > 0, "a row must not be empty");
+    let rows = if flags.is_empty() { input.len() / from } else { flags.len() };
     ensure!(
         rows.checked_mul(from) == Some(input.len()) && rows.checked_mul(to) == Some(output.len()),
         "{rows} rows need {from} bytes each of input and {to} of output; got {} and {} in all",
         input.len(),
         output.len()
     );
-    // Long tasks keep threads off each other's pages; a few chunks are not worth a thread.
-    let bytes = shape.chunk * (packed_from + packed_to);
-    let least = if shape.chunk >= 512 { ((1 << 18) / bytes).clamp(1, 16) } else { 1 };
-    let task = shape.chunk * (rows / shape.chunk / control.threads() / 4).clamp(least, 512);
-    let tasks =
-        input.chunks(task * from).zip(output.chunks_mut(task * to)).zip(flags.chunks_mut(task));
+    if packed && (1..=shape.chunk).contains(&flags.len()) {
+        return map.worker(control)?(input, output, flags);
+    }
+    // Long tasks keep threads off each other's pages.
+    let task =
+        shape.chunk * (rows / shape.chunk / control.threads() / 4).clamp(shape.least_task(), 512);
+    let spare_flags = if flags.is_empty() { shape.chunk.min(rows) } else { 0 };
+    let flags = flags.chunks_mut(task).chain(std::iter::repeat_with(Default::default));
+    let tasks = input.chunks(task * from).zip(output.chunks_mut(task * to)).zip(flags);
     let staged = if packed { 0 } else { shape.chunk.min(rows) };
     control.for_each(
         tasks,
         || {
             let staging = |stride: usize| memory::filled(0, staged * stride);
-            Ok((map.worker(control)?, staging(packed_from)?, staging(packed_to)?))
+            let unwanted = memory::filled(Flag::default(), spare_flags)?;
+            Ok((map.worker(control)?, staging(packed_from)?, staging(packed_to)?, unwanted))
         },
-        |(worker, staged_input, staged_output), ((input, output), flags)| {
-            let chunks = input.chunks(shape.chunk * from).zip(output.chunks_mut(shape.chunk * to));
-            for ((input, output), flags) in chunks.zip(flags.chunks_mut(shape.chunk)) {
+        |(worker, staged_input, staged_output, unwanted), ((input, output), flags)| {
+            let mut flags = flags.chunks_mut(shape.chunk);
+            for (input, output) in
+                input.chunks(shape.chunk * from).zip(output.chunks_mut(shape.chunk * to))
+            {
+                let count = input.len() / from;
+                let flags = flags.next().unwrap_or_else(|| &mut unwanted[..count]);
                 if packed {
                     worker(input, output, flags)?;
                 } else {
-                    let staged_input = &mut staged_input[..flags.len() * packed_from];
-                    let staged_output = &mut staged_output[..flags.len() * packed_to];
+                    let staged_input = &mut staged_input[..count * packed_from];
+                    let staged_output = &mut staged_output[..count * packed_to];
                     if !simd::tuned(
                         #[inline(always)]
                         || pack(input, shape.input, staged_input),
@@ -102,7 +139,7 @@ pub fn apply<Flag: Send>(
                     worker(staged_input, staged_output, flags)?;
                     unpack(staged_output, shape.output, output);
                 }
-                control.advance(flags.len() as u64)?;
+                control.advance(count as u64)?;
             }
             Ok(())
         },

@@ -68,8 +68,9 @@ impl<'a> Control<'a> {
     }
 
     /// Fails if the call should stop. Every loop that can take a tenth of a second calls it.
+    #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        self.advance(0)
+        if self.poll.is_none() && !self.stopped.load(Relaxed) { Ok(()) } else { self.advance(0) }
     }
 
     /// Runs every task, each thread with its own state, until the first error.

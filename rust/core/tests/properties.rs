@@ -5,17 +5,21 @@ use proptest::test_runner::RngSeed;
 use qcrc_core::batch::{self, RowMap};
 use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
-use qcrc_core::quantum::Interleaved;
+use qcrc_core::frames::{Model, Parameters};
+use qcrc_core::gf2::Matrix;
+use qcrc_core::quantum::{
+    Corrections, Interleaved, LikeliestDecoder, RatingDecoder, Stabilizer, TrellisDecoder,
+};
 use qcrc_core::simd::{self, Level};
 use qcrc_core::simulate::Experiment;
 use qcrc_core::{Control, Error};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 /// Runs `check` at each level. The level is global, so tests take turns.
 fn on_every_level(check: impl Fn()) {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock();
-    for level in Level::ALL {
+    for level in Level::ALL.into_iter().filter(|level| level.is_available()) {
         simd::set_ceiling(level);
         check();
     }
@@ -47,7 +51,7 @@ proptest! {
     fn interleaved_syndromes_and_corrections(
         c in 1..5usize,
         extra in 1..9usize,
-        k in prop_oneof![1..70usize, 380..600usize],
+        k in prop_oneof![1..9usize, 1..70usize, 380..600usize],
         rows in 0..40usize,
         seed: u64,
     ) {
@@ -84,6 +88,22 @@ proptest! {
     }
 
     #[test]
+    fn checksums_agree_with_a_shift_register(poly: u64, width in 1..=64usize, refin: bool, bytes in 0..700usize, seed: u64) {
+        let low = poly >> (64 - width) | 1;
+        let g = u128::from(low) | 1 << width;
+        let data: Vec<u8> = (0..bytes as u64).map(|i| (seed.wrapping_mul(i | 1 << 40) >> 56) as u8).collect();
+        let sent = data.iter().flat_map(|byte| (0..8).map(move |i| byte >> if refin { i } else { 7 - i } & 1));
+        let expected = sent.fold(0, |register: u128, bit| {
+            let next = register << 1 ^ u128::from(bit) << width;
+            next.min(next ^ g)
+        });
+        let g = &[g as u64, (g >> 64) as u64];
+        let parameters = Parameters { g, init: &[0], refin, refout: false, xorout: &[0], little_endian: false };
+        let model = Model::new(&parameters).unwrap();
+        on_every_level(|| assert_eq!(model.short_checksum(&data, None), Some(expected as u64)));
+    }
+
+    #[test]
     fn a_crc_corrects_a_burst(low: u128, r in 2..127usize, k in 1..1500usize, place: usize, seed: u64) {
         let g = (low % (1 << r)) | 1 | (1 << r);
         let code = Crc::new(&[g as u64, (g >> 64) as u64], r + k).unwrap();
@@ -111,4 +131,49 @@ fn a_poll_stops_endless_work() {
     let outcome =
         Interleaved::new(5, 1, 7).unwrap().count_failures(1, &sampler, 0..1 << 60, &control);
     assert_eq!(outcome, Err(Error::Interrupted));
+}
+
+/// The same numbers must come out on every CPU, ARM included. The first is in stored results.
+#[test]
+fn a_seed_gives_the_recorded_counts_on_every_level() {
+    let (code, control) = (Interleaved::new(5, 1, 7).unwrap(), Control::new(2));
+    let plain = Channel::new(0.03, 0.5).unwrap();
+    let hidden = Channel::gilbert_elliott([0.001, 0.5], [0.01, 0.2]).unwrap();
+    let count = |decoder: Arc<dyn RatingDecoder>, [syndrome, judge]: [&dyn RowMap; 2], channel| {
+        let decoder = &Corrections { decoder, min_confidence: 0.9 };
+        let sampler = Sampler::new(channel, 35, 1).unwrap();
+        let experiment = Experiment { syndrome, decoder, judge, assumed: channel };
+        let counts = experiment.count(&sampler, 0..4096, &control).unwrap();
+        [counts.failures, counts.discards]
+    };
+    let dense = as_dense(code, 35, 7);
+    on_every_level(|| {
+        let sampler = Sampler::new(&plain, 35, 1).unwrap();
+        assert_eq!(code.count_failures(1, &sampler, 0..8192, &control), Ok(325));
+        let (syndromes, classes) = (code.syndromes(), code.classes());
+        let trellis = TrellisDecoder::new(code, &hidden, 1 << 22).unwrap();
+        let search = LikeliestDecoder::new(&dense, None, &plain, 1 << 15, &control).unwrap();
+        let counts = [
+            count(Arc::new(trellis), [&syndromes, &classes], &hidden),
+            count(Arc::new(search), [&syndromes, &classes], &plain),
+        ];
+        assert_eq!(counts, [[8, 281], [11, 240]]);
+    });
+}
+
+/// A code's matrices, from the syndromes and classes of the errors on one qubit.
+fn as_dense(code: Interleaved, n: usize, k: usize) -> Stabilizer {
+    let singles: Vec<u8> = (0..4 * n * n).map(|i| u8::from(i % (2 * n + 1) == 0)).collect();
+    let (stride, mut rows) = ((2 * n).div_ceil(8), Vec::new());
+    for (map, count) in [(code.syndromes(), n - k), (code.classes(), 2 * k)] {
+        let flips = apply(&map, &singles).0;
+        for row in 0..count {
+            let values: Vec<u8> =
+                (0..2 * n).map(|bit| flips[(bit + n) % (2 * n) * count + row]).collect();
+            let start = rows.len();
+            rows.resize(start + stride, 0);
+            batch::pack_row(&values, &mut rows[start..]);
+        }
+    }
+    Stabilizer::new(Matrix::from_packed(&rows, 2 * n).unwrap(), n - k, &Control::new(1)).unwrap()
 }

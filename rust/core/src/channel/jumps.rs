@@ -4,8 +4,8 @@
 //! its tail: by a logarithm where the tail is geometric, and by halving where the state is hidden.
 
 use super::alias::{Alias, CELLS};
+use super::cursor::{self, FAR, restart};
 use super::random::Random;
-use super::sampler::{FAR, QUBIT, QUBITS_END, SHOT};
 use super::{Channel, dot, through, times};
 use libm::{exp, expm1, log, log1p};
 
@@ -60,11 +60,6 @@ fn geometric(uniform: f64, log_fail: f64) -> u64 {
     (log(uniform) / -log_fail.abs()).min((1u64 << 40) as f64) as u64
 }
 
-/// The draw for a first hit on a qubit, after some shots with none.
-fn start(n: usize, skipped: usize, qubit: usize) -> u64 {
-    ((QUBITS_END - n + qubit) as u64) << QUBIT | (skipped as u64 + 1) << SHOT | 1
-}
-
 impl Hidden {
     /// The table has two outcomes for each distance, and one for all beyond.
     const REACH: usize = CELLS / 2 - 1;
@@ -109,15 +104,15 @@ impl Jumps {
         let run = |length: usize| exp(times(length, log_clean));
 
         let longest = (n - 1).clamp(1, REACH);
-        let mut gaps = vec![(1 << QUBIT, stay)];
-        gaps.extend((2..=longest).map(|gap| ((gap as u64) << QUBIT, end * run(gap - 2) * begin)));
-        gaps.push(((longest as u64 + 1) << QUBIT, end * run(longest - 1)));
+        let mut gaps = vec![(cursor::gap(1), stay)];
+        gaps.extend((2..=longest).map(|gap| (cursor::gap(gap), end * run(gap - 2) * begin)));
+        gaps.push((cursor::gap(longest + 1), end * run(longest - 1)));
 
-        let mut starts = vec![(start(n, REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
+        let mut starts = vec![(restart(n, REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
         for skipped in 0..REACH / n {
             starts.extend((0..n).map(|qubit| {
                 let first = if qubit == 0 { p } else { clean * run(qubit - 1) * begin };
-                (start(n, skipped, qubit), exp(times(skipped, log_empty)) * first)
+                (restart(n, skipped, qubit), exp(times(skipped, log_empty)) * first)
             }));
         }
         let gaps = Alias::new(&gaps);
@@ -126,7 +121,7 @@ impl Jumps {
             log_empty,
             any_hit: -expm1(log_empty),
             gaps: [gaps.clone(), gaps],
-            far_gap: if n > CELLS { (CELLS as u64) << QUBIT } else { 0 },
+            far_gap: if n > CELLS { cursor::gap(CELLS) } else { 0 },
             are_starts_near: starts[0].1 <= 0.5,
             starts: Alias::new(&starts),
             tail: Tail::Geometric(Geometric { p, log_first_clean: log1p(-p), log_clean }),
@@ -156,12 +151,14 @@ impl Jumps {
         let by_state = |draw: u64, [good, bad]: [f64; 2]| [(draw, good), (draw | BAD, bad)];
 
         let longest = (n - 1).clamp(1, REACH);
-        let far_gap = (longest as u64 + 1) << QUBIT;
+        let far_gap = cursor::gap(longest + 1);
         let gaps = [0, 1].map(|state| {
             let mut weights = cleans([f64::from(state == 0), f64::from(state == 1)]);
             let mut gaps: Vec<_> = (1..=longest as u64)
                 .zip(&mut weights)
-                .flat_map(|(gap, weights)| by_state(gap << QUBIT, through(weights, hit)))
+                .flat_map(|(gap, weights)| {
+                    by_state(cursor::gap(gap as usize), through(weights, hit))
+                })
                 .collect();
             tail.far[state] = weights.next().unwrap_or_default();
             gaps.push((far_gap, dot(tail.far[state], [1.0; 2])));
@@ -173,11 +170,11 @@ impl Jumps {
         let log_empty = log1p(-any_hit);
         let later = cleans(tail.starts[0]).map(|weights| through(weights, hit));
         let firsts: Vec<_> = [tail.starts[1]].into_iter().chain(later).take(n.min(REACH)).collect();
-        let mut starts = vec![(start(n, REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
+        let mut starts = vec![(restart(n, REACH / n, 0) | FAR, exp(times(REACH / n, log_empty)))];
         for skipped in 0..REACH / n {
             let empty = exp(times(skipped, log_empty));
             starts.extend(firsts.iter().enumerate().flat_map(|(qubit, weights)| {
-                by_state(start(n, skipped, qubit), weights.map(|weight| weight * empty))
+                by_state(restart(n, skipped, qubit), weights.map(|weight| weight * empty))
             }));
         }
         if n <= REACH && any_hit > 0.0 {

@@ -5,6 +5,7 @@
 
 mod alias;
 mod bound;
+mod cursor;
 mod hidden;
 mod jumps;
 mod likelihood;
@@ -133,7 +134,7 @@ impl Channel {
 
     /// Turns values on the sets of hit qubits of a block into their means for each set of states.
     #[inline(always)]
-    pub(crate) fn to_states<const N: usize>(&self, values: &mut [[f64; N]]) {
+    pub(crate) fn sum_over_hits<const N: usize>(&self, values: &mut [[f64; N]]) {
         if self.is_hidden() {
             on_each_qubit(values, self.strike);
         }
@@ -141,7 +142,7 @@ impl Channel {
 
     /// Turns weights on the sets of states of a block into weights on its sets of hit qubits.
     #[inline(always)]
-    pub(crate) fn to_hits(&self, weights: &mut [f64]) {
+    pub(crate) fn sum_over_states(&self, weights: &mut [f64]) {
         if self.is_hidden() {
             let [[a, b], [c, d]] = self.strike;
             on_each_qubit(weights.as_chunks_mut::<1>().0, [[a, c], [b, d]]);

@@ -1,32 +1,36 @@
 //! Draws errors hit by hit, so that the cost follows the number of hits and not of qubits.
 //!
-//! Given the state of the chain at a hit, the gap to the next is independent of all before. So is
-//! the distance from the end of a shot to the first hit of a later one. `jumps.rs` draws both.
+//! The plain sampler tosses a coin for each qubit: 35 for a shot that, at `p = 0.03`, has one hit.
+//! But given the state of the chain at a hit, the *gap* to the next is independent of all before. So
+//! is the *restart*: the distance from the end of a shot to the first hit of a later one. With
+//! `n = 10`, and a hit on qubit 2 of shot 0:
+//!
+//! ```text
+//! gap  restart           next hit
+//!  1   unused            shot 0, qubit 3
+//!  9   skip 2, qubit 6   shot 3, qubit 6      3 + 9 leaves the shot; shots 1 and 2 are empty
+//!  2   unused            shot 3, qubit 8
+//! ```
+//!
+//! What each trick buys:
+//!
+//! - Both numbers come from alias tables (`jumps.rs`), for one comparison each and no logarithm.
+//! - Both are always drawn, so the choice between them is no branch, which would go either way at
+//!   random. The place of a hit is one word (`cursor.rs`), so that choice is one instruction.
+//! - The letter of a hit reuses the word of its gap, which saves a third of the random words.
 //!
 //! Shots are cut into streams of a length that depends on `n` alone, each with its own generator.
 //! Shot `i` of a seed is therefore the same however the work is divided. Stored results rely on
 //! that: a change to the order of the draws needs a new version of the results format.
 
 use super::Channel;
+use super::cursor::{self, Cursor};
 use super::jumps::{BAD, Jumps};
 use super::random::Random;
 use crate::error::ensure;
 use crate::{Control, Result};
 use std::hint::select_unpredictable;
 use std::ops::Range;
-
-// A *cursor* is the place of a hit, in one word so that the hot loop is one addition and one choice.
-// Each field starts below its end by the room that is left, so running out sets a known bit.
-/// Bits 0 to 17 count lanes.
-const LANES_END: u64 = 1 << 17;
-/// Bits 18 to 37 count shots.
-pub(super) const SHOT: u32 = 18;
-const SHOTS_END: u64 = 1 << 19;
-/// Set by a draw that lies beyond the table of starts.
-pub(super) const FAR: u64 = 1 << 38;
-/// The top bits count qubits, and carry out at the end of a shot.
-pub(super) const QUBIT: u32 = 39;
-pub(super) const QUBITS_END: usize = 1 << (64 - QUBIT);
 
 /// The errors of one channel on `n` qubits, for one seed.
 pub struct Sampler {
@@ -159,7 +163,11 @@ impl Stream<'_> {
             // Times the inverse of 3, each residue mod 3 lands in its own third of the words.
             let third =
                 |word: u64| (u128::from(word.wrapping_mul(0xAAAA_AAAA_AAAA_AAAB)) * 3) >> 64;
-            return self.walk::<false>(lanes, |word| third(word) as usize, emit);
+            let letter = |word| third(word) as usize;
+            return match self.sampler.jumps.far_gap {
+                0 => self.walk::<false, false>(lanes, letter, emit),
+                _ => self.walk::<false, true>(lanes, letter, emit),
+            };
         };
         let letter = |word: u64| {
             // Times 2^64 over the golden ratio.
@@ -167,14 +175,15 @@ impl Stream<'_> {
             usize::from(share >= below_y) + usize::from(share >= below_z)
         };
         if self.sampler.jumps.is_hidden() {
-            self.walk::<true>(lanes, letter, emit)
+            self.walk::<true, true>(lanes, letter, emit)
         } else {
-            self.walk::<false>(lanes, letter, emit)
+            self.walk::<false, true>(lanes, letter, emit)
         }
     }
 
+    /// `HIDDEN` says that the state is not the hit, and `LONG` that a gap may outrun its table.
     #[inline(always)]
-    fn walk<const HIDDEN: bool>(
+    fn walk<const HIDDEN: bool, const LONG: bool>(
         &mut self,
         lanes: usize,
         letter: impl Fn(u64) -> usize,
@@ -183,25 +192,16 @@ impl Stream<'_> {
         if self.shot >= self.end {
             return 0;
         }
-        let (sampler, end) = (self.sampler, self.end);
-        let (lane_zero, qubit_zero) =
-            (LANES_END.saturating_sub(lanes as u64), QUBITS_END - sampler.n);
-        let lane_of = |cursor: u64| (cursor % (2 * LANES_END) - lane_zero) as usize;
-        let shot_of = |cursor: u64| (cursor >> SHOT) % (2 * SHOTS_END) + end - SHOTS_END;
-        let qubit_of = |cursor: u64| (cursor >> QUBIT) as usize - qubit_zero;
-        let (jumps, far_gap) = (&sampler.jumps, sampler.jumps.far_gap);
+        let (n, jumps) = (self.sampler.n, &self.sampler.jumps);
         // Only where the state is hidden does a draw carry one.
         let state_bit = if HIDDEN { BAD } else { 0 };
-        let mut is_bad = self.is_bad;
-
-        let mut cursor = ((qubit_zero + self.qubit) as u64) << QUBIT
-            | (self.shot + SHOTS_END - end) << SHOT
-            | lane_zero;
-        while cursor & (LANES_END | SHOTS_END << SHOT) == 0 {
+        let (mut is_bad, far_gap) = (self.is_bad, jumps.far_gap);
+        let mut cursor = Cursor::new(lanes, [self.shot, self.end], [self.qubit, n]);
+        while !cursor.is_done() {
             let mut pairs = self.random.ready().iter();
-            let mut far_restart = None;
+            let mut restart_after_long_gap = None;
             for &[first, second] in &mut pairs {
-                let (lane, shot, qubit) = (lane_of(cursor), shot_of(cursor), qubit_of(cursor));
+                let (lane, shot, qubit) = (cursor.lane(), cursor.shot(), cursor.qubit());
                 let hit = Hit { lane, shot, qubit, pauli: letter(first) };
                 // Either order gives the same hits. Each kind of chain takes the one that is quicker.
                 if !HIDDEN {
@@ -214,46 +214,43 @@ impl Stream<'_> {
                 } else {
                     jumps.gaps[0].draw(first)
                 };
-                let start = jumps.starts.draw(second);
+                let restart = jumps.starts.draw(second);
                 if HIDDEN {
                     emit(hit);
                 }
-                let restart = cursor % (1 << QUBIT) + (start & !state_bit);
-                if gap == far_gap {
-                    far_restart = Some((restart, start & state_bit != 0));
+                if LONG && gap == far_gap {
+                    restart_after_long_gap = Some(restart);
                     break;
                 }
-                let (next, over) = cursor.overflowing_add(gap & !state_bit);
-                cursor = select_unpredictable(over, restart, next);
-                is_bad = select_unpredictable(over, start, gap) & state_bit != 0;
-                if cursor & (LANES_END | SHOTS_END << SHOT | FAR) != 0 {
+                let has_left = cursor.advance(gap & !state_bit, restart & !state_bit);
+                is_bad = select_unpredictable(has_left, restart, gap) & state_bit != 0;
+                if cursor.is_done_or_far() {
                     break;
                 }
             }
             let left = pairs.len();
             self.random.leave(left);
-            if let Some(restart) = far_restart {
+            if let Some(restart) = restart_after_long_gap {
                 let (gap, next_is_bad) = jumps.long_gap(is_bad, &mut self.random);
-                let next = cursor.checked_add(gap.min(sampler.n as u64) << QUBIT);
-                (cursor, is_bad) = next.map_or(restart, |next| (next, next_is_bad));
+                let gap = cursor::gap(gap.min(n as u64) as usize);
+                let has_left = cursor.advance(gap, restart & !state_bit);
+                is_bad = if has_left { restart & state_bit != 0 } else { next_is_bad };
             }
             if HIDDEN && jumps.are_starts_near {
                 // The table of starts reaches half as far here. Empty shots have no memory, so it
                 // can be asked again, which is quicker than a logarithm.
-                while cursor & FAR != 0 {
-                    let start = jumps.starts.draw(self.random.pair()[0]);
-                    cursor = (cursor - FAR) % (1 << QUBIT) + (start & !BAD) - (1 << SHOT | 1);
-                    is_bad = start & BAD != 0;
+                while cursor.is_far() {
+                    let restart = jumps.starts.draw(self.random.pair()[0]);
+                    cursor.restart_again(restart & !BAD);
+                    is_bad = restart & BAD != 0;
                 }
-            } else if cursor & FAR != 0 {
-                // Past the end of the stream, it no longer matters how far.
+            } else if cursor.is_far() {
                 let (skipped, qubit, first_is_bad) = jumps.first_hit(&mut self.random);
+                cursor.land(skipped, qubit);
                 is_bad = first_is_bad;
-                cursor += (skipped.min(SHOTS_END / 2) << SHOT) + ((qubit as u64) << QUBIT);
-                cursor -= FAR;
             }
         }
-        (self.shot, self.qubit, self.is_bad) = (shot_of(cursor), qubit_of(cursor), is_bad);
-        lane_of(cursor)
+        (self.shot, self.qubit, self.is_bad) = (cursor.shot(), cursor.qubit(), is_bad);
+        cursor.lane()
     }
 }

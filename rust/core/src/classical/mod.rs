@@ -13,7 +13,6 @@ use crate::gf2::Modulus;
 use crate::{Result, bits};
 pub(crate) use distance::choose;
 pub(crate) use flips::{Flips, by_cost};
-pub use rows::CrcMap;
 
 /// The longest code.
 pub const MAX_LENGTH: usize = 1 << 24;

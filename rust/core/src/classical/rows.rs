@@ -1,4 +1,4 @@
-//! Encoding, syndromes and correction of packed words.
+//! Encoding, syndromes and correction of packed words: three row maps that each start with a remainder.
 
 use super::Crc;
 use super::short::ShortCorrector;
@@ -10,38 +10,103 @@ use crate::gf2::{Clmul, ClmulKernel, shifted, with_clmul};
 use crate::{Control, Result};
 use std::sync::Arc;
 
-enum Operation {
-    Encode,
-    Syndrome,
-    Correct(Trap),
+/// What is done with a row, once its remainder is known.
+trait Finish: Send + Sync {
+    type Scratch;
+    fn scratch(&self, code: &Crc) -> Result<Self::Scratch>;
+    /// Fills `output`, and returns the row's flag. `input` may run on past the row.
+    fn finish<C: Clmul>(&self, row: Row, output: &mut [u8], scratch: &mut Self::Scratch) -> bool;
 }
 
-/// One operation of a CRC code, on rows.
-pub struct CrcMap {
+struct Row<'a> {
+    code: &'a Crc,
+    input: &'a [u8],
+    /// The row times the map's factor, modulo `g`.
+    remainder: &'a [u64],
+}
+
+struct Syndromes;
+
+impl Finish for Syndromes {
+    type Scratch = ();
+    fn scratch(&self, _: &Crc) -> Result<()> {
+        Ok(())
+    }
+    #[inline(always)]
+    fn finish<C: Clmul>(&self, row: Row, output: &mut [u8], (): &mut ()) -> bool {
+        bits::write_row(output, row.remainder);
+        true
+    }
+}
+
+/// A codeword is `X^r m mod g`, and then the message `m`, which starts `r % 8` bits into a byte.
+struct Encoder;
+
+impl Finish for Encoder {
+    type Scratch = ();
+    fn scratch(&self, _: &Crc) -> Result<()> {
+        Ok(())
+    }
+    #[inline(always)]
+    fn finish<C: Clmul>(&self, row: Row, output: &mut [u8], (): &mut ()) -> bool {
+        let (r, k) = (row.code.r(), row.code.n - row.code.r());
+        let (parity, message) = output.split_at_mut(r / 8);
+        bits::write_row(parity, row.remainder);
+        let mut carry = bits::word_at(row.remainder, 8 * parity.len());
+        for (i, bytes) in message.chunks_mut(8).enumerate() {
+            let bits = bits::read_word(row.input.get(8 * i..).unwrap_or(&[]));
+            let word = u128::from(bits & low_mask(k.saturating_sub(64 * i))) << (r % 8);
+            bits::write_word(bytes, word as u64 | carry);
+            carry = (word >> 64) as u64;
+        }
+        true
+    }
+}
+
+impl Finish for Trap {
+    type Scratch = trap::Scratch;
+    fn scratch(&self, code: &Crc) -> Result<trap::Scratch> {
+        Trap::scratch(self, code)
+    }
+    #[inline(always)]
+    fn finish<C: Clmul>(&self, row: Row, output: &mut [u8], scratch: &mut trap::Scratch) -> bool {
+        let (size, n) = (output.len(), row.code.n);
+        output.copy_from_slice(&row.input[..size]);
+        if n % 8 != 0 {
+            output[size - 1] &= low_mask(n % 8) as u8;
+        }
+        bits::is_zero(row.remainder) || self.correct::<C>(row.code, row.remainder, output, scratch)
+    }
+}
+
+struct CrcMap<F> {
     code: Crc,
-    operation: Operation,
-    /// What a remainder is multiplied by: 1 for a syndrome, and otherwise `X^r mod g`.
+    shape: Shape,
     factor: Vec<u64>,
+    finish: F,
 }
 
 impl Crc {
-    fn map(&self, operation: Operation) -> CrcMap {
-        let mut factor = shifted(&[1], 0, self.modulus.words());
-        if !matches!(operation, Operation::Syndrome) {
-            factor.fill(0);
+    /// A map from `input` bits to `output` bits, that starts with the remainder of `X^r` times a
+    /// row if `is_raised`, and otherwise with that of the row.
+    fn map<F>(&self, [input, output]: [usize; 2], is_raised: bool, finish: F) -> CrcMap<F> {
+        let words = self.modulus.words();
+        let mut factor = shifted(&[u64::from(!is_raised)], 0, words);
+        if is_raised {
             bits::xor_range(&mut factor, 0, self.modulus.g(), 0, self.r());
         }
-        CrcMap { code: self.clone(), operation, factor }
+        let shape = Shape::new(input, output, self.n.div_ceil(64) * words);
+        CrcMap { code: self.clone(), shape, factor, finish }
     }
 
     /// Messages to codewords, parity first.
-    pub fn encoder(&self) -> CrcMap {
-        self.map(Operation::Encode)
+    pub fn encoder(&self) -> impl RowMap + use<> {
+        self.map([self.n - self.r(), self.n], true, Encoder)
     }
 
     /// Words to syndromes.
-    pub fn syndromes(&self) -> CrcMap {
-        self.map(Operation::Syndrome)
+    pub fn syndromes(&self) -> impl RowMap + use<> {
+        self.map([self.n, self.r()], false, Syndromes)
     }
 
     /// Words to codewords within one burst of at most `burst` bits, which wraps if `cyclic`.
@@ -58,102 +123,60 @@ impl Crc {
         );
         Ok(match ShortCorrector::new(self, burst, cyclic)? {
             Some(table) => Arc::new(table),
-            None => {
-                Arc::new(self.map(Operation::Correct(Trap::new(self, burst, cyclic, control)?)))
-            }
+            None => Arc::new(self.map([self.n; 2], true, Trap::new(self, burst, cyclic, control)?)),
         })
     }
 }
 
-impl RowMap for CrcMap {
+impl<F: Finish> RowMap for CrcMap<F> {
     fn shape(&self) -> Shape {
-        let (n, r) = (self.code.n, self.code.r());
-        let cost = n.div_ceil(64) * self.factor.len();
-        match self.operation {
-            Operation::Encode => Shape::new(n - r, n, cost),
-            Operation::Syndrome => Shape::new(n, r, cost),
-            Operation::Correct(_) => Shape::new(n, n, cost),
-        }
+        self.shape
     }
 
     fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
-        let mut memory = Memory {
-            state: vec![0; self.factor.len()],
-            spare: Vec::new(),
-            trap: match &self.operation {
-                Operation::Correct(trap) => Some(trap.scratch(&self.code)?),
-                _ => None,
-            },
-        };
+        let (mut scratch, mut spare) = (self.finish.scratch(&self.code)?, Vec::new());
         Ok(Box::new(move |input, output, flags| {
-            with_clmul(Call { map: self, input, output, flags, memory: &mut memory });
+            let (scratch, spare) = (&mut scratch, &mut spare);
+            with_clmul(Call { map: self, input, output, flags, scratch, spare });
             Ok(())
         }))
     }
 }
 
-struct Memory {
-    state: Vec<u64>,
-    spare: Vec<u64>,
-    trap: Option<trap::Scratch>,
-}
-
-struct Call<'a> {
-    map: &'a CrcMap,
+struct Call<'a, F: Finish> {
+    map: &'a CrcMap<F>,
     input: &'a [u8],
     output: &'a mut [u8],
     flags: &'a mut [u8],
-    memory: &'a mut Memory,
+    scratch: &'a mut F::Scratch,
+    /// Room for long division.
+    spare: &'a mut Vec<u64>,
 }
 
-impl Call<'_> {
-    /// `W` is 1 where a remainder is one word, and 0 otherwise.
+impl<F: Finish> Call<'_, F> {
     #[inline(always)]
-    fn rows<C: Clmul, const W: usize>(self) {
-        let Self { map, input, output, flags, memory: Memory { state, spare, trap } } = self;
-        let (shape, code, modulus) = (map.shape(), &map.code, &map.code.modulus);
-        let mut short = [0; W];
-        let state = if W == 0 { &mut state[..] } else { &mut short[..] };
+    fn rows<C: Clmul>(self, remainder: &mut [u64]) {
+        let Self { map, input, output, flags, scratch, spare } = self;
+        let CrcMap { code, shape, factor, finish } = map;
         let (whole, odd) = (shape.input / 8, low_mask(shape.input % 8) as u8);
         for (input, output, flag) in shape.rows(input, output, flags) {
-            let last = if odd == 0 { 0 } else { input[whole] & odd };
-            state.fill(0);
-            state[0] = u64::from(last);
-            modulus.absorb::<C>(state, &input[..whole], spare);
-            modulus.scale::<C>(state, &map.factor, spare);
-            match (&map.operation, &mut *trap) {
-                (Operation::Correct(trap), Some(scratch)) => {
-                    output.copy_from_slice(&input[..output.len()]);
-                    if odd != 0 {
-                        output[whole] = last;
-                    }
-                    *flag = u8::from(
-                        bits::is_zero(state) || trap.correct::<C>(code, state, output, scratch),
-                    );
-                }
-                (Operation::Encode, _) => {
-                    let (parity, message) = output.split_at_mut(code.r() / 8);
-                    let shift = code.r() % 8;
-                    bits::write_row(parity, state);
-                    let mut carry = bits::word_at(state, 8 * parity.len());
-                    for (i, bytes) in message.chunks_mut(8).enumerate() {
-                        let bits = bits::read_word(input.get(8 * i..).unwrap_or(&[]));
-                        let word = u128::from(bits & low_mask(shape.input.saturating_sub(64 * i)))
-                            << shift;
-                        bits::write_word(bytes, word as u64 | carry);
-                        carry = (word >> 64) as u64;
-                    }
-                }
-                _ => bits::write_row(output, state),
-            }
+            remainder.fill(0);
+            remainder[0] = u64::from(if odd == 0 { 0 } else { input[whole] & odd });
+            code.modulus.absorb::<C>(remainder, &input[..whole], spare);
+            code.modulus.scale::<C>(remainder, factor, spare);
+            *flag = u8::from(finish.finish::<C>(Row { code, input, remainder }, output, scratch));
         }
     }
 }
 
-impl ClmulKernel for Call<'_> {
+impl<F: Finish> ClmulKernel for Call<'_, F> {
     type Output = ();
     #[inline(always)]
     fn run<C: Clmul>(self) {
-        if self.map.factor.len() == 1 { self.rows::<C, 1>() } else { self.rows::<C, 0>() }
+        // The first copy of the loop knows that a remainder is one word, and keeps it in a register.
+        match self.map.factor.len() {
+            1 => self.rows::<C>(&mut [0]),
+            words => self.rows::<C>(&mut vec![0; words]),
+        }
     }
 }

@@ -10,6 +10,7 @@ use super::Crc;
 use crate::bits::{self, low_mask, word_at};
 use crate::gf2::{Clmul, add_product};
 use crate::{Control, Result, memory};
+use smallvec::{SmallVec, smallvec};
 
 /// Words of the series in one pass of the search.
 const PASS: usize = 8;
@@ -26,8 +27,8 @@ pub(super) struct Trap {
 pub(super) struct Scratch {
     products: Vec<u128>,
     series: Vec<u64>,
-    tail: Vec<u64>,
-    error: Vec<u64>,
+    tail: SmallVec<[u64; 2]>,
+    error: SmallVec<[u64; 2]>,
 }
 
 impl Trap {
@@ -50,8 +51,8 @@ impl Trap {
         Ok(Scratch {
             products: memory::filled(0, self.reciprocal.len())?,
             series: memory::filled(0, self.reciprocal.len() + PASS)?,
-            tail: vec![0; words],
-            error: vec![0; words],
+            tail: smallvec![0; words],
+            error: smallvec![0; words],
         })
     }
 

@@ -11,6 +11,7 @@
 use super::fits::Fits;
 use crate::gf2::{Echelon, shifted};
 use crate::{Result, bits};
+use std::hint::select_unpredictable;
 
 /// Steps between polls.
 const STRETCH: usize = 1 << 14;
@@ -19,27 +20,26 @@ const STRETCH: usize = 1 << 14;
 pub(super) fn offer_all(fits: &mut Fits, length: usize) -> Result<()> {
     let g = fits.model.modulus.g();
     match *fits.syndrome {
-        // The same code, but the compiler can keep one word in a register.
-        [word] => trap(fits, length, [word], [bits::word_at(g, 1)])?,
+        [word] => trap_in_word(fits, length, word, bits::word_at(g, 1))?,
         _ => {
-            let half = (0..fits.syndrome.len()).map(|i| bits::word_at(g, 64 * i + 1)).collect();
-            trap::<Vec<u64>>(fits, length, fits.syndrome.to_vec(), half)?;
+            let half: Vec<u64> =
+                (0..fits.syndrome.len()).map(|i| bits::word_at(g, 64 * i + 1)).collect();
+            trap(fits, length, &mut fits.syndrome.to_vec(), &half)?;
         }
     }
     if fits.model.in_order { Ok(()) } else { offer_in_field(fits, length) }
 }
 
 /// `half` is `(g - 1) / X`.
-fn trap<W: AsMut<[u64]>>(fits: &mut Fits, length: usize, mut rest: W, mut half: W) -> Result<()> {
-    let (rest, half, n) = (rest.as_mut(), half.as_mut(), fits.n);
-    for power in 0..n {
-        // The copy lets `rest` stay in a register.
-        if bits::length(rest) <= length && offer_trapped(fits, power, rest.to_vec())? {
+fn trap(fits: &mut Fits, length: usize, rest: &mut [u64], half: &[u64]) -> Result<()> {
+    for power in 0..fits.n {
+        let is_odd = rest[0] & 1 == 1;
+        if bits::length(rest) <= length && is_odd && offer_trapped(fits, power, rest)? {
             break;
         }
-        let if_odd = (rest[0] & 1).wrapping_neg();
         bits::shift_down(rest, 1);
-        rest.iter_mut().zip(&*half).for_each(|(word, term)| *word ^= term & if_odd);
+        let if_odd = u64::from(is_odd).wrapping_neg();
+        rest.iter_mut().zip(half).for_each(|(word, term)| *word ^= term & if_odd);
         if power % STRETCH == STRETCH - 1 {
             fits.control.check()?;
         }
@@ -47,13 +47,28 @@ fn trap<W: AsMut<[u64]>>(fits: &mut Fits, length: usize, mut rest: W, mut half: 
     Ok(())
 }
 
-/// Offers the burst `X^power * shape` if it starts at that power, and lies where neighbouring powers
-/// are neighbouring bits. Returns whether that settles the frame.
+/// The same for a remainder of one word, in three instructions a step and one test.
+fn trap_in_word(fits: &mut Fits, length: usize, mut rest: u64, half: u64) -> Result<()> {
+    let outside_or_first = !bits::low_mask(length) | 1;
+    for first in (0..fits.n).step_by(STRETCH) {
+        for power in first..fits.n.min(first + STRETCH) {
+            if rest & outside_or_first == 1 && offer_trapped(fits, power, &[rest])? {
+                return Ok(());
+            }
+            rest = select_unpredictable(rest & 1 == 1, rest >> 1 ^ half, rest >> 1);
+        }
+        fits.control.check()?;
+    }
+    Ok(())
+}
+
+/// Offers the burst `X^power * shape` if it lies where neighbouring powers are neighbouring bits.
+/// Returns whether that settles the frame.
 #[cold]
-fn offer_trapped(fits: &mut Fits, power: usize, shape: Vec<u64>) -> Result<bool> {
+fn offer_trapped(fits: &mut Fits, power: usize, shape: &[u64]) -> Result<bool> {
     let lowest = if fits.model.in_order { 0 } else { fits.model.width() };
-    if bits::get(&shape, 0) && power >= lowest && power + bits::length(&shape) <= fits.n {
-        fits.offer(bits::ones(&shape).map(|term| fits.n - 1 - power - term).collect())?;
+    if power >= lowest && power + bits::length(shape) <= fits.n {
+        fits.offer(bits::ones(shape).map(|term| fits.n - 1 - power - term).collect())?;
     }
     Ok(fits.settled())
 }

@@ -8,8 +8,8 @@ use super::Model;
 use super::fits::Fits;
 use crate::classical::{Flips, by_cost};
 use crate::gf2::fingerprint;
-use crate::{Control, Error, Result, memory};
-use rustc_hash::FxHashMap;
+use crate::{Control, Result, bits, memory};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// Steps between polls.
 const STRETCH: usize = 1 << 14;
@@ -19,9 +19,20 @@ pub(super) struct Columns(Vec<u64>);
 
 /// From a fingerprint back to its positions. There are several past the period of the generator.
 pub(super) struct Index {
+    /// A bit for each slot that some fingerprint has. Nearly every look-up misses, and ends here.
+    slots: Vec<u64>,
     last: FxHashMap<u64, u32>,
     /// For each position, the one before it with the same fingerprint.
     earlier: Vec<Option<u32>>,
+}
+
+impl Index {
+    /// The top bits of a product with 2^64 over the golden ratio.
+    #[inline(always)]
+    fn slot(&self, fingerprint: u64) -> usize {
+        (fingerprint.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            >> (58 - self.slots.len().trailing_zeros())) as usize
+    }
 }
 
 impl Columns {
@@ -34,17 +45,23 @@ impl Columns {
     }
 
     pub(super) fn index(&self, control: &Control) -> Result<Index> {
-        let mut last = FxHashMap::default();
-        // A table that is half empty rejects most misses at the first probe.
-        last.try_reserve(2 * self.0.len()).map_err(|_| Error::OutOfMemory)?;
-        let mut earlier = memory::with_capacity(self.0.len())?;
+        let count = self.0.len();
+        // A hash table has up to 2.3 places of 17 bytes for each entry.
+        memory::ensure_room(40 * count)?;
+        let mut index = Index {
+            last: FxHashMap::with_capacity_and_hasher(count, FxBuildHasher),
+            slots: memory::filled(0, 2 * count.next_power_of_two())?,
+            earlier: memory::with_capacity(count)?,
+        };
         for (position, &column) in self.0.iter().enumerate() {
-            earlier.push(last.insert(column, position as u32));
+            let slot = index.slot(column);
+            index.slots[slot / 64] |= 1 << (slot % 64);
+            index.earlier.push(index.last.insert(column, position as u32));
             if position % STRETCH == STRETCH - 1 {
                 control.check()?;
             }
         }
-        Ok(Index { last, earlier })
+        Ok(index)
     }
 
     /// Offers each error of 2 to `most` bits.
@@ -68,21 +85,44 @@ impl Columns {
         most: usize,
     ) -> Result<()> {
         let from = chosen.last().map_or(0, |last| last + 1);
-        for (i, column) in self.0.iter().enumerate().skip(from) {
-            let mut partner = index.last.get(&(rest ^ column)).copied();
-            while let Some(j) = partner.map(|j| j as usize).filter(|&j| j > i && !fits.settled()) {
-                fits.offer([&chosen[..], &[i, j]].concat())?;
-                partner = index.earlier[j];
+        for first in (from..self.0.len()).step_by(STRETCH) {
+            let columns = &self.0[first..self.0.len().min(first + STRETCH)];
+            for (i, column) in (first..).zip(columns) {
+                if bits::get(&index.slots, index.slot(rest ^ column)) {
+                    Self::offer_partners(fits, index, chosen, i, rest ^ column)?;
+                }
             }
-            if most > 2 && !fits.settled() {
-                chosen.push(i);
-                self.extend(fits, index, chosen, rest ^ column, most - 1)?;
-                chosen.pop();
-            }
-            // Below the top level, at most one call in 64 polls.
-            if i % STRETCH == STRETCH - 1 || (most > 2 && i % 64 == 63) {
+            if columns.len() == STRETCH {
                 fits.control.check()?;
             }
+        }
+        for i in (from..self.0.len()).take_while(|_| most > 2) {
+            if fits.settled() {
+                break;
+            }
+            chosen.push(i);
+            self.extend(fits, index, chosen, rest ^ self.0[i], most - 1)?;
+            chosen.pop();
+            if i % 64 == 63 {
+                fits.control.check()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Offers `chosen` and `i` with each later position whose column is `wanted`.
+    #[cold]
+    fn offer_partners(
+        fits: &mut Fits,
+        index: &Index,
+        chosen: &[usize],
+        i: usize,
+        wanted: u64,
+    ) -> Result<()> {
+        let mut partner = index.last.get(&wanted).copied();
+        while let Some(j) = partner.map(|j| j as usize).filter(|&j| j > i && !fits.settled()) {
+            fits.offer([chosen, &[i, j]].concat())?;
+            partner = index.earlier[j];
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
-//! Carry-less multiplication: portable, PCLMULQDQ and VPCLMULQDQ.
+//! Carry-less multiplication: portable, PCLMULQDQ, VPCLMULQDQ and ARM's PMULL.
 //!
-//! The x86 types are private to this file. A kernel meets one only through `with_clmul`, which has
+//! The types of each CPU are private to this file. A kernel meets one only through `with_clmul`, which has
 //! checked the CPU; that makes their intrinsics sound.
 
+use crate::simd::{Level, level};
 use bytemuck::Pod;
 
 /// A vector of 128-bit lanes.
@@ -28,11 +29,20 @@ pub(crate) trait ClmulKernel {
     fn run<C: Clmul>(self) -> Self::Output;
 }
 
+/// Whether the current level has an instruction for the product.
+pub(crate) fn is_in_hardware() -> bool {
+    // Rust's "aes" is AES and PMULL together.
+    #[cfg(target_arch = "aarch64")]
+    if !std::arch::is_aarch64_feature_detected!("aes") {
+        return false;
+    }
+    level() != Level::Portable
+}
+
 /// Runs a kernel with the best multiplier that the current level allows.
 pub(crate) fn with_clmul<K: ClmulKernel>(kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
     {
-        use crate::simd::{Level, level};
         match (level(), is_x86_feature_detected!("vpclmulqdq")) {
             // SAFETY: the level includes AVX-512 and PCLMULQDQ, and VPCLMULQDQ was detected.
             (Level::Avx512, true) => return unsafe { x86::run_512(kernel) },
@@ -42,8 +52,13 @@ pub(crate) fn with_clmul<K: ClmulKernel>(kernel: K) -> K::Output {
             (Level::Avx512, false) => return unsafe { x86::run_128_avx512(kernel) },
             // SAFETY: the level includes AVX2 and PCLMULQDQ.
             (Level::Avx2, false) => return unsafe { x86::run_128(kernel) },
-            (Level::Portable, _) => {}
+            (Level::Portable | Level::Neon, _) => {}
         }
+    }
+    #[cfg(target_arch = "aarch64")]
+    if is_in_hardware() {
+        // SAFETY: PMULL was detected.
+        return unsafe { arm::run(kernel) };
     }
     kernel.run::<Portable>()
 }
@@ -147,4 +162,58 @@ mod x86 {
     entry!(run_128_avx512, One, "avx512f,avx512bw,avx512dq,avx512vl");
     entry!(run_256, Two, "vpclmulqdq");
     entry!(run_512, Four, "vpclmulqdq,avx512f,avx512bw,avx512dq,avx512vl");
+}
+
+#[cfg(target_arch = "aarch64")]
+mod arm {
+    use super::{Clmul, ClmulKernel, Lanes};
+    use bytemuck::{Pod, Zeroable, cast};
+    use std::arch::aarch64::*;
+
+    #[derive(Clone, Copy, Pod, Zeroable)]
+    #[repr(transparent)]
+    struct One(uint8x16_t);
+
+    impl Lanes for One {
+        #[inline(always)]
+        fn splat(lane: u128) -> Self {
+            cast(lane)
+        }
+        #[inline(always)]
+        fn fold(self, constants: Self, next: Self) -> Self {
+            let ([a, _], [b, _]): ([u64; 2], [u64; 2]) = (cast(self), cast(constants));
+            // SAFETY: the CPU has these instructions; see the top of the file.
+            Self(unsafe {
+                let high = vmull_high_p64(cast(self.0), cast(constants.0));
+                veorq_u8(veorq_u8(cast(vmull_p64(a, b)), next.0), cast(high))
+            })
+        }
+        #[inline(always)]
+        fn swap_bytes(self) -> Self {
+            let order = Self::splat(0x0001_0203_0405_0607_0809_0A0B_0C0D_0E0F);
+            // SAFETY: the CPU has this instruction; see the top of the file.
+            Self(unsafe { vqtbl1q_u8(self.0, order.0) })
+        }
+    }
+
+    impl Clmul for One {
+        type Single = Self;
+        type Widest = Self;
+        #[inline(always)]
+        fn mul(a: u64, b: u64) -> u128 {
+            // SAFETY: the CPU has this instruction; see the top of the file.
+            unsafe { vmull_p64(a, b) }
+        }
+    }
+
+    #[target_feature(enable = "neon,aes")]
+    pub(super) fn run<K: ClmulKernel>(kernel: K) -> K::Output {
+        kernel.run::<One>()
+    }
+
+    #[test]
+    fn pmull_is_chosen_where_the_cpu_has_it() {
+        assert_eq!(super::level(), super::Level::Neon);
+        assert_eq!(super::is_in_hardware(), std::arch::is_aarch64_feature_detected!("pmull"));
+    }
 }

@@ -227,10 +227,10 @@ impl ClmulKernel for Remainder<'_, '_> {
     fn run<C: Clmul>(self) -> Self::Output {
         let Self(modulus, data, control) = self;
         memory::ensure_room(6 * 8 * modulus.words())?;
-        let (mut state, mut scratch) = (vec![0; modulus.words()], Vec::new());
+        let (mut state, mut scratch) = (memory::filled(0, modulus.words())?, Vec::new());
         for piece in data.chunks(((1 << 24) / state.len()).next_multiple_of(64).max(64)).rev() {
             modulus.absorb::<C>(&mut state, piece, &mut scratch);
-            control.advance(piece.len() as u64)?;
+            control.check()?;
         }
         modulus.scale::<C>(&mut state, &[1], &mut scratch);
         Ok(state)

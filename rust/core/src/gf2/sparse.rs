@@ -4,8 +4,9 @@
 //! treats 128 bytes as one coefficient and costs one XOR of them for each term of `g`. That beats
 //! carry-less multiplication when `g` is long and has few terms, or the CPU has no instruction for it.
 
+use super::clmul;
 use super::fold::AHEAD;
-use crate::simd::{self, Aligned, Kernel, Level, Vector};
+use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
 
 const BLOCK: usize = 128;
@@ -19,7 +20,7 @@ pub(super) fn pays(g: &[u64], bytes: usize) -> bool {
         return false;
     }
     let terms = g.iter().map(|word| word.count_ones() as usize).sum::<usize>();
-    simd::level() == Level::Portable || (degree > 64 && terms <= degree / 4)
+    !clmul::is_in_hardware() || (degree > 64 && terms <= degree / 4)
 }
 
 /// `deg g` blocks that are congruent to `data` modulo `g`.

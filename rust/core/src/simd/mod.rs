@@ -1,10 +1,11 @@
 //! Run-time choice of instruction set. A kernel is written once, over [`Vector`].
 
+#[cfg(target_arch = "aarch64")]
+mod arm;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 pub(crate) use vector::{Aligned, Narrow, Vector};
 
@@ -12,6 +13,8 @@ pub(crate) use vector::{Aligned, Narrow, Vector};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Portable,
+    /// NEON, which every 64-bit ARM CPU has, and PMULL if it has that too.
+    Neon,
     /// AVX2 with BMI, POPCNT and PCLMULQDQ.
     Avx2,
     /// All of `Avx2`, and AVX-512 F, BW, DQ and VL.
@@ -19,28 +22,47 @@ pub enum Level {
 }
 
 impl Level {
-    pub const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+    pub const ALL: [Self; 4] = [Self::Portable, Self::Neon, Self::Avx2, Self::Avx512];
 
     pub fn name(self) -> &'static str {
-        ["portable", "avx2", "avx512"][self as usize]
+        ["portable", "neon", "avx2", "avx512"][self as usize]
+    }
+
+    /// Whether this CPU has the level.
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            Self::Neon => cfg!(target_arch = "aarch64"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 | Self::Avx512 => self <= x86::detect(),
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => false,
+        }
     }
 }
 
-static CEILING: AtomicU8 = AtomicU8::new(Level::Avx512 as u8);
+/// The index in `Level::ALL` of the level in use, once it has been chosen.
+static IN_USE: AtomicU8 = AtomicU8::new(u8::MAX);
+
+fn best_up_to(ceiling: Level) -> Level {
+    let fits = |level: &Level| *level <= ceiling && level.is_available();
+    Level::ALL.into_iter().rfind(fits).unwrap_or(Level::Portable)
+}
 
 /// The level in use: the best that the CPU has, and at most the ceiling.
+#[inline]
 pub fn level() -> Level {
-    static DETECTED: OnceLock<Level> = OnceLock::new();
-    #[cfg(target_arch = "x86_64")]
-    let detected = *DETECTED.get_or_init(x86::detect);
-    #[cfg(not(target_arch = "x86_64"))]
-    let detected = *DETECTED.get_or_init(|| Level::Portable);
-    detected.min(Level::ALL[usize::from(CEILING.load(Relaxed))])
+    Level::ALL.get(usize::from(IN_USE.load(Relaxed))).copied().unwrap_or_else(|| {
+        let best = best_up_to(Level::Avx512);
+        // Another thread may just have set a ceiling.
+        let _ = IN_USE.compare_exchange(u8::MAX, best as u8, Relaxed, Relaxed);
+        best
+    })
 }
 
 /// Sets the highest level that the process may use. No result depends on it.
 pub fn set_ceiling(ceiling: Level) {
-    CEILING.store(ceiling as u8, Relaxed);
+    IN_USE.store(best_up_to(ceiling) as u8, Relaxed);
 }
 
 /// Work that is compiled once for each level.
@@ -62,6 +84,8 @@ pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
         Level::Avx2 => unsafe { x86::run_avx2(kernel) },
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon => arm::run_neon(kernel),
         _ => kernel.run::<vector::Wide<u64, 8>>(),
     }
 }

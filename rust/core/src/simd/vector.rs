@@ -15,6 +15,17 @@ pub(crate) trait Register: Pod {
     fn right(self, count: u32) -> Self;
     fn float_plus(self, other: Self) -> Self;
     fn float_times(self, other: Self) -> Self;
+
+    /// See [`Vector::store_pairs`].
+    #[inline(always)]
+    fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
+        let [low, high] =
+            [&self, &high].map(|half| bytemuck::cast_slice::<_, u64>(std::slice::from_ref(half)));
+        for lane in 0..low.len() {
+            bytes[lane * stride..][..16]
+                .copy_from_slice(bytemuck::bytes_of(&[low[lane], high[lane]]));
+        }
+    }
 }
 
 /// A row of 64-bit lanes with the bit operators.
@@ -32,6 +43,8 @@ pub(crate) trait Vector:
     /// The sum and the product of lanes that hold `f64`.
     fn float_plus(self, other: Self) -> Self;
     fn float_times(self, other: Self) -> Self;
+    /// Writes each lane, and then that of `high`, `stride` bytes after the last. They may overlap.
+    fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize);
 
     #[inline(always)]
     fn zero() -> Self {
@@ -46,6 +59,11 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn words(&self) -> &[u64] {
         bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
     }
 
     #[inline(always)]
@@ -83,8 +101,7 @@ pub(crate) trait Vector:
     fn prefix(count: usize) -> Self {
         let mut mask = !Self::zero();
         if count < Self::BITS {
-            let words: &mut [u64] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut mask));
-            for (i, word) in words.iter_mut().enumerate() {
+            for (i, word) in mask.words_mut().iter_mut().enumerate() {
                 *word = crate::bits::low_mask(count.saturating_sub(64 * i));
             }
         }
@@ -136,6 +153,12 @@ impl<R: Register, const N: usize> Vector for Wide<R, N> {
     #[inline(always)]
     fn splat(word: u64) -> Self {
         Self([R::splat(word); N])
+    }
+    #[inline(always)]
+    fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
+        for i in 0..N {
+            self.0[i].store_pairs(high.0[i], &mut bytes[i * size_of::<R>() / 8 * stride..], stride);
+        }
     }
     each_register!(plus, plus, other: Self, i => other.0[i]);
     each_register!(float_plus, float_plus, other: Self, i => other.0[i]);

@@ -34,7 +34,7 @@ pub(super) fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
 }
 
 macro_rules! register {
-    ($name:ident($raw:ty), $splat:ident, [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
+    ($name:ident($raw:ty), $splat:ident, [$even:ident, $odd:ident], [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(transparent)]
         struct $name($raw);
@@ -44,6 +44,17 @@ macro_rules! register {
             fn splat(word: u64) -> Self {
                 // SAFETY: the CPU has this instruction; see the top of the file.
                 Self(unsafe { $splat(word as i64) })
+            }
+            #[inline(always)]
+            fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
+                // SAFETY: the CPU has these instructions; see the top of the file.
+                let pairs = unsafe { [$even(self.0, high.0), $odd(self.0, high.0)] };
+                let pairs: [[__m128i; size_of::<$raw>() / 16]; 2] = cast(pairs);
+                for lane in 0..size_of::<$raw>() / 8 {
+                    let target = bytes[lane * stride..][..16].as_mut_ptr();
+                    // SAFETY: the slice has these 16 bytes.
+                    unsafe { _mm_storeu_si128(target.cast(), pairs[lane % 2][lane / 2]) };
+                }
             }
             $(#[inline(always)]
             fn $binary(self, other: Self) -> Self {
@@ -62,6 +73,7 @@ macro_rules! register {
 register!(
     Ymm(__m256i),
     _mm256_set1_epi64x,
+    [_mm256_unpacklo_epi64, _mm256_unpackhi_epi64],
     [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64,
      float_plus: _mm256_add_pd, float_times: _mm256_mul_pd],
     [left: _mm256_sllv_epi64, right: _mm256_srlv_epi64]
@@ -69,6 +81,7 @@ register!(
 register!(
     Zmm(__m512i),
     _mm512_set1_epi64,
+    [_mm512_unpacklo_epi64, _mm512_unpackhi_epi64],
     [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64,
      float_plus: _mm512_add_pd, float_times: _mm512_mul_pd],
     [left: _mm512_sllv_epi64, right: _mm512_srlv_epi64]

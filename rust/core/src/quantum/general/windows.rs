@@ -11,7 +11,7 @@ use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, with_width};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
-use crate::{Control, Result};
+use crate::{Control, Result, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
@@ -23,11 +23,88 @@ pub struct WindowDecoder {
     r: usize,
     burst: usize,
     checks: LinearMap,
-    /// A window's syndromes, each tagged with its X bits and then its Z bits.
-    solvers: Vec<Echelon>,
-    /// For a quantum CRC code: `g`, and `X^i mod g` for each `i < n`.
-    trapping: Option<(Modulus, Matrix)>,
+    solvers: Solvers,
     pure_errors: LinearMap,
+}
+
+/// A solver holds a window's syndromes, each tagged with its X bits and then its Z bits.
+enum Solvers {
+    EachWindow(Vec<Echelon>),
+    /// For a quantum CRC code: the solver of window 0, `g`, and `X^i mod g` for each `i < n`.
+    Trapping {
+        first: Echelon,
+        g: Box<Modulus>,
+        powers: Matrix,
+    },
+}
+
+/// The solver of the window of `burst` qubits at `start`.
+fn solver(code: &Stabilizer, start: usize, burst: usize, control: &Control) -> Result<Echelon> {
+    let (n, r) = (code.n, code.r);
+    let mut solver = Echelon::new(r, 2 * burst, 2 * burst)?;
+    for tag in 0..2 * burst {
+        let bit = tag / burst * n + (start + tag % burst) % n;
+        solver.insert(&mut code.tagged(&solver, bit, r, r + tag));
+        control.check()?;
+    }
+    Ok(solver)
+}
+
+/// The linear function that gives each bit of a syndrome its key.
+fn hash(keys: &[u16], row: &[u64]) -> u16 {
+    bits::ones(row).take_while(|&bit| bit < keys.len()).fold(0, |sum, bit| sum ^ keys[bit])
+}
+
+impl Solvers {
+    fn each_window(code: &Stabilizer, burst: usize, control: &Control) -> Result<Self> {
+        let bytes = code.n * 2 * burst * (code.r + 2 * burst).div_ceil(64) * 8;
+        ensure!(
+            bytes <= MAX_SOLVER_BYTES,
+            "a burst decoder for this code needs {} MiB, and the limit is {} MiB",
+            bytes >> 20,
+            MAX_SOLVER_BYTES >> 20
+        );
+        control.map(code.n, |start| solver(code, start, burst, control)).map(Self::EachWindow)
+    }
+
+    fn trapping(code: &Stabilizer, burst: usize, g: &[u64], control: &Control) -> Result<Self> {
+        let (n, r, g) = (code.n, code.r, Box::new(Modulus::new(g)?));
+        ensure!(g.degree() == r, "g must have degree {r}");
+        let powers = Matrix::build(n, r, |i, row| {
+            bits::xor_range(row, 0, code.signatures.row(n + i), 0, r)
+        })?;
+        Ok(Self::Trapping { first: solver(code, 0, burst, control)?, g, powers })
+    }
+
+    /// The map from a syndrome to the check of every window: a random linear function of what the
+    /// window's solver leaves of that syndrome.
+    fn checks(&self, n: usize, r: usize, control: &Control) -> Result<LinearMap> {
+        let mut random = SplitMix64::seed_from_u64(0);
+        let keys: Vec<u16> = (0..r).map(|_| random.next_u64() as u16).collect();
+        let keys_after = |solver: &Echelon| {
+            let mut own = keys.clone();
+            solver.rows().for_each(|(pivot, row)| own[pivot] ^= hash(&keys, row));
+            own
+        };
+        let table = |check: &dyn Fn(usize, usize) -> u16| {
+            LinearMap::new(&Matrix::build(r, 16 * n.next_multiple_of(64), |bit, row| {
+                let checks = &mut bytemuck::cast_slice_mut::<u64, u16>(row)[..n];
+                (0..n).for_each(|window| checks[window] = check(window, bit));
+            })?)
+        };
+        match self {
+            Self::EachWindow(solvers) => {
+                memory::ensure_room(n * size_of_val(&keys[..]))?;
+                let by_window = control.map(n, |window| Ok(keys_after(&solvers[window])))?;
+                table(&|window, bit| by_window[window][bit])
+            }
+            Self::Trapping { first, powers, .. } => {
+                let keys = keys_after(first);
+                let by_power: Vec<u16> = (0..n).map(|i| hash(&keys, powers.row(i))).collect();
+                table(&|window, bit| by_power[(n + bit - window) % n])
+            }
+        }
+    }
 }
 
 /// A decoding thread's memory.
@@ -48,75 +125,18 @@ impl WindowDecoder {
     ) -> Result<Self> {
         let (n, r) = (code.n, code.r);
         ensure!(burst <= r / 4, "no code with {r} generators corrects bursts of {burst}");
-        let trapping = match g {
-            Some(g) => Some((
-                Modulus::new(g)?,
-                Matrix::build(n, r, |i, row| {
-                    bits::xor_range(row, 0, code.signatures.row(n + i), 0, r)
-                })?,
-            )),
-            None => None,
+        let solvers = match g {
+            Some(g) => Solvers::trapping(code, burst, g, control)?,
+            None => Solvers::each_window(code, burst, control)?,
         };
-        ensure!(trapping.as_ref().is_none_or(|(g, _)| g.degree() == r), "g must have degree {r}");
-        let windows = if trapping.is_some() { 1 } else { n };
-        let bytes = windows * 2 * burst * (r + 2 * burst).div_ceil(64) * 8;
-        ensure!(
-            bytes <= MAX_SOLVER_BYTES,
-            "a burst decoder for this code needs {} MiB, and the limit is {} MiB",
-            bytes >> 20,
-            MAX_SOLVER_BYTES >> 20
-        );
-        let solvers = control.map(windows, |start| {
-            let mut solver = Echelon::new(r, 2 * burst, 2 * burst)?;
-            for tag in 0..2 * burst {
-                let mut row =
-                    code.tagged(&solver, tag / burst * n + (start + tag % burst) % n, r, r + tag);
-                solver.insert(&mut row);
-                control.check()?;
-            }
-            Ok(solver)
-        })?;
-
-        // A window's check is a random linear function of what its solver leaves of a syndrome.
-        let mut random = SplitMix64::seed_from_u64(0);
-        let keys: Vec<u16> = (0..r).map(|_| random.next_u64() as u16).collect();
-        let hash = |keys: &[u16], row: &[u64]| {
-            bits::ones(row).take_while(|&bit| bit < r).fold(0, |sum, bit| sum ^ keys[bit])
-        };
-        crate::memory::ensure_room(windows * size_of_val(&keys[..]))?;
-        let by_window = control.map(windows, |window| {
-            let mut check = keys.clone();
-            solvers[window].rows().for_each(|(pivot, row)| check[pivot] ^= hash(&keys, row));
-            Ok(check)
-        })?;
-        let by_power: Option<Vec<u16>> = trapping
-            .as_ref()
-            .map(|(_, powers)| (0..n).map(|i| hash(&by_window[0], powers.row(i))).collect());
-        let checks = Matrix::build(r, 16 * n.next_multiple_of(64), |bit, row| {
-            for (window, check) in
-                bytemuck::cast_slice_mut::<u64, u16>(row)[..n].iter_mut().enumerate()
-            {
-                *check = by_power.as_ref().map_or_else(
-                    || by_window[window][bit],
-                    |powers| powers[(n + bit - window) % n],
-                );
-            }
-        })?;
-        Ok(Self {
-            n,
-            r,
-            burst,
-            checks: LinearMap::new(&checks)?,
-            solvers,
-            trapping,
-            pure_errors: code.pure_errors(control)?,
-        })
+        let (checks, pure_errors) = (solvers.checks(n, r, control)?, code.pure_errors(control)?);
+        Ok(Self { n, r, burst, checks, solvers, pure_errors })
     }
 
     fn memory(&self) -> Memory {
         Memory {
             checks: vec![0; self.checks.words()],
-            row: vec![0; self.solvers[0].stride()],
+            row: vec![0; (self.r + 2 * self.burst).div_ceil(64)],
             spare: Vec::new(),
             error: vec![0; self.pure_errors.words()],
         }
@@ -160,15 +180,16 @@ impl WindowDecoder {
         let mut short = [0; W];
         let row = if W == 0 { &mut memory.row[..] } else { &mut short[..] };
         bits::read_row(row, syndrome, r);
-        if let Some((g, powers)) = &self.trapping {
-            let inverse = powers.row(if start == 0 { 0 } else { n - start });
-            g.scale::<C>(
-                &mut row[..if W == 1 { 1 } else { g.words() }],
-                inverse,
-                &mut memory.spare,
-            );
-        }
-        if !self.solvers[start.min(self.solvers.len() - 1)].reduce(row) {
+        let solver = match &self.solvers {
+            Solvers::EachWindow(solvers) => &solvers[start],
+            Solvers::Trapping { first, g, powers } => {
+                let inverse = powers.row(if start == 0 { 0 } else { n - start });
+                let words = if W == 1 { 1 } else { g.words() };
+                g.scale::<C>(&mut row[..words], inverse, &mut memory.spare);
+                first
+            }
+        };
+        if !solver.reduce(row) {
             return false;
         }
         if W == 1 && n <= 64 {

@@ -5,6 +5,7 @@
 //! (`S = 1`, the packed row itself) and many short ones (`S = 512`, the transposed rows).
 
 mod block;
+mod five;
 mod rows;
 mod simulate;
 mod tile;

@@ -1,5 +1,6 @@
 //! Packed rows to tiles and back.
 
+use super::five;
 use super::tile::{self, Operation};
 use super::{Block, Interleaved};
 use crate::batch::{RowMap, Shape, Worker};
@@ -36,6 +37,17 @@ impl RowMap for InterleavedMap {
     }
 
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
+        let (k, operation) = (self.code.k, self.operation);
+        if self.block == Block::FIVE_QUBIT && k <= five::MAX_BLOCKS && operation != Operation::Class
+        {
+            return Ok(Box::new(move |input, output, flags| {
+                five::run(k, operation, input, output);
+                if operation == Operation::Decode {
+                    flags.fill(1);
+                }
+                Ok(())
+            }));
+        }
         let mut scratch = tile::scratch(self.code.m, self.code.is_narrow(), control)?;
         let (from, to) = self.shape().strides();
         let mut tiles = [None, None];

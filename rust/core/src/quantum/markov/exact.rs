@@ -24,7 +24,7 @@ pub fn failure_probability(
         "expected two tables of 2^m values"
     );
     let mut by_state: Vec<[f64; 2]> = fails.iter().zip(holds).map(|(&a, &b)| [a, b]).collect();
-    channel.to_states(&mut by_state);
+    channel.sum_over_hits(&mut by_state);
     let (fails, holds): (Vec<f64>, Vec<f64>) = by_state.into_iter().map(<(f64, f64)>::from).unzip();
     let (fails, holds) = (&fails, &holds);
     let boundaries: Vec<usize> = (0..count / 2).collect();

@@ -56,7 +56,7 @@ impl BlockErrors {
                 evidence[x | z][2 * (x.count_ones() as usize % 2) + constant] += chance;
             }
         }
-        self.channel.to_states(evidence);
+        self.channel.sum_over_hits(evidence);
     }
 
     /// The likeliest error of a class, as `z << m | x`, where the sets of hit rows have these weights.

@@ -91,7 +91,7 @@ impl<'a> Chain<'a> {
     /// The weight of each set of hit rows in the block that `chances` was last asked about.
     #[inline(always)]
     pub(super) fn hit_weights(&mut self, decoder: &TrellisDecoder) -> &[f64] {
-        decoder.channel.to_hits(&mut self.weights);
+        decoder.channel.sum_over_states(&mut self.weights);
         &self.weights
     }
 

@@ -1,0 +1,50 @@
+//! The NEON register. Every 64-bit ARM CPU has NEON, which makes the intrinsics below sound.
+
+use super::Kernel;
+use super::vector::{Register, Wide};
+use bytemuck::{Pod, Zeroable, cast};
+use std::arch::aarch64::*;
+
+pub(super) fn run_neon<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Wide<Quad, 4>>()
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Quad(uint64x2_t);
+
+macro_rules! binary {
+    ($($name:ident: $intrinsic:ident),+) => {
+        $(#[inline(always)]
+        fn $name(self, other: Self) -> Self {
+            // SAFETY: the CPU has this instruction; see the top of the file.
+            Self(cast(unsafe { $intrinsic(cast(self.0), cast(other.0)) }))
+        })+
+    };
+}
+
+impl Quad {
+    /// NEON shifts to the right by a negative count.
+    #[inline(always)]
+    fn shifted(self, count: i64) -> Self {
+        // SAFETY: the CPU has these instructions; see the top of the file.
+        Self(unsafe { vshlq_u64(self.0, vdupq_n_s64(count)) })
+    }
+}
+
+impl Register for Quad {
+    #[inline(always)]
+    fn splat(word: u64) -> Self {
+        cast([word; 2])
+    }
+    binary!(and: vandq_u64, or: vorrq_u64, xor: veorq_u64, plus: vaddq_u64);
+    binary!(float_plus: vaddq_f64, float_times: vmulq_f64);
+    #[inline(always)]
+    fn left(self, count: u32) -> Self {
+        self.shifted(i64::from(count))
+    }
+    #[inline(always)]
+    fn right(self, count: u32) -> Self {
+        self.shifted(-i64::from(count))
+    }
+}
