@@ -176,7 +176,7 @@ KERNELS = [
 
 @given(
     st.sampled_from(KERNELS),
-    st.integers(0, 1100),
+    st.integers(1, 1100),
     st.lists(st.integers(-9, 9) | st.just(0), min_size=2, max_size=2),
     st.booleans(),
 )

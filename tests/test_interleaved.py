@@ -166,7 +166,7 @@ def test_proofs_on_one_block_hold_for_the_whole_code(m, c, k):
 def test_the_theorem_for_long_blocks_agrees_with_the_rank_test(c):
     for m in range(6 * c + 1, 6 * c + 20):
         code, theorem = QuantumCRC.interleaved(m, c, 1), LongBlock(m, c)
-        assert (theorem.burst_length(), theorem.distance(1)) == (
+        assert (theorem.burst_length(), theorem.distance(1, 1, None)[:2]) == (
             code.burst_length,
             code.distance_bounds(),
         )

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _checks, _core
+from . import _checks, _core, _rows
 from ._rows import Rows
 from ._value import Value
 
@@ -63,11 +63,27 @@ class Channel(Value):
         seed: int | None = None,
         bit_packed: bool = False,
         threads: int | None = None,
+        *,
+        out: Rows | None = None,
     ) -> Rows:
         """Errors on `n` qubits, one Pauli row for each shot.
 
         They are the errors that `simulate` draws with the same seed, and a shorter sample is a
         prefix of a longer one.
+
+        Args:
+            n: The number of qubits.
+            shots: The number of errors.
+            seed: Chooses them. By default a new one is drawn.
+            bit_packed: Whether to pack the rows, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill and return.
+
+        Returns:
+            Shape `(shots, 2n)`, or packed: the X part, then the Z part.
+
+        Raises:
+            ValueError: For a number out of range, or an `out` of the wrong shape.
 
         >>> MarkovChannel(0.03, 0.5).sample(35, shots=1000, seed=1).shape
         (1000, 70)
@@ -76,7 +92,7 @@ class Channel(Value):
         count = _checks.integer("shots", shots, 0, _core.MAX_SHOTS)
         packed = _checks.flag("bit_packed", bit_packed)
         sampler = _core.Sampler(self._model, n, _checks.seed(seed))
-        errors = np.empty((count, (2 * n + 7) // 8 if packed else 2 * n), np.uint8)
+        [errors] = _rows.outputs(out, ((count, (2 * n + 7) // 8 if packed else 2 * n), np.uint8))
         sampler.fill(0, errors.ravel(), packed, _checks.threads(threads))
         return errors
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core, _rows
-from ._rows import ArrayKernel, Rows
+from ._maps import NumpyRowMap
+from ._rows import Rows
 
 
 def _flint_matrix(matrix: NDArray[Any], p: int) -> Any:
@@ -41,10 +42,10 @@ def product(a: NDArray[Any], b: NDArray[Any], p: int) -> Rows:
     return result
 
 
-def linear_map(matrix: Rows, p: int) -> ArrayKernel:
+def linear_map(matrix: Rows, p: int) -> NumpyRowMap:
     """The map from each row `v` to `matrix @ v`."""
     height, width = matrix.shape
-    return ArrayKernel(width, height, lambda rows: (product(rows, matrix.T, p), True))
+    return NumpyRowMap(width, height, lambda rows: (product(rows, matrix.T, p), True))
 
 
 def null_space(matrix: Rows, p: int) -> Rows:

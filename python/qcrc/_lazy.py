@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar
 T = TypeVar("T")
 
 
-class lazy(Generic[T]):
-    """A read-only `functools.cached_property` with no lock.
+class cached(Generic[T]):
+    """`functools.cached_property` with no lock. Once computed, it is a plain attribute.
 
     In Python 3.11 that one holds a lock for the whole class, so a thread that proves one code would
     stall every other code, and a fork in that moment would hang the child.
@@ -25,6 +25,10 @@ class lazy(Generic[T]):
         if self._name not in known:
             known[self._name] = self._compute(instance)
         return known[self._name]
+
+
+class lazy(cached[T]):
+    """The same, but read-only, for a public attribute. Each read then costs a call."""
 
     def __set__(self, instance: object, value: T) -> None:
         raise AttributeError(f"{self._name} is read-only")

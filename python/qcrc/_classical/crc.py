@@ -5,10 +5,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core, _rows
+from .. import _checks, _core, _maps, _rows
 from .._errors import BudgetExceededError, UncorrectableError
-from .._lazy import lazy
-from .._rows import Flags, Kernel, Rows
+from .._lazy import cached, lazy
+from .._maps import AnyRowMap
+from .._rows import Flags, Out, Rows
 from .._value import Value
 from .odd import OddCrc
 from .polynomial import Polynomial, PolynomialLike, generator
@@ -76,7 +77,7 @@ class CRC(Value):
         self._n = _checks.integer("n", n, 2, _core.MAX_LENGTH)
         self._g = generator(g, self._n, p)
         _checks.integer("deg g", self._g.degree, 1, MAX_DEGREE)
-        self._correctors: dict[int, Kernel] = {}
+        self._correctors: dict[int | None, AnyRowMap] = {}
 
     @property
     def n(self) -> int:
@@ -122,7 +123,7 @@ class CRC(Value):
             return self.burst_length == self._g.degree // 2
         return self._engine.passes_rank_test()
 
-    @lazy
+    @cached
     def _engine(self) -> _core.Crc | OddCrc:
         return _core.Crc(self._g._packed(), self._n) if self.p == 2 else OddCrc(self._g, self._n)
 
@@ -158,14 +159,26 @@ class CRC(Value):
             )
         return burst
 
-    def _corrector(self, max_burst: int | None) -> Kernel:
+    @cached
+    def _encoder(self) -> AnyRowMap:
+        return self._engine.encoder()
+
+    @cached
+    def _syndromes(self) -> AnyRowMap:
+        return self._engine.syndromes()
+
+    def _corrector(self, max_burst: int | None) -> AnyRowMap:
+        if (max_burst is None or type(max_burst) is int) and max_burst in self._correctors:
+            return self._correctors[max_burst]
         burst = self._burst(max_burst)
         if burst not in self._correctors:
             self._correctors[burst] = self._engine.corrector(burst, self.cyclic)
+        if max_burst is None:
+            self._correctors[None] = self._correctors[burst]
         return self._correctors[burst]
 
-    def _run(self, kernel: Kernel, name: str, word: object) -> tuple[int | bytes | Rows, bool]:
-        result, ok = _rows.apply_one(kernel, _read(name, word, kernel.input_bits, self._g))
+    def _run(self, row_map: AnyRowMap, name: str, word: object) -> tuple[int | bytes | Rows, bool]:
+        result, ok = _maps.apply_one(row_map, _read(name, word, row_map.input_bits, self._g))
         return _like(word, result), ok
 
     @overload
@@ -177,10 +190,20 @@ class CRC(Value):
     def encode(self, message: object) -> int | bytes | Rows:
         """The codeword whose top `k` positions are the message.
 
+        Args:
+            message: `k` values. A row, an int or bytes, as the class describes them.
+
+        Returns:
+            `n` values, in the form of `message`.
+
+        Raises:
+            ValueError: For the wrong length, or a value outside the field.
+
         >>> CRC(0x11021, n=88).encode(b"123456789")
         b'1234567891\\xc3'
         """
-        return self._run(self._engine.encoder(), "message", message)[0]
+        quick = self._encoder.quick_word(message)
+        return self._run(self._encoder, "message", message)[0] if quick is None else quick
 
     @overload
     def syndrome(self, word: int) -> int: ...
@@ -191,10 +214,20 @@ class CRC(Value):
     def syndrome(self, word: object) -> int | bytes | Rows:
         """`word mod g`, which is zero for a codeword.
 
+        Args:
+            word: `n` values. A row, an int or bytes, as the class describes them.
+
+        Returns:
+            `n - k` values, in the form of `word`.
+
+        Raises:
+            ValueError: For the wrong length, or a value outside the field.
+
         >>> CRC("X^3+X+1", n=7).syndrome([0, 0, 0, 1, 0, 0, 0])
         array([1, 1, 0], dtype=uint8)
         """
-        return self._run(self._engine.syndromes(), "word", word)[0]
+        quick = self._syndromes.quick_word(word)
+        return self._run(self._syndromes, "word", word)[0] if quick is None else quick
 
     @overload
     def correct(self, word: int, max_burst: int | None = None) -> int: ...
@@ -203,15 +236,24 @@ class CRC(Value):
     @overload
     def correct(self, word: ArrayLike, max_burst: int | None = None) -> Rows: ...
     def correct(self, word: object, max_burst: int | None = None) -> int | bytes | Rows:
-        """The codeword within one burst of `word`. Raises `UncorrectableError` if there is none.
+        """The codeword within one burst of a word, in the form of that word.
 
-        A `max_burst` below the burst length corrects less, and miscorrects less often.
+        Args:
+            word: `n` values. A row, an int or bytes, as the class describes them.
+            max_burst: By default `burst_length`. Less corrects less, and miscorrects less often.
+
+        Raises:
+            UncorrectableError: If there is no such codeword.
+            ValueError: For the wrong length, or a `max_burst` above `burst_length`.
 
         >>> rds = CRC(0x5B9, n=26)
         >>> hex(rds.correct(rds.encode(0xCAFE) ^ 0b10111 << 12) >> 10)
         '0xcafe'
         """
-        result, ok = self._run(self._corrector(max_burst), "word", word)
+        corrector = (max_burst is None and self._correctors.get(None)) or self._corrector(max_burst)
+        if (quick := corrector.quick_word(word)) is not None:
+            return quick
+        result, ok = self._run(corrector, "word", word)
         if not ok:
             raise UncorrectableError(
                 f"the word is not within one burst of {self._burst(max_burst)} of a codeword"
@@ -219,25 +261,60 @@ class CRC(Value):
         return result
 
     def encode_batch(
-        self, messages: ArrayLike, bit_packed: bool = False, threads: int | None = None
+        self,
+        messages: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        out: Rows | None = None,
     ) -> Rows:
         """`encode` for each row.
+
+        Args:
+            messages: Shape `(words, k)`.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill and return.
+
+        Returns:
+            Shape `(words, n)`, or packed.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> CRC("X^3+X+1", n=7).encode_batch([[1, 0, 0, 0]])
         array([[1, 1, 0, 1, 0, 0, 0]], dtype=uint8)
         """
-        kernel = self._engine.encoder()
-        return _rows.apply(kernel, "messages", messages, self.p, bit_packed, threads)[0]
+        return _maps.rows_of(self._encoder, "messages", messages, self.p, bit_packed, threads, out)
 
     def syndrome_batch(
-        self, words: ArrayLike, bit_packed: bool = False, threads: int | None = None
+        self,
+        words: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        out: Rows | None = None,
     ) -> Rows:
         """`syndrome` for each row.
+
+        Args:
+            words: Shape `(words, n)`.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill and return.
+
+        Returns:
+            Shape `(words, n - k)`, or packed.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> CRC("X^3+X+1", n=7).syndrome_batch([[0b1011], [0b1000]], bit_packed=True).tolist()
         [[0], [3]]
         """
-        return _rows.apply(self._engine.syndromes(), "words", words, self.p, bit_packed, threads)[0]
+        return _maps.rows_of(self._syndromes, "words", words, self.p, bit_packed, threads, out)
 
     def correct_batch(
         self,
@@ -245,13 +322,31 @@ class CRC(Value):
         bit_packed: bool = False,
         max_burst: int | None = None,
         threads: int | None = None,
+        *,
+        out: Out = None,
     ) -> tuple[Rows, Flags]:
-        """The corrected rows, and `ok` for each. Where `ok` is false the word is unchanged.
+        """`correct` for each row.
+
+        Args:
+            words: Shape `(words, n)`.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            max_burst: As in `correct`.
+            threads: By default, every core.
+            out: A uint8 array to fill, which may be `words`, or a tuple of that and one for `ok`.
+
+        Returns:
+            The corrected rows, and `ok`, a bool for each. Where it is false the word is unchanged.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> CRC("X^3+X+1", n=7).correct_batch([[1, 1, 0, 1, 0, 0, 1]])
         (array([[1, 1, 0, 1, 0, 0, 0]], dtype=uint8), array([ True]))
         """
-        return _rows.apply(self._corrector(max_burst), "words", words, self.p, bit_packed, threads)
+        corrector = self._corrector(max_burst)
+        rows = corrector.quick_batch(words, bit_packed, threads, out)
+        return rows or _maps.apply(corrector, "words", words, self.p, bit_packed, threads, out)
 
     def decode_soft(
         self,
@@ -259,7 +354,7 @@ class CRC(Value):
         *,
         budget: int = _SOFT_BUDGET,
         threads: int | None = None,
-        out: Rows | None = None,
+        out: Out = None,
     ) -> tuple[Rows, NDArray[np.float64]]:
         """The likeliest codewords, given how sure the receiver is of each bit.
 
@@ -269,7 +364,8 @@ class CRC(Value):
             budget: The most codewords to try for a word. If it ends first, the best of those is
                 returned, and its confidence allows for the rest.
             threads: By default every core.
-            out: A uint8 array of the same shape, to fill with the codewords.
+            out: A uint8 array of the same shape, to fill with the codewords, or a tuple of that and
+                one for the confidences.
 
         Returns:
             The codewords, in the shape of `llrs`, and the probability that each is the one sent.
@@ -286,11 +382,14 @@ class CRC(Value):
             raise ValueError(f"decode_soft needs p = 2; this code has p = {self.p}")
         if ratios.ndim not in (1, 2) or ratios.shape[-1] != self._n:
             raise ValueError(f"llrs must have {self._n} columns; got shape {ratios.shape}")
-        words = np.empty(ratios.shape, np.uint8) if out is None else out
-        words, confidence = _rows.checked_out(words, ratios.shape), np.empty(ratios.shape[:-1])
+        words, confidence = _rows.outputs(
+            out, (ratios.shape, np.uint8), (ratios.shape[:-1], np.float64)
+        )
+        if np.may_share_memory(ratios, words) or np.may_share_memory(ratios, confidence):
+            ratios = ratios.copy()
         tries, count = _checks.integer("budget", budget, 1, 2**31), _checks.threads(threads)
         engine.decode_soft(ratios.ravel(), tries, words.ravel(), confidence.ravel(), count)
-        return words, confidence[()]
+        return words, confidence if confidence.ndim else confidence[()]
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "CRC", {"g": self._g, "n": self._n}

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _fields
-from .._rows import ArrayKernel, Flags
+from .._maps import NumpyRowMap
+from .._rows import Flags
 from .polynomial import Polynomial
 
 Values = NDArray[np.int64]
@@ -78,18 +79,18 @@ class OddCrc:
             rest[:, top - r : top + 1] -= rest[:, top, None] % p * monic
         return rest[:, :r] % p
 
-    def syndromes(self) -> ArrayKernel:
-        return ArrayKernel(self._n, self._r, lambda words: (self._remainders(words), True))
+    def syndromes(self) -> NumpyRowMap:
+        return NumpyRowMap(self._n, self._r, lambda words: (self._remainders(words), True))
 
-    def encoder(self) -> ArrayKernel:
+    def encoder(self) -> NumpyRowMap:
         def encode(messages: Values) -> tuple[Values, bool]:
             words = np.pad(messages, ((0, 0), (self._r, 0)))
             words[:, : self._r] = -self._remainders(words) % self._p
             return words, True
 
-        return ArrayKernel(self._n - self._r, self._n, encode)
+        return NumpyRowMap(self._n - self._r, self._n, encode)
 
-    def corrector(self, burst: int, cyclic: bool) -> ArrayKernel:
+    def corrector(self, burst: int, cyclic: bool) -> NumpyRowMap:
         n, p = self._n, self._p
         unit = self._terms * pow(int(self._terms[0]), -1, p)
 
@@ -109,4 +110,4 @@ class OddCrc:
                 trap = np.roll((trap - trap[:, :1] * unit) % p, -1, axis=1)
             return words % p, ok
 
-        return ArrayKernel(n, n, correct)
+        return NumpyRowMap(n, n, correct)

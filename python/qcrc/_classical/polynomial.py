@@ -263,16 +263,37 @@ def generator(g: PolynomialLike, n: int, p: int | None) -> Polynomial:
     return g
 
 
-def remainder(data: Any, g: PolynomialLike) -> int:
-    """`data mod g` over F_2, for any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`.
-
-    >>> remainder(b"\\x00\\x01", "X^3+X+1")  # X^8 = X
-    2
-    """
-    bits = (g if isinstance(g, Polynomial) else Polynomial(g))._value
+def _binary_modulus(g: PolynomialLike) -> _core.Modulus | None:
+    """None for the polynomial 1, which leaves no remainder."""
+    bits = Polynomial(g)._value
     if not isinstance(bits, int):
         raise ValueError(f"g must be over F_2; got {g!r}")
     if bits == 0:
         raise ValueError("g must not be zero")
+    return None if bits == 1 else _modulus(bits)
+
+
+_recent_modulus = functools.lru_cache(maxsize=32)(_binary_modulus)
+
+
+def remainder(data: Any, g: PolynomialLike) -> int:
+    """`data mod g` over F_2.
+
+    Args:
+        data: Any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`.
+        g: The divisor, in any form that `Polynomial` takes.
+
+    Returns:
+        An int whose bit `i` is the coefficient of `X^i`.
+
+    Raises:
+        ValueError: If `g` is zero, or is not over F_2.
+
+    >>> remainder(b"\\x00\\x01", "X^3+X+1")  # X^8 = X
+    2
+    """
+    if type(g) is Polynomial and g._p == 2:
+        g = g._value  # type: ignore[assignment]
+    modulus = _recent_modulus(g) if type(g) is int or type(g) is str else _binary_modulus(g)
     buffer = data if type(data) is bytes else _rows.byte_buffer("data", data)
-    return 0 if bits == 1 else int.from_bytes(_modulus(bits).remainder(buffer), "little")
+    return 0 if modulus is None else modulus.remainder(buffer)

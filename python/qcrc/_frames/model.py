@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, _rows
 from .._classical.crc import CRC, MAX_DEGREE
-from .._rows import Flags, Rows
+from .._rows import Flags, Out, Rows
 from .._value import Value
 from . import catalogue, forms, refusals
 from .catalogue import Parameters
@@ -325,7 +325,7 @@ class CRCModel(_core.Frames, Value):
         reliability: Any = None,
         max_risk: float | None = None,
         threads: int | None = None,
-        out: Rows | None = None,
+        out: Out = None,
     ) -> tuple[Any, Flags]:
         """`repair` for each frame.
 
@@ -334,7 +334,8 @@ class CRCModel(_core.Frames, Value):
             max_burst, max_bits, patterns, max_risk: As for `repair`.
             reliability: One row for each frame, as for `repair`.
             threads: By default every core.
-            out: For a 2-D array, a uint8 array of its shape to fill. It may be `frames` itself.
+            out: For a 2-D array, a uint8 array of its shape to fill, which may be `frames`, or a
+                tuple of that and one for `ok`.
 
         Returns:
             The frames, as a list or a uint8 array, and a bool array `ok`. A frame that `repair`
@@ -383,21 +384,25 @@ class CRCModel(_core.Frames, Value):
         return repaired, ok
 
     def _repair_array(
-        self, frames: Any, options: Options, reliability: Any, threads: int, out: Rows | None
+        self, frames: Any, options: Options, reliability: Any, threads: int, out: Out
     ) -> tuple[Rows, Flags]:
         are_bits = forms.is_row(frames, self.width)
-        rows = _rows.matrix("frames", frames, 2 if are_bits else 256)
-        result = rows if out is None else _rows.checked_out(out, rows.shape)
-        bits = rows.shape[1] * (1 if are_bits else 8)
-        costs = None if reliability is None else forms.costs(reliability, (len(rows), bits))
-        packed = np.packbits(rows, axis=1, bitorder=self._bitorder) if are_bits else rows
-        request, ok = options.request(self.width), np.empty(len(rows), np.bool_)
+        given = _rows.narrowed(
+            "frames", _rows.integers("frames", frames, 2), 2 if are_bits else 256
+        )
+        result, ok = _rows.outputs(out, (given.shape, np.uint8), (given.shape[:1], np.bool_))
+        bits = given.shape[1] * (1 if are_bits else 8)
+        costs = None if reliability is None else forms.costs(reliability, (len(given), bits))
+        request = options.request(self.width)
+        if are_bits:
+            packed = np.packbits(given, axis=1, bitorder=self._bitorder)
+        else:
+            packed = result
+            np.copyto(packed, given)
         if self._repair_rows(packed.ravel(), bits, request, costs, ok, threads) is not None:
             raise refusals.past_a_limit(bits, options)
         if are_bits:
             result[:] = np.unpackbits(packed, axis=1, count=bits, bitorder=self._bitorder)
-        elif out is not None:
-            result[:] = packed
         return result, ok
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

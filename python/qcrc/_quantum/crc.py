@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from .._classical.polynomial import Polynomial, PolynomialLike
-from .._lazy import lazy
+from .._lazy import cached
 from .._value import Value, restore
 from .design import Design
 from .stabilizer import StabilizerCode
@@ -107,7 +107,7 @@ class QuantumCRC(StabilizerCode):
     def _family(self) -> tuple[int, int, int] | None:
         return self._design.family
 
-    @lazy
+    @cached
     def _block(self) -> QuantumCRC:
         """One block of an interleaved code; any other code is its own block."""
         if self._family is None or self.k == 1:

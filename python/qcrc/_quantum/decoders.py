@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _core, _rows
+from .. import _checks, _core, _maps, _rows
 from .._channel import Channel, checked_channel
 from .._errors import BurstLengthWarning, UncorrectableError
+from .._maps import AnyRowMap
 from .._progress import Report
-from .._rows import Flags, Kernel, Rows
+from .._rows import Flags, Out, Rows
 from .._value import Value
 from . import notation
 from .crc import QuantumCRC
@@ -53,7 +54,7 @@ class Decoder(Value):
     """What the decoders share."""
 
     _code: StabilizerCode
-    _kernel: Kernel
+    _row_map: AnyRowMap
     #: The kind of error that the decoder looks for.
     _sought: str
     #: What results call the decoder.
@@ -67,13 +68,21 @@ class Decoder(Value):
     def decode(self, syndrome: str | ArrayLike) -> Any:
         """The correction for one syndrome: a Pauli string, or a row over an odd prime.
 
-        Raises `UncorrectableError` if no error of the kind that the decoder looks for fits.
+        Args:
+            syndrome: A string of `+` and `-` or of 0 and 1, or a row, with a value for each
+                generator.
+
+        Raises:
+            UncorrectableError: If no error of the kind that the decoder looks for fits.
+            ValueError: For the wrong length, or a symbol or value that does not belong.
 
         >>> BurstDecoder(QuantumCRC.interleaved(m=5, c=1, k=1)).decode("-+--")
         'XIIII'
         """
-        row = notation.syndrome(syndrome, self._kernel.input_bits, self._code.p)
-        correction, ok = _rows.apply_one(self._kernel, row)
+        if quick := self._row_map.quick_decode(syndrome):
+            return quick
+        row = notation.syndrome(syndrome, self._row_map.input_bits, self._code.p)
+        correction, ok = _maps.apply_one(self._row_map, row)
         if not ok:
             redundancy = self._code._redundancy
             if redundancy and not redundancy.is_possible(row[None])[0]:
@@ -84,17 +93,36 @@ class Decoder(Value):
         return self._code._operator(correction)
 
     def decode_batch(
-        self, syndromes: ArrayLike, bit_packed: bool = False, threads: int | None = None
+        self,
+        syndromes: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        out: Out = None,
     ) -> tuple[Rows, Flags]:
-        """A Pauli row for each syndrome row, and `ok` for each.
+        """A correction for each syndrome, and whether it is of the kind that the decoder looks for.
 
-        Every correction has the given syndrome. Where `ok` is false it is not an error of the kind
-        that the decoder looks for.
+        Args:
+            syndromes: Shape `(shots, generators)`.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill with the corrections, or a tuple of that and one for `ok`.
+
+        Returns:
+            `corrections`, of shape `(shots, 2n)` or packed, and `ok`, a bool for each shot. Every
+            correction has its syndrome, unless no error has it; then `ok` is false too.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> BurstDecoder(QuantumCRC.interleaved(m=5, c=1, k=1)).decode_batch([[1, 0, 1, 1]])
         (array([[1, 0, 0, 0, 0, 0, 0, 0, 0, 0]], dtype=uint8), array([ True]))
         """
-        return _rows.apply(self._kernel, "syndromes", syndromes, self._code.p, bit_packed, threads)
+        rows = self._row_map.quick_batch(syndromes, bit_packed, threads, out)
+        return rows or _maps.apply(
+            self._row_map, "syndromes", syndromes, self._code.p, bit_packed, threads, out
+        )
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.
@@ -181,7 +209,7 @@ class BurstDecoder(Decoder):
 
     def __init__(self, code: StabilizerCode) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
-        self._kernel = code._widened(code._burst_decoder)
+        self._row_map = code._widened(code._burst_decoder)
         self._sought = f"a burst of length at most {code.burst_length}"
         warn_if_short(code, stacklevel=2)
 
@@ -207,8 +235,8 @@ class BurstDecoder(Decoder):
         return self._code.burst_length
 
     def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
-        kernels = self._code._basis_syndromes, self._code._burst_decoder, self._code._classes
-        return _core.Experiment(kernels, channel._model)
+        maps = self._code._basis_syndromes, self._code._burst_decoder, self._code._classes
+        return _core.Experiment(maps, channel._model)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "BurstDecoder", {"code": self._code}
@@ -277,7 +305,7 @@ class MarkovDecoder(Decoder):
                 budget,
                 _checks.threads(),
             )
-        self._kernel = code._widened(self._rated.flagged(0.0))
+        self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
 
     @property
@@ -303,6 +331,7 @@ class MarkovDecoder(Decoder):
         threads: int | None = ...,
         *,
         return_confidence: Literal[False] = ...,
+        out: Out = ...,
     ) -> tuple[Rows, Flags]: ...
     @overload
     def decode_batch(
@@ -312,6 +341,7 @@ class MarkovDecoder(Decoder):
         threads: int | None = ...,
         *,
         return_confidence: Literal[True],
+        out: Out = ...,
     ) -> tuple[Rows, Flags, NDArray[np.float64]]: ...
     def decode_batch(
         self,
@@ -320,6 +350,7 @@ class MarkovDecoder(Decoder):
         threads: int | None = None,
         *,
         return_confidence: bool = False,
+        out: Out = None,
     ) -> tuple[Rows, Flags] | tuple[Rows, Flags, NDArray[np.float64]]:
         """A correction for each syndrome, whether one was found, and optionally how sure it is.
 
@@ -328,6 +359,7 @@ class MarkovDecoder(Decoder):
             bit_packed: Whether the syndromes and the corrections are packed.
             threads: By default, every core.
             return_confidence: Whether to return the confidences. The corrections are the same.
+            out: A uint8 array to fill with the corrections, or a tuple of an array for each result.
 
         Returns:
             `corrections`, of shape `(shots, 2n)` or packed, each with its syndrome; `ok`, false
@@ -343,17 +375,27 @@ class MarkovDecoder(Decoder):
         array([1.   , 0.941])
         """
         if not _checks.flag("return_confidence", return_confidence):
-            return super().decode_batch(syndromes, bit_packed, threads)
-        corrections, confidence = _rows.apply_with(
-            np.float64, self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads
+            return super().decode_batch(syndromes, bit_packed, threads, out=out)
+        if not isinstance(out, tuple):
+            corrections, confidence = _maps.apply(
+                self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads, out
+            )
+            return corrections, confidence > 0, confidence
+        if len(out) != 3:
+            raise ValueError(f"out must be one array, or 3; got {len(out)}")
+        shots = np.shape(syndromes)[:1]
+        corrections, ok, confidence = _rows.outputs(
+            out, (np.shape(out[0]), np.uint8), (shots, np.bool_), (shots, np.float64)
         )
-        return corrections, confidence > 0, confidence
+        arrays = corrections, confidence
+        _maps.apply(self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads, arrays)
+        return corrections, np.greater(confidence, 0, out=ok), confidence
 
     def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
         decoder = self._rated.flagged(min_confidence)
-        kernels = self._code._basis_syndromes, decoder, self._code._classes
+        maps = self._code._basis_syndromes, decoder, self._code._classes
         # A longer search finds what is likelier under the decoder's own channel.
-        return _core.Experiment(kernels, self._channel._model)
+        return _core.Experiment(maps, self._channel._model)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "MarkovDecoder", {

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _checks, _core, _rows
-from .._lazy import lazy
+from .._lazy import cached, lazy
+from .._maps import AnyRowMap
 from .._progress import Report
-from .._rows import Kernel, Rows
+from .._rows import Rows
 from . import symplectic
 
 
@@ -44,11 +45,11 @@ class Engine(ABC):
         return self.standard_form.logicals
 
     @abstractmethod
-    def syndromes(self) -> Kernel:
+    def syndromes(self) -> AnyRowMap:
         """Pauli rows to syndromes."""
 
     @abstractmethod
-    def classes(self) -> Kernel:
+    def classes(self) -> AnyRowMap:
         """Pauli rows to their syndromes against `logicals`."""
 
     @abstractmethod
@@ -62,7 +63,7 @@ class Engine(ABC):
     def distance(self, budget: int, threads: int, report: Report | None) -> Distance: ...
 
     @abstractmethod
-    def burst_decoder(self, burst: int) -> Kernel:
+    def burst_decoder(self, burst: int) -> AnyRowMap:
         """Syndromes to bursts of at most this length."""
 
 
@@ -82,10 +83,10 @@ class Dense(Engine):
         g = self._packed_g() if self._packed_g else None
         return _core.Stabilizer(operators, self.n, self.n - self.k, g)
 
-    def syndromes(self) -> Kernel:
+    def syndromes(self) -> AnyRowMap:
         return self.dense.syndromes()
 
-    def classes(self) -> Kernel:
+    def classes(self) -> AnyRowMap:
         return self.dense.classes()
 
     def burst_length(self) -> int:
@@ -99,7 +100,7 @@ class Dense(Engine):
         lower, upper, witness = self.dense.distance(budget, threads, report)
         return Distance(lower, upper, _rows.unpack(witness, 2 * self.n))
 
-    def burst_decoder(self, burst: int) -> Kernel:
+    def burst_decoder(self, burst: int) -> AnyRowMap:
         return self.dense.burst_decoder(burst, _checks.threads())
 
 
@@ -145,7 +146,7 @@ class Interleaved(Dense):
         self.core = _core.Interleaved(*sizes)
         self._dense_block = block
 
-    @lazy
+    @cached
     def _block(self) -> Dense | LongBlock:
         is_long = self.m > max(1024, 6 * self.c)
         return LongBlock(self.m, self.c) if is_long else self._dense_block()
@@ -163,10 +164,10 @@ class Interleaved(Dense):
         block[0, [m - 1, m + c - 1, 2 * m - 1 - c]] = block[1, m:] = 1
         return np.kron(block, np.eye(k, dtype=np.uint8)).astype(np.uint8, copy=False)
 
-    def syndromes(self) -> Kernel:
+    def syndromes(self) -> AnyRowMap:
         return self.core.syndromes()
 
-    def classes(self) -> Kernel:
+    def classes(self) -> AnyRowMap:
         return self.core.classes()
 
     def burst_length(self) -> int:
@@ -181,5 +182,5 @@ class Interleaved(Dense):
         lower, upper, witness = self._block.distance(budget, threads, report)
         return Distance(lower, upper, self._in_first_block(witness))
 
-    def burst_decoder(self, burst: int) -> Kernel:
+    def burst_decoder(self, burst: int) -> AnyRowMap:
         return self.core.burst_decoder(burst // self.k)

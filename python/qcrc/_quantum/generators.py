@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core, _fields, _rows
-from .._lazy import lazy
-from .._rows import ArrayKernel, Flags, Kernel, Rows
+from .._lazy import cached
+from .._maps import AnyRowMap, NumpyRowMap
+from .._rows import Flags, Rows
 from . import symplectic
+
+Map = TypeVar("Map", bound=AnyRowMap | _core.RatedRowMap)
 
 
 class Written(NamedTuple):
@@ -45,18 +48,18 @@ class Redundancy:
     basis: NDArray[np.intp]
     combination: Rows
 
-    def _linear(self, matrix: Rows) -> Kernel:
+    def _linear(self, matrix: Rows) -> AnyRowMap:
         """The map from `v` to `matrix @ v`."""
         if self.p == 2:
             return _core.linear_map(_rows.pack(matrix.T).tobytes(), len(matrix))
         return _fields.linear_map(matrix, self.p)
 
-    def syndromes(self) -> Kernel:
+    def syndromes(self) -> AnyRowMap:
         """Pauli rows to their syndromes against every generator."""
         return self._linear(symplectic.pairing(self.rows, self.p))
 
-    @lazy
-    def _maps(self) -> tuple[Kernel, Kernel]:
+    @cached
+    def _maps(self) -> tuple[AnyRowMap, AnyRowMap]:
         """From a whole syndrome to that of the basis, and back."""
         pick = np.zeros(self.combination.T.shape, np.uint8)
         pick[np.arange(len(pick)), self.basis] = 1
@@ -67,17 +70,17 @@ class Redundancy:
         expected = _fields.product(syndromes[:, self.basis], self.combination.T, self.p)
         return np.asarray((expected == syndromes).all(axis=1))
 
-    def widened(self, decoder: Kernel) -> Kernel:
+    def widened(self, decoder: Map) -> Map:
         """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""
-        if isinstance(decoder, _core.Kernel | _core.ConfidenceKernel):
-            return decoder.widened(*self._maps)
-        assert isinstance(decoder, ArrayKernel)
+        if isinstance(decoder, _core.RowMap | _core.RatedRowMap):
+            return cast(Map, decoder.widened(*self._maps))
+        assert isinstance(decoder, NumpyRowMap)
 
         def decode(syndromes: NDArray[np.int64]) -> tuple[Rows, Flags]:
             errors, ok = decoder.function(syndromes[:, self.basis])
             return errors, self.is_possible(syndromes) & ok
 
-        return ArrayKernel(len(self.rows), decoder.output_bits, decode)
+        return cast(Map, NumpyRowMap(len(self.rows), decoder.output_bits, decode))
 
 
 class Generators(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _rows
-from .._lazy import lazy
+from .._lazy import cached
 from .._rows import Rows
 
 _DASHES = str.maketrans("−–‐‑", "----")
@@ -29,7 +29,7 @@ class Alphabet:
     spellings: tuple[str, ...]
     expected: str
 
-    @lazy
+    @cached
     def _table(self) -> Rows:
         table = np.full(256, INVALID, np.uint8)
         for spelling in self.spellings:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _fields
-from .._lazy import lazy
+from .._lazy import cached
+from .._maps import NumpyRowMap
 from .._progress import Report
-from .._rows import ArrayKernel, Flags, Rows
+from .._rows import Flags, Rows
 from .engines import Distance, Engine
 from .symplectic import pairing
 
@@ -21,15 +22,15 @@ class Qudits(Engine):
     def _r(self) -> int:
         return self.n - self.k
 
-    @lazy
+    @cached
     def _signatures(self) -> Rows:
         """Column `q` is the syndrome, above the logical class, of X on qudit `q`; `n + q`, of Z."""
         return pairing(np.vstack([self.generators, self.logicals()]), self.p)
 
-    def syndromes(self) -> ArrayKernel:
+    def syndromes(self) -> NumpyRowMap:
         return _fields.linear_map(self._signatures[: self._r], self.p)
 
-    def classes(self) -> ArrayKernel:
+    def classes(self) -> NumpyRowMap:
         return _fields.linear_map(self._signatures[self._r :], self.p)
 
     def _columns(self, qudits: Iterable[int]) -> list[int]:
@@ -83,7 +84,7 @@ class Qudits(Engine):
                     report(spent)
         return Distance(upper, upper, witness)
 
-    def burst_decoder(self, burst: int) -> ArrayKernel:
+    def burst_decoder(self, burst: int) -> NumpyRowMap:
         r, p, solvers = self._r, self.p, []
         for start in range(self.n):
             window = self._window(start, burst)
@@ -105,4 +106,4 @@ class Qudits(Engine):
                 errors[waiting[fits, None], columns] = values[fits, : len(columns)]
             return errors, ok
 
-        return ArrayKernel(r, 2 * self.n, decode)
+        return NumpyRowMap(r, 2 * self.n, decode)

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _progress, _rows
+from .. import _checks, _maps, _progress
 from .._channel import Channel, MarkovChannel
 from .._errors import BudgetExceededError
-from .._lazy import lazy
-from .._rows import Kernel, Rows
+from .._lazy import cached, lazy
+from .._maps import AnyRowMap
+from .._rows import Rows
 from .._value import Value
 from . import circuits, generators, inputs, notation, symplectic
 from .design import check_shifts
 from .engines import Dense, Distance, Engine
-from .generators import Generators, Redundancy
+from .generators import Generators, Map, Redundancy
 from .qudits import Qudits
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 Pauli: TypeAlias = "str | ArrayLike | stim.PauliString"
 
 #: Word operations: a few seconds.
-DISTANCE_BUDGET = 3 * 10**9
+DISTANCE_BUDGET = 2 * 10**9
 
 
 class StabilizerCode(Value):
@@ -192,25 +193,25 @@ class StabilizerCode(Value):
     def _syndrome_length(self) -> int:
         return len(self._redundancy.rows) if self._redundancy else self.n - self.k
 
-    @lazy
-    def _basis_syndromes(self) -> Kernel:
+    @cached
+    def _basis_syndromes(self) -> AnyRowMap:
         """Against the independent generators alone, which is all that a simulation needs."""
         return self._engine.syndromes()
 
-    @lazy
-    def _syndromes(self) -> Kernel:
+    @cached
+    def _syndromes(self) -> AnyRowMap:
         return self._redundancy.syndromes() if self._redundancy else self._basis_syndromes
 
-    @lazy
-    def _classes(self) -> Kernel:
+    @cached
+    def _classes(self) -> AnyRowMap:
         return self._engine.classes()
 
-    @lazy
-    def _burst_decoder(self) -> Kernel:
+    @cached
+    def _burst_decoder(self) -> AnyRowMap:
         """Of the syndromes that `_basis_syndromes` gives."""
         return self._engine.burst_decoder(self.burst_length)
 
-    def _widened(self, decoder: Kernel) -> Kernel:
+    def _widened(self, decoder: Map) -> Map:
         """A decoder of those syndromes, made to take a value for every generator."""
         return self._redundancy.widened(decoder) if self._redundancy else decoder
 
@@ -278,7 +279,7 @@ class StabilizerCode(Value):
         """Proved `(lower, upper)` bounds on the distance. The arguments are those of `distance`.
 
         >>> QuantumCRC(0x133EBB47, n=35, shifts=[2, 5, 7, 10, 12, 14, 15]).distance_bounds(100)
-        (4, 8)
+        (5, 6)
         """
         return self._distance(budget, threads, progress)[:2]
 
@@ -336,31 +337,68 @@ class StabilizerCode(Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).syndrome("XIIII")
         array([1, 0, 1, 1], dtype=uint8)
         """
+        if (quick := self._syndromes.quick_pauli(error)) is not None:
+            return quick
         row = notation.pauli("error", error, self.n, self.p)
-        return _rows.apply_one(self._syndromes, row)[0]
+        return _maps.apply_one(self._syndromes, row)[0]
 
     def syndrome_batch(
-        self, errors: ArrayLike, bit_packed: bool = False, threads: int | None = None
+        self,
+        errors: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        out: Rows | None = None,
     ) -> Rows:
         """The syndrome of each Pauli row.
+
+        Args:
+            errors: Shape `(shots, 2n)`: the X part, then the Z part.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill and return.
+
+        Returns:
+            Shape `(shots, generators)`, or packed.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).syndrome_batch([[1, 0]], bit_packed=True)
         array([[13]], dtype=uint8)
         """
-        return _rows.apply(self._syndromes, "errors", errors, self.p, bit_packed, threads)[0]
+        return _maps.rows_of(self._syndromes, "errors", errors, self.p, bit_packed, threads, out)
 
     def observables_batch(
-        self, errors: ArrayLike, bit_packed: bool = False, threads: int | None = None
+        self,
+        errors: ArrayLike,
+        bit_packed: bool = False,
+        threads: int | None = None,
+        *,
+        out: Rows | None = None,
     ) -> Rows:
-        """For each Pauli row, its `2k` syndrome values against `xs + zs` of `logicals()`.
+        """Which observables of `memory_circuit` each Pauli row flips.
 
-        They are the observables of `memory_circuit` that the row flips. A correction succeeds when
-        it has the observables of the error.
+        A correction succeeds when it has the observables of the error.
+
+        Args:
+            errors: Shape `(shots, 2n)`: the X part, then the Z part.
+            bit_packed: Whether the rows that go in and come out are packed, as in Stim.
+            threads: By default, every core.
+            out: A uint8 array to fill and return.
+
+        Returns:
+            Shape `(shots, 2k)`, or packed: the syndrome against `xs + zs` of `logicals()`.
+
+        Raises:
+            ValueError: For the wrong shape, or a value outside the field.
+            TypeError: For an array that does not hold integers or bools.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).observables_batch([[0] * 5 + [1] * 5])
         array([[1, 0]], dtype=uint8)
         """
-        return _rows.apply(self._classes, "errors", errors, self.p, bit_packed, threads)[0]
+        return _maps.rows_of(self._classes, "errors", errors, self.p, bit_packed, threads, out)
 
     def _need_qubits(self, what: str) -> None:
         if self.p != 2:

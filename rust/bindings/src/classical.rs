@@ -1,20 +1,16 @@
 //! Binary polynomials and CRC codes.
 
-use crate::kernel::Kernel;
-use crate::run::{raise, run, to_bytes};
+use crate::buffer::Buffer;
+use crate::quick::int_of;
+use crate::row_map::RowMap;
+use crate::run::{raise, run, run_briefly, to_bytes};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use qcrc_core::bits::to_words;
+use qcrc_core::bits::{self, to_words};
 use qcrc_core::{classical, gf2};
 
 type Bytes<'py> = Bound<'py, PyBytes>;
-
-#[derive(FromPyObject)]
-enum Buffer<'py> {
-    Bytes(Bytes<'py>),
-    Array(PyReadonlyArray1<'py, u8>),
-}
 
 #[pyfunction]
 pub fn multiply<'py>(py: Python<'py>, a: &[u8], b: &[u8]) -> PyResult<Bytes<'py>> {
@@ -31,12 +27,13 @@ impl Modulus {
         to_words(g).and_then(|g| gf2::Modulus::new(&g)).map(Self).map_err(raise)
     }
 
-    fn remainder<'py>(&self, py: Python<'py>, data: Buffer<'py>) -> PyResult<Bytes<'py>> {
-        let data = match &data {
-            Buffer::Bytes(bytes) => bytes.as_bytes(),
-            Buffer::Array(array) => array.as_slice()?,
-        };
-        to_bytes(py, &run(py, 1, None, |control| self.0.remainder(data, control))?)
+    /// The remainder of a flat buffer of bytes, as an int.
+    fn remainder<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let (py, buffer) = (data.py(), Buffer::require(data)?);
+        let bytes = buffer.bytes();
+        let is_brief = bytes.len().saturating_mul(self.0.degree().div_ceil(64)) < 1 << 14;
+        let rest = run_briefly(py, is_brief, |control| self.0.remainder(bytes, control))?;
+        int_of(py, bits::as_bytes(&rest))
     }
 
     fn divmod<'py>(&self, py: Python<'py>, a: &[u8]) -> PyResult<(Bytes<'py>, Bytes<'py>)> {
@@ -88,15 +85,15 @@ impl Crc {
         })
     }
 
-    fn encoder(&self) -> Kernel {
-        Kernel::new(self.0.encoder())
+    fn encoder(&self) -> RowMap {
+        RowMap::new(self.0.encoder())
     }
 
-    fn syndromes(&self) -> Kernel {
-        Kernel::new(self.0.syndromes())
+    fn syndromes(&self) -> RowMap {
+        RowMap::new(self.0.syndromes())
     }
 
-    fn corrector(&self, py: Python<'_>, burst: usize, cyclic: bool) -> PyResult<Kernel> {
-        run(py, 1, None, |control| self.0.corrector(burst, cyclic, control)).map(Kernel)
+    fn corrector(&self, py: Python<'_>, burst: usize, cyclic: bool) -> PyResult<RowMap> {
+        run(py, 1, None, |control| self.0.corrector(burst, cyclic, control)).map(RowMap)
     }
 }

@@ -1,9 +1,8 @@
 //! CRC models. `qcrc.CRCModel` inherits from [`Frames`], so that `checksum` needs no Python frame.
 
+use crate::buffer::Buffer;
 use crate::run::{raise, run, run_briefly, to_bytes};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
-use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyTuple};
 use qcrc_core::bits::to_words;
@@ -13,37 +12,6 @@ use qcrc_core::frames::{self, Bits, Candidates, Model, Outcome, Parameters, Repa
 const BRIEF_CHECKSUM: usize = 1 << 14;
 /// So does the repair of a longer frame, or one that may take more than linear time.
 const BRIEF_REPAIR: usize = 1 << 8;
-
-/// The bytes of `bytes`, or of another flat buffer of them.
-enum Buffer<'a> {
-    Bytes(&'a [u8]),
-    Other(PyBuffer<u8>),
-}
-
-impl<'a> Buffer<'a> {
-    fn get(object: &'a Bound<'_, PyAny>) -> Option<Self> {
-        if let Ok(bytes) = object.cast_exact::<PyBytes>() {
-            return Some(Self::Bytes(bytes.as_bytes()));
-        }
-        PyBuffer::get(object).ok().filter(|buffer| buffer.is_c_contiguous()).map(Self::Other)
-    }
-
-    fn require(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
-        Self::get(object).ok_or_else(|| PyValueError::new_err("expected a flat buffer of bytes"))
-    }
-
-    fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Bytes(bytes) => bytes,
-            Self::Other(buffer) if buffer.len_bytes() == 0 => &[],
-            // SAFETY: the buffer is contiguous, and its owner may neither free nor move it while
-            // it is held. If another thread writes to it, that changes only the values read.
-            Self::Other(buffer) => unsafe {
-                std::slice::from_raw_parts(buffer.buf_ptr().cast(), buffer.len_bytes())
-            },
-        }
-    }
-}
 
 /// What a repair may try: `(max_burst, max_bits, patterns)` or None, and the most risk.
 #[pyclass(frozen, module = "qcrc._core")]
@@ -282,11 +250,15 @@ impl Frames {
         };
         let outcomes =
             self.outcomes(request.py(), frame, request.get(), ok.as_slice_mut()?, threads)?;
+        // The rows may be the caller's only copy, so an error leaves them all as they were.
+        if let Some(first) = first_past_a_limit(&outcomes) {
+            return Ok(Some(first));
+        }
         for (i, outcome) in outcomes.iter().enumerate() {
             if let Outcome::Flip(positions) = outcome {
                 self.0.model.flip(&mut rows[i * size..], positions);
             }
         }
-        Ok(first_past_a_limit(&outcomes))
+        Ok(None)
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! Polynomials cross as little-endian bytes. The Python layer checks arguments and words the errors.
 
+mod buffer;
 mod classical;
 mod frames;
-mod kernel;
 mod quantum;
+mod quick;
+mod row_map;
 mod run;
 mod simulate;
 
@@ -22,9 +24,9 @@ mod _core {
     #[pymodule_export]
     use crate::frames::{Frames, Request};
     #[pymodule_export]
-    use crate::kernel::{ConfidenceKernel, Kernel, RatingDecoder};
-    #[pymodule_export]
     use crate::quantum::{Found, Interleaved, Stabilizer, linear_map, row_reduce, search};
+    #[pymodule_export]
+    use crate::row_map::{RatedRowMap, RatingDecoder, RowMap};
     #[pymodule_export]
     use crate::simulate::{Channel, Experiment, Sampler, Strata};
 
@@ -69,7 +71,7 @@ mod _core {
     fn set_simd_ceiling(name: &str) -> PyResult<()> {
         let level = Level::ALL.into_iter().find(|level| level.name() == name).ok_or_else(|| {
             PyValueError::new_err(format!(
-                "QCRC_SIMD must be portable, avx2 or avx512; got {name:?}"
+                "QCRC_SIMD must be portable, avx2 or avx512, or neon on ARM; got {name:?}"
             ))
         })?;
         simd::set_ceiling(level);

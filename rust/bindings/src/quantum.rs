@@ -1,6 +1,6 @@
 //! Qubit codes, their decoders and the search.
 
-use crate::kernel::{Kernel, RatingDecoder};
+use crate::row_map::{RatingDecoder, RowMap};
 use crate::run::{Progress, raise, run, to_bytes};
 use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
@@ -20,16 +20,16 @@ impl Interleaved {
         quantum::Interleaved::new(m, c, k).map(Self).map_err(raise)
     }
 
-    fn syndromes(&self) -> Kernel {
-        Kernel::new(self.0.syndromes())
+    fn syndromes(&self) -> RowMap {
+        RowMap::new(self.0.syndromes())
     }
 
-    fn classes(&self) -> Kernel {
-        Kernel::new(self.0.classes())
+    fn classes(&self) -> RowMap {
+        RowMap::new(self.0.classes())
     }
 
-    fn burst_decoder(&self, burst: usize) -> PyResult<Kernel> {
-        self.0.decoder(burst).map(Kernel::new).map_err(raise)
+    fn burst_decoder(&self, burst: usize) -> PyResult<RowMap> {
+        self.0.decoder(burst).map(RowMap::new).map_err(raise)
     }
 
     fn trellis_decoder(
@@ -74,12 +74,12 @@ impl Stabilizer {
         Ok(Self { code, g: g.map(to_words).transpose().map_err(raise)? })
     }
 
-    fn syndromes(&self) -> PyResult<Kernel> {
-        self.code.syndromes().map(Kernel::new).map_err(raise)
+    fn syndromes(&self) -> PyResult<RowMap> {
+        self.code.syndromes().map(RowMap::new).map_err(raise)
     }
 
-    fn classes(&self) -> PyResult<Kernel> {
-        self.code.classes().map(Kernel::new).map_err(raise)
+    fn classes(&self) -> PyResult<RowMap> {
+        self.code.classes().map(RowMap::new).map_err(raise)
     }
 
     fn burst_length(&self, py: Python<'_>, threads: usize) -> PyResult<usize> {
@@ -108,22 +108,22 @@ impl Stabilizer {
         Ok((found.lower, found.upper, to_bytes(py, &pauli)?))
     }
 
-    fn burst_decoder(&self, py: Python<'_>, burst: usize, threads: usize) -> PyResult<Kernel> {
+    fn burst_decoder(&self, py: Python<'_>, burst: usize, threads: usize) -> PyResult<RowMap> {
         run(py, threads, None, |control| {
             WindowDecoder::new(&self.code, burst, self.g.as_deref(), control)
         })
-        .map(Kernel::new)
+        .map(RowMap::new)
     }
 
     fn likeliest_decoder(
         &self,
         py: Python<'_>,
-        bursts: Option<&Kernel>,
+        bursts: Option<&RowMap>,
         channel: &Channel,
         budget: usize,
         threads: usize,
     ) -> PyResult<RatingDecoder> {
-        let bursts = bursts.map(|kernel| kernel.0.clone());
+        let bursts = bursts.map(|map| map.0.clone());
         let decoder = run(py, threads, None, |control| {
             LikeliestDecoder::new(&self.code, bursts, &channel.0, budget, control)
         })?;
@@ -145,8 +145,8 @@ pub fn row_reduce<'py>(
 
 /// The map that adds up the packed rows that the bits of its input pick.
 #[pyfunction]
-pub fn linear_map(py: Python<'_>, rows: &[u8], columns: usize) -> PyResult<Kernel> {
-    run(py, 1, None, |_| LinearMap::new(&Matrix::from_packed(rows, columns)?)).map(Kernel::new)
+pub fn linear_map(py: Python<'_>, rows: &[u8], columns: usize) -> PyResult<RowMap> {
+    run(py, 1, None, |_| LinearMap::new(&Matrix::from_packed(rows, columns)?)).map(RowMap::new)
 }
 
 /// See [`quantum::Found`].

@@ -48,9 +48,13 @@ pub fn run_briefly<T: Send>(
 }
 
 /// A copy as `bytes`. `PyBytes::new` would panic where this raises `MemoryError`.
-pub fn to_bytes<'py>(py: Python<'py>, words: &[u64]) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(py, size_of_val(words), |copy| {
-        copy.copy_from_slice(bits::as_bytes(words));
+pub fn copied<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |copy| {
+        copy.copy_from_slice(bytes);
         Ok(())
     })
+}
+
+pub fn to_bytes<'py>(py: Python<'py>, words: &[u64]) -> PyResult<Bound<'py, PyBytes>> {
+    copied(py, bits::as_bytes(words))
 }

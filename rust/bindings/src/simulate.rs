@@ -1,6 +1,6 @@
 //! The channel: samples, counted failures and exact ones.
 
-use crate::kernel::Kernel;
+use crate::row_map::RowMap;
 use crate::run::{Progress, raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -100,14 +100,14 @@ impl Strata {
     }
 }
 
-/// The kernels that give the syndrome, the correction and the logical class, and the channel by
+/// The maps that give the syndrome, the correction and the logical class, and the channel by
 /// which an error is compared with its correction.
 #[pyclass(frozen, module = "qcrc._core")]
-pub struct Experiment([Py<Kernel>; 3], channel::Channel);
+pub struct Experiment([Py<RowMap>; 3], channel::Channel);
 
 impl Experiment {
     fn steps(&self) -> simulate::Experiment<'_> {
-        let [syndrome, decoder, judge] = self.0.each_ref().map(|kernel| &*kernel.get().0);
+        let [syndrome, decoder, judge] = self.0.each_ref().map(|map| &*map.get().0);
         simulate::Experiment { syndrome, decoder, judge, assumed: &self.1 }
     }
 }
@@ -115,8 +115,8 @@ impl Experiment {
 #[pymethods]
 impl Experiment {
     #[new]
-    fn new(kernels: [Py<Kernel>; 3], assumed: &Channel) -> Self {
-        Self(kernels, assumed.0)
+    fn new(maps: [Py<RowMap>; 3], assumed: &Channel) -> Self {
+        Self(maps, assumed.0)
     }
 
     /// The failures, discards and missed shots.

@@ -1,27 +1,31 @@
 //! Any map on rows, as one Python class for each type of flag.
 
+use crate::quick;
 use crate::run::{raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
+use pyo3::types::{PyString, PyTuple};
 use qcrc_core::Error;
-use qcrc_core::batch::{self, RowMap};
+use qcrc_core::batch;
 use qcrc_core::quantum::{self, Confidences, Corrections, Widened};
 use std::sync::Arc;
 
 /// A Python class cannot be generic, so this writes one for a type of flag.
 macro_rules! row_map_class {
-    ($name:ident, $flag:ty) => {
+    ($name:ident, $flag:ty, { $($more:tt)* }) => {
         #[pyclass(frozen, module = "qcrc._core")]
-        pub struct $name(pub Arc<dyn RowMap<$flag>>);
+        pub struct $name(pub Arc<dyn batch::RowMap<$flag>>);
 
         impl $name {
-            pub fn new(map: impl RowMap<$flag> + 'static) -> Self {
+            pub fn new(map: impl batch::RowMap<$flag> + 'static) -> Self {
                 Self(Arc::new(map))
             }
         }
 
         #[pymethods]
         impl $name {
+            $($more)*
+
             #[getter]
             fn input_bits(&self) -> usize {
                 self.0.shape().input
@@ -33,7 +37,7 @@ macro_rules! row_map_class {
             }
 
             /// See [`Widened`].
-            fn widened(&self, pick: &Kernel, spread: &Kernel) -> PyResult<Self> {
+            fn widened(&self, pick: &RowMap, spread: &RowMap) -> PyResult<Self> {
                 let map = Widened::new(self.0.clone(), pick.0.clone(), spread.0.clone());
                 map.map(Self::new).map_err(raise)
             }
@@ -61,8 +65,33 @@ macro_rules! row_map_class {
     };
 }
 
-row_map_class!(Kernel, u8);
-row_map_class!(ConfidenceKernel, f64);
+row_map_class!(RowMap, u8, {
+    fn quick_batch<'py>(
+        &self,
+        rows: &Bound<'py, PyAny>,
+        packed: &Bound<'py, PyAny>,
+        threads: &Bound<'py, PyAny>,
+        out: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyTuple>>> {
+        quick::batch(&*self.0, [rows, packed, threads, out])
+    }
+
+    fn quick_decode<'py>(
+        &self,
+        value: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyString>>> {
+        quick::decode(&*self.0, value)
+    }
+
+    fn quick_pauli<'py>(&self, value: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        quick::of_pauli(&*self.0, value)
+    }
+
+    fn quick_word<'py>(&self, value: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        quick::of_word(&*self.0, value)
+    }
+});
+row_map_class!(RatedRowMap, f64, {});
 
 #[pyclass(frozen, module = "qcrc._core")]
 pub struct RatingDecoder(pub Arc<dyn quantum::RatingDecoder>);
@@ -75,11 +104,11 @@ impl RatingDecoder {
     }
 
     /// The decoder with flags: whether it found an error, or that it gives the shot up.
-    fn flagged(&self, min_confidence: f64) -> Kernel {
-        Kernel::new(Corrections { decoder: self.0.clone(), min_confidence })
+    fn flagged(&self, min_confidence: f64) -> RowMap {
+        RowMap::new(Corrections { decoder: self.0.clone(), min_confidence })
     }
 
-    fn with_confidence(&self) -> ConfidenceKernel {
-        ConfidenceKernel::new(Confidences(self.0.clone()))
+    fn with_confidence(&self) -> RatedRowMap {
+        RatedRowMap::new(Confidences(self.0.clone()))
     }
 }

@@ -1,0 +1,126 @@
+"""Row maps, and how a caller's rows get to one and back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks, _core, _rows
+from ._rows import Flags, Out, Rows
+
+#: A batch in another layout is converted this many values at a time.
+_SLAB = 1 << 21
+
+
+@dataclass(frozen=True)
+class NumpyRowMap:
+    """A row map for an odd prime. `function` maps int64 rows to rows and flags."""
+
+    input_bits: int
+    output_bits: int
+    function: Callable[[NDArray[np.int64]], tuple[NDArray[Any], Flags | bool]]
+
+    def apply(self, rows: Rows, output: Rows, flags: Rows, packed: bool, threads: int) -> bool:
+        result, ok = self.function(rows.reshape(-1, self.input_bits).astype(np.int64))
+        if len(flags):
+            flags[:] = ok
+        output[:] = result.ravel()
+        return True
+
+    def _no_quick_path(self, *arguments: object) -> None:
+        return None
+
+    quick_batch = quick_decode = quick_pauli = quick_word = _no_quick_path
+
+
+#: A function from each row to another row and a flag. Its `quick_` methods take the plain forms of
+#: an argument straight to Rust, and return None for all that needs the checks of this module.
+AnyRowMap: TypeAlias = _core.RowMap | NumpyRowMap
+
+
+def _check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> None:
+    width, size = array.shape[1], (bits + 7) // 8
+    if packed and width != size:
+        hint = "; rows of one value for each bit need bit_packed=False" if width == bits else ""
+        raise ValueError(
+            f"with bit_packed=True, {name} must have {size} columns "
+            f"({bits} bits take {size} bytes); got {width}{hint}"
+        )
+    if not packed and width != bits:
+        hint = f"; {bits} bits packed in {size} bytes need bit_packed=True" if width == size else ""
+        raise ValueError(f"{name} must have {bits} columns; got {width}{hint}")
+    if packed and array.dtype.kind == "b":
+        raise TypeError(f"with bit_packed=True, {name} must hold bytes; got dtype bool")
+
+
+def rows_of(
+    row_map: AnyRowMap,
+    name: str,
+    rows: object,
+    p: int,
+    bit_packed: object,
+    threads: object,
+    out: Out,
+) -> Rows:
+    """Maps a batch whose flags say nothing."""
+    if (quick := row_map.quick_batch(rows, bit_packed, threads, out)) is not None:
+        return quick[0]
+    return apply(row_map, name, rows, p, bit_packed, threads, out, has_flags=False)[0]
+
+
+def apply(
+    row_map: AnyRowMap | _core.RatedRowMap,
+    name: str,
+    rows: object,
+    p: int,
+    bit_packed: object,
+    threads: object,
+    out: Out = None,
+    has_flags: bool = True,
+) -> tuple[Rows, NDArray[Any]]:
+    """Maps a batch, in little memory beyond the result. The flags are bools, or confidences."""
+    packed, count = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
+    if packed and p != 2:
+        raise ValueError(f"bit_packed=True needs p = 2; this code has p = {p}")
+    array = _rows.integers(name, rows, 2)
+    _check_width(name, array, row_map.input_bits, packed)
+    width = (row_map.output_bits + 7) // 8 if packed else row_map.output_bits
+    is_rated = isinstance(row_map, _core.RatedRowMap)
+    result = (len(array), width), np.uint8
+    if has_flags:
+        kind = np.float64 if is_rated else np.bool_
+        output, flags = _rows.outputs(out, result, ((len(array),), kind))
+    else:
+        [output], flags = _rows.outputs(out, result), np.empty(0, np.bool_)
+    raw_flags: Any = flags if is_rated else flags.view(np.uint8)
+    below, step = 256 if packed else p, max(1, _SLAB // array.shape[1])
+    slabs = [slice(first, first + step) for first in range(0, len(array), step)]
+
+    def run(part: Rows, where: slice) -> bool:
+        return row_map.apply(part.ravel(), output[where].ravel(), raw_flags[where], packed, count)
+
+    is_shared = out is not None and any(np.may_share_memory(array, a) for a in (output, flags))
+    if is_shared:
+        # Each slab is copied before it is overwritten. A bad value must not leave half of them so.
+        for slab in slabs:
+            _rows.narrowed(name, array[slab], below, slab.start)
+        if array.__array_interface__ != output.__array_interface__:
+            array = array.copy()
+    is_ready = p == 2 and array.flags.c_contiguous and array.dtype in (np.uint8, np.bool_)
+    if is_ready and not is_shared and run(array.view(np.uint8), slice(None)):
+        return output, flags
+    # The rows need converting, or hold a value other than 0 or 1, which this finds and names.
+    for slab in slabs:
+        part = _rows.narrowed(name, array[slab], below, slab.start)
+        if not run(part.copy() if is_shared else part, slab):
+            raise ValueError(f"{name} changed during the call")
+    return output, flags
+
+
+def apply_one(row_map: AnyRowMap, checked: Rows) -> tuple[Rows, bool]:
+    """Maps one checked row."""
+    output, flag = np.empty(row_map.output_bits, np.uint8), np.empty(1, np.uint8)
+    row_map.apply(checked, output, flag, False, 1)
+    return output, bool(flag[0])
