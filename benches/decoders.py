@@ -1,27 +1,22 @@
 """qcrc's decoders beside general ones, on the same errors."""
 
+import time
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import ldpc
 import numpy as np
 import pymatching
 import qcrc
 from codes import DENSE_60
-from tesseract_decoder import tesseract
-from timing import Comparison, Side
+from tesseract_decoder import make_tesseract_sinter_decoders_dict
+from timing import figure
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
+_BP_OSD = {"bp_method": "ms", "ms_scaling_factor": 0.625, "osd_method": "osd_cs", "osd_order": 10}
+#: A decoder runs until it has failed this often, or for this long. Fewer failures give no rate.
+FAILURES, SECONDS, FEWEST_FAILURES = 1000, 30, 30
 #: From syndrome rows to the observables that a decoder predicts.
 Predict = Callable[[np.ndarray], np.ndarray]
-
-
-def _bp_osd(code: qcrc.StabilizerCode, bit_error_rate: float, **options: object) -> Predict:
-    matrix = np.roll(code.check_matrix, code.n, axis=1)
-    decoder = ldpc.BpOsdDecoder(
-        matrix, error_rate=bit_error_rate, bp_method="ms", ms_scaling_factor=0.625, **options
-    )
-    return lambda rows: code.observables_batch([decoder.decode(row) for row in rows], threads=1)
 
 
 def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
@@ -31,11 +26,8 @@ def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
     decoder = ldpc.BpOsdDecoder(
         np.ascontiguousarray(code.syndrome_batch(columns).T),
         error_rate=p / 3,
-        bp_method="ms",
-        ms_scaling_factor=0.625,
         max_iter=30,
-        osd_method="osd_cs",
-        osd_order=10,
+        **_BP_OSD,
     )
     flips = code.observables_batch(columns)
     return lambda rows: np.array([decoder.decode(row) for row in rows]) @ flips % 2
@@ -43,7 +35,10 @@ def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
 
 def bp_osd_apart(code: qcrc.StabilizerCode, p: float) -> Predict:
     """BP+OSD-CS 10 on the X and Z flips of a CSS code, where Y columns would add short cycles."""
-    return _bp_osd(code, 2 * p / 3, max_iter=code.n, osd_method="osd_cs", osd_order=10)
+    decoder = ldpc.BpOsdDecoder(
+        np.roll(code.check_matrix, code.n, axis=1), error_rate=2 * p / 3, max_iter=code.n, **_BP_OSD
+    )
+    return lambda rows: code.observables_batch([decoder.decode(row) for row in rows], threads=1)
 
 
 def matching(code: qcrc.StabilizerCode, p: float) -> Predict:
@@ -57,78 +52,53 @@ def matching(code: qcrc.StabilizerCode, p: float) -> Predict:
     return graph.decode_batch
 
 
-def _tesseract(code: qcrc.StabilizerCode, **options: int) -> Predict:
-    model = code.memory_circuit(CHANNEL.p).detector_error_model()
-    decoder = tesseract.TesseractConfig(dem=model, **options).compile_decoder()
-    return lambda rows: decoder.decode_batch(rows.astype(bool))
+def tesseract(code: qcrc.StabilizerCode, p: float) -> Predict:
+    """Tesseract with the quicker of the two settings of its authors' paper."""
+    model = code.memory_circuit(p).detector_error_model()
+    preset = make_tesseract_sinter_decoders_dict()["tesseract-short-beam"]
+    decode = preset.compile_decoder_for_dem(dem=model).decode_shots_bit_packed
+
+    def predict(rows: np.ndarray) -> np.ndarray:
+        flips = decode(bit_packed_detection_event_data=np.packbits(rows, 1, "little"))
+        return np.unpackbits(flips, 1, 2 * code.k, "little")
+
+    return predict
 
 
-def _compare(
-    name: str,
-    decoder: qcrc.BurstDecoder | qcrc.MarkovDecoder,
-    errors: np.ndarray,
-    peers: dict[str, tuple[Predict, int]],
-    target: float,
-) -> Iterator[Comparison]:
-    """Each peer comes with the shots that give its failure rate. A tenth of them give its time."""
-    code = decoder.code
-    syndromes = code.syndrome_batch(errors)
-    packed = np.packbits(syndromes, axis=1, bitorder="little")
-    ours = Side(name, partial(decoder.decode_batch, packed, True, 1), len(errors))
-    for peer, (predict, shots) in peers.items():
-        truth, rows = code.observables_batch(errors[:shots]), syndromes[:shots]
-        own = code.observables_batch(decoder.decode_batch(rows)[0])
-        mine, theirs = ((guess != truth).any(axis=1).mean() for guess in (own, predict(rows)))
-        note = f"fails {theirs:.2%} of {shots:,} shots; qcrc {mine:.2%}"
-        yield Comparison(
-            ours,
-            Side(peer, partial(predict, rows[: shots // 10]), shots // 10),
-            "shot",
-            target,
-            note,
-        )
+def _markov(code: qcrc.StabilizerCode, _p: float) -> Predict:
+    decoder = qcrc.MarkovDecoder(code, CHANNEL)
+    return lambda rows: code.observables_batch(decoder.decode_batch(rows, threads=1)[0], threads=1)
 
 
-def trapping() -> Iterator[Comparison]:
-    code, rng, shots = qcrc.search(35, 7), np.random.default_rng(0), 10**6
-    errors = np.zeros((shots, 2, 35), np.uint8)
-    places = (rng.integers(35, size=(shots, 1, 1)) + np.arange(7)) % 35
-    np.put_along_axis(errors, places, rng.integers(2, size=(shots, 2, 7), dtype=np.uint8), axis=2)
-    # The fastest setting that is still BP+OSD; a bit is flipped with probability 3.5 / 35.
-    peers = {
-        "ldpc BP+OSD-0, 5 iterations": (_bp_osd(code, 0.1, max_iter=5, osd_method="osd0"), 20_000)
-    }
-    yield from _compare(
-        "Trapping, searched code, bursts of 7",
-        qcrc.BurstDecoder(code),
-        errors.reshape(shots, 70),
-        peers,
-        100,
-    )
+def _trial(predict: Predict, syndromes: np.ndarray, truth: np.ndarray) -> tuple[int, int, float]:
+    """The shots, failures and seconds of a decoder, on batches that grow."""
+    shots, failures, seconds = 0, 0, 0.0
+    while shots < len(truth) and failures < FAILURES and seconds < SECONDS:
+        part, start = slice(shots, shots + 1 + shots // 2), time.perf_counter()
+        flips = predict(syndromes[part])
+        seconds += time.perf_counter() - start
+        shots, failures = shots + len(flips), failures + (flips != truth[part]).any(axis=1).sum()
+    return shots, failures, seconds
 
 
-def markov() -> Iterator[Comparison]:
-    errors = CHANNEL.sample(35, 200_000, seed=1)
-    paper, searched = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.search(35, 7)
-    # The searched code's checks are dense. Tesseract's default beam of 5 would discard nearly every
-    # path, and a longer queue than this takes it minutes.
-    tesseracts = {
-        "paper's": ("Tesseract", _tesseract(paper), 50_000),
-        "searched": (
-            "Tesseract, beam 20, queue 2000",
-            _tesseract(searched, det_beam=20, pqlimit=2000),
-            600,
+def markov() -> Iterator[list[str]]:
+    yield ["Code", "Decoder", "Infidelity (failures)", "µs a shot", "Times qcrc's"]
+    ours, osd = ("`MarkovDecoder`", _markov), ("BP+OSD-CS 10", bp_osd)
+    for name, code, decoders in [
+        (
+            "[[35,7]] interleaved",
+            qcrc.QuantumCRC.interleaved(5, 1, 7),
+            [ours, osd, ("Tesseract", tesseract)],
         ),
-    }
-    for (name, (label, *peer)), code in zip(tesseracts.items(), (paper, searched), strict=True):
-        peers = {"ldpc BP+OSD-CS 10": (bp_osd(code, CHANNEL.p), 20_000), label: tuple(peer)}
-        yield from _compare(
-            f"`MarkovDecoder`, {name} code", qcrc.MarkovDecoder(code, CHANNEL), errors, peers, 1
-        )
-    yield from _compare(
-        "`MarkovDecoder`, [[60,13]] code",
-        qcrc.MarkovDecoder(DENSE_60, CHANNEL),
-        CHANNEL.sample(60, 200_000, seed=1),
-        {"ldpc BP+OSD-CS 10": (bp_osd(DENSE_60, CHANNEL.p), 5000)},
-        400,
-    )
+        ("[[35,7]] searched", qcrc.search(35, 7), [ours, osd, ("Tesseract", tesseract)]),
+        ("[[60,13]]", DENSE_60, [ours, osd]),
+    ]:
+        errors, times = CHANNEL.sample(code.n, 10**6, seed=1), []
+        syndromes, truth = code.syndrome_batch(errors), code.observables_batch(errors)
+        for label, build in decoders:
+            shots, failures, seconds = _trial(build(code, CHANNEL.p), syndromes, truth)
+            times.append(seconds / shots * 1e6)
+            rate = f"{failures / shots:.2e} ({failures:,})"
+            if failures < FEWEST_FAILURES:
+                rate = f"Too slow to count: {shots:,} shots in {seconds:.0f} s"
+            yield [name, label, rate, figure(times[-1]), figure(times[-1] / times[0])]

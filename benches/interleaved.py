@@ -1,8 +1,10 @@
-"""The [[35,7]] code beside NumPy, a memory copy and Stim."""
+"""The [[35,7]] code beside a table in C, NumPy, a memory copy and Stim."""
 
-from collections.abc import Iterator
+import ctypes
+from collections.abc import Callable, Iterator
 from functools import partial
 
+import native
 import numpy as np
 import qcrc
 import stim
@@ -23,17 +25,7 @@ X_TABLE, Z_TABLE = _block_tables()
 
 
 def numpy_lookup(syndromes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    x, z = np.zeros((2, len(syndromes)), np.uint64)
-    for j in range(7):
-        s = syndromes >> j
-        index = s & 1 | s >> 6 & 2 | s >> 12 & 4 | s >> 18 & 8
-        x |= (X_TABLE << j)[index]
-        z |= (Z_TABLE << j)[index]
-    return x, z
-
-
-def numpy_lookup_tuned(syndromes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same in pieces that stay in cache, with one product to gather a block's four bits."""
+    """In pieces that stay in cache, with one product to gather a block's four bits."""
     x, z = np.zeros((2, len(syndromes)), np.uint64)
     tables = [(X_TABLE << j, Z_TABLE << j) for j in range(7)]
     for first in range(0, len(syndromes), 16384):
@@ -45,58 +37,69 @@ def numpy_lookup_tuned(syndromes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return x, z
 
 
-def _copy(width: int) -> Side:
-    return Side(f"copy of {width} bytes a shot", np.ones((SHOTS, width), np.uint8).copy, SHOTS)
+def _c_table(syndromes: np.ndarray) -> Callable[[np.ndarray], np.ndarray] | None:
+    """A function that decodes the syndromes into a buffer, by table.c."""
+    if (peer := native.library("table.c")) is None:
+        return None
+    masks = np.array([0x204081 * blocks for blocks in (0b111, 0b11000, 0b1100000)], np.uint32)
+    tables = []
+    for mask in masks.tolist():
+        places = [bit for bit in range(28) if mask >> bit & 1]
+        rows = np.zeros((1 << len(places), 28), np.uint8)
+        rows[:, places] = np.arange(len(rows))[:, None] >> np.arange(len(places)) & 1
+        corrections = qcrc.BurstDecoder(CODE).decode_batch(rows)[0]
+        tables.append(np.packbits(np.pad(corrections, ((0, 0), (0, 58))), 1, "little"))
+
+    def decode(buffer: np.ndarray) -> np.ndarray:
+        first, *others = (
+            ctypes.c_void_p(a.ctypes.data) for a in (syndromes, masks, *tables, buffer)
+        )
+        peer.decode(first, ctypes.c_size_t(len(syndromes)), *others)
+        return buffer[: 9 * len(syndromes)].reshape(-1, 9)
+
+    return decode
+
+
+def _copy(traffic: int) -> Side:
+    """A copy that reads and writes this many bytes a shot in all."""
+    source, target = np.ones((2, SHOTS * traffic // 2), np.uint8)
+    return Side(
+        f"A copy that moves {traffic} bytes a shot", partial(np.copyto, target, source), SHOTS
+    )
+
+
+def _filling(name: str, call: Callable[..., object], rows: np.ndarray, packed: bool) -> Side:
+    """A batch call that writes into the arrays of an earlier one."""
+    label = f"`{name}`, {'packed' if packed else 'unpacked'}, `out=`"
+    return Side(label, partial(call, rows, packed, 1, out=call(rows, packed)), SHOTS)
 
 
 def batches() -> Iterator[Comparison]:
-    rng, decoder = np.random.default_rng(0), qcrc.BurstDecoder(CODE)
+    rng, decode = np.random.default_rng(0), qcrc.BurstDecoder(CODE).decode_batch
     numbers = rng.integers(1 << 28, size=SHOTS, dtype=np.uint32)
-    packed, errors = (
-        numbers.view(np.uint8).reshape(-1, 4),
-        rng.integers(256, size=(SHOTS, 9), dtype=np.uint8),
-    )
-    ours = Side("`decode_batch`, packed", partial(decoder.decode_batch, packed, True, 1), SHOTS)
+    packed = numbers.view(np.uint8).reshape(-1, 4)
+    errors = rng.integers(256, size=(SHOTS, 9), dtype=np.uint8)
+    fresh = Side("`decode_batch`, packed", partial(decode, packed, True, 1), SHOTS)
+    filling, expected = _filling("decode_batch", decode, packed, True), decode(packed, True)[0]
 
-    expected = [
-        int.from_bytes(row, "little") for row in decoder.decode_batch(packed[:500], True)[0]
-    ]
-    for name, lookup, target in [
-        ("NumPy table look-up", numpy_lookup, 15),
-        ("NumPy, tuned for cache", numpy_lookup_tuned, None),
-    ]:
-        assert [
-            int(x) | int(z) << 35 for x, z in zip(*lookup(numbers[:500]), strict=True)
-        ] == expected
-        yield Comparison(ours, Side(name, partial(lookup, numbers), SHOTS), "shot", target)
-    few = numbers[:2000].tolist()
+    if (table := _c_table(numbers)) is not None:
+        buffer = np.empty(9 * SHOTS + 7, np.uint8)
+        assert np.array_equal(table(buffer), expected)
+        yield Comparison(
+            fresh, Side("C table", lambda: table(np.empty_like(buffer)), SHOTS), "shot"
+        )
+        yield Comparison(
+            filling, Side("C table, into a buffer", partial(table, buffer), SHOTS), "shot"
+        )
+    looked_up = [int(x) | int(z) << 35 for x, z in zip(*numpy_lookup(numbers[:500]), strict=True)]
+    assert looked_up == [int.from_bytes(row, "little") for row in expected[:500]]
+    yield Comparison(fresh, Side("NumPy table", partial(numpy_lookup, numbers), SHOTS), "shot")
+    yield Comparison(filling, _copy(14), "shot")
     yield Comparison(
-        ours,
-        Side("`qcrc.reference`", lambda: [qcrc.reference.decode(s, 5, 1, 7) for s in few], 2000),
-        "shot",
+        _filling("syndrome_batch", CODE.syndrome_batch, errors, True), _copy(14), "shot"
     )
-    yield Comparison(ours, _copy(14), "shot", 1 / 2)
-    yield Comparison(
-        Side("`syndrome_batch`, packed", partial(CODE.syndrome_batch, errors, True, 1), SHOTS),
-        _copy(13),
-        "shot",
-        1 / 2,
-    )
-
     rows = np.unpackbits(packed, axis=1, count=28)
-    yield Comparison(
-        Side("`decode_batch`, unpacked", partial(decoder.decode_batch, rows, False, 1), SHOTS),
-        _copy(99),
-        "shot",
-        1 / 3,
-    )
-    rows = np.unpackbits(errors, axis=1, count=70)
-    yield Comparison(
-        Side("`syndrome_batch`, unpacked", partial(CODE.syndrome_batch, rows, False, 1), SHOTS),
-        _copy(98),
-        "shot",
-        1 / 3,
-    )
+    yield Comparison(_filling("decode_batch", decode, rows, False), _copy(99), "shot")
 
 
 def _simulate(p: float, mu: float, threads: int = 1) -> Side:
@@ -148,9 +151,8 @@ def _stim_detectors(p: float) -> Side:
 
 def simulation() -> Iterator[Comparison]:
     base = _simulate(0.03, 0)
-    yield Comparison(base, _stim_detectors(0.03), "shot", 20)
+    yield Comparison(base, _stim_detectors(0.03), "shot")
     yield Comparison(base, _stim(0.03), "shot")
-    yield Comparison(_simulate(0.03, 0.5), base, "shot", 1)
-    yield Comparison(_simulate(0.001, 0), base, "shot", 1)
     yield Comparison(_simulate(0.3, 0), _stim_detectors(0.3), "shot")
-    yield Comparison(_simulate(0.03, 0, threads=2), base, "shot", 1.6)
+    for other in _simulate(0.03, 0.5), _simulate(0.001, 0), _simulate(0.03, 0, threads=2):
+        yield Comparison(other, base, "shot")

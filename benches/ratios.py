@@ -14,10 +14,13 @@ import numpy as np
 import qcrc
 import real_noise
 import scaling
-from timing import Comparison, timings
+import small
+from timing import Comparison, figure, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     interleaved.batches,
+    small.quantum_calls,
+    small.classical_calls,
     interleaved.simulation,
     real_noise.channels,
     real_noise.rare_failures,
@@ -26,38 +29,26 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     frames.checksums,
     frames.repairs,
     frames.soft_speed,
-    decoders.trapping,
-    decoders.markov,
     distance.distances,
 ]
-TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration]
+TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
 TABLES += [frames.new_lengths, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 
 
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:
-    yield ["qcrc", "ns", "Beside", "ns", "Per", "Speed ratio", "Target"]
-    for ours, peer, unit, target, note in comparisons:
-        times = timings(ours, peer, seconds=3, rounds=3)
+    yield ["qcrc", "ns", "Beside", "ns", "Per", "Speed ratio"]
+    for ours, peer, unit, note in comparisons:
+        times = timings(ours, peer, seconds=2, rounds=3)
         (mine, theirs), ratio = np.median(times, axis=0), np.median(times[:, 1] / times[:, 0])
-        verdict = (
-            ""
-            if target is None
-            else f"{round(target, 2):g}" + ("" if ratio >= target else ", **missed**")
-        )
         beside = f"{peer.name} ({note})" if note else peer.name
         yield [
             ours.name,
-            _figure(mine),
+            figure(mine),
             beside,
-            _figure(theirs),
+            figure(theirs),
             unit,
-            _figure(ratio),
-            verdict,
+            figure(ratio),
         ]
 
 

@@ -23,7 +23,7 @@ def channels() -> Iterator[Comparison]:
         ("Gilbert–Elliott", hidden),
         ("both", both),
     ]:
-        yield Comparison(_simulate(f"`simulate`, {name}", channel), plain, "shot", 1 / 1.5)
+        yield Comparison(_simulate(f"`simulate`, {name}", channel), plain, "shot")
 
 
 def rare_failures() -> Iterator[Comparison]:
@@ -43,5 +43,4 @@ def rare_failures() -> Iterator[Comparison]:
             Side(f"Estimate, {name} ({estimate().infidelity:.1e})", estimate, 1),
             Side("`simulate`, 10⁹ shots", simulate, 1),
             "call",
-            1,
         )

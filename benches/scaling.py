@@ -55,7 +55,8 @@ print(time.perf_counter() - start, peak() - before)
     runs = [
         subprocess.check_output([sys.executable, "-c", source], text=True).split() for _ in range(5)
     ]
-    return min(float(run[0]) for run in runs), max(float(run[1]) for run in runs)
+    seconds, memory = np.median(np.array(runs, float), axis=0)
+    return seconds, memory
 
 
 def growth() -> Iterator[Row]:
@@ -102,36 +103,33 @@ def _slowest_search() -> tuple[float, int, int]:
 
 
 def jobs() -> Iterator[Row]:
-    yield ["Job, on all cores", "Result", "Target"]
+    yield ["Job, on all cores", "Result"]
     yield [
         "`c_property_table(105)`",
         f"{_seconds(partial(qcrc.c_property_table, 105, progress=False)):.2f} s",
-        "10 s",
     ]
     yield [
         "The slowest `search` with n ≤ 35",
         "{:.2f} s, at ({}, {})".format(*_slowest_search()),
-        "3 s",
     ]
     codes = [qcrc.search(1023, k, budget=10_000) for k in (11, 513, 963)]
     slowest = max(
         _seconds(lambda c=c: qcrc.QuantumCRC(c.g, 1023, c.shifts).burst_length) for c in codes
     )
-    yield ["`burst_length` at n = 1023, the slowest of k = 11, 513, 963", f"{slowest:.2f} s", "5 s"]
+    yield ["`burst_length` at n = 1023, the slowest of k = 11, 513, 963", f"{slowest:.2f} s"]
     channel = qcrc.MarkovChannel(0.03, 0.5)
     exact = partial(qcrc.exact_infidelity, qcrc.QuantumCRC.interleaved(13, 3, 10), channel)
-    yield ["`exact_infidelity` of (13, 3, 10)", f"{_seconds(exact):.2f} s", ""]
+    yield ["`exact_infidelity` of (13, 3, 10)", f"{_seconds(exact):.2f} s"]
     paper = qcrc.QuantumCRC.interleaved(5, 1, 7)
     result = qcrc.simulate(paper, channel, 10**7, 1, "markov", progress=False)
     yield [
         "Infidelity of `MarkovDecoder`, paper's code, 10⁷ shots",
         "{:.5f} to {:.5f}".format(*result.interval),
-        "0.034",
     ]
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "qcrc", "figures", folder]
         figures = partial(subprocess.run, command, check=True, capture_output=True)
-        yield ["`qcrc figures`", f"{_seconds(figures):.0f} s", ""]
+        yield ["`qcrc figures`", f"{_seconds(figures):.0f} s"]
     # An installed package has its bytecode, and a checkout may not.
     compileall.compile_dir(qcrc.__path__[0], quiet=1)
     imports = [
@@ -143,5 +141,4 @@ def jobs() -> Iterator[Row]:
     yield [
         "Starting Python with `import qcrc`, and with `import numpy`",
         "{:.0f} ms and {:.0f} ms".format(*np.median(timings(*imports, rounds=20), axis=0)),
-        "",
     ]

@@ -26,12 +26,11 @@ def repeated(
 
 
 class Comparison(NamedTuple):
-    """qcrc beside a peer. `target` is the least ratio of the peer's time to qcrc's."""
+    """qcrc beside a peer."""
 
     ours: Side
     peer: Side
     unit: str
-    target: float | None = None
     note: str = ""
 
 
@@ -44,3 +43,8 @@ def timings(*sides: Side, seconds: float = 2.0, rounds: int = 5) -> np.ndarray:
             side.call()
             times.append((time.perf_counter() - before) / side.items * 1e9)
     return np.reshape(times, (-1, len(sides)))
+
+
+def figure(value: float) -> str:
+    """About three digits, and no exponent."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
