@@ -174,6 +174,22 @@ mod arm {
     #[repr(transparent)]
     struct One(uint8x16_t);
 
+    // The intrinsics insist on being inlined, which they can be only where PMULL is turned on.
+    #[inline]
+    #[target_feature(enable = "neon,aes")]
+    fn product(a: u64, b: u64) -> u128 {
+        vmull_p64(a, b)
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon,aes")]
+    fn fold(lanes: uint8x16_t, constants: uint8x16_t, next: uint8x16_t) -> uint8x16_t {
+        let (a, b) = (vreinterpretq_p64_u8(lanes), vreinterpretq_p64_u8(constants));
+        let low = vmull_p64(vgetq_lane_p64::<0>(a), vgetq_lane_p64::<0>(b));
+        let high = vmull_high_p64(a, b);
+        veorq_u8(veorq_u8(vreinterpretq_u8_p128(low), next), vreinterpretq_u8_p128(high))
+    }
+
     impl Lanes for One {
         #[inline(always)]
         fn splat(lane: u128) -> Self {
@@ -181,12 +197,8 @@ mod arm {
         }
         #[inline(always)]
         fn fold(self, constants: Self, next: Self) -> Self {
-            let ([a, _], [b, _]): ([u64; 2], [u64; 2]) = (cast(self), cast(constants));
             // SAFETY: the CPU has these instructions; see the top of the file.
-            Self(unsafe {
-                let high = vmull_high_p64(cast(self.0), cast(constants.0));
-                veorq_u8(veorq_u8(cast(vmull_p64(a, b)), next.0), cast(high))
-            })
+            Self(unsafe { fold(self.0, constants.0, next.0) })
         }
         #[inline(always)]
         fn swap_bytes(self) -> Self {
@@ -202,7 +214,7 @@ mod arm {
         #[inline(always)]
         fn mul(a: u64, b: u64) -> u128 {
             // SAFETY: the CPU has this instruction; see the top of the file.
-            unsafe { vmull_p64(a, b) }
+            unsafe { product(a, b) }
         }
     }
 
