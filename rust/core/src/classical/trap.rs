@@ -1,10 +1,23 @@
 //! Error trapping, 64 positions at a time.
 //!
-//! Let `t_i = X^-i s mod g` for a syndrome `s`. Stepping from `t_i` to `t_(i+1)` emits bit `i` of
-//! the power series `s / g`, and the top `r - b` coefficients of `t_i` are zero just when the last
-//! `r - b` bits emitted were. So one product with the stored series `1 / g` gives every step at
-//! once, and a trapped burst shows as a run of zeros. The series starts `r` steps early, from
-//! `X^r s`, so that position 0 has bits before it too.
+//! The plain algorithm divides the syndrome `s` by `X` modulo `g`, again and again: add `g` if the
+//! value is odd, then shift down. After `i` steps it is `t_i = X^-i s mod g`, and that fits in `b` bits
+//! just when a burst at `i` has the syndrome `s`. With `g = X^4 + X^3 + X^2 + 1`, `n = 7` and `b = 2`,
+//! the burst `X^5 + X^4` has `s = 1010`, written with the highest power first:
+//!
+//! ```text
+//! i        0     1     2     3     4
+//! t_i      1010  0101  1100  0110  0011     it fits: the burst is 11 at position 4
+//! odd?     0     1     0     0
+//! ```
+//!
+//! That is one step for each position, and each must wait for the last. But the bits of the row
+//! "odd?" are the power series `s / g`, and the top `r - b` bits of `t_i` are zero just when the last
+//! `r - b` bits of that row were, as the two zeros before step 4 show. So:
+//!
+//! - One carry-less product of `s` with the stored series `1 / g` gives 64 steps at once.
+//! - A few shifts find the runs of zeros in 512 steps. Only at such a run is `t_i` worked out.
+//! - The series starts `r` steps early, from `X^r s`, so that position 0 has bits before it too.
 
 use super::Crc;
 use crate::bits::{self, low_mask, word_at};

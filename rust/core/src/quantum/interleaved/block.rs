@@ -1,8 +1,26 @@
-//! One [[m, 1]] block, bit-sliced: each bit of a vector belongs to a different block.
+//! The syndrome and the burst decoder of one [[m, 1]] block.
 //!
 //! The *word* of an error is `(X^c + X^-c) x + z mod X^m + 1`. The syndrome is the word, or its
 //! complement, whichever ends in 0. A burst in the window `[i, i + b)` shows `x` at `i - c`, `z` at
 //! `i` and `x` again at `i + c`, and leaves the rest of the word constant.
+//!
+//! So the plain algorithm slides along the word, for a place where the two copies of `x` agree and
+//! the rest is constant. With `m = 9` and `c = b = 2`:
+//!
+//! ```text
+//! qubit      0 1 2 3 4 5 6 7 8
+//! error      . . . Y X . . . .     x = 11 and z = 10, in the window at 3
+//! word       0 1 1 1 0 1 1 0 0
+//! window 2   x x z z x x - - -     01 and 01 agree, but the rest is 100
+//! window 3   - x x z z x x - -     11 and 11 agree, and the rest is 000: it fits
+//! ```
+//!
+//! What each trick buys:
+//!
+//! - Each bit of a vector belongs to a different block, and there is no branch, so 512 blocks take
+//!   as long as one. `x[i]` is row `i` of all of them.
+//! - Testing each window in full would take `m^2` steps. `mark_differences` shares the work between
+//!   overlapping windows, which makes it `O(m)` whatever `c` is, with no table.
 
 use crate::simd::Vector;
 

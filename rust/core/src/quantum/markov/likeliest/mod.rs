@@ -1,7 +1,17 @@
 //! The likeliest logical class of a syndrome, for any code on qubits.
 //!
 //! The plain algorithm would add up the probabilities of all the errors with the syndrome, class by
-//! class, and answer with the heaviest class. This decoder does that for the errors it can find:
+//! class, and answer with the heaviest class. Say that these three errors have the syndrome:
+//!
+//! ```text
+//! error   class   probability
+//! e1      A       3e-6          the likeliest error
+//! e2      B       2e-6
+//! e3      B       2e-6          e2 times a stabilizer
+//! ```
+//!
+//! The answer is `e2`, with the confidence 4/7. But there are `2^(n+k)` such errors, so this decoder
+//! does the sum over those that it can find:
 //!
 //! 1. `table.rs` lists the likeliest errors in advance. It answers most shots with one look-up.
 //! 2. `trapping` guesses sets of qubits that hold the error, and solves for it in each. It
@@ -12,7 +22,8 @@
 //! What they find goes into a `pool.rs`. The errors that they would miss have some total probability
 //! `U`, which a survey measures in advance, and about `U / 2^r` of it falls on any one syndrome.
 //! So the confidence is `best class / (all found + U / 2^r)`, and the search can stop as soon as
-//! an error dwarfs the part of `U / 2^r` that more search could find.
+//! an error dwarfs the part of `U / 2^r` that more search could find. If `U / 2^r` is 1e-6 above, the
+//! confidence is 4/8.
 
 mod beliefs;
 mod elimination;

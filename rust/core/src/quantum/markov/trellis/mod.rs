@@ -1,9 +1,21 @@
 //! The likeliest logical class of a whole shot of an interleaved code.
 //!
-//! A shot's class is one class for each block, and the blocks are not independent: they share the
-//! channel's runs. Write `s` for the states of a block's rows (see `helix.rs`), `T` for one step
-//! from a block to the next, and `E[j][c](s)` for the probability that block `j` shows its syndrome
-//! with an error of class `c`. The weight of the classes `c_0, c_1, …` is the sum of
+//! The plain algorithm adds up the probabilities of all `2^(n+k)` errors with the syndrome, class by
+//! class. A shot's class is one class for each block, but the blocks cannot be decoded apart: they
+//! share the channel's runs. In the code with `m = 5` and `k = 2`, take the error `IXXXIIIIII`:
+//!
+//! ```text
+//! block 0, the qubits 0 2 4 6 8    . X . . .
+//! block 1, the qubits 1 3 5 7 9    X X . . .     which has the syndrome of  . . . Z .
+//! ```
+//!
+//! Alone, block 1 would answer with the one `Z`, and fail. But at `μ = 0.5` the single run `XXX` is
+//! likelier than an `X` and a `Z` far apart, so block 0's hit changes block 1's answer.
+//!
+//! A trellis shares that sum between the classes, in time linear in `k`. Write `s` for the states of a
+//! block's rows (see `helix.rs`), `T` for one step from a block to the next, and `E[j][c](s)` for the
+//! probability that block `j` shows its syndrome with an error of class `c`. The weight of the classes
+//! `c_0, c_1, …` is the sum of
 //!
 //! ```text
 //! open · E[0][c_0] · T · E[1][c_1] · T · … · E[k-1][c_(k-1)] · close
@@ -20,6 +32,9 @@
 //! runs the backward pass once, and then takes the likeliest class at each block in turn. No class
 //! of the shot outweighs its own prefix, so if every prefix passed over is lighter than the result,
 //! the result is the best. If not, `beam.rs` follows those prefixes too.
+//!
+//! What each trick buys: `T` is applied one row at a time, for `m 2^m` operations and not `4^m`;
+//! eight boundaries share the lanes of a vector; and `recent.rs` answers the commonest syndromes.
 
 mod beam;
 mod block;
