@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _maps, _progress
+from .. import _checks, _maps
 from .._channel import Channel, MarkovChannel
-from .._errors import BudgetExceededError
 from .._lazy import cached, lazy
 from .._maps import AnyRowMap
 from .._rows import Rows
 from .._value import Value
 from . import circuits, generators, inputs, notation, symplectic
 from .design import check_shifts
-from .engines import Dense, Distance, Engine
+from .distances import Distances
+from .engines import Dense, Engine
 from .generators import Generators, Map, Redundancy
 from .qudits import Qudits
 
@@ -27,11 +27,8 @@ if TYPE_CHECKING:
 
 Pauli: TypeAlias = "str | ArrayLike | stim.PauliString"
 
-#: Word operations: a few seconds.
-DISTANCE_BUDGET = 2 * 10**9
 
-
-class StabilizerCode(Value):
+class StabilizerCode(Distances, Value):
     """An `[[n, k]]` stabilizer code over F_p, from generators that commute.
 
     Generators may be dependent. All are kept, so a syndrome has one value for each. The syndrome of
@@ -215,9 +212,6 @@ class StabilizerCode(Value):
         """A decoder of those syndromes, made to take a value for every generator."""
         return self._redundancy.widened(decoder) if self._redundancy else decoder
 
-    def _operator(self, row: Rows) -> Any:
-        return notation.pauli_text(row) if self.p == 2 else row.copy()
-
     def stabilizers(self) -> list[Any]:
         """The generators: strings, or rows over an odd prime.
 
@@ -248,78 +242,15 @@ class StabilizerCode(Value):
             Two operators that have one syndrome and differ by a logical operator: strings, or rows
             over an odd prime. None exactly when `length <= burst_length`.
 
+        Raises:
+            ValueError: If `length` is negative.
+
         >>> QuantumCRC.interleaved(m=6, c=1, k=1).collision(1)
         ('YIIIII', 'IIIYII')
         """
         length = min(_checks.integer("length", length), self.n)
         pair = self._engine.collision(length) if length else None
         return None if pair is None else (self._operator(pair[0]), self._operator(pair[1]))
-
-    def _distance(self, budget: int, threads: int | None, progress: bool | None) -> Distance:
-        budget, count = min(_checks.integer("budget", budget, 1), 2**63), _checks.threads(threads)
-        with _progress.bar(budget, "operations", progress) as report:
-            return self._engine.distance(budget, count, report)
-
-    def _settled(self, budget: int, threads: int | None, progress: bool | None) -> Distance:
-        found = self._distance(budget, threads, progress)
-        if found.lower < found.upper:
-            raise BudgetExceededError(
-                f"a budget of {budget} gives only a partial answer: the distance lies between "
-                f"{found.lower} and {found.upper}; raise budget, or use distance_bounds()"
-            )
-        return found
-
-    def distance_bounds(
-        self,
-        budget: int = DISTANCE_BUDGET,
-        *,
-        threads: int | None = None,
-        progress: bool | None = None,
-    ) -> tuple[int, int]:
-        """Proved `(lower, upper)` bounds on the distance. The arguments are those of `distance`.
-
-        >>> QuantumCRC(0x133EBB47, n=35, shifts=[2, 5, 7, 10, 12, 14, 15]).distance_bounds(100)
-        (5, 6)
-        """
-        return self._distance(budget, threads, progress)[:2]
-
-    def distance(
-        self,
-        budget: int = DISTANCE_BUDGET,
-        *,
-        threads: int | None = None,
-        progress: bool | None = None,
-    ) -> int:
-        """The least weight of a logical operator.
-
-        Args:
-            budget: About the most word operations to spend. The default takes a few seconds.
-            threads: By default, every core. The result does not depend on it.
-            progress: Whether to show a bar. By default, on a terminal after a second.
-
-        Raises:
-            BudgetExceededError: If `budget` does not settle it. The message has the bounds found.
-
-        >>> QuantumCRC.interleaved(m=5, c=1, k=7).distance()
-        3
-        """
-        return self._settled(budget, threads, progress).upper
-
-    def lightest_logical(
-        self,
-        budget: int = DISTANCE_BUDGET,
-        *,
-        threads: int | None = None,
-        progress: bool | None = None,
-    ) -> Any:
-        """A logical operator whose weight is the distance: a string, or a row over an odd prime.
-
-        The arguments and the error are those of `distance`.
-
-        >>> StabilizerCode(["ZZI", "IZZ"]).lightest_logical().count("Z")
-        1
-        """
-        return self._operator(self._settled(budget, threads, progress).witness)
 
     def syndrome(self, error: Pauli) -> Rows:
         """The syndrome of one operator.
@@ -409,6 +340,10 @@ class StabilizerCode(Value):
 
         It maps X and Z on qubit `n - k + j` to `xs[j]` and `zs[j]` of `logicals()`.
 
+        Raises:
+            ValueError: Over an odd prime, or past 4096 qubits.
+            ImportError: If Stim is not installed.
+
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).encoding_circuit().num_qubits
         5
         """
@@ -422,11 +357,16 @@ class StabilizerCode(Value):
     def memory_circuit(self, p: float | Channel) -> stim.Circuit:
         """A perfect measurement of the generators, independent noise, and a second one.
 
-        `p` is a rate of depolarizing noise, or a channel. Of a channel, the circuit has each
-        qubit's rates of X, Y and Z, and not the correlation between qubits.
-
         Detector `i` is syndrome bit `i`, and the `2k` observables are `xs + zs` of `logicals()`.
         Qubits `n` to `n + k - 1` are noiseless references, which let both be measured.
+
+        Args:
+            p: A rate of depolarizing noise, or a channel. Of a channel, the circuit has each
+                qubit's rates of X, Y and Z, and not the correlation between qubits.
+
+        Raises:
+            ValueError: Over an odd prime, or past 4096 qubits.
+            ImportError: If Stim is not installed.
 
         >>> circuit = QuantumCRC.interleaved(m=5, c=1, k=7).memory_circuit(0.03)
         >>> circuit.num_detectors, circuit.num_observables
