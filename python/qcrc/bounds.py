@@ -15,6 +15,13 @@ def _redundancy(n: int, k: int) -> int:
 def reiger(n: int, k: int) -> int:
     """The longest burst that a classical code can correct: `2b <= n - k`.
 
+    Args:
+        n: The length.
+        k: The dimension.
+
+    Raises:
+        ValueError: Unless `0 <= k <= n`.
+
     >>> reiger(15, 9)
     3
     """
@@ -23,6 +30,13 @@ def reiger(n: int, k: int) -> int:
 
 def singleton(n: int, k: int) -> int:
     """The most random errors that a classical code can correct: `2t <= n - k`.
+
+    Args:
+        n: The length.
+        k: The dimension.
+
+    Raises:
+        ValueError: Unless `0 <= k <= n`.
 
     >>> singleton(23, 12)
     5
@@ -33,6 +47,13 @@ def singleton(n: int, k: int) -> int:
 def quantum_reiger(n: int, k: int) -> int:
     """The longest burst that a quantum code can correct: `4b <= n - k`.
 
+    Args:
+        n: The length.
+        k: The dimension.
+
+    Raises:
+        ValueError: Unless `0 <= k <= n`.
+
     >>> quantum_reiger(35, 7)
     7
     """
@@ -41,6 +62,13 @@ def quantum_reiger(n: int, k: int) -> int:
 
 def quantum_singleton(n: int, k: int) -> int:
     """The most random errors that a quantum code can correct: `4t <= n - k`.
+
+    Args:
+        n: The length.
+        k: The dimension.
+
+    Raises:
+        ValueError: Unless `0 <= k <= n`.
 
     >>> quantum_singleton(5, 1)
     1

@@ -23,6 +23,13 @@ def _natural(name: str, value: int, bits: int | None = None) -> int:
 def remainder(a: int, g: int) -> int:
     """`a mod g`, by long division.
 
+    Args:
+        a: The dividend.
+        g: The divisor.
+
+    Raises:
+        ValueError: If one is negative, or `g` is zero.
+
     >>> remainder(0b10000000, 0b1011)
     1
     """
@@ -42,6 +49,16 @@ def _rotate(a: int, places: int, n: int) -> int:
 
 def syndrome(x: int, z: int, g: int, n: int, shifts: Iterable[int]) -> int:
     """The sum of `(X^j + X^-j) x` over the shifts `j`, plus `z`, modulo `g`.
+
+    Args:
+        x: The X part of the error.
+        z: Its Z part.
+        g: The generator.
+        n: The number of qubits.
+        shifts: The shifts of the code.
+
+    Raises:
+        ValueError: If a part does not fit in `n` bits.
 
     >>> bin(syndrome(x=0b00001, z=0, g=0b11111, n=5, shifts=[1]))
     '0b1101'
@@ -123,6 +140,15 @@ def _decode_block(bits: int, m: int, c: int) -> tuple[int, int] | None:
 def decode(syndrome: int, m: int, c: int, k: int) -> tuple[int, int] | None:
     """The error `(x, z)` that is one short burst in each block, or None if there is none.
 
+    Args:
+        syndrome: `(m - 1) k` bits.
+        m: The qubits in a block.
+        c: The shift of a block.
+        k: The number of blocks.
+
+    Raises:
+        ValueError: Unless `m >= 4c + 1` and the syndrome fits.
+
     >>> decode(0b1101, m=5, c=1, k=1)
     (1, 0)
     """
@@ -159,7 +185,19 @@ def fork_decode(syndrome: int, m: int, c: int, k: int) -> tuple[int, int]:
 
     This is wrong when `m = 4c + 1` and `c >= 2`: flags of two different Xs can be `2c` apart around
     the end of the block. It miscorrects 6 of the 109 bursts for `(m, c) = (9, 2)`, and 62 of the
-    625 for `(13, 3)`. Here it reads `IIIIXXIII` as `XIIZIIZII`:
+    625 for `(13, 3)`. The example reads `IIIIXXIII` as `XIIZIIZII`.
+
+    Args:
+        syndrome: `(m - 1) k` bits.
+        m: The qubits in a block.
+        c: The shift of a block.
+        k: The number of blocks.
+
+    Returns:
+        The error `(x, z)` that the procedure finds.
+
+    Raises:
+        ValueError: Unless `m >= 4c + 1` and the syndrome fits.
 
     >>> s = syndrome(x=0b000110000, z=0, g=0b111111111, n=9, shifts=[2])
     >>> [bin(part) for part in fork_decode(s, m=9, c=2, k=1)]

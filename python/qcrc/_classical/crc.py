@@ -68,6 +68,14 @@ class CRC(Value):
     This is the bare code. A real frame's CRC also has an initial value, a final XOR and an order of
     bits, without which a valid frame looks damaged: for those, use `CRCModel`.
 
+    Args:
+        g: The generator, with its top term, in any form that `Polynomial` takes.
+        n: The length of a word.
+        p: The size of the field, a prime. By default 2, or that of a `Polynomial`.
+
+    Raises:
+        ValueError: Unless `g(0)` is not 0 and `1 <= deg g < n`.
+
     >>> rds = CRC(0x5B9, n=26)
     >>> rds.k, rds.cyclic, rds.burst_length
     (16, False, 5)

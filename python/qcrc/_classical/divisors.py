@@ -50,7 +50,13 @@ def _products(choices: list[list[Polynomial]]) -> Iterator[Polynomial]:
 def divisors(n: int, p: int = 2, *, budget: int = DEFAULT_BUDGET) -> list[Polynomial]:
     """The monic divisors of `X^n - 1` over F_p, from 1 to itself, in ascending order.
 
-    Raises `BudgetExceededError` at once if there are more than `budget`.
+    Args:
+        n: At most 4096.
+        p: The size of the field, a prime.
+        budget: The most divisors to list.
+
+    Raises:
+        BudgetExceededError: At once, if there are more than `budget`.
 
     >>> [str(g) for g in divisors(4)]
     ['1', 'X+1', 'X^2+1', 'X^3+X^2+X+1', 'X^4+1']

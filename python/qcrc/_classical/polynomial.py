@@ -41,8 +41,14 @@ def _digits(number: int, p: int) -> bytes:
 class Polynomial(Value):
     """An immutable polynomial over F_p, with `+`, `-`, `*`, `//`, `%` and `divmod`.
 
-    `value` is a `Polynomial`, a string, or an integer whose digit `i` in base `p` is the
-    coefficient of `X^i`. The top term is included; see `from_crc` for the forms that leave it out.
+    Args:
+        value: A `Polynomial`, a string, or an integer whose digit `i` in base `p` is the
+            coefficient of `X^i`. The top term is included; see `from_crc` for the forms that leave
+            it out.
+        p: The size of the field, a prime. By default 2, or that of `value`.
+
+    Raises:
+        ValueError: For text that is no polynomial, or a degree above 2^24.
 
     >>> g = Polynomial("x^3 + x + 1")
     >>> int(g), str(g), g.degree
@@ -102,8 +108,14 @@ class Polynomial(Value):
     def from_crc(cls, value: int, width: int, form: str = "normal") -> Polynomial:
         """The generator that a CRC catalogue gives as `value`.
 
-        The `"normal"` form leaves out the top term, `"reversed"` is that with its bits mirrored,
-        and `"koopman"` leaves out the constant term instead.
+        Args:
+            value: The number in the catalogue.
+            width: The degree.
+            form: `"normal"` leaves out the top term, `"reversed"` is that with its bits mirrored,
+                and `"koopman"` leaves out the constant term instead.
+
+        Raises:
+            ValueError: If `value` cannot be a generator of that width in that form.
 
         >>> hex(Polynomial.from_crc(0xEDB88320, width=32, form="reversed"))
         '0x104c11db7'

@@ -11,8 +11,16 @@ def c_property_table(
 ) -> list[CRC]:
     """Every binary cyclic code with the c-property, `n <= max_n` and `2 <= deg g <= n - 2`.
 
-    They come in order of `n`, then of `g`. The paper's tables are the rows with odd `n <= 27`.
-    Raises `BudgetExceededError` at once if some `X^n + 1` has more than `budget` divisors.
+    Args:
+        max_n: The greatest length.
+        budget: The most divisors to test for one `n`.
+        progress: Whether to show a bar. By default, on a terminal after a second.
+
+    Returns:
+        The codes in order of `n`, then of `g`. The paper's tables are those with odd `n <= 27`.
+
+    Raises:
+        BudgetExceededError: At once, if some `X^n + 1` has more than `budget` divisors.
 
     >>> [(code.n, code.k, str(code.g)) for code in c_property_table(7)][:2]
     [(6, 2, 'X^4+X^2+1'), (7, 4, 'X^3+X+1')]

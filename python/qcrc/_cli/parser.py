@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from .. import __version__
-from .._quantum.stabilizer import DISTANCE_BUDGET
+from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._simulation.sweep import WORKER_TIMEOUT
 from . import classical, codes, frames, quantum, simulation

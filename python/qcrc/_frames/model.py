@@ -331,8 +331,11 @@ class CRCModel(_core.Frames, Value):
 
         Args:
             frames: A list of frames of any lengths, or a 2-D array with a frame in each row.
-            max_burst, max_bits, patterns, max_risk: As for `repair`.
+            max_burst: As for `repair`.
+            max_bits: As for `repair`.
+            patterns: As for `repair`.
             reliability: One row for each frame, as for `repair`.
+            max_risk: As for `repair`.
             threads: By default every core.
             out: For a 2-D array, a uint8 array of its shape to fill, which may be `frames`, or a
                 tuple of that and one for `ok`.

@@ -158,7 +158,30 @@ class Decoder(Value):
         obs_predictions_b8_out_path: os.PathLike[str],
         tmp_dir: os.PathLike[str],
     ) -> None:
-        """The same through files in Stim's `b8` format, as `sinter.predict_observables` asks."""
+        """Sinter's protocol through files, as `sinter.predict_observables` asks for it.
+
+        Args:
+            num_shots: The shots to read.
+            num_dets: The detectors of a shot.
+            num_obs: Not used: the model gives the observables.
+            dem_path: The detector error model of `code.memory_circuit`.
+            dets_b8_in_path: The detection events, in Stim's `b8` format.
+            obs_predictions_b8_out_path: Where to write the observable flips, in that format.
+            tmp_dir: Not used.
+
+        Raises:
+            ValueError: If the model is not one of this code, or the events end early.
+
+        >>> import sinter
+        >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
+        >>> sinter.predict_observables(
+        ...     dem=code.memory_circuit(0.01).detector_error_model(),
+        ...     dets=np.array([[True, False, True, True]]),
+        ...     decoder="qcrc",
+        ...     custom_decoders={"qcrc": BurstDecoder(code)},
+        ... ).tolist()
+        [[True, True]]
+        """
         dem = _checks.extra("stim", "stim").DetectorErrorModel.from_file(dem_path)
         compiled, width = self.compile_decoder_for_dem(dem=dem), (num_dets + 7) // 8
         with open(dets_b8_in_path, "rb") as file:
@@ -198,8 +221,16 @@ class BurstDecoder(Decoder):
     """Corrects every burst up to the code's proved burst length.
 
     On an interleaved code each block is decoded on its own, so many errors that are not one burst
-    are corrected too, and `ok` means that a short burst explained every block. Gives a
-    `BurstLengthWarning` if the code falls short of its design.
+    are corrected too, and `ok` means that a short burst explained every block.
+
+    Args:
+        code: Any stabilizer code.
+
+    Raises:
+        ValueError: If its tables would take more than 1 GiB.
+
+    Warns:
+        BurstLengthWarning: If the code falls short of its design.
 
     >>> BurstDecoder(QuantumCRC.interleaved(m=5, c=1, k=7))
     BurstDecoder(code=QuantumCRC.interleaved(m=5, c=1, k=7))

@@ -14,8 +14,19 @@ def lookup_table(m: int, c: int, *, budget: int = DEFAULT_BUDGET) -> dict[str, s
     """The paper's table for one block, from each syndrome to its error.
 
     It lists the bursts of at most `c` qubits that have X or Y at position `c - 1` or `m - c - 1`,
-    or Z or Y at `m - 1`. Raises `BudgetExceededError` at once if they could take more than `budget`
-    letters. `BurstDecoder` needs no table.
+    or Z or Y at `m - 1`. `BurstDecoder` needs no table.
+
+    Args:
+        m: The qubits in the block, at least `4c + 1`.
+        c: Its shift, and the length of the bursts.
+        budget: The most letters in the table.
+
+    Returns:
+        A Pauli string for each string of `+` and `-`.
+
+    Raises:
+        BudgetExceededError: At once, if the table could take more than `budget` letters.
+        ValueError: If two of the bursts have one syndrome.
 
     >>> table = lookup_table(m=5, c=1)
     >>> len(table), table["-+--"]

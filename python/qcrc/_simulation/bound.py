@@ -19,6 +19,9 @@ def infidelity_bound(n: int, k: int, channel: MarkovChannel) -> float:
     Returns:
         The bound, to about ten significant digits however small it is.
 
+    Raises:
+        ValueError: For a size past those limits.
+
     >>> f"{infidelity_bound(60, 13, MarkovChannel(0.03, 0.5)):.2e}"
     '9.02e-04'
     """

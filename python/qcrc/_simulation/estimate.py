@@ -10,7 +10,6 @@ import numpy as np
 
 from .. import _checks, _core, _progress
 from .._channel import Channel, checked_channel
-from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from .._value import Value
@@ -168,6 +167,9 @@ def estimate_infidelity(
         The estimate and its interval. Where no failure was seen, the interval starts at 0 and
         `infidelity` is its upper end. That is 0 only if no error that can occur fails.
 
+    Raises:
+        ValueError: For a number out of range, or a decoder that does not fit the code.
+
     Warns:
         DecoderWarning: As `simulate` does, with each failure at its weight.
 
@@ -180,7 +182,7 @@ def estimate_infidelity(
         raise ValueError("precision must be above 0")
     limits = float(precision), _checks.integer("max_shots", max_shots, 1, 2**53)
     seed, threads = _checks.seed(seed), _checks.threads(threads)
-    built = decoder if isinstance(decoder, Decoder) else recipe.build()
+    built = recipe.build(decoder)
     start = time.perf_counter()
     with _progress.bar(100, "%", progress) as report:
         errors = _Errors(channel, code.n, seed, threads)

@@ -64,7 +64,17 @@ def _chances(block: StabilizerCode, shares: Bias) -> tuple[list[float], list[flo
 def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None = None) -> float:
     """The probability that `BurstDecoder` fails, to full relative precision.
 
-    It takes an interleaved code with `m <= 13`, in time linear in `k`, or any code with `n <= 13`.
+    Args:
+        code: An interleaved code with `m <= 13`, which takes time linear in `k`, or any code on
+            qubits with `n <= 13`.
+        channel: The noise.
+        threads: By default, every core.
+
+    Raises:
+        ValueError: For a longer code.
+
+    Warns:
+        BurstLengthWarning: If the code falls short of its design.
 
     >>> f"{exact_infidelity(QuantumCRC.interleaved(5, 1, 7), MarkovChannel(1e-9)):.6e}"
     '7.000000e-17'

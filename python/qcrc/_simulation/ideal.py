@@ -1,4 +1,24 @@
-"""The failure probability of a code that corrects exactly the light errors and the short bursts."""
+"""The failure probability of a code that corrects exactly the light errors and the short bursts.
+
+Call a stretch of hit qubits a *run*, and a stretch of clean ones a *gap*. In the Markov chain an
+error's probability is a product with one factor for each step, so it depends only on its *form*:
+its hits `h`, its runs `r`, and whether each end of the block is clean. For `..XX.X.`:
+
+    (1 - p)            it starts clean
+    begin^2            two steps from clean to hit, with begin = (1 - mu) p
+    end^2              two steps from hit to clean, with end = (1 - mu)(1 - p)
+    (1 - end)^1        h - r steps inside runs
+    (1 - begin)^1      one step inside a gap
+
+The errors of one form differ in how the hits are shared among the runs, and the clean qubits among
+the gaps. Each is a count of compositions: here C(2, 1) * C(3, 2) = 6. Adding up the forms with
+`h <= weight` gives the light errors.
+
+An error is a cyclic burst of `b` when some gap, with the two ends joined, has `n - b` qubits or
+more. If `2b <= n` only one gap can, and `_Chain.bursts` sums over where the burst lies. Otherwise
+`_with_long_gap` counts them within each form. An error that is both light and a burst is counted
+once.
+"""
 
 import decimal
 from collections.abc import Iterator
@@ -96,8 +116,19 @@ class _Chain:
 
 
 def ideal_infidelity(n: int, channel: MarkovChannel, weight: int = 3, burst: int = 7) -> float:
-    """The probability of an error that has more than `weight` hits and is no cyclic burst of at
-    most `burst` qubits. It is the infidelity of a code that corrects just those errors.
+    """The infidelity of a code that corrects just the light errors and the short bursts.
+
+    Args:
+        n: The number of qubits.
+        channel: A `MarkovChannel`.
+        weight: Errors of up to this many hits are corrected.
+        burst: So are cyclic bursts of up to this many qubits.
+
+    Returns:
+        The probability of all other errors, to full relative precision.
+
+    Raises:
+        ValueError: For a `weight` above 200, or a `burst` above 200 and `n / 2`.
 
     >>> f"{ideal_infidelity(35, MarkovChannel(0.03, 0.5), weight=3, burst=7):.6e}"
     '4.709199e-02'

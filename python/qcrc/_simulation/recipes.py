@@ -114,7 +114,10 @@ class Recipe:
             identity = id(decoder)
         return cls(code, type(decoder).__name__, channel, outside=decoder, identity=identity)
 
-    def build(self) -> Simulated:
+    def build(self, given: object = None) -> Simulated:
+        """The decoder. `given` is the argument that this recipe was made of, which may be one."""
+        if isinstance(given, Decoder):
+            return given
         if self.assumed is None:
             return BurstDecoder(self.code)
         if self.budget is not None:

@@ -10,7 +10,6 @@ import tempfile
 from typing import Any, Protocol
 
 from .. import _core
-from .._quantum.decoders import Decoder
 from .batches import Segment
 from .recipes import Recipe
 from .tasks import Batch, Task, run_batch
@@ -37,12 +36,11 @@ class Here:
     """Runs each batch in this process, when it is asked for."""
 
     def __init__(self, decoder: object, seed: int, threads: int) -> None:
-        self._decoder, self._seed, self._threads = decoder, seed, threads
-        self._build = functools.lru_cache(maxsize=1)(Recipe.build)
+        self._seed, self._threads = seed, threads
+        self._build = functools.lru_cache(maxsize=1)(functools.partial(Recipe.build, given=decoder))
 
     def run(self, task: Task, shots: Shots) -> Segment:
-        built = self._decoder if isinstance(self._decoder, Decoder) else self._build(task.recipe)
-        return run_batch(built, task.batch(self._seed, shots, self._threads))
+        return run_batch(self._build(task.recipe), task.batch(self._seed, shots, self._threads))
 
     def close(self) -> None:
         self._build.cache_clear()

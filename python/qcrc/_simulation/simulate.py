@@ -4,7 +4,6 @@ import time
 
 from .. import _checks, _core, _progress
 from .._channel import Channel, checked_channel
-from .._quantum.decoders import Decoder
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
 from .recipes import Recipe, Simulated
@@ -64,6 +63,9 @@ def simulate(
     Returns:
         The counts, with the infidelity over the shots that were kept.
 
+    Raises:
+        ValueError: For a number out of range, or a decoder that does not fit the code.
+
     Warns:
         DecoderWarning: If over half of 20 or more failures were `missed`, except for the burst
             decoder of a `QuantumCRC`.
@@ -76,7 +78,7 @@ def simulate(
     run = Run(code, channel, recipe.name, Limits.checked(shots, max_failures))
     least = recipe.least_confidence(min_confidence)
     seed, threads = _checks.seed(seed), _checks.threads(threads)
-    built = decoder if isinstance(decoder, Decoder) else recipe.build()
+    built = recipe.build(decoder)
     with _progress.bar(run.shots, "shots", progress) as report:
 
         def report_batch(done: int) -> None:
