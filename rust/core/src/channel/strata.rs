@@ -122,8 +122,9 @@ impl Strata {
             letters: (1..4).filter(|letter| channel.shares[letter - 1] > 0.0).collect(),
         };
         let cells = Owed::all(hits).flat_map(|hits| Owed::all(runs).map(move |runs| [hits, runs]));
-        for qubit in (0..n).rev() {
-            for owed in cells.clone() {
+        // A cell depends on the next qubit's, for the same debt and for smaller ones.
+        for owed in cells.clone() {
+            for qubit in (0..n.saturating_sub(Self::least_qubits(owed))).rev() {
                 let value = |was_hit: usize, state: usize| {
                     if qubit + 1 == n {
                         return f64::from(owed.iter().all(|owed| owed.count == 0));
@@ -148,6 +149,14 @@ impl Strata {
     fn index(&self, qubit: usize, [hits, runs]: [Owed; 2]) -> usize {
         let [most_hits, most_runs] = self.most;
         (hits.index(most_hits) * (2 * most_runs + 1) + runs.index(most_runs)) * self.n + qubit
+    }
+
+    /// No fewer qubits can pay what is owed. The cells that have fewer after them stay zero.
+    fn least_qubits([hits, runs]: [Owed; 2]) -> usize {
+        if runs.count > hits.count && !hits.or_more {
+            return usize::MAX;
+        }
+        hits.count.max(runs.count) + runs.count.saturating_sub(1)
     }
 
     /// What is owed after a hit, if one is allowed.
