@@ -304,8 +304,11 @@ def remainder(data: Any, g: PolynomialLike) -> int:
     >>> remainder(b"\\x00\\x01", "X^3+X+1")  # X^8 = X
     2
     """
-    if type(g) is Polynomial and g._p == 2:
-        g = g._value  # type: ignore[assignment]
-    modulus = _recent_modulus(g) if type(g) is int or type(g) is str else _binary_modulus(g)
+    if type(g) is int or type(g) is str:
+        modulus = _recent_modulus(g)
+    elif type(g) is Polynomial and g._p == 2:
+        modulus = _recent_modulus(g._value)
+    else:
+        modulus = _binary_modulus(g)
     buffer = data if type(data) is bytes else _rows.byte_buffer("data", data)
     return 0 if modulus is None else modulus.remainder(buffer)
