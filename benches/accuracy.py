@@ -53,7 +53,7 @@ def sparse_codes() -> Iterator[Row]:
     yield ["Code", "p", "Infidelity (failures)", "µs a shot", "Beside", "Infidelity", "µs a shot"]
     for name, code, p, shots, label, build in [
         ("Surface, distance 9", surface_code(9), 0.05, 10**5, "PyMatching", matching),
-        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.05, 10**5, "BP+OSD-CS 10", bp_osd_apart),
+        ("Bicycle [[144,12,12]]", bicycle(12, 6), 0.05, 4 * 10**5, "BP+OSD-CS 10", bp_osd_apart),
     ]:
         channel = qcrc.MarkovChannel(p)
         errors, decoder = channel.sample(code.n, shots, seed=1), qcrc.MarkovDecoder(code, channel)
@@ -78,7 +78,7 @@ def calibration() -> Iterator[Row]:
         ("[[35,7]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 7), 0.03, 0.5, 4 * 10**6),
         ("[[35,7]] searched", qcrc.search(35, 7), 0.03, 0.5, 4 * 10**6),
         ("[[60,13]]", DENSE_60, 0.03, 0.5, 10**7),
-        ("Surface, distance 9", surface_code(9), 0.07, 0, 10**5),
+        ("Surface, distance 9", surface_code(9), 0.07, 0, 4 * 10**5),
     ]:
         channel = qcrc.MarkovChannel(p, mu)
         errors = channel.sample(code.n, shots, 1, bit_packed=True)

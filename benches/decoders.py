@@ -9,7 +9,7 @@ import pymatching
 import qcrc
 from codes import DENSE_60
 from tesseract_decoder import make_tesseract_sinter_decoders_dict
-from timing import figure
+from timing import duration, figure
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
 _BP_OSD = {"bp_method": "ms", "ms_scaling_factor": 0.625, "osd_method": "osd_cs", "osd_order": 10}
@@ -82,7 +82,7 @@ def _trial(predict: Predict, syndromes: np.ndarray, truth: np.ndarray) -> tuple[
 
 
 def markov() -> Iterator[list[str]]:
-    yield ["Code", "Decoder", "Infidelity (failures)", "µs a shot", "Times qcrc's"]
+    yield ["Code", "Decoder", "Infidelity (failures)", "Time for a shot", "Speed ratio"]
     ours, osd = ("`MarkovDecoder`", _markov), ("BP+OSD-CS 10", bp_osd)
     for name, code, decoders in [
         (
@@ -98,7 +98,7 @@ def markov() -> Iterator[list[str]]:
         for label, build in decoders:
             shots, failures, seconds = _trial(build(code, CHANNEL.p), syndromes, truth)
             times.append(seconds / shots * 1e6)
-            rate = f"{failures / shots:.2e} ({failures:,})"
+            rate, ratio = f"{failures / shots:.2e} ({failures:,})", figure(times[-1] / times[0])
             if failures < FEWEST_FAILURES:
-                rate = f"Too slow to count: {shots:,} shots in {seconds:.0f} s"
-            yield [name, label, rate, figure(times[-1]), figure(times[-1] / times[0])]
+                rate, ratio = f"Too slow to count: {shots:,} shots in {seconds:.0f} s", ""
+            yield [name, label, rate, duration(1e3 * times[-1]), ratio]

@@ -12,7 +12,7 @@ import fastcrc
 import numpy as np
 import qcrc
 from isal import isal_zlib
-from timing import Comparison, Side, repeated
+from timing import Comparison, Side, duration, repeated
 from zlib_ng import zlib_ng
 
 ZIP = qcrc.CRCModel("CRC-32")
@@ -64,15 +64,15 @@ def repairs() -> Iterator[Comparison]:
 
 
 def new_lengths() -> Iterator[list[str]]:
-    yield ["CRC", "Bytes", "First `repair`, µs", "Later ones, µs", "Ratio"]
+    yield ["CRC", "Bytes", "First `repair`", "Later ones", "Ratio"]
     for name, size in itertools.product(["CRC-32", "CRC-64/XZ"], [14, 300, 1500]):
         frame = _one_bit_wrong(qcrc.CRCModel(name), size)
         calls = [partial(qcrc.CRCModel(name).repair, frame) for _ in range(31)]
         times = [
             (timeit.timeit(call, number=1), timeit.timeit(call, number=50) / 50) for call in calls
         ]
-        first, later = np.median(times, axis=0) * 1e6
-        yield [name, str(size), f"{first:.3g}", f"{later:.3g}", f"{first / later:.1f}"]
+        first, later = np.median(times, axis=0) * 1e9
+        yield [name, str(size), duration(first), duration(later), f"{first / later:.1f}"]
 
 
 def _received(decibels: float, words: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ import qcrc
 import real_noise
 import scaling
 import small
-from timing import Comparison, figure, timings
+from timing import Comparison, duration, figure, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     interleaved.batches,
@@ -37,19 +37,11 @@ TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupt
 
 
 def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:
-    yield ["qcrc", "ns", "Beside", "ns", "Per", "Speed ratio"]
-    for ours, peer, unit, note in comparisons:
+    yield ["qcrc", "Time", "Beside", "Time", "Per", "Speed ratio"]
+    for ours, peer, unit in comparisons:
         times = timings(ours, peer, seconds=2, rounds=3)
         (mine, theirs), ratio = np.median(times, axis=0), np.median(times[:, 1] / times[:, 0])
-        beside = f"{peer.name} ({note})" if note else peer.name
-        yield [
-            ours.name,
-            figure(mine),
-            beside,
-            figure(theirs),
-            unit,
-            figure(ratio),
-        ]
+        yield [ours.name, duration(mine), peer.name, duration(theirs), unit, figure(ratio)]
 
 
 def main(names: list[str]) -> None:

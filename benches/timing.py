@@ -31,7 +31,6 @@ class Comparison(NamedTuple):
     ours: Side
     peer: Side
     unit: str
-    note: str = ""
 
 
 def timings(*sides: Side, seconds: float = 2.0, rounds: int = 5) -> np.ndarray:
@@ -48,3 +47,11 @@ def timings(*sides: Side, seconds: float = 2.0, rounds: int = 5) -> np.ndarray:
 def figure(value: float) -> str:
     """About three digits, and no exponent."""
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def duration(nanoseconds: float) -> str:
+    """A time in the unit that suits it."""
+    for unit, size in ("s", 1e9), ("ms", 1e6), ("µs", 1e3):
+        if nanoseconds >= size:
+            return f"{figure(nanoseconds / size)} {unit}"
+    return f"{figure(nanoseconds)} ns"
