@@ -1,5 +1,6 @@
 """Every example in the docstrings and the manual runs, and prints what it shows."""
 
+import dataclasses
 import doctest
 import importlib
 import inspect
@@ -40,18 +41,56 @@ def test_docstrings():
     assert (failures, tries > 60) == (0, True)
 
 
-def test_every_public_name_has_an_example_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+def members(value):
+    """The public names of a module or a class."""
+    if inspect.ismodule(value):
+        return value.__all__
+    if not inspect.isclass(value) or issubclass(value, BaseException):
+        return []
+    fields = (
+        [field.name for field in dataclasses.fields(value)]
+        if dataclasses.is_dataclass(value)
+        else []
+    )
+    return sorted(
+        name for name in {*dir(value), *fields} - set(dir(tuple)) if not name.startswith("_")
+    )
+
+
+def test_every_public_name_is_in_the_reference():
+    # A name counts where it stands whole in a span of code, and a member in its owner's section.
+    sections = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split("\n## ")
+    words = [set(re.findall(r"\w+", " ".join(re.findall("`(.*?)`", text)))) for text in sections]
     for name, value in PUBLIC.items():
-        assert name in reference
-        if inspect.ismodule(value):
-            assert all(">>>" in getattr(value, member).__doc__ for member in value.__all__)
-            continue
-        assert ">>>" in value.__doc__, name
-        if inspect.isclass(value) and not issubclass(value, BaseException):
-            own = set(dir(value)) - set(dir(tuple))
-            members = [member for member in own if not member.startswith("_")]
-            assert [member for member in members if member not in reference] == []
+        assert any({name, *members(value)} <= section for section in words), name
+
+
+def callables():
+    for name, value in PUBLIC.items():
+        if not inspect.ismodule(value):
+            yield name, value
+        for member in members(value):
+            found = getattr(value, member, None)
+            if callable(found):
+                yield f"{name}.{member}", found
+
+
+CALLABLES = dict(callables())
+
+
+@pytest.mark.parametrize("value", list(CALLABLES.values()), ids=list(CALLABLES))
+def test_every_call_documents_its_parameters_and_errors_beside_an_example(value):
+    text = inspect.getdoc(value)
+    assert ">>>" in text
+    # Records document their fields, and exceptions take a message.
+    if dataclasses.is_dataclass(value) or (
+        inspect.isclass(value) and issubclass(value, tuple | BaseException)
+    ):
+        return
+    parameters = [name for name in inspect.signature(value).parameters if name != "self"]
+    section = text.partition("Args:\n")[2].partition("\n\n")[0]
+    assert re.findall(r"^    (\w+):", section, re.M) == parameters
+    assert "Raises:" in text or not parameters
 
 
 def blocks(page, language):
@@ -91,5 +130,10 @@ def test_shell_examples(page, tmp_path):
 
 def test_links():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        text = page.read_text(encoding="utf-8")
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+                assert anchor in [title.lower().replace(" ", "-") for title in titles], anchor
