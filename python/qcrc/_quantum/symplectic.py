@@ -57,6 +57,8 @@ def standard_form(matrix: Rows, p: int) -> StandardForm:
     free = np.concatenate([qubits, n + qubits])
     logicals, pure_errors = np.zeros((len(free), 2 * n), np.uint8), np.zeros_like(matrix)
     logicals[np.arange(len(free)), free] = 1
-    logicals[:, solved] = _fields.negated(reduced[:, np.argsort(order)[free]].T, p)
+    # The default sort uses AVX2 gathers, and returns a wrong order in containers under QEMU 7.2.
+    columns = np.argsort(order, kind="stable")
+    logicals[:, solved] = _fields.negated(reduced[:, columns[free]].T, p)
     pure_errors[:, solved] = reduced[:, 2 * n :].T
     return StandardForm(logicals, pure_errors)
