@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import qcrc
 from helpers import DATA, FIVE_QUBIT, PAPER, SEARCHED, python, unix_only
-from qcrc import _checks, _progress
+from qcrc import _checks, _progress, _rows
 
 SET_UP = """
 import os, signal, sys, threading, time
@@ -108,6 +108,17 @@ def test_writing_to_the_input_during_a_batch_harms_only_the_answers():
     finally:
         stop.set()
         thread.join()
+
+
+def test_a_bad_value_that_vanishes_during_its_check_is_a_value_error():
+    class Overwritten(np.ndarray):
+        def max(self):
+            largest = np.asarray(self).max()
+            self.fill(0)
+            return largest
+
+    with pytest.raises(ValueError, match="words changed during the call"):
+        _rows.narrowed("words", np.array([[0, 2]]).view(Overwritten), 2)
 
 
 class Notebook(io.StringIO):

@@ -57,7 +57,12 @@ def integers(name: str, value: object, dimensions: int) -> NDArray[Any]:
 def narrowed(name: str, array: NDArray[Any], below: int, first_row: int = 0) -> Rows:
     """The array as contiguous uint8, once every value is known to lie in `0..below - 1`."""
     if array.size and not 0 <= int(array.min()) <= int(array.max()) < below:
-        place = np.argwhere((array < 0) | (array > below - 1))[0]
+        # Another thread may be writing to the array, so the message is made from a copy.
+        array = array.copy()
+        is_bad = (array < 0) | (array > below - 1)
+        if not is_bad.any():
+            raise ValueError(f"{name} changed during the call")
+        place = np.argwhere(is_bad)[0]
         index = ", ".join(map(str, [place[0] + first_row, *place[1:]]))
         wanted = "0 or 1" if below == 2 else f"a value from 0 to {below - 1}"
         raise ValueError(f"{name}[{index}] is {array[tuple(place)]}; expected {wanted}")
@@ -83,8 +88,9 @@ def reals(name: str, value: object) -> NDArray[np.float64]:
     if array.dtype.kind not in "iuf" and array.size:
         raise TypeError(f"{name} must hold real numbers; got dtype {array.dtype}")
     numbers = np.asarray(array, np.float64, order="C")
-    if np.isnan(numbers).any():
-        place = ", ".join(map(str, np.argwhere(np.isnan(numbers))[0]))
+    is_nan = np.isnan(numbers)
+    if is_nan.any():
+        place = ", ".join(map(str, np.argwhere(is_nan)[0]))
         raise ValueError(f"{name}[{place}] is not a number")
     return numbers
 
