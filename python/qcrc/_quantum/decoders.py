@@ -90,7 +90,7 @@ class Decoder(Value):
                     "no error has this syndrome: its values for dependent generators disagree"
                 )
             raise UncorrectableError(f"the syndrome does not come from {self._sought}")
-        return self._code._operator(correction)
+        return notation.pauli_result(correction, self._code.p)
 
     def decode_batch(
         self,

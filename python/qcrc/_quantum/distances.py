@@ -4,7 +4,6 @@ from typing import Any
 
 from .. import _checks, _progress
 from .._errors import BudgetExceededError
-from .._rows import Rows
 from . import notation
 from .engines import Distance, Engine
 
@@ -14,10 +13,6 @@ DISTANCE_BUDGET = 2 * 10**9
 
 class Distances:
     _engine: Engine
-
-    def _operator(self, row: Rows) -> Any:
-        """An operator as results give it: a string, or a row over an odd prime."""
-        return notation.pauli_text(row) if self._engine.p == 2 else row.copy()
 
     def _distance(self, budget: int, threads: int | None, progress: bool | None) -> Distance:
         budget, count = min(_checks.integer("budget", budget, 1), 2**63), _checks.threads(threads)
@@ -97,4 +92,5 @@ class Distances:
         >>> StabilizerCode(["ZZI", "IZZ"]).lightest_logical().count("Z")
         1
         """
-        return self._operator(self._settled(budget, threads, progress).witness)
+        witness = self._settled(budget, threads, progress).witness
+        return notation.pauli_result(witness, self._engine.p)

@@ -84,6 +84,11 @@ def pauli_text(row: Rows) -> str:
     return PAULIS.symbols(join_letters(row)).tobytes().decode()
 
 
+def pauli_result(row: Rows, p: int) -> Any:
+    """An operator as results give it: a string, or a row over an odd prime."""
+    return pauli_text(row) if p == 2 else row.copy()
+
+
 def syndrome_text(row: Rows) -> str:
     return SIGNS.symbols(row).tobytes().decode()
 

@@ -218,7 +218,7 @@ class StabilizerCode(Distances, Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).stabilizers()
         ['YZIZY', 'IXZZX', 'ZZXIX', 'ZIZYY']
         """
-        operators = [self._operator(row) for row in self.check_matrix]
+        operators = [notation.pauli_result(row, self.p) for row in self.check_matrix]
         for index in self._negative:
             operators[index] = "-" + operators[index]
         return operators
@@ -229,7 +229,7 @@ class StabilizerCode(Distances, Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).logicals()
         (['ZIIZX'], ['ZZZZZ'])
         """
-        operators = [self._operator(row) for row in self._engine.logicals()]
+        operators = [notation.pauli_result(row, self.p) for row in self._engine.logicals()]
         return operators[: self.k], operators[self.k :]
 
     def collision(self, length: int) -> tuple[Any, Any] | None:
@@ -250,7 +250,9 @@ class StabilizerCode(Distances, Value):
         """
         length = min(_checks.integer("length", length), self.n)
         pair = self._engine.collision(length) if length else None
-        return None if pair is None else (self._operator(pair[0]), self._operator(pair[1]))
+        if pair is None:
+            return None
+        return notation.pauli_result(pair[0], self.p), notation.pauli_result(pair[1], self.p)
 
     def syndrome(self, error: Pauli) -> Rows:
         """The syndrome of one operator.
