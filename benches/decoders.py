@@ -97,8 +97,8 @@ def markov() -> Iterator[list[str]]:
         syndromes, truth = code.syndrome_batch(errors), code.observables_batch(errors)
         for label, build in decoders:
             shots, failures, seconds = _trial(build(code, CHANNEL.p), syndromes, truth)
-            times.append(seconds / shots * 1e6)
+            times.append(seconds / shots * 1e9)
             rate, ratio = f"{failures / shots:.2e} ({failures:,})", figure(times[-1] / times[0])
             if failures < FEWEST_FAILURES:
                 rate, ratio = f"Too slow to count: {shots:,} shots in {seconds:.0f} s", ""
-            yield [name, label, rate, duration(1e3 * times[-1]), ratio]
+            yield [name, label, rate, duration(times[-1]), ratio]
