@@ -17,7 +17,8 @@ with atheris.instrument_imports(include=["qcrc"]):
     import qcrc
     from qcrc._cli import frames
     from qcrc._quantum import loading
-    from qcrc._simulation import results, rows
+    from qcrc._sweeps.store import file as results
+    from qcrc._sweeps.store import rows
 
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
 DECODER = qcrc.BurstDecoder(FIVE)

@@ -6,7 +6,7 @@ from helpers import PAPER
 from hypothesis import settings
 from qcrc import _core
 from qcrc._cli import main
-from qcrc._simulation import tasks
+from qcrc._sweeps import tasks
 
 IS_ARM = platform.machine().lower() in ("aarch64", "arm64")
 

@@ -23,7 +23,7 @@ from helpers import (
     unix_only,
 )
 from qcrc._cli import files
-from qcrc._simulation.exhibits import gf4_stand_in, good_codes, standard_code
+from qcrc._figures.exhibits import gf4_stand_in, good_codes, standard_code
 
 FIVE = ["--interleaved", "5,1,1"]
 RDS = ["--g", "0x5b9", "--n", "26"]

@@ -15,7 +15,7 @@ import distributed
 import pytest
 import qcrc
 from helpers import unix_only
-from qcrc._simulation import cluster
+from qcrc._sweeps import cluster
 from sweeps import LONG, reported, run, stored, wait_for_rows
 
 MANUAL = (Path(__file__).parents[1] / "docs" / "sweeps.md").read_text(encoding="utf-8")
@@ -143,7 +143,7 @@ def test_passing_failures_under_the_clients_executor(machines, monkeypatch):
     machines.wait_for_workers(1)
 
     def fail_once():
-        from qcrc._simulation import worker
+        from qcrc._sweeps import worker
 
         def failing(*_, original=worker.run_batch):
             worker.run_batch = original

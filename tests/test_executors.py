@@ -10,7 +10,8 @@ import pytest
 import qcrc
 from helpers import PAPER, SEARCHED
 from qcrc import MarkovChannel, sweep
-from qcrc._simulation import batches, worker
+from qcrc._simulation import batches
+from qcrc._sweeps import worker
 from sweeps import CHANNELS, run
 
 

@@ -38,7 +38,7 @@ from qcrc import (
     StabilizerCode,
     simulate,
 )
-from qcrc._simulation.exhibits import standard_code
+from qcrc._figures.exhibits import standard_code
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
 

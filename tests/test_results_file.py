@@ -16,7 +16,9 @@ import qcrc
 import sinter
 from helpers import PAPER, python, unix_only
 from qcrc import sweep
-from qcrc._simulation import locking, results, tasks
+from qcrc._sweeps import tasks
+from qcrc._sweeps.store import file as results
+from qcrc._sweeps.store import locking
 from sweeps import CHANNELS, counts, run, stored
 
 

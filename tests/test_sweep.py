@@ -11,7 +11,7 @@ import qcrc
 import sinter
 from helpers import DATA, FIVE_QUBIT, PAPER, QCRC
 from qcrc import MarkovChannel, sweep
-from qcrc._simulation import tasks
+from qcrc._sweeps import tasks
 from sweeps import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_for_rows
 
 

@@ -8,28 +8,28 @@ After S. Ball and R. Vilar, *Classical and quantum cyclic redundancy check codes
 'IIIIIIYXXIIIIIIIII'
 """
 
-from . import _core, bounds, reference
+from . import _core, _moved, bounds, reference  # noqa: F401
 from ._channel import GilbertElliottChannel, MarkovChannel
 from ._classical.crc import CRC
 from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
+from ._decoders.base import BurstDecoder, MarkovDecoder
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
+from ._exact.bound import infidelity_bound
+from ._exact.exact import exact_infidelity
+from ._exact.ideal import ideal_infidelity
 from ._frames.model import CRCModel, Repair
 from ._quantum.crc import QuantumCRC, SearchReport
-from ._quantum.decoders import BurstDecoder, MarkovDecoder
 from ._quantum.lookup import lookup_table
 from ._quantum.search import search
 from ._quantum.stabilizer import StabilizerCode
 from ._simd import simd_level
-from ._simulation.bound import infidelity_bound
 from ._simulation.estimate import InfidelityEstimate, estimate_infidelity
-from ._simulation.exact import exact_infidelity
-from ._simulation.ideal import ideal_infidelity
 from ._simulation.result import SimulationResult
 from ._simulation.simulate import simulate
-from ._simulation.stored import StoredPoint, read_results
-from ._simulation.sweep import sweep
+from ._sweeps.store.points import StoredPoint, read_results
+from ._sweeps.sweep import sweep
 
 __version__ = _core.VERSION
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from .. import __version__
 from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
-from .._simulation.sweep import WORKER_TIMEOUT
+from .._sweeps.sweep import WORKER_TIMEOUT
 from . import classical, codes, frames, quantum, simulation
 
 _FORMATS = ("text", "01", "b8")

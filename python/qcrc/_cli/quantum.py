@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._quantum.decoders import BurstDecoder, Decoder, MarkovDecoder
+from .._decoders.base import BurstDecoder, Decoder, MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from . import files, report

@@ -10,10 +10,10 @@ from typing import Any
 
 from .. import _checks
 from .._channel import Channel
-from .._simulation import curves, plots
+from .._figures import curves, plots
 from .._simulation.estimate import InfidelityEstimate, estimate_infidelity
 from .._simulation.result import SimulationResult, Z
-from .._simulation.sweep import stream_sweep
+from .._sweeps.sweep import stream_sweep
 from . import report
 from .codes import read_code
 from .noise import read_channels
@@ -27,7 +27,7 @@ _MARKOV_ROW = "{:24} {:>9} {:>13}"
 def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     if address is None:
         return contextlib.nullcontext()
-    from .._simulation.cluster import connected
+    from .._sweeps.cluster import connected
 
     return connected(address)
 

@@ -1,1 +1,1 @@
-"""Stabilizer codes and their decoders."""
+"""Quantum codes."""

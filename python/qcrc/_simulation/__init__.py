@@ -1,1 +1,1 @@
-"""Failure rates: sampled, exact, swept and plotted."""
+"""Failure rates by sampling."""

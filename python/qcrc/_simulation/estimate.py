@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import _checks, _core, _progress
 from .._channel import Channel, checked_channel
+from .._decoders.recipes import Recipe, Simulated
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from .._value import Value
-from .recipes import Recipe, Simulated
 from .result import warn_if_missed
 from .strata import Floats, Job, Tally
 

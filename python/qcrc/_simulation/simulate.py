@@ -4,9 +4,9 @@ import time
 
 from .. import _checks, _core, _progress
 from .._channel import Channel, checked_channel
+from .._decoders.recipes import Recipe, Simulated
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
-from .recipes import Recipe, Simulated
 from .result import SimulationResult
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import _checks, _core
 from .._channel import Channel
-from .._quantum.decoders import MARKOV_BUDGET, BurstDecoder, Counts, Decoder, MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
+from .base import MARKOV_BUDGET, BurstDecoder, Counts, Decoder, MarkovDecoder
 
 if TYPE_CHECKING:
     from .._progress import Report

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, TypeVar
 from .. import _checks, _progress
 from .._channel import Channel
 from .._quantum.stabilizer import StabilizerCode
-from .batches import Limits, Segment
-from .result import SimulationResult
+from .._simulation.batches import Limits, Segment
+from .._simulation.result import SimulationResult
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .results import ResultsFile
-    from .rows import Rows
     from .runners import Runner
+    from .store.file import ResultsFile
+    from .store.rows import Rows
     from .tasks import Task
 
 T = TypeVar("T")
@@ -112,8 +112,8 @@ def stream_sweep(
 ) -> Iterator[SimulationResult]:
     """`sweep`, yielding each result as soon as it is known."""
     # These bring in csv, json and threading, which `import qcrc` should not pay for.
-    from .results import ResultsFile
     from .runners import refuse_unguarded_import
+    from .store.file import ResultsFile
     from .tasks import Task
 
     if executor is not None:

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._quantum.stabilizer import StabilizerCode
+from .._quantum.symplectic import check_length
 from .._rows import Rows
-from .stabilizer import StabilizerCode
-from .symplectic import check_length
 
 if TYPE_CHECKING:
     import stim
 
-    from .decoders import Decoder
+    from .base import Decoder
 
 
 def _symptoms(code: StabilizerCode) -> set[bytes]:

@@ -6,8 +6,8 @@ import socket
 import threading
 
 from .. import _core
-from .batches import Segment
-from .recipes import Recipe
+from .._decoders.recipes import Recipe
+from .._simulation.batches import Segment
 from .tasks import Batch, run_batch
 
 #: Batches arrive task by task, so a worker needs only its latest decoders.

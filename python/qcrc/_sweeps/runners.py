@@ -10,8 +10,8 @@ import tempfile
 from typing import Any, Protocol
 
 from .. import _core
-from .batches import Segment
-from .recipes import Recipe
+from .._decoders.recipes import Recipe
+from .._simulation.batches import Segment
 from .tasks import Batch, Task, run_batch
 from .worker import run_on_worker
 

@@ -14,13 +14,13 @@ from .._channel import Channel, checked_channel
 from .._errors import BurstLengthWarning, UncorrectableError
 from .._maps import AnyRowMap
 from .._progress import Report
+from .._quantum import notation
+from .._quantum.crc import QuantumCRC
+from .._quantum.engines import Dense, Interleaved
+from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
 from .._value import Value
-from . import notation
-from .crc import QuantumCRC
-from .detectors import CompiledDecoder, check_model
-from .engines import Dense, Interleaved
-from .stabilizer import StabilizerCode
+from .in_sinter import CompiledDecoder, check_model
 
 if TYPE_CHECKING:
     import stim

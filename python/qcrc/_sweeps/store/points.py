@@ -5,8 +5,8 @@ import warnings
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._value import restore
-from .batches import NO_SHOTS
+from ..._simulation.batches import NO_SHOTS
+from ..._value import restore
 
 if TYPE_CHECKING:
     from .rows import Point
@@ -79,7 +79,7 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
     >>> [(point.metadata["mu"], point.shots) for point in points]
     [(0.0, 100000), (1.0, 100000)]
     """
-    from .results import read
+    from .file import read
 
     rows = read(path)
     if rows.unknown:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .. import _checks, _fields
 from .._channel import Bias, Channel, checked_channel
+from .._decoders.base import warn_if_short
 from .._maps import apply
 from .._quantum.crc import QuantumCRC
-from .._quantum.decoders import warn_if_short
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 

@@ -12,9 +12,9 @@ import numpy as np
 from .. import _core
 from .._channel import Channel
 from .._progress import Report
-from .._quantum.decoders import Counts
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
+from .base import Counts
 
 #: Shots in one call of the decoder. Some set themselves up again for each.
 _SHOTS = 1 << 13

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._channel import Channel
+from .._decoders.recipes import Recipe, Simulated
 from .._progress import Report
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
-from .batches import Limits, Run, Segment
-from .recipes import Recipe, Simulated
-from .rows import canonical, digest
-from .simulate import count_failures
+from .._simulation.batches import Limits, Run, Segment
+from .._simulation.simulate import count_failures
+from .store.rows import canonical, digest
 
 
 def _describe(code: StabilizerCode) -> str:

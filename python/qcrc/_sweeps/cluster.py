@@ -12,7 +12,7 @@ from concurrent import futures
 from typing import Any, TypeVar
 
 from .. import _checks, _core
-from .batches import Segment
+from .._simulation.batches import Segment
 from .runners import worker_arguments
 from .tasks import Batch
 

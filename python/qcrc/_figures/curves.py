@@ -10,13 +10,13 @@ import numpy as np
 from .. import _progress
 from .._channel import MarkovChannel
 from .._errors import BurstLengthWarning, DecoderWarning
+from .._exact.bound import infidelity_bound
+from .._exact.exact import exact_infidelity
+from .._exact.ideal import ideal_infidelity
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
-from .bound import infidelity_bound
-from .estimate import estimate_infidelity
-from .exact import exact_infidelity
+from .._simulation.estimate import estimate_infidelity
 from .exhibits import K, N, gf4_stand_in, good_codes, standard_code
-from .ideal import ideal_infidelity
 
 #: The abilities that the paper states, as (weight, burst length).
 IDEALS = {"ideal_standard": (3, 0), "ideal_burst_6": (3, 6), "ideal_burst_7": (3, 7)}

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from .batches import Segment
+from ..._simulation.batches import Segment
 
 #: Format 2 has the columns of format 1. It marks rows whose counts release 0.1 would not give.
 FORMATS = (1, 2)

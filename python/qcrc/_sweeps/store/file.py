@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import _text
+from ... import _text
+from ..._simulation.batches import Segment
 from . import locking
-from .batches import Segment
 from .rows import HEADER, Rows, canonical, digest
 
 #: A file up to this size is compared with what it held at every access. A larger one is compared

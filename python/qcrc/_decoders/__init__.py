@@ -1,0 +1,1 @@
+"""The decoders, and how a simulation or sinter runs them."""

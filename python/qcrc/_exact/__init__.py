@@ -1,0 +1,1 @@
+"""Failure rates that need no sampling."""

@@ -1,0 +1,1 @@
+"""Grids of simulations, and the executors that run them."""
