@@ -52,7 +52,7 @@ ratios: $(VENV)/built $(VENV)/extra-bench  ## Every figure in docs/performance.m
 	PYTHONPATH=tests $(BIN)/python benches/ratios.py
 
 codes: $(VENV)/built
-	$(BIN)/python docs/best_codes.py
+	$(BIN)/python tools/best_codes.py
 
 clean:
 	rm -rf $(VENV) target dist python/qcrc/_core.*.so

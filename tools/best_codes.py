@@ -1,4 +1,4 @@
-"""Writes best-codes.csv and best-codes.md beside this file. `make codes` runs it."""
+"""Writes docs/best-codes.csv and docs/best-codes.md. `make codes` runs it."""
 
 import csv
 import sys
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import qcrc
 import second_distance
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parents[1] / "docs"
 MAX_N = 63
 BUDGETS = {"burst": 1 << 18, "distance": 1 << 16}
 #: The page shows these lengths whole.
@@ -43,7 +43,7 @@ is at least the best known.
 
 These codes have a greater distance than this copy of the tables gives. That claims no record: the
 live tables may be higher. Each row marked as confirmed was checked by
-[a second method](second_distance.py) that shares no code with qcrc. It verifies a lightest logical
+[a second method](../tools/second_distance.py) that shares no code with qcrc. It verifies a lightest logical
 operator from the code's definition, and meets in the middle on syndromes to show that none is lighter.
 
 {above}
