@@ -19,7 +19,7 @@ from qcrc import sweep
 from qcrc._sweeps import tasks
 from qcrc._sweeps.store import file as results
 from qcrc._sweeps.store import locking
-from sweeps import CHANNELS, counts, run, stored
+from sweeping import CHANNELS, counts, run, stored
 
 
 def resaved(text, order=slice(None), **dialect):

@@ -16,9 +16,9 @@ import pytest
 import qcrc
 from helpers import unix_only
 from qcrc._sweeps import cluster
-from sweeps import LONG, reported, run, stored, wait_for_rows
+from sweeping import LONG, reported, run, stored, wait_for_rows
 
-MANUAL = (Path(__file__).parents[1] / "docs" / "sweeps.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text(encoding="utf-8")
 COMMANDS = dict(re.findall(r"^dask (scheduler|worker)(.*?)#", MANUAL, re.M))
 SHORT = ["simulate", "--interleaved", "5,1,7", "--p", "0.03", "--shots", "1e5", "--scheduler"]
 

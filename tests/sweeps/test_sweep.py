@@ -12,7 +12,7 @@ import sinter
 from helpers import DATA, FIVE_QUBIT, PAPER, QCRC
 from qcrc import MarkovChannel, sweep
 from qcrc._sweeps import tasks
-from sweeps import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_for_rows
+from sweeping import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_for_rows
 
 
 def test_a_sweep_is_simulate_for_each_code_and_channel(path):

@@ -16,14 +16,11 @@ from helpers import (
     PAPER,
     QCRC,
     linux_only,
-    pauli_rows,
     python,
-    rank,
     table,
     unix_only,
 )
 from qcrc._cli import files
-from qcrc._figures.exhibits import gf4_stand_in, good_codes, standard_code
 
 FIVE = ["--interleaved", "5,1,1"]
 RDS = ["--g", "0x5b9", "--n", "26"]
@@ -197,45 +194,6 @@ def test_tables_and_search(cli):
     ]
     assert json.loads(cli("search", 35, 7, "--json")[1])["distance"] == 6
     assert "partial, a sample" in cli("search", 35, 7, "--budget", 100)[1]
-
-
-def test_figures(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(qcrc.MarkovDecoder, "__init__", small_budget(qcrc.MarkovDecoder.__init__))
-    status, out, _ = cli("figures", tmp_path / "new", "--shots", 2000)
-    assert (status, len(out.split())) == (0, 12)
-    assert (tmp_path / "new/infidelity_vs_p_mu0.pdf").read_bytes().startswith(b"%PDF")
-    assert (tmp_path / "new/infidelity_vs_p_mu05.png").read_bytes().startswith(b"\x89PNG")
-    with open(tmp_path / "new/infidelity_vs_mu.csv", encoding="utf-8") as file:
-        middle = {
-            row["curve"]: float(row["infidelity"])
-            for row in csv.DictReader(file)
-            if row["mu"] == "0.5"
-        }
-    assert len(middle) == 9
-    assert middle["bound"] < middle["markov_standard"] < middle["markov_paper"]
-    assert (middle["burst_paper"], middle["ideal_burst_6"]) == pytest.approx(
-        (4.2755976e-2, 5.203539e-2)
-    )
-
-
-def test_the_codes_of_the_figures():
-    standard = standard_code()
-    assert (standard.n, standard.k, standard.distance(), standard.burst_length) == (35, 7, 8, 4)
-    assert good_codes()[35] == qcrc.search(35, 7)
-    assert all(5 * code.k == code.n == n for n, code in good_codes().items())
-
-
-def small_budget(build):
-    return lambda self, code, channel, budget: build(self, code, channel, 10_000)
-
-
-def test_the_stand_in_is_the_stored_code():
-    stored = pauli_rows((DATA / "gf4_cyclic_35_7.txt").read_text(encoding="utf-8").split())
-    assert (
-        rank(np.vstack([stored, gf4_stand_in().check_matrix]))
-        == 28
-        == len(gf4_stand_in().check_matrix)
-    )
 
 
 @pytest.mark.parametrize("reading", ["01", "b8"])

@@ -12,7 +12,7 @@ from helpers import PAPER, SEARCHED
 from qcrc import MarkovChannel, sweep
 from qcrc._simulation import batches
 from qcrc._sweeps import worker
-from sweeps import CHANNELS, run
+from sweeping import CHANNELS, run
 
 
 def test_any_executor_gives_the_same_results():
