@@ -3,11 +3,9 @@
 #![no_main]
 
 use qcrc_core::channel::{Job, Sampler, Strata, sphere_bound};
+use qcrc_core::decoders::{Corrections, LikeliestDecoder, TrellisDecoder, WindowDecoder};
 use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{
-    self, Corrections, Goal, Interleaved, LikeliestDecoder, Stabilizer, TrellisDecoder,
-    WindowDecoder,
-};
+use qcrc_core::quantum::{self, Goal, Interleaved, Stabilizer};
 use qcrc_core::{Control, Result, bits};
 use qcrc_fuzz::{channel, cycled, exercise, start};
 use std::sync::Arc;

@@ -39,7 +39,7 @@ mod _core {
     #[pymodule_export]
     const MAX_SEARCH_QUBITS: usize = qcrc_core::quantum::MAX_SEARCH_QUBITS;
     #[pymodule_export]
-    const MAX_MARKOV_BUDGET: usize = qcrc_core::quantum::MAX_BUDGET;
+    const MAX_MARKOV_BUDGET: usize = qcrc_core::decoders::MAX_BUDGET;
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]

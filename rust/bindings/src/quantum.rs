@@ -6,8 +6,9 @@ use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
+use qcrc_core::decoders::{LikeliestDecoder, TrellisDecoder, WindowDecoder};
 use qcrc_core::gf2::{LinearMap, Matrix};
-use qcrc_core::quantum::{self, Goal, LikeliestDecoder, TrellisDecoder, WindowDecoder};
+use qcrc_core::quantum::{self, Goal};
 use std::sync::Arc;
 
 #[pyclass(frozen, module = "qcrc._core")]

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 use qcrc_core::Error;
 use qcrc_core::batch;
-use qcrc_core::quantum::{self, Confidences, Corrections, Widened};
+use qcrc_core::decoders::{self, Confidences, Corrections, Widened};
 use std::sync::Arc;
 
 /// A Python class cannot be generic, so this writes one for a type of flag.
@@ -94,7 +94,7 @@ row_map_class!(RowMap, u8, {
 row_map_class!(RatedRowMap, f64, {});
 
 #[pyclass(frozen, module = "qcrc._core")]
-pub struct RatingDecoder(pub Arc<dyn quantum::RatingDecoder>);
+pub struct RatingDecoder(pub Arc<dyn decoders::RatingDecoder>);
 
 #[pymethods]
 impl RatingDecoder {

@@ -4,8 +4,8 @@ use crate::row_map::RowMap;
 use crate::run::{Progress, raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
+use qcrc_core::channel;
 use qcrc_core::simulate::{self, Counts};
-use qcrc_core::{channel, quantum};
 
 #[pyclass(frozen, module = "qcrc._core")]
 pub struct Channel(pub channel::Channel);
@@ -37,7 +37,7 @@ impl Channel {
         threads: usize,
     ) -> PyResult<f64> {
         run(py, threads, None, |control| {
-            quantum::failure_probability(&fails, &holds, blocks, &self.0, control)
+            channel::failure_probability(&fails, &holds, blocks, &self.0, control)
         })
     }
 }

@@ -22,6 +22,7 @@ pub mod bits;
 pub mod channel;
 pub mod classical;
 mod control;
+pub mod decoders;
 mod error;
 pub mod frames;
 pub mod gf2;

@@ -5,11 +5,10 @@ use proptest::test_runner::RngSeed;
 use qcrc_core::batch::{self, RowMap};
 use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
+use qcrc_core::decoders::{Corrections, LikeliestDecoder, RatingDecoder, TrellisDecoder};
 use qcrc_core::frames::{Model, Parameters};
 use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{
-    Corrections, Interleaved, LikeliestDecoder, RatingDecoder, Stabilizer, TrellisDecoder,
-};
+use qcrc_core::quantum::{Interleaved, Stabilizer};
 use qcrc_core::simd::{self, Level};
 use qcrc_core::simulate::Experiment;
 use qcrc_core::{Control, Error};

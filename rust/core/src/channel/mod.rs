@@ -6,6 +6,8 @@
 mod alias;
 mod bound;
 mod cursor;
+mod exact;
+pub(crate) mod helix;
 mod hidden;
 mod jumps;
 mod likelihood;
@@ -16,6 +18,7 @@ mod strata;
 use crate::Result;
 use crate::error::ensure;
 pub use bound::sphere_bound;
+pub use exact::failure_probability;
 pub(crate) use likelihood::{Ceiling, Likelihood};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Hit, Stream};

@@ -2,15 +2,10 @@
 
 mod general;
 mod interleaved;
-mod markov;
 mod search;
 
-pub use general::{Distance, MAX_DENSE_QUBITS, Stabilizer, Widened, WindowDecoder};
+pub use general::{Distance, MAX_DENSE_QUBITS, Stabilizer};
 pub use interleaved::{Interleaved, InterleavedMap};
-pub use markov::{
-    Confidences, Corrections, LikeliestDecoder, MAX_BUDGET, RatingDecoder, TrellisDecoder,
-    failure_probability,
-};
 pub use search::{Found, Goal, MAX_SEARCH_QUBITS, search};
 
 /// The most qubits of any code or channel.

@@ -5,8 +5,6 @@
 
 mod burst;
 mod distance;
-mod widened;
-mod windows;
 
 use crate::error::ensure;
 use crate::gf2::{Echelon, LinearMap, Matrix};
@@ -14,22 +12,20 @@ use crate::{Control, Result, bits};
 pub(super) use burst::WindowTest;
 pub use distance::Distance;
 pub(super) use distance::Normalizer;
-pub use widened::Widened;
-pub use windows::WindowDecoder;
 
 /// The most qubits of a code with no structure to use.
 pub const MAX_DENSE_QUBITS: usize = 4096;
 
 pub struct Stabilizer {
-    pub(super) n: usize,
-    pub(super) r: usize,
+    pub(crate) n: usize,
+    pub(crate) r: usize,
     /// The generators and then the logical operators, as Pauli rows.
-    pub(super) operators: Matrix,
+    pub(crate) operators: Matrix,
     /// Row `q` is the signature of X on qubit `q`, and row `n + q` that of Z.
-    pub(super) signatures: Matrix,
+    pub(crate) signatures: Matrix,
     /// The least rotation of the qubits that maps the stabilizer to itself: 1 in a cyclic code,
     /// and `n` in one with no such symmetry.
-    pub(super) period: usize,
+    pub(crate) period: usize,
 }
 
 impl Stabilizer {
@@ -74,7 +70,7 @@ impl Stabilizer {
     }
 
     /// Syndromes to some operator that has them, made of Z alone where that is possible.
-    pub(super) fn pure_errors(&self, control: &Control) -> Result<LinearMap> {
+    pub(crate) fn pure_errors(&self, control: &Control) -> Result<LinearMap> {
         let (n, r) = (self.n, self.r);
         let mut echelon = Echelon::new(r, 2 * n, r)?;
         for bit in (n..2 * n).chain(0..n) {
@@ -92,7 +88,13 @@ impl Stabilizer {
     }
 
     /// A row for `echelon`: the first `width` bits of a signature, and a 1 at `tag`.
-    fn tagged(&self, echelon: &Echelon, bit: usize, width: usize, tag: usize) -> Vec<u64> {
+    pub(crate) fn tagged(
+        &self,
+        echelon: &Echelon,
+        bit: usize,
+        width: usize,
+        tag: usize,
+    ) -> Vec<u64> {
         let mut row = vec![0; echelon.stride()];
         bits::xor_range(&mut row, 0, self.signatures.row(bit), 0, width);
         bits::flip(&mut row, tag);

@@ -20,9 +20,9 @@ use tile::Operation;
 /// The code with `g = 1 + X^k + … + X^((m-1)k)` and the shift `ck`.
 #[derive(Debug, Clone, Copy)]
 pub struct Interleaved {
-    pub(super) m: usize,
-    pub(super) c: usize,
-    pub(super) k: usize,
+    pub(crate) m: usize,
+    pub(crate) c: usize,
+    pub(crate) k: usize,
 }
 
 impl Interleaved {

@@ -7,8 +7,8 @@
 //!
 //! The beliefs only order the qubits, so no answer depends on their being right.
 
-use super::operators::Operators;
 use crate::channel::Channel;
+use crate::decoders::operators::Operators;
 
 /// No check is ever surer than this, so that it can be outvoted.
 const SUREST: f64 = 1.0 - 1e-6;

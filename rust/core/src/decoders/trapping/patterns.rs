@@ -1,7 +1,7 @@
 //! Learns what traps should look like, from which of them catch the survey's errors.
 
 use super::trap::{Pattern, uniform};
-use crate::quantum::markov::likeliest::operators::Operators;
+use crate::decoders::operators::Operators;
 use libm::{exp, log};
 use rand_xoshiro::SplitMix64;
 

@@ -10,36 +10,36 @@ use crate::channel::Channel;
 use crate::simd::{Vector, no_gathers};
 use bytemuck::{Pod, Zeroable};
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// One probability for each boundary of a pass.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub(super) struct Mass<V>(V);
+pub(crate) struct Mass<V>(V);
 
 impl<V: Vector> Mass<V> {
     #[inline(always)]
-    pub(super) fn all(value: f64) -> Self {
+    pub(crate) fn all(value: f64) -> Self {
         Self(V::splat(value.to_bits()))
     }
 
     #[inline(always)]
-    pub(super) fn scaled(self, factor: f64) -> Self {
+    pub(crate) fn scaled(self, factor: f64) -> Self {
         self.times(Self::all(factor))
     }
 
     #[inline(always)]
-    pub(super) fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         Self(self.0.float_plus(other.0))
     }
 
     #[inline(always)]
-    pub(super) fn times(self, other: Self) -> Self {
+    pub(crate) fn times(self, other: Self) -> Self {
         Self(self.0.float_times(other.0))
     }
 
     #[inline(always)]
-    pub(super) fn sum(self) -> f64 {
+    pub(crate) fn sum(self) -> f64 {
         no_gathers();
         let [a, b, c, d, e, f, g, h]: [f64; LANES] = bytemuck::cast(self);
         ((a + e) + (c + g)) + ((b + f) + (d + h))
@@ -53,7 +53,7 @@ impl<V: Vector> Mass<V> {
 
 /// Multiplies by the Kronecker power of `matrix[from][to]`, two rows of the block at a time.
 #[inline(always)]
-pub(super) fn step<V: Vector>(states: &mut [Mass<V>], matrix: [[f64; 2]; 2]) {
+pub(crate) fn step<V: Vector>(states: &mut [Mass<V>], matrix: [[f64; 2]; 2]) {
     #[inline(always)]
     fn pair<V: Vector>(clean: Mass<V>, hit: Mass<V>, matrix: [[f64; 2]; 2]) -> (Mass<V>, Mass<V>) {
         (
@@ -85,7 +85,7 @@ pub(super) fn step<V: Vector>(states: &mut [Mass<V>], matrix: [[f64; 2]; 2]) {
 
 /// The states of the first block, given each boundary.
 #[inline(always)]
-pub(super) fn open<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
+pub(crate) fn open<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
     states.fill(Mass::all(0.0));
     for (lane, &boundary) in boundaries.iter().enumerate() {
         states[2 * boundary].set(lane, channel.start[0]);
@@ -95,7 +95,7 @@ pub(super) fn open<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundar
 
 /// For each state of the last block, the probability that it leads to each boundary.
 #[inline(always)]
-pub(super) fn close<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
+pub(crate) fn close<V: Vector>(states: &mut [Mass<V>], channel: &Channel, boundaries: &[usize]) {
     let rows = states.len().ilog2();
     states[0] = Mass::all(1.0);
     for row in 0..rows {

@@ -4,11 +4,11 @@
 //! has the syndrome of some operator in the trap, and together they make a *dependence*: an operator
 //! of zero syndrome. Multiplying a solution by one gives another solution.
 
-use super::operators::Operators;
+use crate::decoders::operators::Operators;
 use crate::gf2::Solver;
 use crate::{Result, bits, memory, simd};
 
-pub(super) struct Elimination {
+pub(crate) struct Elimination {
     solver: Solver,
     /// A syndrome, and then an operator.
     row: Vec<u64>,
@@ -18,7 +18,7 @@ pub(super) struct Elimination {
 }
 
 impl Elimination {
-    pub(super) fn new(operators: &Operators) -> Result<Self> {
+    pub(crate) fn new(operators: &Operators) -> Result<Self> {
         let solver = Solver::new(operators.r, operators.length())?;
         // At most 3n - r dependences arise.
         let most = (3 * operators.n - operators.r) * operators.length();
@@ -31,7 +31,7 @@ impl Elimination {
     }
 
     /// `order` has two places of each qubit.
-    pub(super) fn run(&mut self, operators: &Operators, order: impl Iterator<Item = usize>) {
+    pub(crate) fn run(&mut self, operators: &Operators, order: impl Iterator<Item = usize>) {
         let Self { solver, row, dependences, firsts } = self;
         let head = solver.head();
         solver.clear();
@@ -60,7 +60,7 @@ impl Elimination {
     }
 
     /// Fills `operator` with the solution in the trap.
-    pub(super) fn solve(&mut self, syndrome: &[u64], operator: &mut [u64]) {
+    pub(crate) fn solve(&mut self, syndrome: &[u64], operator: &mut [u64]) {
         let head = self.solver.head();
         self.row[..head].copy_from_slice(syndrome);
         self.row[head..].fill(0);
@@ -68,7 +68,7 @@ impl Elimination {
         operator.copy_from_slice(&self.row[head..]);
     }
 
-    pub(super) fn dependences(&self) -> std::slice::ChunksExact<'_, u64> {
+    pub(crate) fn dependences(&self) -> std::slice::ChunksExact<'_, u64> {
         self.dependences.chunks_exact(self.row.len() - self.solver.head())
     }
 }

@@ -13,7 +13,7 @@
 //! likelier than an `X` and a `Z` far apart, so block 0's hit changes block 1's answer.
 //!
 //! A trellis shares that sum between the classes, in time linear in `k`. Write `s` for the states of a
-//! block's rows (see `helix.rs`), `T` for one step from a block to the next, and `E[j][c](s)` for the
+//! block's rows (see `channel/helix.rs`), `T` for one step from a block to the next, and `E[j][c](s)` for the
 //! probability that block `j` shows its syndrome with an error of class `c`. The weight of the classes
 //! `c_0, c_1, …` is the sum of
 //!

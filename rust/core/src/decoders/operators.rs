@@ -27,7 +27,7 @@ impl Digest {
     }
 }
 
-pub(super) struct Operators {
+pub(crate) struct Operators {
     pub n: usize,
     pub r: usize,
     pub channel: Channel,

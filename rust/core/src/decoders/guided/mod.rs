@@ -12,13 +12,16 @@
 //! At the end, the leading classes are each filled in with their likeliest errors' neighbours, to
 //! the same depth, so that their masses can be compared.
 
-use super::beliefs::{Beliefs, Checks};
-use super::elimination::Elimination;
-use super::light::Light;
+mod beliefs;
+mod light;
+
 use super::operators::Operators;
+use super::ordered_statistics::Elimination;
 use super::pool::Pool;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory, simd};
+use beliefs::{Beliefs, Checks};
+use light::Light;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 

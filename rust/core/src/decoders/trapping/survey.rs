@@ -6,8 +6,8 @@
 
 use super::trap::uniform;
 use crate::channel::{Channel, Likelihood, Sampler};
-use crate::quantum::markov::likeliest::operators::Operators;
-use crate::quantum::markov::likeliest::pool::log_sum;
+use crate::decoders::operators::Operators;
+use crate::decoders::pool::log_sum;
 use crate::{Control, Result, memory};
 use libm::{exp, log, pow};
 use rand_xoshiro::SplitMix64;

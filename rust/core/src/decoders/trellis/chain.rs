@@ -4,7 +4,7 @@
 //! boundaries. Messages are rescaled at every block, since only ratios within one are used.
 
 use super::TrellisDecoder;
-use crate::quantum::markov::helix::{self, LANES, Mass};
+use crate::channel::helix::{self, LANES, Mass};
 use crate::simd::{Aligned, Vector};
 use crate::{Control, Result, memory};
 

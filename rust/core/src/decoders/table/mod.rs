@@ -1,8 +1,10 @@
 //! The answers for the syndromes of the likeliest errors.
 
-use super::list::{List, Node};
+mod list;
+
 use super::operators::{Digest, Operators};
 use crate::{Control, Result, memory, sort};
+use list::{List, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// The budget that one listed error takes, unless every error can be listed. A longer list would

@@ -6,11 +6,11 @@
 //! just when window 0 explains `X^-i s mod g`, so it keeps one solver. Other codes keep one for each
 //! window.
 
-use super::Stabilizer;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, with_width};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
+use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};

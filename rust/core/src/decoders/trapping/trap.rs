@@ -1,8 +1,8 @@
 //! One trap: `r` letters on qubits whose syndromes span all others, and the inverse of that matrix.
 
+use crate::decoders::operators::Operators;
 use crate::error::ensure;
 use crate::gf2::{Matrix, Solver};
-use crate::quantum::markov::likeliest::operators::Operators;
 use crate::{Control, Result, bits};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::Rng;

@@ -12,7 +12,7 @@ use super::trap::{SLOTS, Trap};
 use crate::Result;
 use crate::bits;
 use crate::channel::Ceiling;
-use crate::quantum::markov::likeliest::operators::Operators;
+use crate::decoders::operators::Operators;
 use crate::simd::{Aligned, Vector};
 
 pub(super) const MAX_TRAPS: usize = 64;

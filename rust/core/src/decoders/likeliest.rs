@@ -13,10 +13,10 @@
 //! The answer is `e2`, with the confidence 4/7. But there are `2^(n+k)` such errors, so this decoder
 //! does the sum over those that it can find:
 //!
-//! 1. `table.rs` lists the likeliest errors in advance. It answers most shots with one look-up.
+//! 1. `table` lists the likeliest errors in advance. It answers most shots with one look-up.
 //! 2. `trapping` guesses sets of qubits that hold the error, and solves for it in each. It
 //!    serves dense codes, in which the errors of one syndrome are as good as unrelated.
-//! 3. `guided.rs` serves codes with light stabilizers or logical operators, in which one likely
+//! 3. `guided` serves codes with light stabilizers or logical operators, in which one likely
 //!    error has likely neighbours. It chooses its sets from the syndrome, and visits the neighbours.
 //!
 //! What they find goes into a `pool.rs`. The errors that they would miss have some total probability
@@ -25,29 +25,19 @@
 //! an error dwarfs the part of `U / 2^r` that more search could find. If `U / 2^r` is 1e-6 above, the
 //! confidence is 4/8.
 
-mod beliefs;
-mod elimination;
-mod guided;
-mod light;
-mod list;
-mod operators;
-mod pool;
-mod table;
-mod trapping;
-
+use super::guided::{self, Guided, Shot};
+use super::operators::Operators;
+use super::pool::Pool;
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use super::table::Table;
+use super::trapping::{self, TO_DECIDE, TO_RATE, Trapping};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::gf2::LinearMap;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits};
-use guided::{Guided, Shot};
-use operators::Operators;
-use pool::Pool;
 use std::sync::Arc;
-use table::Table;
-use trapping::{TO_DECIDE, TO_RATE, Trapping};
 
 pub struct LikeliestDecoder {
     operators: Operators,

@@ -1,9 +1,9 @@
 //! Finds a code's *light* operators: stabilizers and logical operators of a weight at which a random
 //! code of the same size would have less than one.
 
-use super::elimination::Elimination;
-use super::operators::Operators;
-use super::trapping::below;
+use crate::decoders::operators::Operators;
+use crate::decoders::ordered_statistics::Elimination;
+use crate::decoders::trapping::below;
 use crate::gf2::Solver;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory};

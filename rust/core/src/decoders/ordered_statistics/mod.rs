@@ -1,0 +1,5 @@
+//! Ordered statistics.
+
+mod elimination;
+
+pub(super) use elimination::Elimination;
