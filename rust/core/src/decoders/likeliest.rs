@@ -19,50 +19,42 @@
 //! 3. `guided` serves codes with light stabilizers or logical operators, in which one likely
 //!    error has likely neighbours. It chooses its sets from the syndrome, and visits the neighbours.
 //!
-//! What they find goes into a `pool.rs`. The errors that they would miss have some total probability
-//! `U`, which a survey measures in advance, and about `U / 2^r` of it falls on any one syndrome.
-//! So the confidence is `best class / (all found + U / 2^r)`, and the search can stop as soon as
-//! an error dwarfs the part of `U / 2^r` that more search could find. If `U / 2^r` is 1e-6 above, the
-//! confidence is 4/8.
+//! A [`Strategy`] says which of these run, and in what order. What they find goes into a `pool.rs`.
+//! The errors that they would miss have some total probability `U`, which a survey measures in
+//! advance, and about `U / 2^r` of it falls on any one syndrome. So the confidence is
+//! `best class / (all found + U / 2^r)`, and the search can stop as soon as an error dwarfs the
+//! part of `U / 2^r` that more search could find. If `U / 2^r` is 1e-6 above, the confidence is
+//! 4/8.
 
-use super::guided::{self, Guided, Shot};
-use super::operators::Operators;
-use super::pool::Pool;
+use super::guided::{self, Guided};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
-use super::table::Table;
-use super::trapping::{self, TO_DECIDE, TO_RATE, Trapping};
+use super::table::{Entry, Table};
+use super::trapping::{self, Margins, TO_DECIDE, TO_RATE, Trapping};
+use super::{ChannelScorer, Geometry, Scorer, Shot};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
 use crate::error::ensure;
-use crate::gf2::LinearMap;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits};
 use std::sync::Arc;
 
+/// Which searches follow the table. The code decides that once, as the decoder is built.
+enum Strategy {
+    /// The code looks like a random one, so traps find the answer and its rivals.
+    Dense,
+    /// The code has a few light operators. Traps find an error, and the guided search its neighbours.
+    Light(Guided),
+    /// Most checks are light. Their beliefs lead the guided search, and a few traps back it up.
+    Sparse(Guided),
+}
+
 pub struct LikeliestDecoder {
-    operators: Operators,
-    /// Syndromes to some Pauli row that has them.
-    pure_errors: LinearMap,
+    geometry: Geometry,
+    scorer: ChannelScorer,
     bursts: Option<Arc<dyn RowMap>>,
     table: Table,
     trapping: Trapping,
-    guided: Option<Guided>,
-}
-
-type Stage = fn(&Guided, Shot, &mut guided::Memory) -> Result<()>;
-
-/// One thread's memory.
-struct Memory<'a> {
-    control: &'a Control<'a>,
-    pool: Pool,
-    operator: Vec<u64>,
-    /// A Pauli row, and a syndrome.
-    row: Vec<u64>,
-    syndrome: Vec<u64>,
-    bursts: Option<Worker<'a>>,
-    trapping: trapping::Memory,
-    /// Made on first use, since it is large.
-    guided: Option<guided::Memory>,
+    strategy: Strategy,
 }
 
 impl LikeliestDecoder {
@@ -76,152 +68,205 @@ impl LikeliestDecoder {
         control: &Control,
     ) -> Result<Self> {
         ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
-        ensure!(
-            bursts
-                .iter()
-                .map(|map| map.shape())
-                .all(|s| (s.input, s.output) == (code.r, 2 * code.n)),
-            "the burst decoder belongs to another code"
-        );
-        let operators = Operators::new(code, channel.softened())?;
-        let pure_errors = code.pure_errors(control)?;
-        let table = Table::new(&operators, budget, control)?;
-        let guided = if table.has_every_error() {
-            None
-        } else {
-            Guided::new(code, &operators, budget, control)?
+        let fits = |shape: Shape| (shape.input, shape.output) == (code.r, 2 * code.n);
+        ensure!(bursts.iter().all(|map| fits(map.shape())), "the burst decoder is of another code");
+        let (geometry, scorer) =
+            (Geometry::new(code, control)?, ChannelScorer::new(channel, code.n));
+        let table = Table::new(&geometry, &scorer, budget, control)?;
+        // A table of every error leaves nothing to search for.
+        let for_guide = if table.has_every_error() { 0 } else { budget };
+        let strategy = match Guided::new(code, &geometry, for_guide, control)? {
+            None => Strategy::Dense,
+            Some(guided) if guided.has_beliefs() => Strategy::Sparse(guided),
+            Some(guided) => Strategy::Light(guided),
         };
-        let is_backup = guided.as_ref().is_some_and(Guided::has_beliefs);
-        let trapping =
-            Trapping::new(code, &operators, &pure_errors, &table, budget, is_backup, control)?;
-        Ok(Self { operators, pure_errors, bursts, table, trapping, guided })
+        let is_backup = matches!(strategy, Strategy::Sparse(_));
+        let trapping = Trapping::new(&geometry, &scorer, &table, budget, is_backup, control)?;
+        Ok(Self { geometry, scorer, bursts, table, trapping, strategy })
+    }
+}
+
+/// One thread's decoding of one shot after another.
+struct LikeliestSession<'a> {
+    decoder: &'a LikeliestDecoder,
+    shot: Shot<'a>,
+    /// A Pauli row.
+    row: Vec<u64>,
+    bursts: Option<Worker<'a>>,
+    traps: trapping::Memory,
+    /// Made on first use, since it is large.
+    guided: Option<guided::Memory>,
+}
+
+impl LikeliestSession<'_> {
+    /// Leaves a correction in `shot.operator`, and returns its confidence, or 1 unless `rated`.
+    fn decode(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
+        let Shot { geometry, syndrome: words, operator, .. } = &mut self.shot;
+        bits::read_row(words, syndrome, geometry.r);
+        match self.decoder.table.find(geometry, words, operator) {
+            Some(entry) if rated => self.rate_listed(entry),
+            Some(_) => Ok(1.0),
+            None => self.search(syndrome, rated),
+        }
     }
 
-    /// Leaves a correction in `memory.operator`, and returns its confidence, or 1 unless `rated`.
-    fn decode(&self, syndrome: &[u8], rated: bool, memory: &mut Memory) -> Result<f64> {
-        let Self { operators, trapping, .. } = self;
-        bits::read_row(&mut memory.syndrome, syndrome, operators.r);
-        let listed = self.table.find(operators, &memory.syndrome, &mut memory.operator);
-        match listed {
-            Some(_) if !rated => return Ok(1.0),
-            Some(entry) if self.guided.is_none() && trapping.is_rated_at_once(entry.mass) => {
-                return Ok(entry.confidence(trapping.unlisted()));
+    /// The table's answer stands, but it may have rivals that are not listed.
+    fn rate_listed(&mut self, entry: &Entry) -> Result<f64> {
+        let LikeliestDecoder { strategy, trapping, .. } = self.decoder;
+        if matches!(strategy, Strategy::Dense) && trapping.is_rated_at_once(entry.mass) {
+            return Ok(entry.confidence(trapping.unlisted()));
+        }
+        self.start(true);
+        if let Strategy::Light(guided) | Strategy::Sparse(guided) = strategy {
+            self.guide(guided, Guided::search)?;
+            self.guide(guided, Guided::weigh_classes)?;
+        }
+        self.rate(entry.confidence(0.0))
+    }
+
+    /// Decodes a syndrome that is not listed.
+    fn search(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
+        let (geometry, mut is_burst) = (self.shot.geometry, [0]);
+        if let Some(bursts) = &mut self.bursts {
+            let row = &mut bytemuck::cast_slice_mut(&mut self.row)[..geometry.n.div_ceil(4)];
+            bursts(&syndrome[..geometry.r.div_ceil(8)], row, &mut is_burst)?;
+        } else {
+            geometry.pure_errors.apply(syndrome, &mut self.row);
+        }
+        geometry.read(bits::as_bytes(&self.row), &mut self.shot.operator);
+        self.start(is_burst == [1]);
+        match &self.decoder.strategy {
+            Strategy::Dense => self.trap(TO_DECIDE)?,
+            Strategy::Light(guided) => {
+                self.trap(TO_DECIDE)?;
+                self.guide(guided, Guided::search)?;
+                self.guide(guided, Guided::weigh_classes)?;
             }
-            _ => {}
+            Strategy::Sparse(guided) => {
+                self.guide(guided, Guided::search)?;
+                let before = self.shot.pool.log_likeliest();
+                self.trap(TO_DECIDE)?;
+                if self.shot.pool.log_likeliest() > before {
+                    self.guide(guided, Guided::search)?;
+                }
+                self.guide(guided, Guided::weigh_classes)?;
+            }
         }
-        memory.pool.clear();
-        memory.trapping.start(&memory.syndrome);
-        if listed.is_some() {
-            // The table's answer stands, but it may have rivals that are not listed.
-            memory.offer(operators);
-            self.guide(memory, Guided::search)?;
-            self.guide(memory, Guided::weigh_classes)?;
-        } else {
-            self.search(syndrome, memory)?;
-            let Some(answer) = memory.pool.answer() else {
-                return Ok(0.0);
-            };
-            memory.operator.copy_from_slice(answer);
-        }
-        if !rated {
-            return Ok(1.0);
-        }
-        let mut most = 1.0;
-        if !self.has_beliefs() {
-            trapping.search(
-                operators,
-                TO_RATE,
-                &mut memory.pool,
-                &mut memory.trapping,
-                memory.control,
-            )?;
-            // That search may not have come upon a rival that the table knows.
-            most = listed.map_or(1.0, |entry| entry.confidence(0.0));
-        }
-        let class = operators.class(&memory.operator);
-        Ok(memory.pool.confidence(class, trapping.log_unseen(&memory.trapping)).min(most))
+        let Some(answer) = self.shot.pool.answer() else { return Ok(0.0) };
+        self.shot.operator.copy_from_slice(answer);
+        if rated { self.rate(1.0) } else { Ok(1.0) }
     }
 
-    /// Fills the pool for a syndrome that is not listed, and leaves some operator with that syndrome
-    /// in `memory.operator`.
-    fn search(&self, syndrome: &[u8], memory: &mut Memory) -> Result<()> {
-        let (operators, from) = (&self.operators, self.operators.r.div_ceil(8));
-        let mut is_burst = [0];
-        if let Some(bursts) = &mut memory.bursts {
-            let row = &mut bytemuck::cast_slice_mut(&mut memory.row)[..operators.n.div_ceil(4)];
-            bursts(&syndrome[..from], row, &mut is_burst)?;
-        } else {
-            self.pure_errors.apply(syndrome, &mut memory.row);
-        }
-        operators.read(bits::as_bytes(&memory.row), &mut memory.operator);
-        if is_burst == [1] {
-            memory.offer(operators);
-        }
-
-        if self.has_beliefs() {
-            self.guide(memory, Guided::search)?;
-        }
-        let Memory { pool, trapping, control, .. } = memory;
-        let before = pool.log_likeliest();
-        self.trapping.search(operators, TO_DECIDE, pool, trapping, control)?;
-        if !self.has_beliefs() || memory.pool.log_likeliest() > before {
-            self.guide(memory, Guided::search)?;
-        }
-        self.guide(memory, Guided::weigh_classes)
-    }
-
-    fn has_beliefs(&self) -> bool {
-        self.guided.as_ref().is_some_and(Guided::has_beliefs)
-    }
-
-    /// Runs a stage of the guided search, if the code has one.
-    fn guide(&self, memory: &mut Memory, stage: Stage) -> Result<()> {
-        let Some(guided) = &self.guided else { return Ok(()) };
-        let Memory { pool, operator, syndrome, guided: scratch, control, .. } = memory;
-        let scratch = match scratch {
-            Some(scratch) => scratch,
-            empty => empty.insert(guided.memory(&self.operators)?),
+    /// The confidence of `shot.operator`. Traps may not come upon a rival that the table knows, so
+    /// where they look for the rivals it is held to `listed`, the table's own figure.
+    fn rate(&mut self, listed: f64) -> Result<f64> {
+        let most = match self.decoder.strategy {
+            Strategy::Dense | Strategy::Light(_) => self.trap(TO_RATE).map(|()| listed)?,
+            Strategy::Sparse(_) => 1.0,
         };
-        let shot = Shot { operators: &self.operators, syndrome, witness: operator, pool, control };
-        stage(guided, shot, scratch)
+        let Shot { geometry, operator, pool, .. } = &self.shot;
+        let log_unseen = self.decoder.trapping.log_unseen(&self.traps);
+        Ok(pool.confidence(geometry.class(operator), log_unseen).min(most))
+    }
+
+    /// Empties the pool for a new syndrome. `shot.operator` goes in if it `is_likely`.
+    fn start(&mut self, is_likely: bool) {
+        let Shot { syndrome, operator, pool, .. } = &mut self.shot;
+        self.traps.start(syndrome);
+        pool.clear();
+        if is_likely {
+            pool.offer(operator, self.decoder.scorer.log_probability(operator));
+        }
+    }
+
+    fn trap(&mut self, margins: Margins) -> Result<()> {
+        self.decoder.trapping.search(&mut self.shot, &self.decoder.scorer, margins, &mut self.traps)
+    }
+
+    fn guide(&mut self, guided: &Guided, stage: Stage) -> Result<()> {
+        let scratch = match &mut self.guided {
+            Some(scratch) => scratch,
+            empty => empty.insert(guided.memory(self.shot.geometry)?),
+        };
+        stage(guided, &mut self.shot, &self.decoder.scorer, scratch)
     }
 }
 
-impl Memory<'_> {
-    fn offer(&mut self, operators: &Operators) {
-        self.pool.offer(&self.operator, operators.log_probability(&self.operator));
-    }
-}
+type Stage = fn(&Guided, &mut Shot, &ChannelScorer, &mut guided::Memory) -> Result<()>;
 
 impl RatingDecoder for LikeliestDecoder {
     fn shape(&self) -> Shape {
+        let guided = match &self.strategy {
+            Strategy::Dense => 0,
+            Strategy::Light(guided) | Strategy::Sparse(guided) => guided.work(),
+        };
         // Even a chunk of the hardest shots ends within a fifth of a second or so.
-        let work = self.trapping.work() + self.guided.as_ref().map_or(0, Guided::work);
-        let chunk = ((1 << 25) / (work + 1)).clamp(1, 256);
-        Shape { input: self.operators.r, output: 2 * self.operators.n, chunk }
+        let chunk = ((1 << 25) / (self.trapping.work() + guided + 1)).clamp(1, 256);
+        Shape { input: self.geometry.r, output: 2 * self.geometry.n, chunk }
     }
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
-        let operators = &self.operators;
-        let mut memory = Memory {
-            control,
-            pool: Pool::new(operators.length()),
-            operator: vec![0; operators.length()],
-            row: vec![0; self.pure_errors.words()],
-            syndrome: vec![0; operators.r.div_ceil(64)],
+        let mut session = LikeliestSession {
+            decoder: self,
+            shot: Shot::new(&self.geometry, control),
+            row: vec![0; self.geometry.pure_errors.words()],
             bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
-            trapping: self.trapping.memory(operators)?,
+            traps: self.trapping.memory(&self.geometry)?,
             guided: None,
         };
         Ok(Box::new(move |syndrome, output| {
-            let confidence = self.decode(syndrome, rated, &mut memory)?;
-            operators.write(&memory.operator, &mut memory.row);
-            bits::write_row(output, &memory.row);
+            let confidence = session.decode(syndrome, rated)?;
+            self.geometry.write(&session.shot.operator, &mut session.row);
+            bits::write_row(output, &session.row);
             Ok(confidence)
         }))
     }
 
     fn is_complete(&self) -> bool {
         self.table.has_every_syndrome()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    fn decoder(code: &Stabilizer, channel: Channel, budget: usize) -> LikeliestDecoder {
+        LikeliestDecoder::new(code, None, &channel, budget, &Control::new(1)).unwrap()
+    }
+
+    /// The correction of an error, and its confidence.
+    fn decoded(decoder: &LikeliestDecoder, error: &str) -> (String, f64) {
+        let (geometry, control) = (&decoder.geometry, Control::new(1));
+        let (mut row, mut operator) = (vec![0; geometry.n.div_ceil(4)], vec![0; geometry.length()]);
+        let mut session = decoder.session(true, &control).unwrap();
+        let confidence = session(&geometry.syndrome(error).to_le_bytes(), &mut row).unwrap();
+        geometry.read(&row, &mut operator);
+        (geometry.text(&operator), confidence)
+    }
+
+    #[test]
+    fn the_strategy_follows_from_the_code() {
+        let strategy = |code: &Stabilizer, budget: usize| {
+            decoder(code, Channel::new(0.01, 0.0).unwrap(), budget).strategy
+        };
+        assert!(matches!(strategy(&five_qubit_code(), 1000), Strategy::Dense));
+        assert!(matches!(strategy(&repetition_code(20), 1 << 14), Strategy::Sparse(_)));
+        // All 4^5 errors of this one are listed.
+        assert!(matches!(strategy(&repetition_code(5), 1 << 14), Strategy::Dense));
+    }
+
+    #[test]
+    fn a_search_answers_what_the_table_does_not_list() {
+        let channel = Channel::new(0.01, 0.0).unwrap().biased([1.0, 0.0, 0.0]).unwrap();
+        let decoder = decoder(&repetition_code(20), channel, 1 << 14);
+        let (error, mut unused) = ("XIIXXIIIXIIIXIIXIXII", decoder.geometry.operator(""));
+        let syndrome = [decoder.geometry.syndrome(error)];
+        assert!(decoder.table.find(&decoder.geometry, &syndrome, &mut unused).is_none());
+        // The only other error of X alone with this syndrome is its complement, of 13 hits.
+        let (answer, confidence) = decoded(&decoder, "IXXIIXXXIXXXIXXIXIXX");
+        assert_eq!(answer, error);
+        assert!(0.0 < confidence && confidence <= 1.0);
     }
 }

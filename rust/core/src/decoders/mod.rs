@@ -1,19 +1,27 @@
 //! The decoders of codes on qubits, with a child for each method.
 
+#[cfg(test)]
+mod examples;
+mod geometry;
 mod guided;
 mod likeliest;
-mod operators;
 mod ordered_statistics;
 mod pool;
 mod rating;
+mod scorer;
+mod shot;
 mod table;
 mod trapping;
 mod trellis;
 mod widened;
 mod windows;
 
+use geometry::Geometry;
 pub use likeliest::LikeliestDecoder;
+use pool::Pool;
 pub use rating::{Confidences, Corrections, MAX_BUDGET, RatingDecoder};
+use scorer::{ChannelScorer, Scorer};
+use shot::Shot;
 pub use trellis::TrellisDecoder;
 pub use widened::Widened;
 pub use windows::WindowDecoder;

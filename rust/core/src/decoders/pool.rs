@@ -18,7 +18,7 @@ pub(super) struct Class {
     pub likeliest: usize,
 }
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     /// Words in an operator.
     length: usize,
     /// The errors in the order found, and their log probabilities.
@@ -114,5 +114,30 @@ impl Pool {
         let own = self.classes[self.indices[&digest]].log_mass;
         let found: f64 = self.classes.iter().map(|class| exp(class.log_mass - own)).sum();
         (found + exp(log_unseen - own)).recip().max(f64::MIN_POSITIVE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn the_heaviest_class_wins_over_the_likeliest_error() {
+        // The example at the head of `likeliest.rs`. An operator's last word is its class.
+        let mut pool = Pool::new(2);
+        assert_eq!((pool.answer(), pool.log_likeliest()), (None, f64::NEG_INFINITY));
+        for (operator, probability) in [([1, 0xA], 3e-6), ([2, 0xB], 2e-6), ([2, 0xB], 2e-6)] {
+            pool.offer(&operator, f64::ln(probability));
+        }
+        assert_eq!((pool.len(), pool.answer()), (2, Some(&[1, 0xA][..])));
+        pool.offer(&[3, 0xB], f64::ln(2e-6));
+        assert_eq!(pool.answer(), Some(&[2, 0xB][..]));
+        assert_close(pool.log_likeliest().exp(), 3e-6);
+        assert_close(pool.confidence(0xB, f64::NEG_INFINITY), 4.0 / 7.0);
+        assert_close(pool.confidence(0xB, f64::ln(1e-6)), 4.0 / 8.0);
+        pool.clear();
+        pool.offer(&[2, 0xB], -1.0);
+        assert_eq!((pool.len(), pool.confidence(0xB, f64::NEG_INFINITY)), (1, 1.0));
     }
 }

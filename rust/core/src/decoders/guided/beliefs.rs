@@ -8,7 +8,7 @@
 //! The beliefs only order the qubits, so no answer depends on their being right.
 
 use crate::channel::Channel;
-use crate::decoders::operators::Operators;
+use crate::decoders::Geometry;
 
 /// No check is ever surer than this, so that it can be outvoted.
 const SUREST: f64 = 1.0 - 1e-6;
@@ -27,10 +27,10 @@ pub(super) struct Checks {
 }
 
 impl Checks {
-    pub(super) fn new<'a>(operators: &Operators, rows: impl Iterator<Item = &'a [u64]>) -> Self {
+    pub(super) fn new<'a>(geometry: &Geometry, rows: impl Iterator<Item = &'a [u64]>) -> Self {
         let mut checks = Self { places: Vec::new(), ends: vec![0] };
         for row in rows {
-            checks.places.extend(operators.places(row).map(|place| place as u16));
+            checks.places.extend(geometry.places(row).map(|place| place as u16));
             checks.ends.push(checks.places.len());
         }
         checks
@@ -82,9 +82,9 @@ impl Beliefs {
     }
 
     /// Takes the value of each check from any one error with the syndrome.
-    pub(super) fn observe(&mut self, checks: &Checks, operators: &Operators, error: &[u64]) {
+    pub(super) fn observe(&mut self, checks: &Checks, geometry: &Geometry, error: &[u64]) {
         for (check, flipped) in self.flipped.iter_mut().enumerate() {
-            *flipped = checks.is_flipped(check, |qubit| operators.letter(error, qubit));
+            *flipped = checks.is_flipped(check, |qubit| geometry.letter(error, qubit));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Finds a code's *light* operators: stabilizers and logical operators of a weight at which a random
 //! code of the same size would have less than one.
 
-use crate::decoders::operators::Operators;
+use crate::decoders::Geometry;
 use crate::decoders::ordered_statistics::Elimination;
 use crate::decoders::trapping::below;
 use crate::gf2::Solver;
@@ -41,25 +41,25 @@ impl Light {
     /// Returns `None` if the code looks like a random one.
     pub(super) fn new(
         code: &Stabilizer,
-        operators: &Operators,
+        geometry: &Geometry,
         rounds: usize,
         control: &Control,
     ) -> Result<Option<Self>> {
         let (n, heaviest) = (code.n, greatest_weight(code.n, code.r as f64));
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut keep = |operator: &[u64]| {
-            let is_new = (1..=heaviest).contains(&operators.weight(operator))
+            let is_new = (1..=heaviest).contains(&geometry.weight(operator))
                 && seen.insert(operator.to_vec());
             found.extend(is_new.then(|| operator.to_vec()));
             is_new
         };
-        let mut operator = vec![0; operators.length()];
+        let mut operator = vec![0; geometry.length()];
         for row in 0..code.r {
-            operators.read(bits::as_bytes(code.operators.row(row)), &mut operator);
+            geometry.read(bits::as_bytes(code.operators.row(row)), &mut operator);
             keep(&operator);
         }
         let (mut elimination, mut random) =
-            (Elimination::new(operators)?, SplitMix64::seed_from_u64(0));
+            (Elimination::new(geometry)?, SplitMix64::seed_from_u64(0));
         let mut qubits: Vec<usize> = (0..n).collect();
         // Rotations stop after this many, so that a code with very many is not slow to set up.
         let mut rotations_left = 16 * n;
@@ -67,13 +67,13 @@ impl Light {
             // A round keeps up to 3n dependences and their rotations, twice each.
             memory::ensure_room(2 * (3 * n + rotations_left) * size_of_val(&operator[..]))?;
             elimination
-                .run(operators, qubits.iter().flat_map(|qubit| [4 * qubit + 1, 4 * qubit + 2]));
+                .run(geometry, qubits.iter().flat_map(|qubit| [4 * qubit + 1, 4 * qubit + 2]));
             for dependence in elimination.dependences() {
                 if keep(dependence) {
                     for places in (code.period..n).step_by(code.period).take(rotations_left) {
                         operator.fill(0);
-                        for place in operators.places(dependence) {
-                            operators.add(&mut operator, (place + 4 * places) % (4 * n));
+                        for place in geometry.places(dependence) {
+                            geometry.add(&mut operator, (place + 4 * places) % (4 * n));
                         }
                         keep(&operator);
                         rotations_left -= 1;
@@ -84,12 +84,12 @@ impl Light {
             control.check()?;
         }
 
-        found.sort_by_key(|operator| operators.weight(operator));
+        found.sort_by_key(|operator| geometry.weight(operator));
         let rare = greatest_weight(n, code.r as f64 - RARITY);
-        let has_rare = found.first().is_some_and(|lightest| operators.weight(lightest) <= rare);
+        let has_rare = found.first().is_some_and(|lightest| geometry.weight(lightest) <= rare);
         let (mut stabilizers, mut logicals): (Vec<_>, Vec<_>) =
-            found.into_iter().partition(|operator| operators.class(operator) == 0);
-        let mut span = Solver::new(64 * (operators.length() - 1), 0)?;
+            found.into_iter().partition(|operator| geometry.class(operator) == 0);
+        let mut span = Solver::new(64 * (geometry.length() - 1), 0)?;
         stabilizers.retain(|operator| span.insert(&mut operator[..operator.len() - 1].to_vec()));
         logicals.truncate(3 * n);
         let is_sparse = 2 * stabilizers.len() >= code.r;

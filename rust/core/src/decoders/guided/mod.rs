@@ -15,9 +15,8 @@
 mod beliefs;
 mod light;
 
-use super::operators::Operators;
 use super::ordered_statistics::Elimination;
-use super::pool::Pool;
+use super::{ChannelScorer, Geometry, Pool, Scorer, Shot};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory, simd};
 use beliefs::{Beliefs, Checks};
@@ -53,16 +52,6 @@ pub(super) struct Guided {
     cost: usize,
 }
 
-/// The syndrome that is being decoded.
-pub(super) struct Shot<'a> {
-    pub operators: &'a Operators,
-    pub syndrome: &'a [u64],
-    /// Any operator with the syndrome.
-    pub witness: &'a [u64],
-    pub pool: &'a mut Pool,
-    pub control: &'a Control<'a>,
-}
-
 /// One thread's memory.
 pub(super) struct Memory {
     beliefs: Beliefs,
@@ -76,28 +65,19 @@ pub(super) struct Memory {
     visited: Vec<usize>,
 }
 
-/// Fills `product` with `a` times `b`, and returns its log probability.
-#[inline(always)]
-fn multiply(operators: &Operators, a: &[u64], b: &[u64], product: &mut [u64]) -> f64 {
-    for (word, (a, b)) in product.iter_mut().zip(a.iter().zip(b)) {
-        *word = a ^ b;
-    }
-    operators.log_probability(product)
-}
-
 /// Multiplies an error by moves while that makes it likelier. Returns its log probability.
 #[inline(always)]
 fn descend<'a>(
-    operators: &Operators,
+    scorer: &impl Scorer,
     error: &mut [u64],
     moves: impl Iterator<Item = &'a [u64]> + Clone,
     trial: &mut [u64],
 ) -> f64 {
-    let mut highest = operators.log_probability(error);
+    let mut highest = scorer.log_probability(error);
     loop {
         let before = highest;
         for step in moves.clone() {
-            let log_probability = multiply(operators, error, step, trial);
+            let log_probability = scorer.multiply(error, step, trial);
             if log_probability > highest + TIE {
                 highest = log_probability;
                 bits::xor(error, step);
@@ -113,7 +93,7 @@ impl Guided {
     /// `None` if the code looks like a random one, or the budget allows no round.
     pub(super) fn new(
         code: &Stabilizer,
-        operators: &Operators,
+        geometry: &Geometry,
         budget: usize,
         control: &Control,
     ) -> Result<Option<Self>> {
@@ -122,13 +102,13 @@ impl Guided {
         if rounds == 0 {
             return Ok(None);
         }
-        let light = Light::new(code, operators, rounds.min(16), control)?;
-        memory::ensure_room(2 * 4 * code.n * 8 * operators.length())?;
+        let light = Light::new(code, geometry, rounds.min(16), control)?;
+        memory::ensure_room(2 * 4 * code.n * 8 * geometry.length())?;
         Ok(light.map(|Light { stabilizers, logicals, is_sparse }| {
             // Beliefs that rest on a few of the checks would mislead.
             let checks = stabilizers.iter().filter(|_| is_sparse).map(Vec::as_slice);
             let moves = [stabilizers.concat(), logicals.concat()].concat();
-            Self { checks: Checks::new(operators, checks), moves, rounds, cost }
+            Self { checks: Checks::new(geometry, checks), moves, rounds, cost }
         }))
     }
 
@@ -141,44 +121,51 @@ impl Guided {
         2 * self.rounds * self.cost
     }
 
-    pub(super) fn memory(&self, operators: &Operators) -> Result<Memory> {
+    pub(super) fn memory(&self, geometry: &Geometry) -> Result<Memory> {
         Ok(Memory {
-            beliefs: Beliefs::new(&self.checks, operators.n),
-            elimination: Elimination::new(operators)?,
+            beliefs: Beliefs::new(&self.checks, geometry.n),
+            elimination: Elimination::new(geometry)?,
             order: Vec::new(),
-            errors: [(); 3].map(|()| vec![0; operators.length()]),
+            errors: [(); 3].map(|()| vec![0; geometry.length()]),
             votes: Vec::new(),
             visited: Vec::new(),
         })
     }
 
     /// Adds likely errors to the pool.
-    pub(super) fn search(&self, shot: Shot, memory: &mut Memory) -> Result<()> {
-        let Shot { operators, syndrome, witness, pool, control } = shot;
-        memory.beliefs.observe(&self.checks, operators, witness);
+    pub(super) fn search(
+        &self,
+        shot: &mut Shot,
+        scorer: &ChannelScorer,
+        memory: &mut Memory,
+    ) -> Result<()> {
+        let geometry = shot.geometry;
+        memory.beliefs.observe(&self.checks, geometry, &shot.operator);
         memory.votes.clear();
         // Every shot has the same nudges, so its answer depends on its syndrome alone.
         let mut random = SplitMix64::seed_from_u64(0);
         for round in 0..self.rounds {
-            control.check()?;
-            pool.reserve(1 + RIVALS)?;
-            let fits = self.rank(operators, round, pool, &mut random, memory);
+            shot.control.check()?;
+            shot.pool.reserve(1 + RIVALS)?;
+            let fits = self.rank(shot, scorer, round, &mut random, memory);
             let order = memory.order.iter().map(|&(_, place)| usize::from(place));
-            memory.elimination.run(operators, order);
-            memory.elimination.solve(syndrome, &mut memory.errors[0]);
+            memory.elimination.run(geometry, order);
+            memory.elimination.solve(&shot.syndrome, &mut memory.errors[0]);
             simd::tuned(
                 #[inline(always)]
-                || self.offer_with_rivals(operators, pool, memory),
+                || self.offer_with_rivals(shot, scorer, memory),
             );
             if round % 2 == 0 {
                 // Beliefs that fit every check by themselves need no second opinion.
                 let votes = 1 + usize::from(fits && self.has_beliefs());
-                memory.votes.extend(std::iter::repeat_n(operators.class(&memory.errors[0]), votes));
+                memory.votes.extend(std::iter::repeat_n(geometry.class(&memory.errors[0]), votes));
             }
-            let Some(best) = pool.answer().map(|answer| operators.class(answer)) else { continue };
+            let Some(best) = shot.pool.answer().map(|answer| geometry.class(answer)) else {
+                continue;
+            };
             let is_confirmed = memory.votes.iter().filter(|&&class| class == best).count() >= 2;
             let is_settled = (round + 1) * ROUNDS[1] >= self.rounds * ROUNDS[0]
-                || pool.confidence(best, f64::NEG_INFINITY) >= SURE;
+                || shot.pool.confidence(best, f64::NEG_INFINITY) >= SURE;
             if round > 0 && is_confirmed && is_settled {
                 break;
             }
@@ -189,13 +176,13 @@ impl Guided {
     /// Orders the places for a round, and returns whether the beliefs fit the checks.
     fn rank(
         &self,
-        operators: &Operators,
+        shot: &Shot,
+        scorer: &ChannelScorer,
         round: usize,
-        pool: &Pool,
         random: &mut SplitMix64,
         memory: &mut Memory,
     ) -> bool {
-        let Memory { beliefs, order, .. } = memory;
+        let (Shot { geometry, pool, .. }, Memory { beliefs, order, .. }) = (shot, memory);
         // A ratio of two uniform numbers: as often above 1 as below, and now and then far from it.
         let mut nudge = || {
             let word = random.next_u64();
@@ -206,15 +193,15 @@ impl Guided {
             }
         };
         beliefs.restart(&mut nudge);
-        let fits = beliefs.propagate(&self.checks, &operators.channel, SWEEPS);
+        let fits = beliefs.propagate(&self.checks, &scorer.channel, SWEEPS);
         // Every other round keeps the best error in the trap, and so looks for its rivals.
         let kept = pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
         order.clear();
-        for qubit in 0..operators.n {
+        for qubit in 0..geometry.n {
             let mut weights = beliefs.of(qubit);
             let total = weights.iter().sum::<f64>();
             if let Some(error) = kept {
-                weights[operators.letter(error, qubit)] += total;
+                weights[geometry.letter(error, qubit)] += total;
             }
             let mut letters = [1, 2, 3];
             letters.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
@@ -228,18 +215,19 @@ impl Guided {
 
     /// Improves the solution in `memory.errors[0]`, and offers it and its likeliest rivals.
     #[inline(always)]
-    fn offer_with_rivals(&self, operators: &Operators, pool: &mut Pool, memory: &mut Memory) {
+    fn offer_with_rivals(&self, shot: &mut Shot, scorer: &impl Scorer, memory: &mut Memory) {
+        let Shot { geometry, pool, .. } = shot;
         let Memory { elimination, errors: [error, rival, trial], .. } = memory;
-        let moves = self.moves.chunks_exact(operators.length());
+        let moves = self.moves.chunks_exact(geometry.length());
         let log_probability =
-            descend(operators, error, moves.clone().chain(elimination.dependences()), trial);
+            descend(scorer, error, moves.clone().chain(elimination.dependences()), trial);
         pool.offer(error, log_probability);
 
         // The likeliest neighbour of each of the likeliest other classes.
         let mut rivals: [(f64, Option<&[u64]>); RIVALS] = [(f64::NEG_INFINITY, None); RIVALS];
-        for step in elimination.dependences().filter(|step| operators.class(step) != 0) {
-            let log_probability = multiply(operators, error, step, trial);
-            let is_same = |held: &[u64]| operators.class(held) == operators.class(step);
+        for step in elimination.dependences().filter(|step| geometry.class(step) != 0) {
+            let log_probability = scorer.multiply(error, step, trial);
+            let is_same = |held: &[u64]| geometry.class(held) == geometry.class(step);
             let slot = rivals.iter().position(|(_, held)| held.is_some_and(is_same));
             let slot = &mut rivals[slot.unwrap_or(RIVALS - 1)];
             if log_probability > slot.0 {
@@ -248,17 +236,22 @@ impl Guided {
             }
         }
         for step in rivals.into_iter().filter_map(|(_, step)| step) {
-            multiply(operators, error, step, rival);
+            scorer.multiply(error, step, rival);
             let within = moves.clone().chain(elimination.dependences());
-            let within = within.filter(|step| operators.class(step) == 0);
-            let log_probability = descend(operators, rival, within, trial);
+            let within = within.filter(|step| geometry.class(step) == 0);
+            let log_probability = descend(scorer, rival, within, trial);
             pool.offer(rival, log_probability);
         }
     }
 
     /// Fills in the leading classes.
-    pub(super) fn weigh_classes(&self, shot: Shot, memory: &mut Memory) -> Result<()> {
-        let Shot { operators, pool, control, .. } = shot;
+    pub(super) fn weigh_classes(
+        &self,
+        shot: &mut Shot,
+        scorer: &ChannelScorer,
+        memory: &mut Memory,
+    ) -> Result<()> {
+        let Shot { geometry, pool, control, .. } = shot;
         let mut done = Vec::with_capacity(LEADERS);
         while done.len() < LEADERS {
             let open = pool.classes().iter().enumerate().filter(|(index, class)| {
@@ -268,10 +261,10 @@ impl Guided {
                 break;
             };
             control.check()?;
-            pool.reserve(DEPTH * self.moves.len() / operators.length())?;
+            pool.reserve(DEPTH * self.moves.len() / geometry.length())?;
             simd::tuned(
                 #[inline(always)]
-                || self.fill_in(operators, index, pool, memory),
+                || self.fill_in(geometry, scorer, index, pool, memory),
             );
             done.push(index);
         }
@@ -280,13 +273,20 @@ impl Guided {
 
     /// Offers the neighbours of the `DEPTH` likeliest errors of a class, as they come to light.
     #[inline(always)]
-    fn fill_in(&self, operators: &Operators, index: usize, pool: &mut Pool, memory: &mut Memory) {
+    fn fill_in(
+        &self,
+        geometry: &Geometry,
+        scorer: &impl Scorer,
+        index: usize,
+        pool: &mut Pool,
+        memory: &mut Memory,
+    ) {
         let Memory { errors: [error, _, trial], visited, .. } = memory;
         visited.clear();
         while visited.len() < DEPTH {
             let class = pool.classes()[index];
             let open = (0..pool.len()).filter(|number| {
-                operators.class(pool.get(*number).0) == class.digest && !visited.contains(number)
+                geometry.class(pool.get(*number).0) == class.digest && !visited.contains(number)
             });
             let Some(number) = open.max_by(|&a, &b| pool.get(a).1.total_cmp(&pool.get(b).1)) else {
                 return;
@@ -295,10 +295,9 @@ impl Guided {
             error.copy_from_slice(pool.get(number).0);
             let own_floor = pool.get(class.likeliest).1 - ERROR_GAP;
             let rival_floor = pool.log_likeliest() - CLASS_GAP / 2.0;
-            for step in self.moves.chunks_exact(operators.length()) {
-                let log_probability = multiply(operators, error, step, trial);
-                if log_probability
-                    > if operators.class(step) == 0 { own_floor } else { rival_floor }
+            for step in self.moves.chunks_exact(geometry.length()) {
+                let log_probability = scorer.multiply(error, step, trial);
+                if log_probability > if geometry.class(step) == 0 { own_floor } else { rival_floor }
                 {
                     pool.offer(trial, log_probability);
                 }

@@ -4,7 +4,7 @@
 //! has the syndrome of some operator in the trap, and together they make a *dependence*: an operator
 //! of zero syndrome. Multiplying a solution by one gives another solution.
 
-use crate::decoders::operators::Operators;
+use crate::decoders::Geometry;
 use crate::gf2::Solver;
 use crate::{Result, bits, memory, simd};
 
@@ -18,20 +18,20 @@ pub(crate) struct Elimination {
 }
 
 impl Elimination {
-    pub(crate) fn new(operators: &Operators) -> Result<Self> {
-        let solver = Solver::new(operators.r, operators.length())?;
+    pub(crate) fn new(geometry: &Geometry) -> Result<Self> {
+        let solver = Solver::new(geometry.r, geometry.length())?;
         // At most 3n - r dependences arise.
-        let most = (3 * operators.n - operators.r) * operators.length();
+        let most = (3 * geometry.n - geometry.r) * geometry.length();
         Ok(Self {
-            row: vec![0; solver.head() + operators.length()],
+            row: vec![0; solver.head() + geometry.length()],
             solver,
             dependences: memory::with_capacity(most)?,
-            firsts: vec![None; operators.n],
+            firsts: vec![None; geometry.n],
         })
     }
 
     /// `order` has two places of each qubit.
-    pub(crate) fn run(&mut self, operators: &Operators, order: impl Iterator<Item = usize>) {
+    pub(crate) fn run(&mut self, geometry: &Geometry, order: impl Iterator<Item = usize>) {
         let Self { solver, row, dependences, firsts } = self;
         let head = solver.head();
         solver.clear();
@@ -41,9 +41,9 @@ impl Elimination {
             #[inline(always)]
             || {
                 for place in order {
-                    row[..head].copy_from_slice(operators.syndrome_at(place));
+                    row[..head].copy_from_slice(geometry.syndrome_at(place));
                     row[head..].fill(0);
-                    operators.add(&mut row[head..], place);
+                    geometry.add(&mut row[head..], place);
                     if solver.insert(row) {
                         continue;
                     }

@@ -2,7 +2,8 @@
 
 mod list;
 
-use super::operators::{Digest, Operators};
+use super::geometry::Digest;
+use super::{ChannelScorer, Geometry};
 use crate::{Control, Result, memory, sort};
 use list::{List, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -44,23 +45,28 @@ struct Listed {
 }
 
 impl Table {
-    pub(super) fn new(operators: &Operators, budget: usize, control: &Control) -> Result<Self> {
-        let (n, r) = (operators.n, operators.r);
+    pub(super) fn new(
+        geometry: &Geometry,
+        scorer: &ChannelScorer,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let (n, r) = (geometry.n, geometry.r);
         // 4^11 errors take a second and 200 MiB to add up.
         let lists_all = 2 * n <= budget.ilog2().min(22) as usize;
         let most =
             if lists_all { 1 << (2 * n) } else { (budget / BUDGET_PER_ERROR).clamp(1, 1 << 22) };
-        let List { nodes, masses, threshold } = List::new(&operators.channel, n, most, control)?;
+        let List { nodes, masses, threshold } = List::new(&scorer.channel, n, most, control)?;
 
         let digest = Digest::new(r);
-        let digests: Vec<u64> = (0..4 * n).map(|at| digest.of(operators.syndrome_at(at))).collect();
+        let digests: Vec<u64> = (0..4 * n).map(|at| digest.of(geometry.syndrome_at(at))).collect();
         let mut errors = memory::with_capacity(nodes.len())?;
         for (&Node { parent, place }, mass) in nodes.iter().zip(masses) {
             let (syndrome, class) =
                 errors.get(parent as usize).map_or((0, 0), |e: &Listed| (e.syndrome, e.class));
             errors.push(Listed {
                 syndrome: syndrome ^ digests[usize::from(place)],
-                class: class ^ operators.class_at(usize::from(place)),
+                class: class ^ geometry.class_at(usize::from(place)),
                 mass,
                 node: errors.len() as u32,
             });
@@ -111,7 +117,7 @@ impl Table {
     #[inline(always)]
     pub(super) fn find(
         &self,
-        operators: &Operators,
+        geometry: &Geometry,
         syndrome: &[u64],
         operator: &mut [u64],
     ) -> Option<&Entry> {
@@ -123,12 +129,49 @@ impl Table {
         };
         // Digests of long syndromes can clash. If all words but the first agree, so does the first.
         for word in 1..syndrome.len() {
-            if places().fold(0, |sum, at| sum ^ operators.syndrome_at(at)[word]) != syndrome[word] {
+            if places().fold(0, |sum, at| sum ^ geometry.syndrome_at(at)[word]) != syndrome[word] {
                 return None;
             }
         }
         operator.fill(0);
-        places().for_each(|place| operators.add(operator, place));
+        places().for_each(|place| geometry.add(operator, place));
         Some(entry)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    fn correction(table: &Table, geometry: &Geometry, error: &str) -> Option<(String, f64)> {
+        let mut operator = vec![0; geometry.length()];
+        let entry = table.find(geometry, &[geometry.syndrome(error)], &mut operator)?;
+        Some((geometry.text(&operator), entry.confidence(0.0)))
+    }
+
+    #[test]
+    fn a_table_of_every_error_adds_up_each_class() {
+        // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
+        let (geometry, scorer) = (geometry_of(&repetition_code(2)), markov(0.3, 0.0, 2));
+        let table = Table::new(&geometry, &scorer, 16, &Control::new(1)).unwrap();
+        assert!(table.has_every_error() && table.has_every_syndrome());
+        let (answer, confidence) = correction(&table, &geometry, "XY").unwrap();
+        assert_eq!(answer, "II");
+        assert_close(confidence, (0.49 + 0.01) / (0.50 + 0.14 + 0.02 + 0.02));
+    }
+
+    #[test]
+    fn a_short_table_holds_the_likeliest_errors_alone() {
+        let (geometry, scorer) = (geometry_of(&five_qubit_code()), markov(0.01, 0.0, 5));
+        let with_room_for = |errors: usize| {
+            Table::new(&geometry, &scorer, errors * BUDGET_PER_ERROR, &Control::new(1)).unwrap()
+        };
+        // There are 16 errors of at most one hit, and those of one hit are equally likely.
+        let (whole, short) = (with_room_for(16), with_room_for(15));
+        assert!(whole.has_every_syndrome() && !whole.has_every_error());
+        assert_eq!(correction(&whole, &geometry, "YYIII").unwrap(), ("IIIXI".into(), 1.0));
+        assert_eq!(correction(&short, &geometry, "IIIZI"), None);
+        assert_eq!(correction(&short, &geometry, "XZZXI").unwrap().0, "IIIII");
     }
 }

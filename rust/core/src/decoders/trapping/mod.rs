@@ -22,11 +22,9 @@ mod schedule;
 mod survey;
 mod trap;
 
-use super::operators::Operators;
-use super::pool::Pool;
 use super::table::Table;
+use super::{ChannelScorer, Geometry, Pool, Scorer, Shot};
 use crate::gf2::{LinearMap, Matrix, Solver};
-use crate::quantum::Stabilizer;
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
 use panel::{Filter, MAX_TRAPS, Panel};
@@ -78,13 +76,8 @@ impl Memory {
 }
 
 /// The map on syndromes of rotating an error down by `places`.
-fn rotation(
-    operators: &Operators,
-    pure_errors: &LinearMap,
-    places: usize,
-    control: &Control,
-) -> Result<LinearMap> {
-    let (n, r) = (operators.n, operators.r);
+fn rotation(geometry: &Geometry, places: usize, control: &Control) -> Result<LinearMap> {
+    let &Geometry { n, r, ref pure_errors, .. } = geometry;
     let (mut matrix, mut error) = (Matrix::zeros(r, r)?, vec![0; pure_errors.words()]);
     for bit in 0..r {
         let row = matrix.row_mut(bit);
@@ -92,7 +85,7 @@ fn rotation(
         pure_errors.apply(bits::as_bytes(row), &mut error);
         row.fill(0);
         for one in bits::ones(&error) {
-            bits::xor(row, operators.syndrome_at(4 * ((one + n - places) % n) + 1 + one / n));
+            bits::xor(row, geometry.syndrome_at(4 * ((one + n - places) % n) + 1 + one / n));
         }
         control.check()?;
     }
@@ -101,41 +94,39 @@ fn rotation(
 
 /// How much more than its share of `2^-r` a syndrome may get. Under a strong bias most errors have
 /// one letter, and in a CSS code that letter reaches only a few of the syndromes.
-fn log_crowding(operators: &Operators) -> Result<f64> {
-    let common = operators.letters[1];
-    if operators.channel.shares[common - 1] <= 0.5 {
+fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
+    let common = scorer.letters[1];
+    if scorer.channel.shares[common - 1] <= 0.5 {
         return Ok(0.0);
     }
-    let mut span = Solver::new(operators.r, 0)?;
-    let adds =
-        |&qubit: &usize| span.insert(&mut operators.syndrome_at(4 * qubit + common).to_vec());
-    Ok((operators.r - (0..operators.n).filter(adds).count()) as f64 * std::f64::consts::LN_2)
+    let mut span = Solver::new(geometry.r, 0)?;
+    let adds = |&qubit: &usize| span.insert(&mut geometry.syndrome_at(4 * qubit + common).to_vec());
+    Ok((geometry.r - (0..geometry.n).filter(adds).count()) as f64 * std::f64::consts::LN_2)
 }
 
 impl Trapping {
     /// `is_backup` says that beliefs choose traps first, so that these random ones add little.
     pub(super) fn new(
-        code: &Stabilizer,
-        operators: &Operators,
-        pure_errors: &LinearMap,
+        geometry: &Geometry,
+        scorer: &ChannelScorer,
         table: &Table,
         budget: usize,
         is_backup: bool,
         control: &Control,
     ) -> Result<Self> {
         let (budget, crowding) =
-            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(operators)?) };
-        let ceiling = operators.likelihood.ceiling();
+            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(geometry, scorer)?) };
+        let ceiling = scorer.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
-        let plan = Plan::new(code, ceiling.cluster_gap, for_traps);
+        let plan = Plan::new(geometry, ceiling.cluster_gap, for_traps);
         let schedule = if table.has_every_error() {
             Schedule::with_nothing_unseen()
         } else {
-            Schedule::new(operators, &plan, table.threshold(), budget, crowding, control)?
+            Schedule::new(geometry, scorer, &plan, table.threshold(), budget, crowding, control)?
         };
         Ok(Self {
             rotate: (plan.rotations > 1)
-                .then(|| rotation(operators, pure_errors, plan.turn, control))
+                .then(|| rotation(geometry, plan.turn, control))
                 .transpose()?,
             plan,
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
@@ -165,29 +156,28 @@ impl Trapping {
         self.schedule.panels.len() * self.plan.panel_cost()
     }
 
-    pub(super) fn memory(&self, operators: &Operators) -> Result<Memory> {
+    pub(super) fn memory(&self, geometry: &Geometry) -> Result<Memory> {
         Ok(Memory {
             step: 0,
-            syndromes: [(); 2].map(|()| vec![0; operators.r.div_ceil(64)]),
+            syndromes: [(); 2].map(|()| vec![0; geometry.r.div_ceil(64)]),
             rows: Vec::new(),
             starts: Vec::new(),
             solutions: Aligned::new(
                 64 * self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0),
             )?,
-            operator: vec![0; operators.length()],
+            operator: vec![0; geometry.length()],
         })
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
     pub(super) fn search(
         &self,
-        operators: &Operators,
+        shot: &mut Shot,
+        scorer: &ChannelScorer,
         margins: Margins,
-        pool: &mut Pool,
         memory: &mut Memory,
-        control: &Control,
     ) -> Result<()> {
-        simd::dispatch(Search { trapping: self, operators, margins, pool, memory, control })
+        simd::dispatch(Search { trapping: self, shot, scorer, margins, memory })
     }
 
     /// Lists the rows for one more rotation.
@@ -202,20 +192,20 @@ impl Trapping {
     }
 }
 
-struct Search<'a> {
+struct Search<'a, 'b> {
     trapping: &'a Trapping,
-    operators: &'a Operators,
+    shot: &'a mut Shot<'b>,
+    scorer: &'a ChannelScorer,
     margins: Margins,
-    pool: &'a mut Pool,
     memory: &'a mut Memory,
-    control: &'a Control<'a>,
 }
 
-impl Kernel for Search<'_> {
+impl Kernel for Search<'_, '_> {
     type Output = Result<()>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<()> {
-        let Self { trapping, operators, margins, pool, memory, control } = self;
+        let Self { trapping, shot, scorer, margins, memory } = self;
+        let Shot { geometry, pool, control, .. } = shot;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
         for step in memory.step..steps {
@@ -230,8 +220,8 @@ impl Kernel for Search<'_> {
             let (panel, rotation) =
                 (&schedule.panels[step / plan.rotations], step % plan.rotations);
             if step == rotation {
-                memory::reserve(&mut memory.rows, operators.r)?;
-                trapping.next_rotation(operators.r, memory);
+                memory::reserve(&mut memory.rows, geometry.r)?;
+                trapping.next_rotation(geometry.r, memory);
             }
             let Memory { rows, starts, solutions, operator, .. } = memory;
             panel.solve::<V>(&rows[starts[rotation]..starts[rotation + 1]], solutions);
@@ -249,8 +239,8 @@ impl Kernel for Search<'_> {
             }
             for (trap, &cost) in costs.iter().enumerate() {
                 if cost <= limit {
-                    panel.read(solutions.read(), trap, plan.places(rotation), operators, operator);
-                    let log_probability = operators.log_probability(operator);
+                    panel.read(solutions.read(), trap, plan.places(rotation), geometry, operator);
+                    let log_probability = scorer.log_probability(operator);
                     if log_probability >= wanted(pool) {
                         pool.reserve(1)?;
                         pool.offer(operator, log_probability);

@@ -12,7 +12,7 @@ use super::trap::{SLOTS, Trap};
 use crate::Result;
 use crate::bits;
 use crate::channel::Ceiling;
-use crate::decoders::operators::Operators;
+use crate::decoders::Geometry;
 use crate::simd::{Aligned, Vector};
 
 pub(super) const MAX_TRAPS: usize = 64;
@@ -69,6 +69,8 @@ pub(super) struct Panel {
     words: usize,
     width: usize,
     rows: Aligned,
+    /// The letters of the low half and of the high half of a word.
+    letters: [usize; 2],
     /// For each word of a row: its slots' qubits, the slots that follow on the slot before, and
     /// those that end a cluster.
     qubits: Vec<[u16; SLOTS]>,
@@ -80,17 +82,19 @@ impl Panel {
     /// One row stands for `digit` bits of a syndrome: 1 or 4.
     pub(super) fn new(
         traps: &[Trap],
-        operators: &Operators,
+        geometry: &Geometry,
+        letters: [usize; 2],
         digit: usize,
         cluster_gap: usize,
     ) -> Result<Self> {
-        let (n, r, sums) = (operators.n, operators.r, (1 << digit) - 1);
+        let (n, r, sums) = (geometry.n, geometry.r, (1 << digit) - 1);
         let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
         let width = (words * traps.len()).next_multiple_of(STRIP);
         let mut panel = Self {
             traps: traps.len(),
             words,
             width,
+            letters,
             rows: Aligned::new(64 * width * sums * r.div_ceil(digit))?,
             qubits: vec![[0; SLOTS]; words * traps.len()],
             joined: vec![0; words * traps.len()],
@@ -189,15 +193,15 @@ impl Panel {
         solutions: &[u64],
         trap: usize,
         places: usize,
-        operators: &Operators,
+        geometry: &Geometry,
         operator: &mut [u64],
     ) {
         operator.fill(0);
         for at in (0..self.words).map(|word| word * self.traps + trap) {
             for bit in bits::ones_of(solutions[at]) {
                 let qubit = usize::from(self.qubits[at][bit % SLOTS]) + places;
-                let qubit = qubit.checked_sub(operators.n).unwrap_or(qubit);
-                operators.add(operator, 4 * qubit + operators.letters[bit / SLOTS]);
+                let qubit = qubit.checked_sub(geometry.n).unwrap_or(qubit);
+                geometry.add(operator, 4 * qubit + self.letters[bit / SLOTS]);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Learns what traps should look like, from which of them catch the survey's errors.
 
 use super::trap::{Pattern, uniform};
-use crate::decoders::operators::Operators;
+use crate::decoders::ChannelScorer;
 use libm::{exp, log};
 use rand_xoshiro::SplitMix64;
 
@@ -50,16 +50,16 @@ impl Options {
 pub(super) struct Patterns([Options; 2]);
 
 impl Patterns {
-    pub(super) fn new(operators: &Operators) -> Self {
-        let channel = &operators.channel;
+    pub(super) fn new(scorer: &ChannelScorer, r: usize) -> Self {
+        let channel = &scorer.channel;
         // If a share `s` of the hits has a rarer letter, a trap holds the most errors when a share
         // `s / (1 - s)` of its qubits has both. The hardest errors have more of them than others.
-        let common = channel.shares[operators.letters[1] - 1];
+        let common = channel.shares[scorer.letters[1] - 1];
         let (both, widest) = if common <= 0.5 {
-            (Options::new(vec![1.0], 1.0), operators.r.div_ceil(2))
+            (Options::new(vec![1.0], 1.0), r.div_ceil(2))
         } else {
             let guess = (3.0 * (1.0 - common) / common).clamp(0.005, 1.0);
-            (Options::new(vec![0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0], guess), operators.r)
+            (Options::new(vec![0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0], guess), r)
         };
         // Lengths rise in ratios of about 1.4, and the guess is a few times the channel's mean run.
         let lengths =

@@ -4,8 +4,7 @@ use super::panel::{MAX_TRAPS, Panel};
 use super::patterns::{Choice, Patterns};
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
-use crate::decoders::operators::Operators;
-use crate::quantum::Stabilizer;
+use crate::decoders::{ChannelScorer, Geometry};
 use crate::{Control, Result, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
@@ -44,15 +43,15 @@ fn gcd(a: usize, b: usize) -> usize {
 }
 
 impl Plan {
-    pub(super) fn new(code: &Stabilizer, cluster_gap: usize, budget: usize) -> Self {
-        let (n, r, words) = (code.n, code.r, code.r.div_ceil(64));
+    pub(super) fn new(geometry: &Geometry, cluster_gap: usize, budget: usize) -> Self {
+        let (n, r, words) = (geometry.n, geometry.r, geometry.r.div_ceil(64));
         let cost = (r * words / 64).max(1);
         let (solutions, bytes) = (budget / cost, (budget * BYTES).min(MAX_BYTES));
         let affordable = solutions.min(budget * SET_UP / (2 * r * r * words));
         let traps = (MAX_TRAPS / words).min(affordable).max(1);
         // Neighbouring rotations of a long window catch the same errors, so each turn goes about
         // 0.38 of the way round. Those steps stay spread out however soon they stop.
-        let order = n / code.period;
+        let order = n / geometry.period;
         let stride = (order * 38 / 100..).find(|&stride| gcd(stride, order) == 1).unwrap_or(1);
         let rotations = order.min(solutions / traps).max(1);
         let panels = (solutions / rotations).min(affordable) / traps;
@@ -66,7 +65,7 @@ impl Plan {
             bytes,
             cost,
             rotations,
-            turn: stride * code.period % n,
+            turn: stride * geometry.period % n,
             digit,
             cluster_gap,
         }
@@ -94,7 +93,8 @@ struct Drawn {
 
 impl Drawn {
     fn new(
-        operators: &Operators,
+        geometry: &Geometry,
+        scorer: &ChannelScorer,
         plan: &Plan,
         patterns: &Patterns,
         seed: usize,
@@ -106,10 +106,10 @@ impl Drawn {
         for (index, &choice) in choices.iter().enumerate() {
             let trap = simd::tuned(
                 #[inline(always)]
-                || Trap::draw(operators, patterns.get(choice), &mut random, control),
+                || Trap::draw(geometry, scorer.letters, patterns.get(choice), &mut random, control),
             )?;
             for &(qubit, halves) in &trap.slots {
-                let [rare, common] = operators.letters;
+                let [rare, common] = scorer.letters;
                 for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
                     let holds = halves & needed == needed;
                     holders[4 * usize::from(qubit) + letter] |= u64::from(holds) << index;
@@ -119,7 +119,7 @@ impl Drawn {
         }
         memory::reserve(&mut holders, 4 * plan.n)?;
         holders.extend_from_within(..);
-        let panel = Panel::new(&traps, operators, plan.digit, plan.cluster_gap)?;
+        let panel = Panel::new(&traps, geometry, scorer.letters, plan.digit, plan.cluster_gap)?;
         Ok(Self { panel, choices, holders })
     }
 
@@ -164,7 +164,8 @@ impl Schedule {
     /// Errors of probability `listed` or more need no trap. `crowding` is added to the log of what
     /// each syndrome may still have to find.
     pub(super) fn new(
-        operators: &Operators,
+        geometry: &Geometry,
+        scorer: &ChannelScorer,
         plan: &Plan,
         listed: f64,
         budget: usize,
@@ -172,10 +173,11 @@ impl Schedule {
         control: &Control,
     ) -> Result<Self> {
         let Survey { mut samples, best_infidelity, log_floor, hopeless } =
-            Survey::new(operators, listed, budget, control)?;
+            Survey::new(geometry, scorer, listed, budget, control)?;
         let offsets: Vec<usize> =
             (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
-        let (mut patterns, mut panels, mut bytes) = (Patterns::new(operators), Vec::new(), 0);
+        let (mut patterns, mut panels, mut bytes) =
+            (Patterns::new(scorer, geometry.r), Vec::new(), 0);
         // The probability of the errors that each step is the first to find.
         let mut found = Vec::new();
         // After each number of panels, the infidelity beyond the best possible.
@@ -191,8 +193,9 @@ impl Schedule {
                 break;
             }
             let count = (first / 4).clamp(1, 64).min(plan.panels - first);
-            let batch = control
-                .map(count, |i| Drawn::new(operators, plan, &patterns, first + i, control))?;
+            let batch = control.map(count, |i| {
+                Drawn::new(geometry, scorer, plan, &patterns, first + i, control)
+            })?;
             let parts: Vec<&[Sample]> = samples.chunks(256).collect();
             let catches = control.map(parts.len(), |part| {
                 let first_catch = |sample: &Sample| {
@@ -220,7 +223,7 @@ impl Schedule {
         }
 
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
-        let per_syndrome = |mass: f64| log(mass.max(TINY)) - operators.r as f64 * LN_2;
+        let per_syndrome = |mass: f64| log(mass.max(TINY)) - geometry.r as f64 * LN_2;
         let (mut outlooks, mut ahead) = (memory::with_capacity(found.len() + 1)?, 0.0);
         for mass in found.into_iter().chain([0.0]).rev() {
             ahead += mass;

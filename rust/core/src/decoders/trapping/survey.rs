@@ -6,8 +6,8 @@
 
 use super::trap::uniform;
 use crate::channel::{Channel, Likelihood, Sampler};
-use crate::decoders::operators::Operators;
 use crate::decoders::pool::log_sum;
+use crate::decoders::{ChannelScorer, Geometry, Scorer};
 use crate::{Control, Result, memory};
 use libm::{exp, log, pow};
 use rand_xoshiro::SplitMix64;
@@ -65,13 +65,18 @@ struct Drawn {
     log_count: f64,
 }
 
-fn draw(operators: &Operators, budget: usize, control: &Control) -> Result<Vec<Drawn>> {
-    let n = operators.n;
-    let channels = ladder(&operators.channel, n, operators.r);
+fn draw(
+    geometry: &Geometry,
+    scorer: &ChannelScorer,
+    budget: usize,
+    control: &Control,
+) -> Result<Vec<Drawn>> {
+    let n = geometry.n;
+    let channels = ladder(&scorer.channel, n, geometry.r);
     let likelihoods: Vec<_> = channels.iter().map(|channel| Likelihood::new(channel, n)).collect();
     let (each, stride) = (((1 << 19) / n).min(budget / 64).clamp(128, 2048), (2 * n).div_ceil(8));
     // A drawn error and the sample that is made of it take less than this.
-    memory::ensure_room(RUNGS * each * (128 + 8 * operators.length() + 2 * n))?;
+    memory::ensure_room(RUNGS * each * (128 + 8 * geometry.length() + 2 * n))?;
     let rungs = control.map(RUNGS, |rung| {
         let mut rows = vec![0; each * stride];
         Sampler::new(&channels[rung], n, rung as u64)?.fill(
@@ -81,11 +86,11 @@ fn draw(operators: &Operators, budget: usize, control: &Control) -> Result<Vec<D
             &Control::new(1),
         )?;
         let weigh = |row: &[u8]| {
-            let mut operator = vec![0; operators.length()];
-            operators.read(row, &mut operator);
+            let mut operator = vec![0; geometry.length()];
+            geometry.read(row, &mut operator);
             let (x, z) = operator[..2 * n.div_ceil(64)].split_at(n.div_ceil(64));
             let log_ladder = likelihoods.iter().map(|rung| rung.of(x, z)).fold(f64::MIN, log_sum);
-            let log_probability = operators.log_probability(&operator);
+            let log_probability = scorer.log_probability(&operator);
             Drawn { operator, log_probability, log_count: -log_ladder - log(each as f64) }
         };
         Ok(rows.chunks_exact(stride).map(weigh).collect::<Vec<_>>())
@@ -96,16 +101,17 @@ fn draw(operators: &Operators, budget: usize, control: &Control) -> Result<Vec<D
 impl Survey {
     /// Errors of probability `listed` or more need no search.
     pub(super) fn new(
-        operators: &Operators,
+        geometry: &Geometry,
+        scorer: &ChannelScorer,
         listed: f64,
         budget: usize,
         control: &Control,
     ) -> Result<Self> {
-        let mut drawn = draw(operators, budget, control)?;
+        let mut drawn = draw(geometry, scorer, budget, control)?;
         drawn.sort_by(|a, b| b.log_probability.total_cmp(&a.log_probability));
         // With random syndromes, the error of rank t is the likeliest of its syndrome with
         // probability exp(-t / 2^r).
-        let log_syndromes = operators.r as f64 * LN_2;
+        let log_syndromes = geometry.r as f64 * LN_2;
         let (mut rank, mut best_infidelity) = (0.0, TINY);
         let mut weights = Vec::new();
         for error in &drawn {
@@ -127,7 +133,7 @@ impl Survey {
             } else if weight >= least * uniform(&mut random) {
                 // A light sample survives in proportion to its weight, which keeps every mean.
                 let weight = weight.max(least);
-                let places = operators.places(&error.operator).map(|place| place as u16).collect();
+                let places = geometry.places(&error.operator).map(|place| place as u16).collect();
                 survey.samples.push(Sample { places, weight, useful: weight * wins });
             }
         }

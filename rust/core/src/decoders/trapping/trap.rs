@@ -1,6 +1,6 @@
 //! One trap: `r` letters on qubits whose syndromes span all others, and the inverse of that matrix.
 
-use crate::decoders::operators::Operators;
+use crate::decoders::Geometry;
 use crate::error::ensure;
 use crate::gf2::{Matrix, Solver};
 use crate::{Control, Result, bits};
@@ -31,7 +31,7 @@ pub(super) struct Pattern {
 }
 
 pub(super) struct Trap {
-    /// Its qubits in ascending order, each with a bit for each of `Operators::letters` that it has.
+    /// Its qubits in ascending order, each with a bit for each of `ChannelScorer::letters` that it has.
     pub slots: Vec<(u16, u8)>,
     /// Row `i` is the solution for the syndrome with the one bit `i`. Slot `s` is bit `s % 32` of
     /// each half of word `s / 32`, and the high half is for the likeliest letter.
@@ -39,15 +39,16 @@ pub(super) struct Trap {
 }
 
 impl Trap {
-    /// Adds windows at random, and keeps each letter that adds to the span.
+    /// Adds windows at random, and keeps each of the two `letters` that adds to the span.
     #[inline(always)]
     pub(super) fn draw(
-        operators: &Operators,
+        geometry: &Geometry,
+        letters: [usize; 2],
         pattern: Pattern,
         random: &mut SplitMix64,
         control: &Control,
     ) -> Result<Self> {
-        let (n, r) = (operators.n, operators.r);
+        let (n, r) = (geometry.n, geometry.r);
         let mut span = Solver::new(r, 0)?;
         let head = span.head();
         let mut row = vec![0; head];
@@ -67,9 +68,7 @@ impl Trap {
                     pattern.both >= 1.0 || (tried[qubit] == 0 && uniform(random) < pattern.both);
                 for half in [1, 0].into_iter().take(1 + usize::from(has_both)) {
                     if tried[qubit] >> half & 1 == 0 && !span.is_full() {
-                        row.copy_from_slice(
-                            operators.syndrome_at(4 * qubit + operators.letters[half]),
-                        );
+                        row.copy_from_slice(geometry.syndrome_at(4 * qubit + letters[half]));
                         tried[qubit] |= 1 << half;
                         kept[qubit] |= u8::from(span.insert(&mut row)) << half;
                     }
@@ -87,8 +86,8 @@ impl Trap {
         row.resize(head + words, 0);
         for (slot, &(qubit, halves)) in slots.iter().enumerate() {
             for half in (0..2).filter(|half| halves >> half & 1 == 1) {
-                let place = 4 * usize::from(qubit) + operators.letters[half];
-                row[..head].copy_from_slice(operators.syndrome_at(place));
+                let place = 4 * usize::from(qubit) + letters[half];
+                row[..head].copy_from_slice(geometry.syndrome_at(place));
                 row[head..].fill(0);
                 bits::flip(&mut row[head..], 64 * (slot / SLOTS) + SLOTS * half + slot % SLOTS);
                 inverse.insert(&mut row);

@@ -1,13 +1,14 @@
-//! The decoder's view of a code and a channel.
+//! What a decoder knows of a code: the syndrome and the logical class of every error. It knows
+//! nothing of the noise, which is the business of `scorer.rs`.
 //!
 //! An *operator* here is a slice of words: the X part, the Z part, each starting on a word, and one
 //! word for the logical class. All three are linear, so operators are multiplied by XOR. A *place*
-//! is one letter on one qubit, numbered `4 * qubit + letter`.
+//! is one letter on one qubit, numbered `4 * qubit + letter`. So `XIY` has the places 1 and 11, the X
+//! part 0b101 and the Z part 0b100.
 
-use crate::channel::{Channel, Likelihood};
-use crate::gf2::Matrix;
+use crate::gf2::{LinearMap, Matrix};
 use crate::quantum::Stabilizer;
-use crate::{Result, bits};
+use crate::{Control, Result, bits};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
@@ -27,13 +28,13 @@ impl Digest {
     }
 }
 
-pub(crate) struct Operators {
+pub(crate) struct Geometry {
     pub n: usize,
     pub r: usize,
-    pub channel: Channel,
-    pub likelihood: Likelihood,
-    /// The second likeliest letter, and the likeliest. Every letter is a product of these.
-    pub letters: [usize; 2],
+    /// The least rotation of the qubits that maps the code to itself.
+    pub period: usize,
+    /// Syndromes to some Pauli row that has them.
+    pub pure_errors: LinearMap,
     /// Words in an X part.
     words: usize,
     /// The syndrome of each place, and the digest of its class.
@@ -41,19 +42,14 @@ pub(crate) struct Operators {
     classes: Vec<u64>,
 }
 
-impl Operators {
-    pub(super) fn new(code: &Stabilizer, channel: Channel) -> Result<Self> {
+impl Geometry {
+    pub(super) fn new(code: &Stabilizer, control: &Control) -> Result<Self> {
         let (n, r) = (code.n, code.r);
         let by_place = |first: usize, count: usize| {
             Matrix::build(4 * n, count, |place, row| {
                 for half in (0..2).filter(|half| place >> half & 1 == 1) {
-                    bits::xor_range(
-                        row,
-                        0,
-                        code.signatures.row(half * n + place / 4),
-                        first,
-                        count,
-                    );
+                    let signature = code.signatures.row(half * n + place / 4);
+                    bits::xor_range(row, 0, signature, first, count);
                 }
             })
         };
@@ -61,9 +57,8 @@ impl Operators {
         Ok(Self {
             n,
             r,
-            channel,
-            likelihood: Likelihood::new(&channel, n),
-            letters: [1, 0].map(|rank| channel.ranked_letters()[rank]),
+            period: code.period,
+            pure_errors: code.pure_errors(control)?,
             words: n.div_ceil(64),
             syndromes: by_place(0, r)?,
             classes: (0..4 * n).map(|place| digest.of(classes.row(place))).collect(),
@@ -89,11 +84,6 @@ impl Operators {
     #[inline(always)]
     pub(super) fn class(&self, operator: &[u64]) -> u64 {
         operator[2 * self.words]
-    }
-
-    #[inline(always)]
-    pub(super) fn log_probability(&self, operator: &[u64]) -> f64 {
-        self.likelihood.of(&operator[..self.words], &operator[self.words..2 * self.words])
     }
 
     /// Multiplies an operator by one place.
@@ -140,5 +130,41 @@ impl Operators {
         row.fill(0);
         row[..self.words].copy_from_slice(&operator[..self.words]);
         bits::xor_range(row, self.n, &operator[self.words..], 0, self.n);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn an_operator_has_the_syndrome_and_the_class_of_its_places() {
+        let geometry = geometry_of(&repetition_code(3));
+        // XIY commutes with neither ZZI nor IZZ, and with neither XXX nor ZII.
+        let operator = geometry.operator("XIY");
+        assert_eq!(operator, [0b101, 0b100, 0b11]);
+        assert_eq!(geometry.places(&operator).collect::<Vec<_>>(), [1, 11]);
+        assert_eq!((geometry.syndrome("XIY"), geometry.weight(&operator)), (0b11, 2));
+        assert_eq!((geometry.syndrome("ZIZ"), geometry.class(&geometry.operator("ZIZ"))), (0, 0));
+    }
+
+    #[test]
+    fn a_row_of_more_than_one_word_is_read_and_written() {
+        let geometry = geometry_of(&repetition_code(65));
+        let operator = geometry.operator(&format!("Z{}Y", "I".repeat(63)));
+        let (mut row, mut read) = ([!0; 3], vec![!0; geometry.length()]);
+        geometry.write(&operator, &mut row);
+        assert_eq!(bits::ones(&row).collect::<Vec<_>>(), [64, 65, 129]);
+        geometry.read(bits::as_bytes(&row), &mut read);
+        assert_eq!(read, operator);
+    }
+
+    #[test]
+    fn a_digest_is_linear_and_keeps_a_short_string() {
+        assert_eq!(Digest::new(64).of(&[0b101]), 0b101);
+        let digest = Digest::new(66);
+        assert_eq!(digest.of(&[1, 0b01]) ^ digest.of(&[4, 0b10]), digest.of(&[5, 0b11]));
+        assert_ne!(digest.of(&[5, 0b11]), 5);
     }
 }

@@ -1,0 +1,70 @@
+//! Small codes for the unit tests, and operators written as text.
+
+use super::{ChannelScorer, Geometry};
+use crate::channel::Channel;
+use crate::gf2::Matrix;
+use crate::quantum::Stabilizer;
+use crate::{Control, bits};
+
+/// The letters, in the order of their numbers.
+const LETTERS: &str = "IXZY";
+
+fn letters(text: &str) -> impl Iterator<Item = (usize, usize)> {
+    text.chars().map(|letter| LETTERS.find(letter).unwrap()).enumerate()
+}
+
+/// The code of these generators and logical operators.
+pub(super) fn code(generators: &[&str], logicals: &[&str]) -> Stabilizer {
+    let (rows, n) = ([generators, logicals].concat(), generators[0].len());
+    let matrix = Matrix::build(rows.len(), 2 * n, |i, row| {
+        for (qubit, letter) in letters(rows[i]) {
+            bits::ones_of(letter as u64).for_each(|half| bits::flip(row, half * n + qubit));
+        }
+    });
+    Stabilizer::new(matrix.unwrap(), generators.len(), &Control::new(1)).unwrap()
+}
+
+/// Its syndrome has a bit for each pair of neighbours of which just one has X or Y.
+pub(super) fn repetition_code(n: usize) -> Stabilizer {
+    let pair = |first: usize| format!("{}ZZ{}", "I".repeat(first), "I".repeat(n - 2 - first));
+    let pairs: Vec<String> = (0..n - 1).map(pair).collect();
+    let generators: Vec<&str> = pairs.iter().map(String::as_str).collect();
+    code(&generators, &[&"X".repeat(n), &format!("Z{}", "I".repeat(n - 1))])
+}
+
+/// Each of its 15 errors on one qubit has a syndrome of its own.
+pub(super) fn five_qubit_code() -> Stabilizer {
+    code(&["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], &["XXXXX", "ZZZZZ"])
+}
+
+pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
+    Geometry::new(code, &Control::new(1)).unwrap()
+}
+
+pub(super) fn markov(p: f64, mu: f64, n: usize) -> ChannelScorer {
+    ChannelScorer::new(&Channel::new(p, mu).unwrap(), n)
+}
+
+impl Geometry {
+    pub(super) fn operator(&self, text: &str) -> Vec<u64> {
+        let mut operator = vec![0; self.length()];
+        letters(text).for_each(|(qubit, letter)| self.add(&mut operator, 4 * qubit + letter));
+        operator
+    }
+
+    pub(super) fn text(&self, operator: &[u64]) -> String {
+        (0..self.n)
+            .map(|qubit| char::from(LETTERS.as_bytes()[self.letter(operator, qubit)]))
+            .collect()
+    }
+
+    /// Of a code with at most 64 generators.
+    pub(super) fn syndrome(&self, text: &str) -> u64 {
+        letters(text).fold(0, |sum, (qubit, letter)| sum ^ self.syndrome_at(4 * qubit + letter)[0])
+    }
+}
+
+#[track_caller]
+pub(super) fn assert_close(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found} is not {expected}");
+}
