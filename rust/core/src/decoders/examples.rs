@@ -1,6 +1,6 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{ChannelScorer, Geometry};
+use super::{ChannelScorer, Geometry, Scorer};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
 use crate::quantum::Stabilizer;
@@ -43,6 +43,31 @@ pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
 
 pub(super) fn markov(p: f64, mu: f64, n: usize) -> ChannelScorer {
     ChannelScorer::new(&Channel::new(p, mu).unwrap(), n)
+}
+
+/// A scorer that is no channel: each qubit has its own probability of a hit, by X, Y or Z alike.
+pub(super) struct Rates(pub Vec<f64>);
+
+impl Rates {
+    pub(super) fn letters(&self, qubit: usize) -> [f64; 4] {
+        let rate = self.0[qubit];
+        [1.0 - rate, rate / 3.0, rate / 3.0, rate / 3.0]
+    }
+}
+
+impl Scorer for Rates {
+    fn log_probability(&self, operator: &[u64]) -> f64 {
+        let is_hit = |qubit: usize| (operator[0] | operator[1]) >> qubit & 1;
+        (0..self.0.len()).map(|qubit| self.letters(qubit)[is_hit(qubit) as usize].ln()).sum()
+    }
+
+    fn priors(&self, _: &[[f64; 4]], priors: &mut [[f64; 4]]) {
+        (0..self.0.len()).for_each(|qubit| priors[qubit] = self.letters(qubit));
+    }
+
+    fn is_correlated(&self) -> bool {
+        false
+    }
 }
 
 impl Geometry {

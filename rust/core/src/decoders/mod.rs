@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod examples;
+mod forward_backward;
 mod geometry;
 mod guided;
 mod likeliest;

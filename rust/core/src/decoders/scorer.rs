@@ -4,11 +4,18 @@
 //! given another scorer for each shot. The table and the traps are made in advance for one channel,
 //! and ask for a [`ChannelScorer`] by name.
 
+use super::forward_backward;
 use crate::channel::{Channel, Likelihood};
 
 pub(crate) trait Scorer {
     /// The log probability of an operator, as `geometry.rs` lays it out. It must be finite.
     fn log_probability(&self, operator: &[u64]) -> f64;
+
+    /// Fills in the weight of each letter on each qubit, given the `evidence` on all other qubits.
+    fn priors(&self, evidence: &[[f64; 4]], priors: &mut [[f64; 4]]);
+
+    /// Whether the priors depend on the evidence at all.
+    fn is_correlated(&self) -> bool;
 
     /// Fills `product` with `a` times `b`, and returns its log probability.
     #[inline(always)]
@@ -39,6 +46,14 @@ impl Scorer for ChannelScorer {
     fn log_probability(&self, operator: &[u64]) -> f64 {
         let words = operator.len() / 2;
         self.likelihood.of(&operator[..words], &operator[words..2 * words])
+    }
+
+    fn priors(&self, evidence: &[[f64; 4]], priors: &mut [[f64; 4]]) {
+        forward_backward::priors(&self.channel, evidence, priors);
+    }
+
+    fn is_correlated(&self) -> bool {
+        self.channel.memory() != 0.0
     }
 }
 

@@ -2,13 +2,12 @@
 //!
 //! A check knows whether the error anticommutes with it. It tells each of its qubits the odds that
 //! the qubit's own letter anticommutes, given what the others believe. Each qubit multiplies the
-//! odds from its checks into its *evidence*. Between sweeps, a forward and a backward pass along the
-//! chain turn the evidence of a qubit's neighbours into its *prior*.
+//! odds from its checks into its *evidence*. Between sweeps, the scorer turns the evidence of the
+//! other qubits into each one's *prior*.
 //!
 //! The beliefs only order the qubits, so no answer depends on their being right.
 
-use crate::channel::Channel;
-use crate::decoders::Geometry;
+use crate::decoders::{Geometry, Scorer};
 
 /// No check is ever surer than this, so that it can be outvoted.
 const SUREST: f64 = 1.0 - 1e-6;
@@ -65,8 +64,6 @@ pub(super) struct Beliefs {
     /// For each place of one check: its qubit's lean towards commuting, from −1 to 1, and the
     /// product of the leans before it.
     leans: Vec<[f64; 2]>,
-    /// For each qubit, the weights of its states given the evidence before it.
-    forward: Vec<[f64; 2]>,
 }
 
 impl Beliefs {
@@ -77,7 +74,6 @@ impl Beliefs {
             evidence: vec![[1.0; 4]; n],
             odds: vec![1.0; checks.edges()],
             leans: vec![[0.0; 2]; n],
-            forward: vec![[0.0; 2]; n],
         }
     }
 
@@ -104,10 +100,15 @@ impl Beliefs {
 
     /// Runs up to `sweeps` sweeps, and returns whether the likeliest letters came to fit every check.
     #[inline(always)]
-    pub(super) fn propagate(&mut self, checks: &Checks, channel: &Channel, sweeps: usize) -> bool {
+    pub(super) fn propagate(
+        &mut self,
+        checks: &Checks,
+        scorer: &impl Scorer,
+        sweeps: usize,
+    ) -> bool {
         for sweep in 0..sweeps {
-            if sweep == 0 || channel.memory() != 0.0 {
-                self.update_priors(channel);
+            if sweep == 0 || scorer.is_correlated() {
+                scorer.priors(&self.evidence, &mut self.priors);
             }
             (0..checks.len()).for_each(|check| self.update_check(checks, check));
             let likeliest = |qubit: usize| {
@@ -147,26 +148,44 @@ impl Beliefs {
             after *= self.leans[i][0];
         }
     }
+}
 
-    fn update_priors(&mut self, channel: &Channel) {
-        let letters = channel.letters();
-        let observed = |weights: [f64; 2], evidence: &[f64; 4]| {
-            let [good, bad] = [0, 1].map(|state| {
-                weights[state] * (0..4).map(|l| letters[state][l] * evidence[l]).sum::<f64>()
-            });
-            [good / (good + bad), bad / (good + bad)]
-        };
-        let mut weights = channel.start;
-        for (forward, evidence) in self.forward.iter_mut().zip(&self.evidence) {
-            *forward = weights;
-            weights = channel.forward(observed(weights, evidence));
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    /// The beliefs on the checks ZZI and IZZ, after the error `XII`.
+    fn after_an_x(scorer: &impl Scorer) -> (Beliefs, bool) {
+        let geometry = geometry_of(&repetition_code(3));
+        let rows = ["ZZI", "IZZ"].map(|check| geometry.operator(check));
+        let checks = Checks::new(&geometry, rows.iter().map(Vec::as_slice));
+        let mut beliefs = Beliefs::new(&checks, 3);
+        beliefs.observe(&checks, &geometry, &geometry.operator("XII"));
+        assert_eq!(beliefs.flipped, [true, false]);
+        beliefs.restart(|| 1.0);
+        let fits = beliefs.propagate(&checks, scorer, 8);
+        (beliefs, fits)
+    }
+
+    fn flipped_share(beliefs: &Beliefs, qubit: usize) -> f64 {
+        let [i, x, z, y] = beliefs.of(qubit);
+        (x + y) / (i + x + z + y)
+    }
+
+    #[test]
+    fn on_a_tree_the_beliefs_are_exact() {
+        // A qubit has X or Y with probability 0.1, so XII has the odds 0.081 : 0.009 against IXX.
+        let (beliefs, fits) = after_an_x(&markov(0.15, 0.0, 3));
+        assert!(fits);
+        for (qubit, expected) in [0.9, 0.1, 0.1].into_iter().enumerate() {
+            assert!((flipped_share(&beliefs, qubit) - expected).abs() < 1e-4);
         }
-        let mut values = [1.0; 2];
-        for qubit in (0..self.priors.len()).rev() {
-            let [good, bad] = [0, 1].map(|state| self.forward[qubit][state] * values[state]);
-            self.priors[qubit] =
-                std::array::from_fn(|l| good * letters[0][l] + bad * letters[1][l]);
-            values = channel.backward(observed(values, &self.evidence[qubit]));
-        }
+    }
+
+    #[test]
+    fn other_priors_lead_to_the_other_error() {
+        let (beliefs, fits) = after_an_x(&Rates(vec![0.001, 0.3, 0.3]));
+        assert!(fits && flipped_share(&beliefs, 0) < 0.02 && flipped_share(&beliefs, 1) > 0.98);
     }
 }

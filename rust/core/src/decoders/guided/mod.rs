@@ -16,7 +16,7 @@ mod beliefs;
 mod light;
 
 use super::ordered_statistics::Elimination;
-use super::{ChannelScorer, Geometry, Pool, Scorer, Shot};
+use super::{Geometry, Pool, Scorer, Shot};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory, simd};
 use beliefs::{Beliefs, Checks};
@@ -136,7 +136,7 @@ impl Guided {
     pub(super) fn search(
         &self,
         shot: &mut Shot,
-        scorer: &ChannelScorer,
+        scorer: &impl Scorer,
         memory: &mut Memory,
     ) -> Result<()> {
         let geometry = shot.geometry;
@@ -177,7 +177,7 @@ impl Guided {
     fn rank(
         &self,
         shot: &Shot,
-        scorer: &ChannelScorer,
+        scorer: &impl Scorer,
         round: usize,
         random: &mut SplitMix64,
         memory: &mut Memory,
@@ -193,7 +193,7 @@ impl Guided {
             }
         };
         beliefs.restart(&mut nudge);
-        let fits = beliefs.propagate(&self.checks, &scorer.channel, SWEEPS);
+        let fits = beliefs.propagate(&self.checks, scorer, SWEEPS);
         // Every other round keeps the best error in the trap, and so looks for its rivals.
         let kept = pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
         order.clear();
@@ -248,7 +248,7 @@ impl Guided {
     pub(super) fn weigh_classes(
         &self,
         shot: &mut Shot,
-        scorer: &ChannelScorer,
+        scorer: &impl Scorer,
         memory: &mut Memory,
     ) -> Result<()> {
         let Shot { geometry, pool, control, .. } = shot;
