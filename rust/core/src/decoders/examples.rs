@@ -1,6 +1,6 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{ChannelScorer, Geometry, Scorer};
+use super::{ChannelScorer, Geometry, Scorer, Shot};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
 use crate::quantum::Stabilizer;
@@ -86,6 +86,26 @@ impl Geometry {
     /// Of a code with at most 64 generators.
     pub(super) fn syndrome(&self, text: &str) -> u64 {
         letters(text).fold(0, |sum, (qubit, letter)| sum ^ self.syndrome_at(4 * qubit + letter)[0])
+    }
+
+    /// The shot in which this error has happened, with an empty pool.
+    pub(super) fn shot<'a>(&'a self, error: &str, control: &'a Control) -> Shot<'a> {
+        let (syndrome, operator) = (vec![self.syndrome(error)], self.operator(error));
+        Shot { syndrome, operator, ..Shot::new(self, control) }
+    }
+}
+
+impl Shot<'_> {
+    pub(super) fn answer(&self) -> String {
+        self.geometry.text(self.pool.answer().unwrap())
+    }
+
+    /// The errors in the pool, in the order of the alphabet.
+    pub(super) fn found(&self) -> Vec<String> {
+        let text = |number: usize| self.geometry.text(self.pool.get(number).0);
+        let mut found: Vec<String> = (0..self.pool.len()).map(text).collect();
+        found.sort();
+        found
     }
 }
 

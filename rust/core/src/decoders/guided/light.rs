@@ -96,3 +96,34 @@ impl Light {
         Ok((is_sparse || has_rare).then_some(Self { stabilizers, logicals, is_sparse }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn weights_are_counted_by_their_operators() {
+        // Five qubits have 15 operators of weight 1, 90 of weight 2, and 270 of weight 3.
+        assert_eq!([3.0, 4.0, 7.0, 20.0].map(|bits| greatest_weight(5, bits)), [0, 1, 2, 5]);
+    }
+
+    #[test]
+    fn a_repetition_code_is_sparse_and_has_a_light_logical_on_each_qubit() {
+        let code = repetition_code(12);
+        let geometry = geometry_of(&code);
+        let light = Light::new(&code, &geometry, 1, &Control::new(1)).unwrap().unwrap();
+        let weights = |operators: &[Vec<u64>]| {
+            operators.iter().map(|o| geometry.weight(o)).collect::<Vec<_>>()
+        };
+        assert!(light.is_sparse);
+        assert_eq!(weights(&light.stabilizers), [2; 11]);
+        assert_eq!(weights(&light.logicals)[..12], [1; 12]);
+    }
+
+    #[test]
+    fn the_five_qubit_code_has_no_light_operator() {
+        let code = five_qubit_code();
+        assert!(Light::new(&code, &geometry_of(&code), 8, &Control::new(1)).unwrap().is_none());
+    }
+}

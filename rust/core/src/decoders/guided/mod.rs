@@ -5,9 +5,8 @@
 //! best error so far, in rounds:
 //!
 //! 1. Belief propagation ranks the qubits, after a random nudge that makes each round differ.
-//! 2. The likeliest qubits make a trap, and the syndrome is solved there (ordered statistics).
-//! 3. The solution is multiplied by any dependence that makes it likelier, until none does.
-//! 4. The likeliest neighbours in other classes are improved in the same way, as rivals.
+//! 2. `ordered_statistics` solves the syndrome on the likeliest qubits. It improves the solution and
+//!    its rivals, and may multiply them by the light operators to do so.
 //!
 //! At the end, the leading classes are each filled in with their likeliest errors' neighbours, to
 //! the same depth, so that their masses can be compared.
@@ -15,10 +14,10 @@
 mod beliefs;
 mod light;
 
-use super::ordered_statistics::Elimination;
+use super::ordered_statistics::OrderedStatistics;
 use super::{Geometry, Pool, Scorer, Shot};
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, bits, memory, simd};
+use crate::{Control, Result, memory, simd};
 use beliefs::{Beliefs, Checks};
 use light::Light;
 use rand_xoshiro::SplitMix64;
@@ -32,16 +31,12 @@ const ROUNDS: [usize; 2] = [12, 32];
 const DEFAULT_BUDGET: usize = 1 << 22;
 /// An answer with less confidence than this is in doubt.
 const SURE: f64 = 0.999;
-/// Rivals taken from each round.
-const RIVALS: usize = 2;
 /// The classes that are filled in, and the errors of each whose neighbours are visited.
 const LEADERS: usize = 4;
 const DEPTH: usize = 12;
 /// What falls this far behind in log probability is left out: a class, and an error of a class.
 const CLASS_GAP: f64 = 20.0;
 const ERROR_GAP: f64 = 5.0;
-/// A gain in log probability this small is rounding.
-const TIE: f64 = 1e-9;
 
 pub(super) struct Guided {
     checks: Checks,
@@ -55,38 +50,19 @@ pub(super) struct Guided {
 /// One thread's memory.
 pub(super) struct Memory {
     beliefs: Beliefs,
-    elimination: Elimination,
-    /// Two places of each qubit, by falling priority.
-    order: Vec<(f64, u16)>,
-    /// An error, a rival to it, and a neighbour that is being tried.
-    errors: [Vec<u64>; 3],
+    ordered: OrderedStatistics,
+    /// An error, and a neighbour that is being tried.
+    errors: [Vec<u64>; 2],
     /// The classes that rounds have found afresh, and the errors whose neighbours were visited.
     votes: Vec<u64>,
     visited: Vec<usize>,
 }
 
-/// Multiplies an error by moves while that makes it likelier. Returns its log probability.
-#[inline(always)]
-fn descend<'a>(
-    scorer: &impl Scorer,
-    error: &mut [u64],
-    moves: impl Iterator<Item = &'a [u64]> + Clone,
-    trial: &mut [u64],
-) -> f64 {
-    let mut highest = scorer.log_probability(error);
-    loop {
-        let before = highest;
-        for step in moves.clone() {
-            let log_probability = scorer.multiply(error, step, trial);
-            if log_probability > highest + TIE {
-                highest = log_probability;
-                bits::xor(error, step);
-            }
-        }
-        if highest == before {
-            return highest;
-        }
-    }
+/// The factor on the odds of one letter as a round starts: a ratio of two uniform numbers, as often
+/// above 1 as below and now and then far from it. The first round has none.
+fn nudge(round: usize, word: u64) -> f64 {
+    let [above, below, ..] = word.to_le_bytes().map(|byte| f64::from(byte) + 8.0);
+    if round == 0 { 1.0 } else { above / below }
 }
 
 impl Guided {
@@ -124,9 +100,8 @@ impl Guided {
     pub(super) fn memory(&self, geometry: &Geometry) -> Result<Memory> {
         Ok(Memory {
             beliefs: Beliefs::new(&self.checks, geometry.n),
-            elimination: Elimination::new(geometry)?,
-            order: Vec::new(),
-            errors: [(); 3].map(|()| vec![0; geometry.length()]),
+            ordered: OrderedStatistics::new(geometry)?,
+            errors: [(); 2].map(|()| vec![0; geometry.length()]),
             votes: Vec::new(),
             visited: Vec::new(),
         })
@@ -139,31 +114,30 @@ impl Guided {
         scorer: &impl Scorer,
         memory: &mut Memory,
     ) -> Result<()> {
-        let geometry = shot.geometry;
-        memory.beliefs.observe(&self.checks, geometry, &shot.operator);
-        memory.votes.clear();
+        let Memory { beliefs, ordered, votes, .. } = memory;
+        beliefs.observe(&self.checks, shot.geometry, &shot.operator);
+        votes.clear();
         // Every shot has the same nudges, so its answer depends on its syndrome alone.
         let mut random = SplitMix64::seed_from_u64(0);
         for round in 0..self.rounds {
             shot.control.check()?;
-            shot.pool.reserve(1 + RIVALS)?;
-            let fits = self.rank(shot, scorer, round, &mut random, memory);
-            let order = memory.order.iter().map(|&(_, place)| usize::from(place));
-            memory.elimination.run(geometry, order);
-            memory.elimination.solve(&shot.syndrome, &mut memory.errors[0]);
-            simd::tuned(
-                #[inline(always)]
-                || self.offer_with_rivals(shot, scorer, memory),
-            );
+            beliefs.restart(|| nudge(round, random.next_u64()));
+            let fits = beliefs.propagate(&self.checks, scorer, SWEEPS);
+            // Every other round keeps the best error in the trap, and so looks for its rivals.
+            let kept = shot.pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
+            ordered.rank(shot.geometry, |qubit| beliefs.of(qubit), kept);
+            let class = ordered.search(shot, scorer, &self.moves)?;
             if round % 2 == 0 {
                 // Beliefs that fit every check by themselves need no second opinion.
-                let votes = 1 + usize::from(fits && self.has_beliefs());
-                memory.votes.extend(std::iter::repeat_n(geometry.class(&memory.errors[0]), votes));
+                votes.extend(std::iter::repeat_n(
+                    class,
+                    1 + usize::from(fits && self.has_beliefs()),
+                ));
             }
-            let Some(best) = shot.pool.answer().map(|answer| geometry.class(answer)) else {
+            let Some(best) = shot.pool.answer().map(|answer| shot.geometry.class(answer)) else {
                 continue;
             };
-            let is_confirmed = memory.votes.iter().filter(|&&class| class == best).count() >= 2;
+            let is_confirmed = votes.iter().filter(|&&class| class == best).count() >= 2;
             let is_settled = (round + 1) * ROUNDS[1] >= self.rounds * ROUNDS[0]
                 || shot.pool.confidence(best, f64::NEG_INFINITY) >= SURE;
             if round > 0 && is_confirmed && is_settled {
@@ -171,77 +145,6 @@ impl Guided {
             }
         }
         Ok(())
-    }
-
-    /// Orders the places for a round, and returns whether the beliefs fit the checks.
-    fn rank(
-        &self,
-        shot: &Shot,
-        scorer: &impl Scorer,
-        round: usize,
-        random: &mut SplitMix64,
-        memory: &mut Memory,
-    ) -> bool {
-        let (Shot { geometry, pool, .. }, Memory { beliefs, order, .. }) = (shot, memory);
-        // A ratio of two uniform numbers: as often above 1 as below, and now and then far from it.
-        let mut nudge = || {
-            let word = random.next_u64();
-            if round == 0 {
-                1.0
-            } else {
-                (f64::from(word as u8) + 8.0) / (f64::from((word >> 8) as u8) + 8.0)
-            }
-        };
-        beliefs.restart(&mut nudge);
-        let fits = beliefs.propagate(&self.checks, scorer, SWEEPS);
-        // Every other round keeps the best error in the trap, and so looks for its rivals.
-        let kept = pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
-        order.clear();
-        for qubit in 0..geometry.n {
-            let mut weights = beliefs.of(qubit);
-            let total = weights.iter().sum::<f64>();
-            if let Some(error) = kept {
-                weights[geometry.letter(error, qubit)] += total;
-            }
-            let mut letters = [1, 2, 3];
-            letters.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-            let rest = weights[letters[1]] + weights[letters[2]];
-            order.push(((weights[letters[0]] + rest) / total, (4 * qubit + letters[0]) as u16));
-            order.push((rest / total, (4 * qubit + letters[1]) as u16));
-        }
-        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        fits
-    }
-
-    /// Improves the solution in `memory.errors[0]`, and offers it and its likeliest rivals.
-    #[inline(always)]
-    fn offer_with_rivals(&self, shot: &mut Shot, scorer: &impl Scorer, memory: &mut Memory) {
-        let Shot { geometry, pool, .. } = shot;
-        let Memory { elimination, errors: [error, rival, trial], .. } = memory;
-        let moves = self.moves.chunks_exact(geometry.length());
-        let log_probability =
-            descend(scorer, error, moves.clone().chain(elimination.dependences()), trial);
-        pool.offer(error, log_probability);
-
-        // The likeliest neighbour of each of the likeliest other classes.
-        let mut rivals: [(f64, Option<&[u64]>); RIVALS] = [(f64::NEG_INFINITY, None); RIVALS];
-        for step in elimination.dependences().filter(|step| geometry.class(step) != 0) {
-            let log_probability = scorer.multiply(error, step, trial);
-            let is_same = |held: &[u64]| geometry.class(held) == geometry.class(step);
-            let slot = rivals.iter().position(|(_, held)| held.is_some_and(is_same));
-            let slot = &mut rivals[slot.unwrap_or(RIVALS - 1)];
-            if log_probability > slot.0 {
-                *slot = (log_probability, Some(step));
-                rivals.sort_by(|a, b| b.0.total_cmp(&a.0));
-            }
-        }
-        for step in rivals.into_iter().filter_map(|(_, step)| step) {
-            scorer.multiply(error, step, rival);
-            let within = moves.clone().chain(elimination.dependences());
-            let within = within.filter(|step| geometry.class(step) == 0);
-            let log_probability = descend(scorer, rival, within, trial);
-            pool.offer(rival, log_probability);
-        }
     }
 
     /// Fills in the leading classes.
@@ -281,7 +184,7 @@ impl Guided {
         pool: &mut Pool,
         memory: &mut Memory,
     ) {
-        let Memory { errors: [error, _, trial], visited, .. } = memory;
+        let Memory { errors: [error, trial], visited, .. } = memory;
         visited.clear();
         while visited.len() < DEPTH {
             let class = pool.classes()[index];
@@ -303,5 +206,46 @@ impl Guided {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn a_nudge_is_a_ratio_of_two_bytes() {
+        assert_eq!([nudge(0, 0x0018), nudge(1, 0x0018), nudge(1, 0x1800)], [1.0, 4.0, 0.25]);
+    }
+
+    #[test]
+    fn the_rounds_find_the_error_that_each_scorer_favours() {
+        let (code, control) = (repetition_code(12), Control::new(1));
+        let geometry = geometry_of(&code);
+        assert!(Guided::new(&code, &geometry, 1, &control).unwrap().is_none());
+        let guided = Guided::new(&code, &geometry, 1 << 14, &control).unwrap().unwrap();
+        let mut memory = guided.memory(&geometry).unwrap();
+        // The syndrome says that either the first three qubits are flipped, or the other nine.
+        for (first, others, flipped) in [(0.1, 0.1, 0..3), (1e-6, 0.5, 3..12)] {
+            let rates =
+                Rates((0..12).map(|qubit| if qubit < 3 { first } else { others }).collect());
+            let mut shot = geometry.shot("XXXIIIIIIIII", &control);
+            guided.search(&mut shot, &rates, &mut memory).unwrap();
+            assert!(shot.answer().match_indices(['X', 'Y']).map(|(qubit, _)| qubit).eq(flipped));
+        }
+    }
+
+    #[test]
+    fn a_class_is_filled_in_with_its_likely_errors() {
+        let (geometry, control) = (geometry_of(&repetition_code(3)), Control::new(1));
+        let moves = [geometry.operator("ZZI"), geometry.operator("IZZ")].concat();
+        let guided =
+            Guided { checks: Checks::new(&geometry, [].into_iter()), moves, rounds: 1, cost: 1 };
+        let (scorer, mut shot) = (markov(0.01, 0.0, 3), geometry.shot("XXI", &control));
+        shot.pool.offer(&shot.operator, scorer.log_probability(&shot.operator));
+        guided.weigh_classes(&mut shot, &scorer, &mut guided.memory(&geometry).unwrap()).unwrap();
+        // YYI is as likely as XXI. XYZ and YXZ have a third hit, and are 297 times less likely.
+        assert_eq!(shot.found(), ["XXI", "YYI"]);
     }
 }

@@ -72,3 +72,28 @@ impl Elimination {
         self.dependences.chunks_exact(self.row.len() - self.solver.head())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn the_first_places_make_the_trap_and_the_others_make_dependences() {
+        let geometry = geometry_of(&five_qubit_code());
+        let mut elimination = Elimination::new(&geometry).unwrap();
+        let mut solution = vec![0; geometry.length()];
+        for (qubits, expected) in [([2, 3, 0, 1, 4], "IIXII"), ([0, 1, 2, 3, 4], "XYIII")] {
+            elimination.run(&geometry, qubits.iter().flat_map(|q| [4 * q + 1, 4 * q + 2]));
+            elimination.solve(&[geometry.syndrome("IIXII")], &mut solution);
+            assert_eq!(solution, geometry.operator(expected));
+        }
+        // Each of the three qubits outside the trap has one for X, Z and Y.
+        let found: Vec<String> = elimination.dependences().map(|d| geometry.text(d)).collect();
+        assert_eq!(
+            (found.len(), &found[..3]),
+            (9, &["XYXII", "ZXZII", "YZYII"].map(String::from)[..])
+        );
+        assert!(found.iter().all(|dependence| geometry.syndrome(dependence) == 0));
+    }
+}

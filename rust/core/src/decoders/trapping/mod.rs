@@ -2,7 +2,7 @@
 //!
 //! A *trap* is a set of about `r / 2` qubits whose X and Z syndromes span all `2^r`. A syndrome has
 //! exactly one solution in a trap, and if the error lies inside, that is the error. In the
-//! five-qubit code any two qubits are a trap. The syndrome of `IIXII` has the solution `YYIII` in
+//! five-qubit code any two qubits are a trap. The syndrome of `IIXII` has the solution `XYIII` in
 //! the trap {0, 1}, and `IIXII` itself in the trap {2, 3}. The likeliest solution wins.
 //!
 //! What makes it fast:
