@@ -18,6 +18,7 @@
 
 mod panel;
 mod patterns;
+mod plan;
 mod schedule;
 mod survey;
 mod trap;
@@ -28,7 +29,8 @@ use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
 use panel::{Filter, MAX_TRAPS, Panel};
-use schedule::{Plan, Schedule};
+use plan::Plan;
+use schedule::Schedule;
 pub(super) use trap::below;
 
 /// A search stops once an error outweighs all that could still be found by the exponential of a
@@ -250,5 +252,49 @@ impl Kernel for Search<'_, '_> {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::channel::Channel;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn a_rotated_syndrome_is_that_of_the_rotated_error() {
+        let (geometry, mut rotated) = (geometry_of(&five_qubit_code()), [0]);
+        let map = rotation(&geometry, 2, &Control::new(1)).unwrap();
+        map.apply(&geometry.syndrome("ZIIXI").to_le_bytes(), &mut rotated);
+        assert_eq!(rotated, [geometry.syndrome("IXIZI")]);
+    }
+
+    #[test]
+    fn a_letter_that_reaches_few_syndromes_crowds_them() {
+        let geometry = geometry_of(&repetition_code(4));
+        let crowding = |shares: [f64; 3]| {
+            let channel = Channel::new(0.1, 0.0).unwrap().biased(shares).unwrap();
+            log_crowding(&geometry, &ChannelScorer::new(&channel, 4)).unwrap().exp()
+        };
+        // X reaches all 8 syndromes, and Z only one.
+        assert_close(crowding([0.8, 0.1, 0.1]), 1.0);
+        assert_close(crowding([0.1, 0.1, 0.8]), 8.0);
+    }
+
+    #[test]
+    fn the_traps_find_every_single_hit_that_the_table_lacks() {
+        let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
+        let scorer = markov(0.001, 0.0, 5);
+        let table = Table::new(&geometry, &scorer, 1, &control).unwrap();
+        let trapping = Trapping::new(&geometry, &scorer, &table, 1000, false, &control).unwrap();
+        let mut memory = trapping.memory(&geometry).unwrap();
+        for error in ["XIIII", "IYIII", "IIXII", "IIIZI", "IIIIY"] {
+            let mut shot = geometry.shot(error, &control);
+            memory.start(&shot.syndrome);
+            let before = trapping.log_unseen(&memory);
+            trapping.search(&mut shot, &scorer, TO_DECIDE, &mut memory).unwrap();
+            assert_eq!(shot.answer(), error);
+            assert!(trapping.log_unseen(&memory) < before);
+        }
     }
 }

@@ -206,3 +206,56 @@ impl Panel {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+    use crate::gf2::Matrix;
+    use crate::simd::{self, Kernel};
+
+    /// The trap of a repetition code on all its qubits but one. X is the low half of a solution.
+    fn trap(qubits: [u16; 3], solutions: [u64; 3]) -> Trap {
+        let solutions = Matrix::build(3, 64, |bit, row| row[0] = solutions[bit]).unwrap();
+        Trap { slots: qubits.map(|qubit| (qubit, 1)).to_vec(), solutions }
+    }
+
+    struct Solve<'a>(&'a Panel, &'a [u32], &'a mut Aligned);
+
+    impl Kernel for Solve<'_> {
+        type Output = ();
+        #[inline(always)]
+        fn run<V: Vector>(self) {
+            self.0.solve::<V>(self.1, self.2);
+        }
+    }
+
+    #[test]
+    fn a_panel_solves_and_prices_each_of_its_traps() {
+        let geometry = geometry_of(&repetition_code(4));
+        let traps =
+            [trap([0, 1, 2], [0b001, 0b011, 0b111]), trap([1, 2, 3], [0b111, 0b110, 0b100])];
+        let filter = Filter { base: 0.0, per_hit: 10, per_run: 1, per_rare: 0, per_cluster: 0 };
+        for digit in [1, 4] {
+            let panel = Panel::new(&traps, &geometry, [1, 2], digit, 0).unwrap();
+            let (mut rows, mut solutions) = (Vec::new(), Aligned::new(64 * panel.width()).unwrap());
+            rows_of(&[geometry.syndrome("XIII")], 3, digit, &mut rows);
+            simd::dispatch(Solve(&panel, &rows, &mut solutions));
+            let read = |trap: usize, places: usize| {
+                let mut operator = vec![0; geometry.length()];
+                panel.read(solutions.read(), trap, places, &geometry, &mut operator);
+                geometry.text(&operator)
+            };
+            assert_eq!([read(0, 0), read(1, 0), read(1, 2)], ["XIII", "IXXX", "XXIX"]);
+            assert_eq!(panel.costs(solutions.read(), filter, &mut [0; MAX_TRAPS]), [11, 31]);
+        }
+    }
+
+    #[test]
+    fn a_digit_of_zero_needs_no_row() {
+        let mut rows = Vec::new();
+        rows_of(&[0b0101], 4, 1, &mut rows);
+        rows_of(&[0x302], 12, 4, &mut rows);
+        assert_eq!(rows, [0, 2, 1, 2 * 15 + 2]);
+    }
+}

@@ -93,3 +93,36 @@ impl Patterns {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::channel::Channel;
+    use crate::decoders::examples::*;
+    use rand_xoshiro::rand_core::SeedableRng;
+
+    #[test]
+    fn the_first_guess_follows_the_memory_and_the_bias() {
+        let favourite = |options: &Options| {
+            let ranked = options.shares.iter().zip(&options.values);
+            *ranked.max_by(|a, b| a.0.total_cmp(b.0)).unwrap().1
+        };
+        let favourites =
+            |scorer: &ChannelScorer| Patterns::new(scorer, 40).0.each_ref().map(favourite);
+        assert_eq!(favourites(&markov(0.03, 0.0, 50)), [1.0, 1.0]);
+        assert_eq!(favourites(&markov(0.03, 0.75, 50)), [13.0, 1.0]);
+        let biased = Channel::new(0.03, 0.0).unwrap().biased([0.01, 0.02, 0.97]).unwrap();
+        assert_eq!(favourites(&ChannelScorer::new(&biased, 50)), [1.0, 0.1]);
+    }
+
+    #[test]
+    fn a_value_that_catches_more_than_its_part_is_drawn_more_often() {
+        let mut options = Options { values: vec![1.0, 2.0], shares: vec![0.5, 0.5] };
+        // Each was expected to catch 8. With 8 added to both sides, the ratios are 24/16 and 8/16.
+        options.learn(&[10.0, 10.0], &[16.0, 0.0]);
+        assert_eq!(options.shares, [0.75, 0.25]);
+        let mut random = SplitMix64::seed_from_u64(0);
+        let seconds: usize = (0..4000).map(|_| options.draw(&mut random)).sum();
+        assert!((900..1100).contains(&seconds));
+    }
+}

@@ -1,7 +1,13 @@
 //! Decides how many traps there are, and draws them.
+//!
+//! Four steps take turns. *Draw* makes a batch of panels. *Learn* tries them on the survey's errors
+//! that no earlier trap has caught, and favours the patterns that caught some. *Stop* asks whether
+//! more traps could still lower the infidelity. At the end, *summarise* turns the catches into what a
+//! shot may still find after each step of its search.
 
 use super::panel::{MAX_TRAPS, Panel};
 use super::patterns::{Choice, Patterns};
+use super::plan::Plan;
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
 use crate::decoders::{ChannelScorer, Geometry};
@@ -11,76 +17,10 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
 
-/// What one unit of budget buys: bytes of traps, and word operations to invert them.
-const BYTES: usize = 32;
-const SET_UP: usize = 1024;
-/// The most bytes of traps at any budget.
-const MAX_BYTES: usize = 1 << 30;
 /// Traps are drawn until what more could gain is this share of the infidelity, or until the last
 /// three quarters of them have gained less than the second share.
 const ENOUGH: f64 = 0.004;
 const STALLED: f64 = 0.02;
-
-/// What the budget allows.
-pub(super) struct Plan {
-    n: usize,
-    /// Traps in a panel, and the most panels.
-    traps: usize,
-    panels: usize,
-    bytes: usize,
-    /// The budget that one solution takes.
-    cost: usize,
-    /// How many rotations each trap is tried at, and the qubits from one to the next.
-    pub rotations: usize,
-    pub turn: usize,
-    /// The bits of a syndrome that one row of a panel stands for.
-    pub digit: usize,
-    cluster_gap: usize,
-}
-
-fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
-}
-
-impl Plan {
-    pub(super) fn new(geometry: &Geometry, cluster_gap: usize, budget: usize) -> Self {
-        let (n, r, words) = (geometry.n, geometry.r, geometry.r.div_ceil(64));
-        let cost = (r * words / 64).max(1);
-        let (solutions, bytes) = (budget / cost, (budget * BYTES).min(MAX_BYTES));
-        let affordable = solutions.min(budget * SET_UP / (2 * r * r * words));
-        let traps = (MAX_TRAPS / words).min(affordable).max(1);
-        // Neighbouring rotations of a long window catch the same errors, so each turn goes about
-        // 0.38 of the way round. Those steps stay spread out however soon they stop.
-        let order = n / geometry.period;
-        let stride = (order * 38 / 100..).find(|&stride| gcd(stride, order) == 1).unwrap_or(1);
-        let rotations = order.min(solutions / traps).max(1);
-        let panels = (solutions / rotations).min(affordable) / traps;
-        // Sums of four rows take 3.75 times the memory, and pay where a panel is used many times.
-        let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
-        let digit = if rotations >= 4 && has_room { 4 } else { 1 };
-        Self {
-            n,
-            traps,
-            panels,
-            bytes,
-            cost,
-            rotations,
-            turn: stride * geometry.period % n,
-            digit,
-            cluster_gap,
-        }
-    }
-
-    /// How far an error is rotated down at a rotation.
-    #[inline(always)]
-    pub(super) fn places(&self, rotation: usize) -> usize {
-        rotation * self.turn % self.n
-    }
-
-    pub(super) fn panel_cost(&self) -> usize {
-        self.traps * self.rotations * self.cost
-    }
-}
 
 /// A panel, with what is needed to test it on the survey.
 struct Drawn {
@@ -92,37 +32,6 @@ struct Drawn {
 }
 
 impl Drawn {
-    fn new(
-        geometry: &Geometry,
-        scorer: &ChannelScorer,
-        plan: &Plan,
-        patterns: &Patterns,
-        seed: usize,
-        control: &Control,
-    ) -> Result<Self> {
-        let mut random = SplitMix64::seed_from_u64(seed as u64);
-        let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
-        let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
-        for (index, &choice) in choices.iter().enumerate() {
-            let trap = simd::tuned(
-                #[inline(always)]
-                || Trap::draw(geometry, scorer.letters, patterns.get(choice), &mut random, control),
-            )?;
-            for &(qubit, halves) in &trap.slots {
-                let [rare, common] = scorer.letters;
-                for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
-                    let holds = halves & needed == needed;
-                    holders[4 * usize::from(qubit) + letter] |= u64::from(holds) << index;
-                }
-            }
-            traps.push(trap);
-        }
-        memory::reserve(&mut holders, 4 * plan.n)?;
-        holders.extend_from_within(..);
-        let panel = Panel::new(&traps, geometry, scorer.letters, plan.digit, plan.cluster_gap)?;
-        Ok(Self { panel, choices, holders })
-    }
-
     /// The first rotation at which some trap holds the error, and the first such trap.
     fn first_catch(&self, sample: &Sample, offsets: &[usize]) -> Option<(usize, usize)> {
         offsets.iter().enumerate().find_map(|(rotation, &offset)| {
@@ -172,69 +81,175 @@ impl Schedule {
         crowding: f64,
         control: &Control,
     ) -> Result<Self> {
-        let Survey { mut samples, best_infidelity, log_floor, hopeless } =
-            Survey::new(geometry, scorer, listed, budget, control)?;
-        let offsets: Vec<usize> =
-            (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
-        let (mut patterns, mut panels, mut bytes) =
-            (Patterns::new(scorer, geometry.r), Vec::new(), 0);
-        // The probability of the errors that each step is the first to find.
-        let mut found = Vec::new();
-        // After each number of panels, the infidelity beyond the best possible.
-        let mut excess = Vec::new();
-        while panels.len() < plan.panels && bytes < plan.bytes {
-            let first = panels.len();
-            excess.resize(first + 1, samples.iter().map(|sample| sample.useful).sum::<f64>());
-            let infidelity = best_infidelity + excess[first];
-            let is_enough = first > 0 && excess[first] <= ENOUGH * infidelity;
-            if is_enough
-                || (first >= 8 && excess[first / 4] - excess[first] <= STALLED * infidelity)
-            {
-                break;
-            }
+        let survey = Survey::new(geometry, scorer, listed, budget, control)?;
+        let mut draft = Draft {
+            plan,
+            patterns: Patterns::new(scorer, geometry.r),
+            panels: Vec::new(),
+            found: Vec::new(),
+            excess: vec![survey.samples.iter().map(|sample| sample.useful).sum()],
+            survey,
+        };
+        while !draft.should_stop() {
+            let first = draft.panels.len();
             let count = (first / 4).clamp(1, 64).min(plan.panels - first);
-            let batch = control.map(count, |i| {
-                Drawn::new(geometry, scorer, plan, &patterns, first + i, control)
-            })?;
-            let parts: Vec<&[Sample]> = samples.chunks(256).collect();
-            let catches = control.map(parts.len(), |part| {
-                let first_catch = |sample: &Sample| {
-                    let mut panels = batch.iter().enumerate();
-                    panels.find_map(|(i, drawn)| Some((i, drawn.first_catch(sample, &offsets)?)))
-                };
-                Ok(parts[part].iter().map(first_catch).collect::<Vec<_>>())
-            })?;
-
-            memory::reserve(&mut found, count * plan.rotations)?;
-            found.resize((first + count) * plan.rotations, 0.0);
-            let mut caught = Vec::new();
-            let mut catches = catches.into_iter().flatten();
-            samples.retain(|sample| {
-                let Some(Some((index, (rotation, trap)))) = catches.next() else {
-                    return true;
-                };
-                found[(first + index) * plan.rotations + rotation] += sample.weight;
-                caught.push((batch[index].choices[trap], sample.useful / sample.weight));
-                false
-            });
-            patterns.learn(batch.iter().flat_map(|drawn| drawn.choices.iter().copied()), &caught);
-            bytes += batch.iter().map(|drawn| drawn.panel.bytes()).sum::<usize>();
-            panels.extend(batch.into_iter().map(|drawn| drawn.panel));
+            let batch =
+                control.map(count, |i| draft.draw(geometry, scorer.letters, first + i, control))?;
+            draft.learn(batch, control)?;
         }
+        draft.summarise(geometry.r, crowding)
+    }
+}
 
+/// A schedule that is being made.
+struct Draft<'a> {
+    plan: &'a Plan,
+    /// It keeps only the samples that no trap has caught.
+    survey: Survey,
+    patterns: Patterns,
+    panels: Vec<Panel>,
+    /// The probability of the errors that each step is the first to find.
+    found: Vec<f64>,
+    /// After each number of panels, the infidelity beyond the best possible.
+    excess: Vec<f64>,
+}
+
+impl Draft<'_> {
+    fn should_stop(&self) -> bool {
+        let (count, bytes) =
+            (self.panels.len(), self.panels.iter().map(Panel::bytes).sum::<usize>());
+        count >= self.plan.panels
+            || bytes >= self.plan.bytes
+            || has_converged(&self.excess, self.survey.best_infidelity)
+    }
+
+    /// The panel with this number, which also seeds it.
+    fn draw(
+        &self,
+        geometry: &Geometry,
+        letters: [usize; 2],
+        number: usize,
+        control: &Control,
+    ) -> Result<Drawn> {
+        let (Self { plan, patterns, .. }, [rare, common]) = (self, letters);
+        let mut random = SplitMix64::seed_from_u64(number as u64);
+        let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
+        let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
+        for (index, &choice) in choices.iter().enumerate() {
+            let trap = simd::tuned(
+                #[inline(always)]
+                || Trap::draw(geometry, letters, patterns.get(choice), &mut random, control),
+            )?;
+            for &(qubit, halves) in &trap.slots {
+                for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
+                    let holds = halves & needed == needed;
+                    holders[4 * usize::from(qubit) + letter] |= u64::from(holds) << index;
+                }
+            }
+            traps.push(trap);
+        }
+        memory::reserve(&mut holders, 4 * plan.n)?;
+        holders.extend_from_within(..);
+        let panel = Panel::new(&traps, geometry, letters, plan.digit, plan.cluster_gap)?;
+        Ok(Drawn { panel, choices, holders })
+    }
+
+    /// Adds a batch, and credits each sample that it catches to the first step that does.
+    fn learn(&mut self, batch: Vec<Drawn>, control: &Control) -> Result<()> {
+        let Self { plan, survey: Survey { samples, .. }, patterns, panels, found, excess } = self;
+        let offsets: Vec<_> = (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
+        let first_catch = |sample: &Sample| {
+            let mut panels = batch.iter().enumerate();
+            panels.find_map(|(i, drawn)| Some((i, drawn.first_catch(sample, &offsets)?)))
+        };
+        let parts: Vec<&[Sample]> = samples.chunks(256).collect();
+        let catches = control
+            .map(parts.len(), |part| Ok(Vec::from_iter(parts[part].iter().map(first_catch))))?;
+
+        let (mut catches, mut caught) = (catches.into_iter().flatten(), Vec::new());
+        memory::reserve(found, batch.len() * plan.rotations)?;
+        found.resize((panels.len() + batch.len()) * plan.rotations, 0.0);
+        samples.retain(|sample| {
+            let Some(Some((index, (rotation, trap)))) = catches.next() else { return true };
+            found[(panels.len() + index) * plan.rotations + rotation] += sample.weight;
+            caught.push((batch[index].choices[trap], sample.useful / sample.weight));
+            false
+        });
+        patterns.learn(batch.iter().flat_map(|drawn| drawn.choices.iter().copied()), &caught);
+        panels.extend(batch.into_iter().map(|drawn| drawn.panel));
+        excess.resize(panels.len() + 1, samples.iter().map(|sample| sample.useful).sum());
+        Ok(())
+    }
+
+    fn summarise(self, r: usize, crowding: f64) -> Result<Schedule> {
+        let Survey { samples, best_infidelity, log_floor, hopeless } = self.survey;
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
-        let per_syndrome = |mass: f64| log(mass.max(TINY)) - geometry.r as f64 * LN_2;
-        let (mut outlooks, mut ahead) = (memory::with_capacity(found.len() + 1)?, 0.0);
-        for mass in found.into_iter().chain([0.0]).rev() {
+        let per_syndrome = |mass: f64| log(mass.max(TINY)) - r as f64 * LN_2;
+        let (mut outlooks, mut ahead) = (memory::with_capacity(self.found.len() + 1)?, 0.0);
+        for mass in self.found.into_iter().chain([0.0]).rev() {
             ahead += mass;
             // The survey cannot tell that less than this is ahead.
-            let findable = ahead + ENOUGH * best_infidelity;
-            outlooks.push(Outlook {
-                log_unseen: per_syndrome(never + ahead),
-                log_findable: per_syndrome(findable) + crowding,
-            });
+            let log_findable = per_syndrome(ahead + ENOUGH * best_infidelity) + crowding;
+            outlooks.push(Outlook { log_unseen: per_syndrome(never + ahead), log_findable });
         }
         outlooks.reverse();
-        Ok(Self { panels, outlooks, log_floor })
+        Ok(Schedule { panels: self.panels, outlooks, log_floor })
+    }
+}
+
+/// Whether more panels would gain little, given the `excess` after each number of them.
+fn has_converged(excess: &[f64], best_infidelity: f64) -> bool {
+    let count = excess.len() - 1;
+    let infidelity = best_infidelity + excess[count];
+    (count > 0 && excess[count] <= ENOUGH * infidelity)
+        || (count >= 8 && excess[count / 4] - excess[count] <= STALLED * infidelity)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn drawing_stops_when_little_is_left_or_little_was_gained() {
+        assert!(!has_converged(&[0.0], 1.0));
+        assert!(has_converged(&[5.0, ENOUGH], 1.0) && !has_converged(&[5.0, 2.0 * ENOUGH], 1.0));
+        let with_tail = |last: f64| [9.0, 4.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, last];
+        assert!(
+            has_converged(&with_tail(1.0 - STALLED), 1.0) && !has_converged(&with_tail(0.9), 1.0)
+        );
+    }
+
+    #[test]
+    fn a_catch_moves_its_probability_from_the_unseen_to_the_findable() {
+        let (geometry, scorer) = (geometry_of(&five_qubit_code()), markov(0.1, 0.0, 5));
+        let (plan, control) = (Plan::new(&geometry, 0, 1 << 12), Control::new(1));
+        let sample = |error: &str, weight: f64| {
+            let places = geometry.places(&geometry.operator(error)).map(|at| at as u16).collect();
+            Sample { places, weight, useful: weight }
+        };
+        // A trap is two qubits. Some trap of the first step holds the one hit, and none holds three.
+        let samples = vec![sample("IIYII", 0.32), sample("XXXII", 0.12)];
+        let survey = Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04 };
+        let patterns = Patterns::new(&scorer, 4);
+        let mut draft = Draft {
+            plan: &plan,
+            survey,
+            patterns,
+            panels: vec![],
+            found: vec![],
+            excess: vec![0.44],
+        };
+        let drawn = draft.draw(&geometry, scorer.letters, 0, &control).unwrap();
+        draft.learn(vec![drawn], &control).unwrap();
+        assert_eq!(draft.excess, [0.44, 0.12]);
+        assert_eq!(draft.found, [0.32, 0.0, 0.0, 0.0, 0.0]);
+
+        // Each of the 16 syndromes has a sixteenth of every mass.
+        let outlooks = draft.summarise(4, 0.0).unwrap().outlooks;
+        assert_close(outlooks[0].log_unseen.exp(), 0.03);
+        assert_close(outlooks[0].log_findable.exp(), 0.02);
+        assert_close(outlooks[1].log_unseen.exp(), 0.01);
+        assert!(outlooks.len() == 6 && outlooks[1].log_findable < -600.0);
     }
 }

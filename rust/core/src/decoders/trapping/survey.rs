@@ -140,3 +140,29 @@ impl Survey {
         Ok(survey)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn the_ladder_rises_from_the_channel_to_the_size_of_a_trap() {
+        let rungs = ladder(&Channel::new(0.01, 0.5).unwrap(), 100, 80);
+        let hits: Vec<f64> = rungs.iter().map(|rung| rung.mean_hits(100)).collect();
+        assert_close(hits[0], 1.0);
+        assert!(hits[1..].is_sorted() && (hits[RUNGS - 1] - 40.0).abs() < 0.1);
+    }
+
+    #[test]
+    fn the_weights_add_up_to_a_probability_that_plain_sampling_would_never_see() {
+        // With the errors of at most one hit listed, the 10 pairs of qubits are nearly all that is left.
+        let (geometry, p) = (geometry_of(&five_qubit_code()), 1e-6);
+        let survey =
+            Survey::new(&geometry, &markov(p, 0.0, 5), p / 4.0, 1 << 20, &Control::new(1)).unwrap();
+        let unlisted =
+            survey.hopeless + survey.samples.iter().map(|sample| sample.weight).sum::<f64>();
+        assert!((unlisted / (10.0 * p * p) - 1.0).abs() < 0.05);
+        assert!(survey.samples.iter().all(|sample| sample.places.len() >= 2));
+    }
+}

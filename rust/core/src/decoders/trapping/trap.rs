@@ -101,3 +101,49 @@ impl Trap {
         Ok(Self { slots, solutions })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+    use rand_xoshiro::rand_core::SeedableRng;
+
+    fn drawn(geometry: &Geometry, window: usize, both: f64, seed: u64) -> Result<Trap> {
+        let mut random = SplitMix64::seed_from_u64(seed);
+        Trap::draw(geometry, [1, 2], Pattern { window, both }, &mut random, &Control::new(1))
+    }
+
+    #[test]
+    fn a_window_of_two_qubits_solves_each_bit_of_the_syndrome() {
+        let geometry = geometry_of(&five_qubit_code());
+        let trap = drawn(&geometry, 2, 1.0, 0).unwrap();
+        let [(first, 3), (second, 3)] = trap.slots[..] else { panic!("{:?}", trap.slots) };
+        assert!([1, 4].contains(&(second - first)));
+        for bit in 0..4 {
+            let place = |one: usize| 4 * usize::from(trap.slots[one % SLOTS].0) + 1 + one / SLOTS;
+            let ones = bits::ones(trap.solutions.row(bit));
+            assert_eq!(
+                ones.fold(0, |sum, one| sum ^ geometry.syndrome_at(place(one))[0]),
+                1 << bit
+            );
+        }
+    }
+
+    #[test]
+    fn the_rarer_letter_joins_only_where_the_likeliest_is_not_enough() {
+        // Z on any four qubits spans the syndromes of the five-qubit code, and none of the other's.
+        let halves = |code| {
+            Vec::from_iter(
+                drawn(&geometry_of(&code), 1, 0.0, 1).unwrap().slots.iter().map(|slot| slot.1),
+            )
+        };
+        assert_eq!(halves(five_qubit_code()), [0b10; 4]);
+        assert_eq!(halves(repetition_code(3)), [0b01; 2]);
+    }
+
+    #[test]
+    fn dependent_generators_are_refused() {
+        let geometry = geometry_of(&code(&["ZZI", "ZZI"], &["XXX", "ZII"]));
+        assert!(drawn(&geometry, 1, 1.0, 0).is_err());
+    }
+}

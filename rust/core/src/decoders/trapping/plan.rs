@@ -1,0 +1,94 @@
+//! How many traps the budget allows, and at which rotations each is tried.
+
+use super::panel::MAX_TRAPS;
+use crate::decoders::Geometry;
+
+/// What one unit of budget buys: bytes of traps, and word operations to invert them.
+const BYTES: usize = 32;
+const SET_UP: usize = 1024;
+/// The most bytes of traps at any budget.
+const MAX_BYTES: usize = 1 << 30;
+
+/// What the budget allows.
+pub(super) struct Plan {
+    pub n: usize,
+    /// Traps in a panel, and the most panels.
+    pub traps: usize,
+    pub panels: usize,
+    pub bytes: usize,
+    /// The budget that one solution takes.
+    cost: usize,
+    /// How many rotations each trap is tried at, and the qubits from one to the next.
+    pub rotations: usize,
+    pub turn: usize,
+    /// The bits of a syndrome that one row of a panel stands for.
+    pub digit: usize,
+    pub cluster_gap: usize,
+}
+
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+impl Plan {
+    pub(super) fn new(geometry: &Geometry, cluster_gap: usize, budget: usize) -> Self {
+        let (n, r, words) = (geometry.n, geometry.r, geometry.r.div_ceil(64));
+        let cost = (r * words / 64).max(1);
+        let (solutions, bytes) = (budget / cost, (budget * BYTES).min(MAX_BYTES));
+        let affordable = solutions.min(budget * SET_UP / (2 * r * r * words));
+        let traps = (MAX_TRAPS / words).min(affordable).max(1);
+        // Neighbouring rotations of a long window catch the same errors, so each turn goes about
+        // 0.38 of the way round. Those steps stay spread out however soon they stop.
+        let order = n / geometry.period;
+        let stride = (order * 38 / 100..).find(|&stride| gcd(stride, order) == 1).unwrap_or(1);
+        let rotations = order.min(solutions / traps).max(1);
+        let panels = (solutions / rotations).min(affordable) / traps;
+        // Sums of four rows take 3.75 times the memory, and pay where a panel is used many times.
+        let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
+        let digit = if rotations >= 4 && has_room { 4 } else { 1 };
+        Self {
+            n,
+            traps,
+            panels,
+            bytes,
+            cost,
+            rotations,
+            turn: stride * geometry.period % n,
+            digit,
+            cluster_gap,
+        }
+    }
+
+    /// How far an error is rotated down at a rotation.
+    #[inline(always)]
+    pub(super) fn places(&self, rotation: usize) -> usize {
+        rotation * self.turn % self.n
+    }
+
+    pub(super) fn panel_cost(&self) -> usize {
+        self.traps * self.rotations * self.cost
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn a_cyclic_code_tries_each_trap_at_every_rotation_within_the_budget() {
+        let geometry = geometry_of(&five_qubit_code());
+        let plan = Plan::new(&geometry, 0, 1000);
+        assert_eq!((plan.traps, plan.rotations, plan.panels, plan.panel_cost()), (64, 5, 3, 320));
+        let mut places: Vec<usize> = (0..5).map(|rotation| plan.places(rotation)).collect();
+        places.sort_unstable();
+        assert_eq!(places, [0, 1, 2, 3, 4]);
+        assert_eq!(Plan::new(&geometry, 0, 0).panels, 0);
+    }
+
+    #[test]
+    fn a_code_with_no_symmetry_has_one_rotation() {
+        let plan = Plan::new(&geometry_of(&code(&["ZZI"], &["XXI", "IIX", "ZII", "IIZ"])), 0, 1000);
+        assert_eq!((plan.rotations, plan.panels), (1, 15));
+    }
+}
