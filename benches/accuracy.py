@@ -11,6 +11,7 @@ from codes import surface as surface_code
 from decoders import bp_osd_apart, matching
 
 Row = list[str]
+Channel = qcrc.MarkovChannel | qcrc.GilbertElliottChannel
 
 
 def _rate(failures: int, shots: int) -> str:
@@ -47,6 +48,34 @@ def dense_codes() -> Iterator[Row]:
                 f"{result.seconds / shots * 1e6:.3g}",
                 f"{set_up:.1f} s",
             ]
+
+
+def _trial(code: qcrc.StabilizerCode, channel: Channel, shots: int, budget: int) -> Row:
+    decoder = qcrc.MarkovDecoder(code, channel, budget)
+    with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
+        result = qcrc.simulate(code, channel, shots, 1, decoder, threads=1, progress=False)
+    cost = f"{result.seconds / shots * 1e6:.3g}"
+    return [f"2^{budget.bit_length() - 1}", _rate(result.failures, shots), str(result.missed), cost]
+
+
+def other_noise() -> Iterator[Row]:
+    """What the patterns of the traps achieve under a bias and a hidden state, on [[60,13]]."""
+    yield ["Channel", "Budget", "Infidelity (failures)", "Missed", "µs a shot"]
+    for channel in [
+        qcrc.MarkovChannel(0.15, 0.3, bias=(1, 1, 100)),
+        qcrc.GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2),
+    ]:
+        for budget in (1 << 14, 1 << 22):
+            yield [repr(channel), *_trial(DENSE_60, channel, 10**5, budget)]
+
+
+def trellis() -> Iterator[Row]:
+    """What the boundaries and the beam of the trellis achieve, at p = 0.05 and μ = 0.5."""
+    yield ["(m, c, k)", "Budget", "Infidelity (failures)", "Missed", "µs a shot"]
+    for sizes in [(5, 1, 7), (5, 1, 40), (9, 2, 3)]:
+        for budget in (1, 1 << 22):
+            code = qcrc.QuantumCRC.interleaved(*sizes)
+            yield [str(sizes), *_trial(code, qcrc.MarkovChannel(0.05, 0.5), 20_000, budget)]
 
 
 def sparse_codes() -> Iterator[Row]:

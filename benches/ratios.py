@@ -1,4 +1,7 @@
-"""Prints the tables of docs/performance.md. Give names of groups to run only those."""
+"""Prints the tables of docs/performance.md, and those by which the decoders are tuned.
+
+Give names of groups to run only those.
+"""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -32,6 +35,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     distance.distances,
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
+TABLES += [accuracy.other_noise, accuracy.trellis]
 TABLES += [frames.new_lengths, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 __all__ = [
+    "DEFAULT_MARKOV_BUDGET",
     "DISCARD",
     "FAILED",
     "MAX_DENSE_QUBITS",
@@ -16,6 +17,7 @@ __all__ = [
     "MAX_SEARCH_QUBITS",
     "MAX_SHOTS",
     "MAX_STRATIFIED",
+    "MAX_TRELLIS_STATES",
     "MISSED",
     "VERSION",
     "Channel",
@@ -50,6 +52,8 @@ MAX_QUBITS: int
 MAX_DENSE_QUBITS: int
 MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
+DEFAULT_MARKOV_BUDGET: int
+MAX_TRELLIS_STATES: int
 MAX_LENGTH: int
 MAX_LOOK_UPS: int
 MAX_SHOTS: int

@@ -25,8 +25,6 @@ from .in_sinter import CompiledDecoder, check_model
 if TYPE_CHECKING:
     import stim
 
-MARKOV_BUDGET = 1 << 22
-_MAX_TRELLIS_STATES = 1 << 22
 #: Past this many qubits, only a quantum CRC code has a burst decoder that is cheap to build.
 _MAX_BURST_HELPER = 512
 
@@ -276,7 +274,7 @@ class BurstDecoder(Decoder):
 def _trellis_fits(engine: Interleaved) -> bool:
     # Short codes with long blocks are decoded as well, and far faster, by the general search.
     affordable = engine.m <= 11 or (engine.m <= 13 and engine.m * engine.k > 64)
-    return affordable and engine.k << engine.m <= _MAX_TRELLIS_STATES
+    return affordable and engine.k << engine.m <= _core.MAX_TRELLIS_STATES
 
 
 class MarkovDecoder(Decoder):
@@ -314,7 +312,9 @@ class MarkovDecoder(Decoder):
     _sought = "any error within the decoder's budget"
     _name = "markov"
 
-    def __init__(self, code: StabilizerCode, channel: Channel, budget: int = MARKOV_BUDGET) -> None:
+    def __init__(
+        self, code: StabilizerCode, channel: Channel, budget: int = _core.DEFAULT_MARKOV_BUDGET
+    ) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
@@ -325,7 +325,7 @@ class MarkovDecoder(Decoder):
         elif code.n > _core.MAX_DENSE_QUBITS:
             raise ValueError(
                 f"n is {code.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
-                f"is an interleaved code with m <= 13 and k * 2^m <= {_MAX_TRELLIS_STATES}"
+                f"is an interleaved code with m <= 13 and k * 2^m <= {_core.MAX_TRELLIS_STATES}"
             )
         else:
             has_bursts = isinstance(code, QuantumCRC) or code.n <= _MAX_BURST_HELPER

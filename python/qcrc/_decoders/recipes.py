@@ -12,7 +12,7 @@ from .. import _checks, _core
 from .._channel import Channel
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
-from .base import MARKOV_BUDGET, BurstDecoder, Counts, Decoder, MarkovDecoder
+from .base import BurstDecoder, Counts, Decoder, MarkovDecoder
 
 if TYPE_CHECKING:
     from .._progress import Report
@@ -103,7 +103,7 @@ class Recipe:
             if decoder == "burst":
                 return cls(code, decoder)
             if decoder == "markov":
-                return cls(code, decoder, channel, MARKOV_BUDGET)
+                return cls(code, decoder, channel, _core.DEFAULT_MARKOV_BUDGET)
             return cls(code, decoder, channel, outside=_built_in(decoder))
         methods = "compile_decoder_for_dem", "decode_via_files"
         if inspect.isclass(decoder) or not any(hasattr(decoder, name) for name in methods):

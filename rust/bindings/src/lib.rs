@@ -41,6 +41,10 @@ mod _core {
     #[pymodule_export]
     const MAX_MARKOV_BUDGET: usize = qcrc_core::decoders::MAX_BUDGET;
     #[pymodule_export]
+    const DEFAULT_MARKOV_BUDGET: usize = qcrc_core::decoders::DEFAULT_BUDGET;
+    #[pymodule_export]
+    const MAX_TRELLIS_STATES: usize = qcrc_core::decoders::MAX_TRELLIS_STATES;
+    #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]
     const MAX_LOOK_UPS: u64 = qcrc_core::frames::MAX_LOOK_UPS;

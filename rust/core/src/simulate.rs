@@ -1,7 +1,7 @@
 //! Counts the shots that a decoder fails to correct, for any code.
 
 use crate::batch::{RowMap, Worker};
-use crate::channel::{Channel, Likelihood, Sampler};
+use crate::channel::{Channel, Likelihood, Sampler, TIE};
 use crate::control::lock;
 use crate::error::ensure;
 use crate::{Control, Result, bits, memory};
@@ -12,8 +12,6 @@ use std::sync::Mutex;
 pub const MAX_SHOTS: u64 = 1 << 62;
 /// The flag with which a decoder gives a shot up, and the verdict on that shot.
 pub const DISCARD: u8 = 2;
-/// Log probabilities this close are equal but for rounding.
-const TIE: f64 = 1e-9;
 
 /// What became of some shots.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -13,6 +13,9 @@ use super::hidden::HiddenChain;
 use crate::bits;
 use libm::log;
 
+/// Log probabilities this close are equal but for rounding.
+pub(crate) const TIE: f64 = 1e-9;
+
 /// Log probabilities of errors on `n` qubits, under the softened channel.
 pub(crate) struct Likelihood {
     chain: Chain,

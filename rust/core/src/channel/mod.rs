@@ -19,7 +19,7 @@ use crate::Result;
 use crate::error::ensure;
 pub use bound::sphere_bound;
 pub use exact::failure_probability;
-pub(crate) use likelihood::{Ceiling, Likelihood};
+pub(crate) use likelihood::{Ceiling, Likelihood, TIE};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Hit, Stream};
 pub use strata::{Job, MAX_STRATIFIED, Strata};

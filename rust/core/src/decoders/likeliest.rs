@@ -29,7 +29,8 @@
 use super::guided::{self, Guided};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
 use super::table::{Entry, Table};
-use super::trapping::{self, Margins, TO_DECIDE, TO_RATE, Trapping};
+use super::trapping::{self, Trapping};
+use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, Shot};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
@@ -179,7 +180,7 @@ impl LikeliestSession<'_> {
         }
     }
 
-    fn trap(&mut self, margins: Margins) -> Result<()> {
+    fn trap(&mut self, margins: [f64; 2]) -> Result<()> {
         self.decoder.trapping.search(&mut self.shot, &self.decoder.scorer, margins, &mut self.traps)
     }
 

@@ -14,6 +14,7 @@ mod shot;
 mod table;
 mod trapping;
 mod trellis;
+mod tuning;
 mod widened;
 mod windows;
 
@@ -23,6 +24,7 @@ use pool::Pool;
 pub use rating::{Confidences, Corrections, MAX_BUDGET, RatingDecoder};
 use scorer::{ChannelScorer, Scorer};
 use shot::Shot;
-pub use trellis::TrellisDecoder;
+pub use trellis::{MAX_TRELLIS_STATES, TrellisDecoder};
+pub use tuning::DEFAULT_BUDGET;
 pub use widened::Widened;
 pub use windows::WindowDecoder;

@@ -15,6 +15,10 @@ mod beliefs;
 mod light;
 
 use super::ordered_statistics::OrderedStatistics;
+use super::tuning::{
+    CLASS_GAP, DEFAULT_BUDGET, DEPTH, ERROR_GAP, LEADERS, LIGHT_ROUNDS, MOST_ROUNDS, NUDGE_OFFSET,
+    RIVAL_GAP, ROUND_BASE, ROUND_DIVISOR, ROUNDS_IN_DOUBT, SURE, SWEEPS,
+};
 use super::{Geometry, Pool, Scorer, Shot};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory, simd};
@@ -22,21 +26,6 @@ use beliefs::{Beliefs, Checks};
 use light::Light;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
-/// Sweeps of belief propagation in a round.
-const SWEEPS: usize = 8;
-/// The most rounds for an answer that stays in doubt, and for one that no second round confirms.
-/// Both are for the default budget, and grow with it.
-const ROUNDS: [usize; 2] = [12, 32];
-const DEFAULT_BUDGET: usize = 1 << 22;
-/// An answer with less confidence than this is in doubt.
-const SURE: f64 = 0.999;
-/// The classes that are filled in, and the errors of each whose neighbours are visited.
-const LEADERS: usize = 4;
-const DEPTH: usize = 12;
-/// What falls this far behind in log probability is left out: a class, and an error of a class.
-const CLASS_GAP: f64 = 20.0;
-const ERROR_GAP: f64 = 5.0;
 
 pub(super) struct Guided {
     checks: Checks,
@@ -61,7 +50,7 @@ pub(super) struct Memory {
 /// The factor on the odds of one letter as a round starts: a ratio of two uniform numbers, as often
 /// above 1 as below and now and then far from it. The first round has none.
 fn nudge(round: usize, word: u64) -> f64 {
-    let [above, below, ..] = word.to_le_bytes().map(|byte| f64::from(byte) + 8.0);
+    let [above, below, ..] = word.to_le_bytes().map(|byte| f64::from(byte) + NUDGE_OFFSET);
     if round == 0 { 1.0 } else { above / below }
 }
 
@@ -73,12 +62,13 @@ impl Guided {
         budget: usize,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let cost = code.n * (1024 + code.r) / 8;
-        let rounds = (budget / cost).min(ROUNDS[1] * (budget / DEFAULT_BUDGET).max(1));
+        let cost = code.n * (ROUND_BASE + code.r) / ROUND_DIVISOR;
+        let rounds = (budget / cost).min(MOST_ROUNDS * (budget / DEFAULT_BUDGET).max(1));
         if rounds == 0 {
             return Ok(None);
         }
-        let light = Light::new(code, geometry, rounds.min(16), control)?;
+        let light = Light::new(code, geometry, rounds.min(LIGHT_ROUNDS), control)?;
+        // There are fewer than 4n moves, and joining them takes two copies of 8 bytes a word.
         memory::ensure_room(2 * 4 * code.n * 8 * geometry.length())?;
         Ok(light.map(|Light { stabilizers, logicals, is_sparse }| {
             // Beliefs that rest on a few of the checks would mislead.
@@ -92,7 +82,7 @@ impl Guided {
         self.checks.len() > 0
     }
 
-    /// The budget that the hardest shot uses.
+    /// The budget that the hardest shot uses. It may be searched twice.
     pub(super) fn work(&self) -> usize {
         2 * self.rounds * self.cost
     }
@@ -138,7 +128,7 @@ impl Guided {
                 continue;
             };
             let is_confirmed = votes.iter().filter(|&&class| class == best).count() >= 2;
-            let is_settled = (round + 1) * ROUNDS[1] >= self.rounds * ROUNDS[0]
+            let is_settled = (round + 1) * MOST_ROUNDS >= self.rounds * ROUNDS_IN_DOUBT
                 || shot.pool.confidence(best, f64::NEG_INFINITY) >= SURE;
             if round > 0 && is_confirmed && is_settled {
                 break;
@@ -197,7 +187,7 @@ impl Guided {
             visited.push(number);
             error.copy_from_slice(pool.get(number).0);
             let own_floor = pool.get(class.likeliest).1 - ERROR_GAP;
-            let rival_floor = pool.log_likeliest() - CLASS_GAP / 2.0;
+            let rival_floor = pool.log_likeliest() - RIVAL_GAP;
             for step in self.moves.chunks_exact(geometry.length()) {
                 let log_probability = scorer.multiply(error, step, trial);
                 if log_probability > if geometry.class(step) == 0 { own_floor } else { rival_floor }

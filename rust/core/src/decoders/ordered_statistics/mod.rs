@@ -14,14 +14,11 @@
 
 mod elimination;
 
+use super::tuning::RIVALS;
 use super::{Geometry, Scorer, Shot};
+use crate::channel::TIE;
 use crate::{Result, bits, simd};
 pub(super) use elimination::Elimination;
-
-/// Rivals taken from each round.
-const RIVALS: usize = 2;
-/// A gain in log probability this small is rounding.
-const TIE: f64 = 1e-9;
 
 /// One thread's memory for the search.
 pub(super) struct OrderedStatistics {

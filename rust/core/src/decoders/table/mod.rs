@@ -3,14 +3,11 @@
 mod list;
 
 use super::geometry::Digest;
+use super::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
 use super::{ChannelScorer, Geometry};
 use crate::{Control, Result, memory, sort};
 use list::{List, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-
-/// The budget that one listed error takes, unless every error can be listed. A longer list would
-/// leave the cache, and save less than it costs.
-const BUDGET_PER_ERROR: usize = 16;
 
 /// What the listed errors of one syndrome add up to.
 pub(super) struct Entry {
@@ -52,10 +49,9 @@ impl Table {
         control: &Control,
     ) -> Result<Self> {
         let (n, r) = (geometry.n, geometry.r);
-        // 4^11 errors take a second and 200 MiB to add up.
-        let lists_all = 2 * n <= budget.ilog2().min(22) as usize;
+        let lists_all = 2 * n <= budget.min(MAX_LISTED).ilog2() as usize;
         let most =
-            if lists_all { 1 << (2 * n) } else { (budget / BUDGET_PER_ERROR).clamp(1, 1 << 22) };
+            if lists_all { 1 << (2 * n) } else { (budget / BUDGET_PER_ERROR).clamp(1, MAX_LISTED) };
         let List { nodes, masses, threshold } = List::new(&scorer.channel, n, most, control)?;
 
         let digest = Digest::new(r);

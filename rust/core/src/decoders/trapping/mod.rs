@@ -24,6 +24,7 @@ mod survey;
 mod trap;
 
 use super::table::Table;
+use super::tuning::{BACKUP_DIVISOR, STRONG_BIAS, TO_RATE};
 use super::{ChannelScorer, Geometry, Pool, Scorer, Shot};
 use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::simd::{self, Aligned, Kernel, Vector};
@@ -33,14 +34,8 @@ use plan::Plan;
 use schedule::Schedule;
 pub(super) use trap::below;
 
-/// A search stops once an error outweighs all that could still be found by the exponential of a
-/// margin. The first margin holds in the first panel, and the second after it.
-#[derive(Clone, Copy)]
-pub(super) struct Margins(f64, f64);
-pub(super) const TO_DECIDE: Margins = Margins(5.0, 5.0);
-/// A confidence needs more. A code with a few more light logical operators than a random one has
-/// likelier rivals than the survey expects, and the first panel finds those.
-pub(super) const TO_RATE: Margins = Margins(14.0, 8.0);
+/// The steps between two checks for an interruption.
+const BETWEEN_CHECKS: usize = 64;
 
 pub(super) struct Trapping {
     plan: Plan,
@@ -98,7 +93,7 @@ fn rotation(geometry: &Geometry, places: usize, control: &Control) -> Result<Lin
 /// one letter, and in a CSS code that letter reaches only a few of the syndromes.
 fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
     let common = scorer.letters[1];
-    if scorer.channel.shares[common - 1] <= 0.5 {
+    if scorer.channel.shares[common - 1] <= STRONG_BIAS {
         return Ok(0.0);
     }
     let mut span = Solver::new(geometry.r, 0)?;
@@ -116,8 +111,11 @@ impl Trapping {
         is_backup: bool,
         control: &Control,
     ) -> Result<Self> {
-        let (budget, crowding) =
-            if is_backup { (budget / 16, 0.0) } else { (budget, log_crowding(geometry, scorer)?) };
+        let (budget, crowding) = if is_backup {
+            (budget / BACKUP_DIVISOR, 0.0)
+        } else {
+            (budget, log_crowding(geometry, scorer)?)
+        };
         let ceiling = scorer.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
         let plan = Plan::new(geometry, ceiling.cluster_gap, for_traps);
@@ -132,7 +130,7 @@ impl Trapping {
                 .transpose()?,
             plan,
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
-            rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE.0),
+            rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE[0]),
             schedule,
             filter: Filter::new(ceiling),
         })
@@ -172,11 +170,12 @@ impl Trapping {
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
+    /// `margins` say when to stop: they are `TO_DECIDE` or `TO_RATE`.
     pub(super) fn search(
         &self,
         shot: &mut Shot,
         scorer: &ChannelScorer,
-        margins: Margins,
+        margins: [f64; 2],
         memory: &mut Memory,
     ) -> Result<()> {
         simd::dispatch(Search { trapping: self, shot, scorer, margins, memory })
@@ -198,7 +197,7 @@ struct Search<'a, 'b> {
     trapping: &'a Trapping,
     shot: &'a mut Shot<'b>,
     scorer: &'a ChannelScorer,
-    margins: Margins,
+    margins: [f64; 2],
     memory: &'a mut Memory,
 }
 
@@ -211,11 +210,11 @@ impl Kernel for Search<'_, '_> {
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
         for step in memory.step..steps {
-            let margin = if step < plan.rotations { margins.0 } else { margins.1 };
+            let margin = margins[usize::from(step >= plan.rotations)];
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
                 break;
             }
-            if step % 64 == 63 {
+            if (step + 1) % BETWEEN_CHECKS == 0 {
                 control.check()?;
             }
             memory.step += 1;
@@ -260,6 +259,7 @@ mod tests {
     use super::*;
     use crate::channel::Channel;
     use crate::decoders::examples::*;
+    use crate::decoders::tuning::TO_DECIDE;
 
     #[test]
     fn a_rotated_syndrome_is_that_of_the_rotated_error() {

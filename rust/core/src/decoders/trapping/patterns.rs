@@ -2,6 +2,9 @@
 
 use super::trap::{Pattern, uniform};
 use crate::decoders::ChannelScorer;
+use crate::decoders::tuning::{
+    BOTH_GUESS, BOTH_SHARES, DAMPING, FOCUS, LEAST_SHARE, STRONG_BIAS, WINDOW_GUESS,
+};
 use libm::{exp, log};
 use rand_xoshiro::SplitMix64;
 
@@ -15,10 +18,10 @@ struct Options {
 }
 
 impl Options {
-    /// At first, mostly those within a factor of 2 of a guess.
+    /// At first, mostly those near a guess.
     fn new(values: Vec<f64>, guess: f64) -> Self {
         let distance = |value: f64| log(value / guess);
-        let shares = values.iter().map(|&v| exp(-2.0 * distance(v) * distance(v))).collect();
+        let shares = values.iter().map(|&v| exp(-FOCUS * distance(v) * distance(v))).collect();
         Self { values, shares }
     }
 
@@ -38,12 +41,11 @@ impl Options {
     fn learn(&mut self, traps: &[f64], catches: &[f64]) {
         let (all_traps, all_catches): (f64, f64) = (traps.iter().sum(), catches.iter().sum());
         for (index, share) in self.shares.iter_mut().enumerate() {
-            // A few catches are added to both sides, so that chance moves little.
             let expected = all_catches * traps[index] / all_traps;
-            *share *= (catches[index] + 8.0) / (expected + 8.0);
+            *share *= (catches[index] + DAMPING) / (expected + DAMPING);
         }
         let total: f64 = self.shares.iter().sum();
-        self.shares.iter_mut().for_each(|share| *share = (*share / total).max(0.005));
+        self.shares.iter_mut().for_each(|share| *share = (*share / total).max(LEAST_SHARE));
     }
 }
 
@@ -53,21 +55,22 @@ impl Patterns {
     pub(super) fn new(scorer: &ChannelScorer, r: usize) -> Self {
         let channel = &scorer.channel;
         // If a share `s` of the hits has a rarer letter, a trap holds the most errors when a share
-        // `s / (1 - s)` of its qubits has both. The hardest errors have more of them than others.
+        // `s / (1 - s)` of its qubits has both.
         let common = channel.shares[scorer.letters[1] - 1];
-        let (both, widest) = if common <= 0.5 {
+        let (both, widest) = if common <= STRONG_BIAS {
             (Options::new(vec![1.0], 1.0), r.div_ceil(2))
         } else {
-            let guess = (3.0 * (1.0 - common) / common).clamp(0.005, 1.0);
-            (Options::new(vec![0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0], guess), r)
+            let guess = (BOTH_GUESS * (1.0 - common) / common).clamp(BOTH_SHARES[0], 1.0);
+            (Options::new(BOTH_SHARES.to_vec(), guess), r)
         };
-        // Lengths rise in ratios of about 1.4, and the guess is a few times the channel's mean run.
+        // Lengths rise by half each time. A run goes on for about `μ / (1 - μ)` qubits after its
+        // first, and μ is held below 1 so that this is finite.
         let lengths =
             std::iter::successors(Some(1), |&length| Some((length * 3 / 2).max(length + 1)))
                 .take_while(|&length| length <= widest)
                 .chain([widest + 1]);
         let memory = channel.memory().clamp(0.0, 0.999);
-        let guess = (1.0 + 4.0 * memory / (1.0 - memory)).min((widest + 1) as f64);
+        let guess = (1.0 + WINDOW_GUESS * memory / (1.0 - memory)).min((widest + 1) as f64);
         Self([Options::new(lengths.map(|length| length as f64).collect(), guess), both])
     }
 

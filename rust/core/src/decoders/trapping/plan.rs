@@ -2,10 +2,8 @@
 
 use super::panel::MAX_TRAPS;
 use crate::decoders::Geometry;
+use crate::decoders::tuning::{BYTES, SET_UP};
 
-/// What one unit of budget buys: bytes of traps, and word operations to invert them.
-const BYTES: usize = 32;
-const SET_UP: usize = 1024;
 /// The most bytes of traps at any budget.
 const MAX_BYTES: usize = 1 << 30;
 

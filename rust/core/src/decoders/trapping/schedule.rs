@@ -10,17 +10,13 @@ use super::patterns::{Choice, Patterns};
 use super::plan::Plan;
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
+use crate::decoders::tuning::{ENOUGH, STALLED};
 use crate::decoders::{ChannelScorer, Geometry};
 use crate::{Control, Result, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
-
-/// Traps are drawn until what more could gain is this share of the infidelity, or until the last
-/// three quarters of them have gained less than the second share.
-const ENOUGH: f64 = 0.004;
-const STALLED: f64 = 0.02;
 
 /// A panel, with what is needed to test it on the survey.
 struct Drawn {
@@ -92,6 +88,7 @@ impl Schedule {
         };
         while !draft.should_stop() {
             let first = draft.panels.len();
+            // Batches grow by a quarter, so the patterns are learnt early and threads have work later.
             let count = (first / 4).clamp(1, 64).min(plan.panels - first);
             let batch =
                 control.map(count, |i| draft.draw(geometry, scorer.letters, first + i, control))?;

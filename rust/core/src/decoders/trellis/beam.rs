@@ -7,12 +7,10 @@
 
 use super::TrellisDecoder;
 use super::chain::Chain;
+use crate::channel::TIE;
+use crate::decoders::tuning::HORIZON;
 use crate::simd::{Aligned, Vector};
 use crate::{Result, memory};
-
-pub(super) const HORIZON: usize = 12;
-/// A gain in log probability this small is rounding.
-const TIE: f64 = 1e-9;
 
 /// The log probability that a prefix up to `block` must pass, given that of the known path.
 #[inline(always)]

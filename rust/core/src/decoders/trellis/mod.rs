@@ -42,20 +42,21 @@ mod chain;
 mod recent;
 
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
 use crate::batch::Shape;
 use crate::bits;
-use crate::channel::Channel;
+use crate::channel::{Channel, helix::LANES};
 use crate::error::ensure;
 use crate::quantum::Interleaved;
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, memory};
-use beam::{Beam, HORIZON};
+use beam::Beam;
 use block::BlockErrors;
 use chain::Chain;
 use recent::Recent;
 
 /// The most states of all blocks together. At the limit a thread takes 640 MiB.
-const MAX_STATES: usize = 1 << 22;
+pub const MAX_TRELLIS_STATES: usize = 1 << 22;
 
 pub struct TrellisDecoder {
     code: Interleaved,
@@ -71,16 +72,20 @@ impl TrellisDecoder {
     /// `budget` sets how many boundaries are summed and how many prefixes are followed.
     pub fn new(code: Interleaved, channel: &Channel, budget: usize) -> Result<Self> {
         let Interleaved { m, k, .. } = code;
-        ensure!(m <= 22 && k << m <= MAX_STATES, "the limit is k * 2^m <= {MAX_STATES}");
+        ensure!(
+            k <= MAX_TRELLIS_STATES.unbounded_shr(m as u32),
+            "the limit is k * 2^m <= {MAX_TRELLIS_STATES}"
+        );
         ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
         let (channel, states) = (channel.softened(), k << m);
-        let boundaries = (budget / (512 * states) * 8).clamp(16, 1 << (m - 1));
+        let boundaries =
+            (budget / (PASS_COST * states) * LANES).clamp(LEAST_BOUNDARIES, 1 << (m - 1));
         Ok(Self {
             code,
             channel,
             errors: BlockErrors::new(code, &channel),
             boundaries: if k == 1 { 0 } else { boundaries },
-            width: (4 * budget / (states * boundaries)).max(4),
+            width: (PREFIXES * budget / (states * boundaries)).max(PREFIXES),
         })
     }
 }
@@ -161,7 +166,8 @@ impl Kernel for Decode<'_, '_> {
 impl RatingDecoder for TrellisDecoder {
     fn shape(&self) -> Shape {
         let Interleaved { m, k, .. } = self.code;
-        Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + 8) / 4)
+        // A state takes about two word operations for each pass, and two for its evidence.
+        Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
     }
 
     fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {

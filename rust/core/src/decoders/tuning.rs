@@ -1,0 +1,101 @@
+//! The tuned numbers of the decoders, each with what it trades.
+//!
+//! Each group names the tables of `benches/ratios.py` in which its trades show. Every number here can
+//! change an answer, and stored counts depend on the answers: a change needs a new results format.
+
+/// The budget that a caller gets by default, and the one for which the other numbers were chosen.
+pub const DEFAULT_BUDGET: usize = 1 << 22;
+
+// The table: the time for a shot and the set-up in `dense_codes`.
+
+/// The budget that one listed error takes, unless every error can be listed. A longer list would
+/// leave the cache, and save less than it costs.
+pub(super) const BUDGET_PER_ERROR: usize = 16;
+/// The most listed errors. These 4^11 take a second and 200 MiB to add up.
+pub(super) const MAX_LISTED: usize = 1 << 22;
+
+// The traps: `dense_codes` shows what they miss and their time, and `calibration` the confidence.
+
+/// A search stops once an error outweighs all that could still be found by the exponential of a
+/// margin: the first in the first panel, and the second after it. Wider ones miss less and take longer.
+pub(super) const TO_DECIDE: [f64; 2] = [5.0, 5.0];
+/// A confidence needs more. A code with a few more light logical operators than a random one has
+/// likelier rivals than the survey expects, and the first panel finds those.
+pub(super) const TO_RATE: [f64; 2] = [14.0, 8.0];
+/// Where beliefs lead the search, the traps get the budget divided by this. More would catch little
+/// that the beliefs miss, and would slow each hard shot of `sparse_codes`.
+pub(super) const BACKUP_DIVISOR: usize = 16;
+/// What one unit of budget buys: bytes of traps, and word operations to invert them. More of either
+/// allows more traps on a long code, for more memory or a longer set-up.
+pub(super) const BYTES: usize = 32;
+pub(super) const SET_UP: usize = 1024;
+/// Traps are drawn until what more could gain is this share of the infidelity, or until the last
+/// three quarters of them have gained less than the second share. Lower shares draw more traps.
+pub(super) const ENOUGH: f64 = 0.004;
+pub(super) const STALLED: f64 = 0.02;
+
+// The patterns of the traps: the missed shots in `dense_codes` and, under a bias, in `other_noise`.
+
+/// If one letter has more than this share of the hits, some qubits of a trap have that letter alone.
+/// The trap then covers more qubits, and misses a rarer letter on those.
+pub(super) const STRONG_BIAS: f64 = 0.5;
+/// The shares of a trap's qubits that may have both letters. A finer list takes longer to learn.
+pub(super) const BOTH_SHARES: [f64; 8] = [0.005, 0.02, 0.05, 0.1, 0.2, 0.35, 0.6, 1.0];
+/// The first guesses, as multiples of what a typical error needs: for that share, and for the qubits
+/// of a window after its first. Larger ones suit the hardest errors, and waste room on the others.
+pub(super) const BOTH_GUESS: f64 = 3.0;
+pub(super) const WINDOW_GUESS: f64 = 4.0;
+/// A value that is `x` times its guess is first drawn with the weight `exp(-FOCUS ln² x)`. More focus
+/// wastes fewer traps after a good guess, and recovers more slowly from a bad one.
+pub(super) const FOCUS: f64 = 2.0;
+/// Catches added to a value's own and to those expected of it. More damp chance, and slow the learning.
+pub(super) const DAMPING: f64 = 8.0;
+/// No value is drawn less often. That wastes a few traps, and lets it return for the last errors.
+pub(super) const LEAST_SHARE: f64 = 0.005;
+
+// The guided search: the infidelity and the time in `sparse_codes`.
+
+/// A round takes `n (ROUND_BASE + r) / ROUND_DIVISOR` of the budget: its beliefs cost in proportion
+/// to `n`, and its elimination to `n r`. A lower price buys a long code more rounds, and more time.
+pub(super) const ROUND_BASE: usize = 1024;
+pub(super) const ROUND_DIVISOR: usize = 8;
+/// The most rounds for an answer that no second round confirms, and for one that is confirmed but in
+/// doubt. Both grow with the budget. More rounds miss less, and slow the hard shots alone.
+pub(super) const MOST_ROUNDS: usize = 32;
+pub(super) const ROUNDS_IN_DOUBT: usize = 12;
+/// An answer with less confidence is in doubt. A higher figure gives more shots those rounds.
+pub(super) const SURE: f64 = 0.999;
+/// Sweeps of belief propagation in a round. More rank the qubits better, and slow every round.
+pub(super) const SWEEPS: usize = 8;
+/// A nudge is a ratio of two random bytes, with this added to each: at most 33. Less makes the rounds
+/// differ more, and follow the checks less.
+pub(super) const NUDGE_OFFSET: f64 = 8.0;
+/// The most orders of the qubits in which light operators are sought. More find rarer ones, for a
+/// longer set-up.
+pub(super) const LIGHT_ROUNDS: usize = 16;
+
+// The weighing of classes. A larger value of each brings `calibration` closer, and slows `sparse_codes`.
+
+/// The rivals that are taken from each ordered-statistics search.
+pub(super) const RIVALS: usize = 2;
+/// The classes that are filled in, and the errors of each whose neighbours are visited.
+pub(super) const LEADERS: usize = 4;
+pub(super) const DEPTH: usize = 12;
+/// What falls this far behind in log probability is left out: a class, a neighbour in another class,
+/// and an error of the class itself.
+pub(super) const CLASS_GAP: f64 = 20.0;
+pub(super) const RIVAL_GAP: f64 = 10.0;
+pub(super) const ERROR_GAP: f64 = 5.0;
+
+// The trellis: the infidelity and the time in `trellis`.
+
+/// The budget that a pass of eight boundaries takes for each state, and the fewest boundaries, which
+/// are all those of `m = 5`. More boundaries make the sum more exact, and each pass takes as long again.
+pub(super) const PASS_COST: usize = 512;
+pub(super) const LEAST_BOUNDARIES: usize = 16;
+/// The beam follows this many prefixes for each pass over all states and boundaries that the budget
+/// would pay for, and never fewer. A wider beam drops fewer near ties, and slows the contested shots.
+pub(super) const PREFIXES: usize = 4;
+/// The blocks that the beam looks ahead, at most 15. A longer horizon is exact for deeper codes, and
+/// keeps more prefixes alive.
+pub(super) const HORIZON: usize = 12;
