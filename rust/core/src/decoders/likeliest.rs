@@ -26,10 +26,10 @@
 //! part of `U / 2^r` that more search could find. If `U / 2^r` is 1e-6 above, the confidence is
 //! 4/8.
 
-use super::guided::{self, Guided};
+use super::guided::{Guided, GuidedScratch};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
 use super::table::{Entry, Table};
-use super::trapping::{self, Trapping};
+use super::trapping::{TrapScratch, Trapping};
 use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, Shot};
 use crate::batch::{RowMap, Shape, Worker};
@@ -94,9 +94,9 @@ struct LikeliestSession<'a> {
     /// A Pauli row.
     row: Vec<u64>,
     bursts: Option<Worker<'a>>,
-    traps: trapping::Memory,
+    traps: TrapScratch,
     /// Made on first use, since it is large.
-    guided: Option<guided::Memory>,
+    guided: Option<GuidedScratch>,
 }
 
 impl LikeliestSession<'_> {
@@ -187,13 +187,13 @@ impl LikeliestSession<'_> {
     fn guide(&mut self, guided: &Guided, stage: Stage) -> Result<()> {
         let scratch = match &mut self.guided {
             Some(scratch) => scratch,
-            empty => empty.insert(guided.memory(self.shot.geometry)?),
+            empty => empty.insert(guided.scratch(self.shot.geometry)?),
         };
         stage(guided, &mut self.shot, &self.decoder.scorer, scratch)
     }
 }
 
-type Stage = fn(&Guided, &mut Shot, &ChannelScorer, &mut guided::Memory) -> Result<()>;
+type Stage = fn(&Guided, &mut Shot, &ChannelScorer, &mut GuidedScratch) -> Result<()>;
 
 impl RatingDecoder for LikeliestDecoder {
     fn shape(&self) -> Shape {
@@ -212,7 +212,7 @@ impl RatingDecoder for LikeliestDecoder {
             shot: Shot::new(&self.geometry, control),
             row: vec![0; self.geometry.pure_errors.words()],
             bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
-            traps: self.trapping.memory(&self.geometry)?,
+            traps: self.trapping.scratch(&self.geometry)?,
             guided: None,
         };
         Ok(Box::new(move |syndrome, output| {

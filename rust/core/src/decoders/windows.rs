@@ -108,7 +108,7 @@ impl Solvers {
 }
 
 /// A decoding thread's memory.
-struct Memory {
+struct WindowScratch {
     checks: Vec<u64>,
     row: Vec<u64>,
     spare: Vec<u64>,
@@ -133,8 +133,8 @@ impl WindowDecoder {
         Ok(Self { n, r, burst, checks, solvers, pure_errors })
     }
 
-    fn memory(&self) -> Memory {
-        Memory {
+    fn scratch(&self) -> WindowScratch {
+        WindowScratch {
             checks: vec![0; self.checks.words()],
             row: vec![0; (self.r + 2 * self.burst).div_ceil(64)],
             spare: Vec::new(),
@@ -142,29 +142,33 @@ impl WindowDecoder {
         }
     }
 
-    /// Leaves an operator with the packed syndrome in `memory.error`. Returns whether it is a burst.
+    /// Leaves an operator with the packed syndrome in `scratch.error`. Returns whether it is a burst.
     #[inline(always)]
-    fn decode<C: Clmul, const W: usize>(&self, syndrome: &[u8], memory: &mut Memory) -> bool {
+    fn decode<C: Clmul, const W: usize>(
+        &self,
+        syndrome: &[u8],
+        scratch: &mut WindowScratch,
+    ) -> bool {
         for first in (0..self.n).step_by(64) {
             let checks = if self.n <= 64 {
                 self.checks.apply_fixed(syndrome)
             } else {
                 if first == 0 {
-                    self.checks.apply(syndrome, &mut memory.checks);
+                    self.checks.apply(syndrome, &mut scratch.checks);
                 }
-                memory.checks.as_chunks::<16>().0[first / 64]
+                scratch.checks.as_chunks::<16>().0[first / 64]
             };
             let checks: [u16; 64] = bytemuck::cast(checks);
             let mut zeros = (0..64).fold(0, |zeros, i| zeros | u64::from(checks[i] == 0) << i);
             zeros &= bits::low_mask(self.n - first);
             while zeros != 0 {
-                if self.solve::<C, W>(syndrome, first + zeros.trailing_zeros() as usize, memory) {
+                if self.solve::<C, W>(syndrome, first + zeros.trailing_zeros() as usize, scratch) {
                     return true;
                 }
                 zeros &= zeros - 1;
             }
         }
-        self.pure_errors.apply(syndrome, &mut memory.error);
+        self.pure_errors.apply(syndrome, &mut scratch.error);
         false
     }
 
@@ -174,18 +178,18 @@ impl WindowDecoder {
         &self,
         syndrome: &[u8],
         start: usize,
-        memory: &mut Memory,
+        scratch: &mut WindowScratch,
     ) -> bool {
         let (n, r, b) = (self.n, self.r, self.burst);
         let mut short = [0; W];
-        let row = if W == 0 { &mut memory.row[..] } else { &mut short[..] };
+        let row = if W == 0 { &mut scratch.row[..] } else { &mut short[..] };
         bits::read_row(row, syndrome, r);
         let solver = match &self.solvers {
             Solvers::EachWindow(solvers) => &solvers[start],
             Solvers::Trapping { first, g, powers } => {
                 let inverse = powers.row(if start == 0 { 0 } else { n - start });
                 let words = if W == 1 { 1 } else { g.words() };
-                g.scale::<C>(&mut row[..words], inverse, &mut memory.spare);
+                g.scale::<C>(&mut row[..words], inverse, &mut scratch.spare);
                 first
             }
         };
@@ -196,18 +200,18 @@ impl WindowDecoder {
             let place = |half: u64| u128::from(bits::rotate(half & bits::low_mask(b), start, n));
             let tag = bits::word_at(row, r);
             let error = place(tag) | place(tag >> b) << n;
-            memory
+            scratch
                 .error
                 .iter_mut()
                 .zip([error as u64, (error >> 64) as u64])
                 .for_each(|(slot, word)| *slot = word);
         } else {
-            memory.error.fill(0);
+            scratch.error.fill(0);
             let before = b.min(n - start);
             for half in 0..2 {
-                bits::xor_range(&mut memory.error, half * n + start, row, r + half * b, before);
+                bits::xor_range(&mut scratch.error, half * n + start, row, r + half * b, before);
                 bits::xor_range(
-                    &mut memory.error,
+                    &mut scratch.error,
                     half * n,
                     row,
                     r + half * b + before,
@@ -224,18 +228,18 @@ struct Call<'a> {
     input: &'a [u8],
     output: &'a mut [u8],
     flags: &'a mut [u8],
-    memory: &'a mut Memory,
+    scratch: &'a mut WindowScratch,
 }
 
 impl ClmulKernel for Call<'_> {
     type Output = ();
     #[inline(always)]
     fn run<C: Clmul>(self) {
-        let Self { decoder, input, output, flags, memory } = self;
+        let Self { decoder, input, output, flags, scratch } = self;
         let rows = decoder.shape().rows(input, output, flags);
-        with_width!(memory.row.len(), W => for (syndrome, output, flag) in rows {
-            *flag = u8::from(decoder.decode::<C, W>(syndrome, memory));
-            bits::write_row(output, &memory.error);
+        with_width!(scratch.row.len(), W => for (syndrome, output, flag) in rows {
+            *flag = u8::from(decoder.decode::<C, W>(syndrome, scratch));
+            bits::write_row(output, &scratch.error);
         });
     }
 }
@@ -246,9 +250,9 @@ impl RowMap for WindowDecoder {
     }
 
     fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
-        let mut memory = self.memory();
+        let mut scratch = self.scratch();
         Ok(Box::new(move |input, output, flags| {
-            with_clmul(Call { decoder: self, input, output, flags, memory: &mut memory });
+            with_clmul(Call { decoder: self, input, output, flags, scratch: &mut scratch });
             Ok(())
         }))
     }

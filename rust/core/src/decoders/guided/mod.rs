@@ -37,7 +37,7 @@ pub(super) struct Guided {
 }
 
 /// One thread's memory.
-pub(super) struct Memory {
+pub(super) struct GuidedScratch {
     beliefs: Beliefs,
     ordered: OrderedStatistics,
     /// An error, and a neighbour that is being tried.
@@ -87,8 +87,8 @@ impl Guided {
         2 * self.rounds * self.cost
     }
 
-    pub(super) fn memory(&self, geometry: &Geometry) -> Result<Memory> {
-        Ok(Memory {
+    pub(super) fn scratch(&self, geometry: &Geometry) -> Result<GuidedScratch> {
+        Ok(GuidedScratch {
             beliefs: Beliefs::new(&self.checks, geometry.n),
             ordered: OrderedStatistics::new(geometry)?,
             errors: [(); 2].map(|()| vec![0; geometry.length()]),
@@ -102,9 +102,9 @@ impl Guided {
         &self,
         shot: &mut Shot,
         scorer: &impl Scorer,
-        memory: &mut Memory,
+        scratch: &mut GuidedScratch,
     ) -> Result<()> {
-        let Memory { beliefs, ordered, votes, .. } = memory;
+        let GuidedScratch { beliefs, ordered, votes, .. } = scratch;
         beliefs.observe(&self.checks, shot.geometry, &shot.operator);
         votes.clear();
         // Every shot has the same nudges, so its answer depends on its syndrome alone.
@@ -142,7 +142,7 @@ impl Guided {
         &self,
         shot: &mut Shot,
         scorer: &impl Scorer,
-        memory: &mut Memory,
+        scratch: &mut GuidedScratch,
     ) -> Result<()> {
         let Shot { geometry, pool, control, .. } = shot;
         let mut done = Vec::with_capacity(LEADERS);
@@ -157,7 +157,7 @@ impl Guided {
             pool.reserve(DEPTH * self.moves.len() / geometry.length())?;
             simd::tuned(
                 #[inline(always)]
-                || self.fill_in(geometry, scorer, index, pool, memory),
+                || self.fill_in(geometry, scorer, index, pool, scratch),
             );
             done.push(index);
         }
@@ -172,9 +172,9 @@ impl Guided {
         scorer: &impl Scorer,
         index: usize,
         pool: &mut Pool,
-        memory: &mut Memory,
+        scratch: &mut GuidedScratch,
     ) {
-        let Memory { errors: [error, trial], visited, .. } = memory;
+        let GuidedScratch { errors: [error, trial], visited, .. } = scratch;
         visited.clear();
         while visited.len() < DEPTH {
             let class = pool.classes()[index];
@@ -215,13 +215,13 @@ mod tests {
         let geometry = geometry_of(&code);
         assert!(Guided::new(&code, &geometry, 1, &control).unwrap().is_none());
         let guided = Guided::new(&code, &geometry, 1 << 14, &control).unwrap().unwrap();
-        let mut memory = guided.memory(&geometry).unwrap();
+        let mut scratch = guided.scratch(&geometry).unwrap();
         // The syndrome says that either the first three qubits are flipped, or the other nine.
         for (first, others, flipped) in [(0.1, 0.1, 0..3), (1e-6, 0.5, 3..12)] {
             let rates =
                 Rates((0..12).map(|qubit| if qubit < 3 { first } else { others }).collect());
             let mut shot = geometry.shot("XXXIIIIIIIII", &control);
-            guided.search(&mut shot, &rates, &mut memory).unwrap();
+            guided.search(&mut shot, &rates, &mut scratch).unwrap();
             assert!(shot.answer().match_indices(['X', 'Y']).map(|(qubit, _)| qubit).eq(flipped));
         }
     }
@@ -234,7 +234,7 @@ mod tests {
             Guided { checks: Checks::new(&geometry, [].into_iter()), moves, rounds: 1, cost: 1 };
         let (scorer, mut shot) = (markov(0.01, 0.0, 3), geometry.shot("XXI", &control));
         shot.pool.offer(&shot.operator, scorer.log_probability(&shot.operator));
-        guided.weigh_classes(&mut shot, &scorer, &mut guided.memory(&geometry).unwrap()).unwrap();
+        guided.weigh_classes(&mut shot, &scorer, &mut guided.scratch(&geometry).unwrap()).unwrap();
         // YYI is as likely as XXI. XYZ and YXZ have a third hit, and are 297 times less likely.
         assert_eq!(shot.found(), ["XXI", "YYI"]);
     }

@@ -49,7 +49,7 @@ pub(super) struct Trapping {
 }
 
 /// One thread's memory.
-pub(super) struct Memory {
+pub(super) struct TrapScratch {
     /// The steps taken for the current syndrome.
     step: usize,
     /// The syndrome at the latest rotation, and room for the next.
@@ -61,7 +61,7 @@ pub(super) struct Memory {
     operator: Vec<u64>,
 }
 
-impl Memory {
+impl TrapScratch {
     /// Turns to a new syndrome.
     pub(super) fn start(&mut self, syndrome: &[u64]) {
         self.step = 0;
@@ -147,8 +147,8 @@ impl Trapping {
     }
 
     /// The log probability of a syndrome's errors that its search has not seen.
-    pub(super) fn log_unseen(&self, memory: &Memory) -> f64 {
-        self.schedule.outlooks[memory.step].log_unseen
+    pub(super) fn log_unseen(&self, scratch: &TrapScratch) -> f64 {
+        self.schedule.outlooks[scratch.step].log_unseen
     }
 
     /// The budget that the hardest shot uses.
@@ -156,8 +156,8 @@ impl Trapping {
         self.schedule.panels.len() * self.plan.panel_cost()
     }
 
-    pub(super) fn memory(&self, geometry: &Geometry) -> Result<Memory> {
-        Ok(Memory {
+    pub(super) fn scratch(&self, geometry: &Geometry) -> Result<TrapScratch> {
+        Ok(TrapScratch {
             step: 0,
             syndromes: [(); 2].map(|()| vec![0; geometry.r.div_ceil(64)]),
             rows: Vec::new(),
@@ -176,20 +176,20 @@ impl Trapping {
         shot: &mut Shot,
         scorer: &ChannelScorer,
         margins: [f64; 2],
-        memory: &mut Memory,
+        scratch: &mut TrapScratch,
     ) -> Result<()> {
-        simd::dispatch(Search { trapping: self, shot, scorer, margins, memory })
+        simd::dispatch(Search { trapping: self, shot, scorer, margins, scratch })
     }
 
     /// Lists the rows for one more rotation.
-    fn next_rotation(&self, r: usize, memory: &mut Memory) {
-        if let Some(rotate) = self.rotate.as_ref().filter(|_| memory.starts.len() > 1) {
-            let [latest, next] = &mut memory.syndromes;
+    fn next_rotation(&self, r: usize, scratch: &mut TrapScratch) {
+        if let Some(rotate) = self.rotate.as_ref().filter(|_| scratch.starts.len() > 1) {
+            let [latest, next] = &mut scratch.syndromes;
             rotate.apply(bits::as_bytes(latest), next);
             std::mem::swap(latest, next);
         }
-        panel::rows_of(&memory.syndromes[0], r, self.plan.digit, &mut memory.rows);
-        memory.starts.push(memory.rows.len());
+        panel::rows_of(&scratch.syndromes[0], r, self.plan.digit, &mut scratch.rows);
+        scratch.starts.push(scratch.rows.len());
     }
 }
 
@@ -198,18 +198,18 @@ struct Search<'a, 'b> {
     shot: &'a mut Shot<'b>,
     scorer: &'a ChannelScorer,
     margins: [f64; 2],
-    memory: &'a mut Memory,
+    scratch: &'a mut TrapScratch,
 }
 
 impl Kernel for Search<'_, '_> {
     type Output = Result<()>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<()> {
-        let Self { trapping, shot, scorer, margins, memory } = self;
+        let Self { trapping, shot, scorer, margins, scratch } = self;
         let Shot { geometry, pool, control, .. } = shot;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
-        for step in memory.step..steps {
+        for step in scratch.step..steps {
             let margin = margins[usize::from(step >= plan.rotations)];
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
                 break;
@@ -217,14 +217,14 @@ impl Kernel for Search<'_, '_> {
             if (step + 1) % BETWEEN_CHECKS == 0 {
                 control.check()?;
             }
-            memory.step += 1;
+            scratch.step += 1;
             let (panel, rotation) =
                 (&schedule.panels[step / plan.rotations], step % plan.rotations);
             if step == rotation {
-                memory::reserve(&mut memory.rows, geometry.r)?;
-                trapping.next_rotation(geometry.r, memory);
+                memory::reserve(&mut scratch.rows, geometry.r)?;
+                trapping.next_rotation(geometry.r, scratch);
             }
-            let Memory { rows, starts, solutions, operator, .. } = memory;
+            let TrapScratch { rows, starts, solutions, operator, .. } = scratch;
             panel.solve::<V>(&rows[starts[rotation]..starts[rotation + 1]], solutions);
             let costs = panel.costs(solutions.read(), *filter, &mut costs);
 
@@ -287,14 +287,14 @@ mod tests {
         let scorer = markov(0.001, 0.0, 5);
         let table = Table::new(&geometry, &scorer, 1, &control).unwrap();
         let trapping = Trapping::new(&geometry, &scorer, &table, 1000, false, &control).unwrap();
-        let mut memory = trapping.memory(&geometry).unwrap();
+        let mut scratch = trapping.scratch(&geometry).unwrap();
         for error in ["XIIII", "IYIII", "IIXII", "IIIZI", "IIIIY"] {
             let mut shot = geometry.shot(error, &control);
-            memory.start(&shot.syndrome);
-            let before = trapping.log_unseen(&memory);
-            trapping.search(&mut shot, &scorer, TO_DECIDE, &mut memory).unwrap();
+            scratch.start(&shot.syndrome);
+            let before = trapping.log_unseen(&scratch);
+            trapping.search(&mut shot, &scorer, TO_DECIDE, &mut scratch).unwrap();
             assert_eq!(shot.answer(), error);
-            assert!(trapping.log_unseen(&memory) < before);
+            assert!(trapping.log_unseen(&scratch) < before);
         }
     }
 }

@@ -91,7 +91,7 @@ impl TrellisDecoder {
 }
 
 /// One thread's memory.
-struct Memory<'a> {
+struct TrellisScratch<'a> {
     /// The syndrome of each block.
     words: Vec<usize>,
     chain: Chain<'a>,
@@ -104,7 +104,7 @@ struct Memory<'a> {
     beam: Beam,
 }
 
-impl Memory<'_> {
+impl TrellisScratch<'_> {
     /// Goes through the blocks, and writes a likeliest error of each one's class. If `choose`, that
     /// is the class that the choices before it make likeliest; if not, it is in `self.classes`.
     #[inline(always)]
@@ -142,24 +142,24 @@ impl Memory<'_> {
     }
 }
 
-struct Decode<'a, 'b>(&'a TrellisDecoder, &'a mut Memory<'b>, &'a mut [u8]);
+struct Decode<'a, 'b>(&'a TrellisDecoder, &'a mut TrellisScratch<'b>, &'a mut [u8]);
 
 impl Kernel for Decode<'_, '_> {
     type Output = Result<f64>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<f64> {
-        let Self(decoder, memory, output) = self;
-        let last = memory.words.len() - 1;
-        memory.chain.observe::<V>(decoder, &memory.words)?;
+        let Self(decoder, scratch, output) = self;
+        let last = scratch.words.len() - 1;
+        scratch.chain.observe::<V>(decoder, &scratch.words)?;
         for choose in [true, false] {
-            memory.follow::<V>(decoder, choose, output)?;
-            let Memory { chain, classes, path, rivals, beam, .. } = memory;
+            scratch.follow::<V>(decoder, choose, output)?;
+            let TrellisScratch { chain, classes, path, rivals, beam, .. } = scratch;
             let is_contested = (0..last).any(|block| rivals[block] > beam::floor(path, block));
             if !(choose && is_contested && beam.improve::<V>(decoder, chain, path, classes)?) {
                 break;
             }
         }
-        Ok(libm::exp(memory.path[last]).clamp(f64::MIN_POSITIVE, 1.0))
+        Ok(libm::exp(scratch.path[last]).clamp(f64::MIN_POSITIVE, 1.0))
     }
 }
 
@@ -173,7 +173,7 @@ impl RatingDecoder for TrellisDecoder {
     fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let Interleaved { m, k, .. } = self.code;
         let chain = Chain::new(self, control)?;
-        let mut memory = Memory {
+        let mut scratch = TrellisScratch {
             words: memory::filled(0, k)?,
             forward: chain.message()?,
             chain,
@@ -184,16 +184,16 @@ impl RatingDecoder for TrellisDecoder {
         };
         let mut recent = Recent::default();
         Ok(Box::new(move |syndrome, output| {
-            for (block, word) in memory.words.iter_mut().enumerate() {
+            for (block, word) in scratch.words.iter_mut().enumerate() {
                 let bit = |at: usize| usize::from(syndrome[at / 8] >> (at % 8) & 1);
                 *word = (0..m - 1).fold(0, |word, row| word | bit(row * k + block) << row);
             }
-            let answer = recent.slot(&memory.words)?;
-            if answer.words != memory.words {
+            let answer = recent.slot(&scratch.words)?;
+            if answer.words != scratch.words {
                 answer.correction.resize(output.len(), 0);
                 answer.confidence =
-                    simd::dispatch(Decode(self, &mut memory, &mut answer.correction))?;
-                answer.words.clone_from(&memory.words);
+                    simd::dispatch(Decode(self, &mut scratch, &mut answer.correction))?;
+                answer.words.clone_from(&scratch.words);
             }
             output.copy_from_slice(&answer.correction);
             Ok(answer.confidence)
