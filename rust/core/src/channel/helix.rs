@@ -113,3 +113,33 @@ pub(crate) fn close<V: Vector>(states: &mut [Mass<V>], channel: &Channel, bounda
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{self, Kernel};
+
+    /// The weights of two rows after a step from the state 01, and those that close on the boundary 1.
+    struct TwoRows(Channel);
+
+    impl Kernel for TwoRows {
+        type Output = [[f64; 4]; 2];
+        #[inline(always)]
+        fn run<V: Vector>(self) -> Self::Output {
+            let (mut stepped, mut closing) = ([Mass::<V>::all(0.0); 4], [Mass::<V>::all(0.0); 4]);
+            stepped[0b01].set(0, 1.0);
+            step(&mut stepped, self.0.step);
+            close(&mut closing, &self.0, &[1]);
+            [stepped, closing]
+                .map(|states| states.map(|mass| bytemuck::cast::<_, [f64; LANES]>(mass)[0]))
+        }
+    }
+
+    #[test]
+    fn each_row_takes_one_step_of_the_chain() {
+        // A state stays as it is with probability 3/4.
+        let [stepped, closing] = simd::dispatch(TwoRows(Channel::new(0.5, 0.5).unwrap()));
+        assert_eq!(stepped, [3.0, 9.0, 1.0, 3.0].map(|sixteenths| sixteenths / 16.0));
+        assert_eq!(closing, [0.25, 0.75, 0.25, 0.75]);
+    }
+}

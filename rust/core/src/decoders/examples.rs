@@ -1,9 +1,10 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{ChannelScorer, Geometry, Scorer, Shot};
+use super::{ChannelScorer, DEFAULT_BUDGET, Geometry, Scorer, Shot, TrellisDecoder};
+use crate::batch::{self, RowMap};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
-use crate::quantum::Stabilizer;
+use crate::quantum::{Interleaved, Stabilizer};
 use crate::{Control, bits};
 
 /// The letters, in the order of their numbers.
@@ -43,6 +44,20 @@ pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
 
 pub(super) fn markov(p: f64, mu: f64, n: usize) -> ChannelScorer {
     ChannelScorer::new(&Channel::new(p, mu).unwrap(), n)
+}
+
+/// The trellis of `k` interleaved five-qubit blocks.
+pub(super) fn trellis(k: usize, p: f64, mu: f64) -> TrellisDecoder {
+    let (code, channel) = (Interleaved::new(5, 1, k).unwrap(), Channel::new(p, mu).unwrap());
+    TrellisDecoder::new(code, &channel, DEFAULT_BUDGET).unwrap()
+}
+
+/// The output and the flag of a map, for one row of at most 64 bits.
+pub(super) fn mapped<Flag: Send + Default + Copy>(map: &dyn RowMap<Flag>, row: u64) -> (u64, Flag) {
+    let ((from, to), mut output, mut flag) = (map.shape().strides(), [0; 8], [Flag::default()]);
+    let input = &row.to_le_bytes()[..from];
+    batch::apply(map, input, &mut output[..to], &mut flag, true, &Control::new(1)).unwrap();
+    (u64::from_le_bytes(output), flag[0])
 }
 
 /// A scorer that is no channel: each qubit has its own probability of a hit, by X, Y or Z alike.

@@ -69,3 +69,41 @@ impl RowMap<f64> for Confidences {
         worker(&*self.0, true, control, |confidence| confidence)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    /// Takes its syndrome as its confidence in percent, and answers with whether it was asked to rate.
+    struct Echo;
+
+    impl RatingDecoder for Echo {
+        fn shape(&self) -> Shape {
+            Shape::new(8, 1, 1)
+        }
+
+        fn session<'a>(&'a self, rated: bool, _: &'a Control) -> Result<Session<'a>> {
+            Ok(Box::new(move |syndrome, output| {
+                output[0] = rated.into();
+                Ok(f64::from(syndrome[0]) / 100.0)
+            }))
+        }
+
+        fn is_complete(&self) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn a_confidence_becomes_a_flag_and_is_worked_out_only_if_needed() {
+        let flags = |min_confidence: f64| {
+            [0, 40, 50].map(|percent| {
+                mapped(&Corrections { decoder: Arc::new(Echo), min_confidence }, percent)
+            })
+        };
+        assert_eq!(flags(0.0), [(0, 0), (0, 1), (0, 1)]);
+        assert_eq!(flags(0.5), [(1, DISCARD), (1, DISCARD), (1, 1)]);
+        assert_eq!(mapped(&Confidences(Arc::new(Echo)), 40), (1, 0.4));
+    }
+}

@@ -61,3 +61,28 @@ impl<Flag: Default> RowMap<Flag> for Widened<Flag> {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::WindowDecoder;
+    use crate::decoders::examples::*;
+    use crate::gf2::{LinearMap, Matrix};
+
+    fn linear(rows: &[u8], columns: usize) -> Arc<dyn RowMap> {
+        Arc::new(LinearMap::new(&Matrix::from_packed(rows, columns).unwrap()).unwrap())
+    }
+
+    #[test]
+    fn a_dependent_bit_must_agree_with_the_others() {
+        // A fifth generator of the five-qubit code, the product of the first two.
+        let (pick, spread) = (linear(&[1, 2, 4, 8, 0], 4), linear(&[0b10001, 0b10010, 4, 8], 5));
+        let decoder =
+            Arc::new(WindowDecoder::new(&five_qubit_code(), 1, None, &Control::new(1)).unwrap());
+        assert!(Widened::new(decoder.clone(), spread.clone(), pick.clone()).is_err());
+        let widened = Widened::new(decoder, pick, spread).unwrap();
+        // X on qubit 1 flips the first generator alone, and so the fifth too.
+        assert_eq!(mapped(&widened, 0b10001), (0b10, 1));
+        assert_eq!(mapped(&widened, 0b00001), (0b10, 0));
+    }
+}

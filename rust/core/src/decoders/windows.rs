@@ -257,3 +257,32 @@ impl RowMap for WindowDecoder {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn the_five_qubit_code_corrects_each_single_hit() {
+        let code = five_qubit_code();
+        let decoder = WindowDecoder::new(&code, 1, None, &Control::new(1)).unwrap();
+        for error in
+            (0..5).flat_map(|qubit| [0, 1, 1 << 5, 1 | 1 << 5].map(|letter| letter << qubit))
+        {
+            let syndrome = mapped(&code.syndromes().unwrap(), error).0;
+            assert_eq!(mapped(&decoder, syndrome), (error, 1));
+        }
+    }
+
+    #[test]
+    fn what_no_window_explains_is_flagged_and_still_gets_its_syndrome() {
+        let code = repetition_code(6);
+        let decoder = WindowDecoder::new(&code, 1, None, &Control::new(1)).unwrap();
+        // X on qubit 1 flips the checks 0 and 1. No one qubit flips the checks 0 and 2.
+        assert_eq!(mapped(&decoder, 0b00011), (0b10, 1));
+        let (correction, flag) = mapped(&decoder, 0b00101);
+        assert_eq!((mapped(&code.syndromes().unwrap(), correction).0, flag), (0b00101, 0));
+        assert!(WindowDecoder::new(&code, 2, None, &Control::new(1)).is_err());
+    }
+}

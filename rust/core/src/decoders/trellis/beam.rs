@@ -116,3 +116,30 @@ impl Beam {
         children.truncate(width);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pruned(children: &[(f64, u32)], floor: f64, width: usize) -> Vec<(f64, u32)> {
+        let prefix = |&(log_probability, recent)| Prefix { log_probability, recent, parent: 0 };
+        let mut beam = Beam { children: children.iter().map(prefix).collect(), ..Beam::default() };
+        beam.prune(floor, width);
+        beam.children.iter().map(|child| (child.log_probability, child.recent)).collect()
+    }
+
+    #[test]
+    fn the_heaviest_prefix_of_each_recent_past_goes_on() {
+        let children = [(-3.0, 1), (-1.0, 2), (-2.0, 1), (-9.0, 3), (-4.0, 0)];
+        assert_eq!(pruned(&children, -5.0, 9), [(-1.0, 2), (-2.0, 1), (-4.0, 0)]);
+        assert_eq!(pruned(&children, -5.0, 2), [(-1.0, 2), (-2.0, 1)]);
+        assert_eq!(pruned(&children, 0.0, 9), [(-1.0, 2)]);
+    }
+
+    #[test]
+    fn a_prefix_must_beat_the_known_path_at_the_horizon() {
+        let path: Vec<f64> = (0..2 * HORIZON).map(|block| -(block as f64)).collect();
+        assert_eq!(floor(&path, 1), path[1 + HORIZON] + TIE);
+        assert_eq!(floor(&path, HORIZON + 5), path[2 * HORIZON - 1] + TIE);
+    }
+}

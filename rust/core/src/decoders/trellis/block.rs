@@ -74,3 +74,36 @@ impl BlockErrors {
         best
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    /// The five-qubit block at p = 0.1, alone.
+    fn errors() -> BlockErrors {
+        BlockErrors::new(Interleaved::new(5, 1, 1).unwrap(), &Channel::new(0.1, 0.0).unwrap())
+    }
+
+    #[test]
+    fn the_zero_word_has_the_stabilizers_and_the_logical_operators() {
+        let (errors, mut evidence) = (errors(), [[0.0; 4]; 32]);
+        errors.evidence(0, &mut evidence);
+        // Each set of four rows holds three stabilizers, and each set of three one logical of each class.
+        assert_eq!((evidence[0], evidence[0b00011]), ([1.0, 0.0, 0.0, 0.0], [0.0; 4]));
+        assert_close(evidence[0b01111][0], 3.0 / 81.0);
+        (1..4).for_each(|class| assert_close(evidence[0b00111][class], 1.0 / 27.0));
+        assert_close(errors.prior[0b00011], 0.01 * 0.729);
+    }
+
+    #[test]
+    fn the_likeliest_error_follows_the_weights_of_the_rows() {
+        // The word 00001 is Z on row 0, of class 0. With no weight on that row alone, another error wins.
+        let errors = errors();
+        assert_eq!(errors.likeliest(1, 0, &errors.prior), 1 << 5);
+        let mut weights = errors.prior.clone();
+        weights[0b00001] = 0.0;
+        let other = errors.likeliest(1, 0, &weights);
+        assert_eq!(((other | other >> 5) % 32).count_ones(), 3);
+    }
+}

@@ -191,3 +191,49 @@ impl<'a> Chain<'a> {
         pass_on(message, evidence, |classes| classes[class % 4], decoder.channel.step);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+    use crate::simd::{self, Kernel};
+
+    struct Chances<'a>(&'a TrellisDecoder, [usize; 2], usize);
+
+    impl Kernel for Chances<'_> {
+        type Output = [[f64; 4]; 2];
+        /// The chances of the first block, and those of the second once the first has a given class.
+        #[inline(always)]
+        fn run<V: Vector>(self) -> Self::Output {
+            let (Self(decoder, words, class), control) = (self, Control::new(1));
+            let mut chain = Chain::new(decoder, &control).unwrap();
+            let mut forward = chain.message().unwrap();
+            chain.observe::<V>(decoder, &words).unwrap();
+            chain.open::<V>(decoder, &mut forward);
+            let first = chain.chances::<V>(decoder, 0, &mut forward);
+            chain.advance::<V>(decoder, 0, class, &mut forward);
+            [first, chain.chances::<V>(decoder, 1, &mut forward)]
+        }
+    }
+
+    #[test]
+    fn under_independent_noise_each_block_has_its_own_chances() {
+        // With no syndrome, a block has the identity or one of 15 stabilizers of weight 4. Each other
+        // class has 10 operators of weight 3 and 6 of weight 5.
+        let odds: f64 = 0.1 / 0.9 / 3.0;
+        let (right, wrong) = (1.0 + 15.0 * odds.powi(4), 10.0 * odds.powi(3) + 6.0 * odds.powi(5));
+        for chances in simd::dispatch(Chances(&trellis(2, 0.1, 0.0), [0, 0], 3)) {
+            assert_close(chances[0], right / (right + 3.0 * wrong));
+            assert_close(chances[3], wrong / (right + 3.0 * wrong));
+        }
+    }
+
+    #[test]
+    fn under_correlated_noise_the_class_of_one_block_sways_the_next() {
+        // A logical operator in the first block has three hits or more, whose neighbours are in the second.
+        let decoder = trellis(2, 0.1, 0.9);
+        let [after_none, after_logical] =
+            [0, 1].map(|class| simd::dispatch(Chances(&decoder, [0, 0], class))[1][0]);
+        assert!(after_none > 0.99 && after_logical < 0.3);
+    }
+}

@@ -206,3 +206,37 @@ impl RatingDecoder for TrellisDecoder {
         k == 1 || (self.boundaries == 1 << (m - 1) && has_every_prefix)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::Confidences;
+    use crate::decoders::examples::*;
+    use std::sync::Arc;
+
+    fn corrected(decoder: TrellisDecoder, error: u64) -> u64 {
+        let syndrome = mapped(&decoder.code.syndromes(), error).0;
+        mapped(&Confidences(Arc::new(decoder)), syndrome).0
+    }
+
+    #[test]
+    fn a_run_wins_just_where_the_channel_has_memory() {
+        // The example at the head of this file. The X part has the low ten bits.
+        let (run, apart) = (0b1110, 1 << 2 | 1 << (10 + 7));
+        assert_eq!(corrected(trellis(2, 0.03, 0.5), run), run);
+        assert_eq!(corrected(trellis(2, 0.03, 0.0), run), apart);
+    }
+
+    #[test]
+    fn the_search_is_complete_while_the_beam_holds_every_prefix() {
+        assert!(trellis(7, 0.03, 0.5).is_complete() && !trellis(8, 0.03, 0.5).is_complete());
+    }
+
+    #[test]
+    fn too_many_states_are_refused() {
+        let channel = Channel::new(0.03, 0.5).unwrap();
+        for (m, k) in [(5, (MAX_TRELLIS_STATES >> 5) + 1), (23, 1), (64, 1), (1000, 1)] {
+            assert!(TrellisDecoder::new(Interleaved::new(m, 1, k).unwrap(), &channel, 1).is_err());
+        }
+    }
+}

@@ -36,3 +36,20 @@ impl Recent {
         Ok(&mut self.answers[slot as usize])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn after_the_first_shots_each_syndrome_keeps_its_answer() {
+        let mut recent = Recent::default();
+        let mut is_known = |word: usize| {
+            let answer = recent.slot(&[word]).unwrap();
+            std::mem::replace(&mut answer.words, vec![word]) == [word]
+        };
+        assert_eq!([1, 1, 2, 1].map(&mut is_known), [false, true, false, false]);
+        assert!((4..FIRST_SHOTS).all(|_| is_known(1)));
+        assert_eq!([1, 2, 1, 2].map(is_known), [false, false, true, true]);
+    }
+}
