@@ -19,7 +19,7 @@ from helpers import (
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from qcrc import BurstDecoder, QuantumCRC, StabilizerCode, reference
-from qcrc._quantum.engines import LongBlock
+from qcrc._quantum.interleaved import LongBlock
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
 
@@ -165,7 +165,7 @@ def test_proofs_on_one_block_hold_for_the_whole_code(m, c, k):
 @pytest.mark.parametrize("c", range(1, 13))
 def test_the_theorem_for_long_blocks_agrees_with_the_rank_test(c):
     for m in range(6 * c + 1, 6 * c + 20):
-        code, theorem = QuantumCRC.interleaved(m, c, 1), LongBlock(m, c)
+        code, theorem = QuantumCRC.interleaved(m, c, 1), LongBlock(m, c, build=None)
         assert (theorem.burst_length(), theorem.distance(1, 1, None)[:2]) == (
             code.burst_length,
             code.distance_bounds(),

@@ -16,7 +16,6 @@ from .._maps import AnyRowMap
 from .._progress import Report
 from .._quantum import notation
 from .._quantum.crc import QuantumCRC
-from .._quantum.engines import Dense, Interleaved
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
 from .._value import Value
@@ -24,9 +23,6 @@ from .in_sinter import CompiledDecoder, check_model
 
 if TYPE_CHECKING:
     import stim
-
-#: Past this many qubits, only a quantum CRC code has a burst decoder that is cheap to build.
-_MAX_BURST_HELPER = 512
 
 
 class Counts(NamedTuple):
@@ -251,12 +247,8 @@ class BurstDecoder(Decoder):
         min_confidence: float,
         report: Report | None,
     ) -> Counts:
-        code, engine = self._code, self._code._engine
-        if isinstance(engine, Interleaved):
-            burst = code.burst_length // code.k
-            return Counts(
-                engine.core.count_failures(burst, sampler, shots, threads, report), 0, None
-            )
+        if counter := self._code._engine.burst_counter(self._code.burst_length):
+            return Counts(counter(sampler, shots, threads, report), 0, None)
         return super()._count(channel, sampler, shots, threads, min_confidence, report)
 
     @property
@@ -269,12 +261,6 @@ class BurstDecoder(Decoder):
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "BurstDecoder", {"code": self._code}
-
-
-def _trellis_fits(engine: Interleaved) -> bool:
-    # Short codes with long blocks are decoded as well, and far faster, by the general search.
-    affordable = engine.m <= 11 or (engine.m <= 13 and engine.m * engine.k > 64)
-    return affordable and engine.k << engine.m <= _core.MAX_TRELLIS_STATES
 
 
 class MarkovDecoder(Decoder):
@@ -319,23 +305,9 @@ class MarkovDecoder(Decoder):
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         code._need_qubits("MarkovDecoder")
-        engine = code._engine
-        if isinstance(engine, Interleaved) and _trellis_fits(engine):
-            self._rated = engine.core.trellis_decoder(channel._model, budget)
-        elif code.n > _core.MAX_DENSE_QUBITS:
-            raise ValueError(
-                f"n is {code.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
-                f"is an interleaved code with m <= 13 and k * 2^m <= {_core.MAX_TRELLIS_STATES}"
-            )
-        else:
-            has_bursts = isinstance(code, QuantumCRC) or code.n <= _MAX_BURST_HELPER
-            assert isinstance(engine, Dense)
-            self._rated = engine.dense.likeliest_decoder(
-                code._burst_decoder if has_bursts else None,
-                channel._model,
-                budget,
-                _checks.threads(),
-            )
+        self._rated = code._engine.markov_decoder(
+            channel._model, budget, lambda: code._burst_decoder
+        )
         self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
 

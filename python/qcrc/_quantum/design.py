@@ -12,7 +12,8 @@ from .. import _checks, _core
 from .._classical.polynomial import Polynomial, PolynomialLike, from_powers, generator
 from .._lazy import lazy
 from .._rows import Rows
-from .engines import Dense, Interleaved
+from .engines import Dense, Engine
+from .interleaved import PaperFamily
 from .symplectic import check_length
 
 #: Every block up to this `c` is short enough for the rank test, or long enough not to need it.
@@ -120,11 +121,8 @@ class Design:
             np.hstack([self.g._powers(Polynomial(1), n), self.g._powers(spread, n)])
         )
 
-    def _dense(self) -> Dense:
-        return Dense(self.n, self.k, self._check_matrix, self._packed_g)
-
-    def engine(self) -> Dense:
+    def engine(self) -> Engine:
         if self.family is None:
-            return self._dense()
+            return Dense(self.n, self.k, self._check_matrix, self._packed_g)
         block = Design.interleaved(*self.family[:2], 1)
-        return Interleaved(self.family, self._check_matrix, self._packed_g, block._dense)
+        return PaperFamily(*self.family, block._check_matrix, self._packed_g)

@@ -1,6 +1,7 @@
-"""What computes a code's properties: dense matrices, or the interleaved structure.
+"""What computes a code's properties and builds its decoders, and the engine of dense matrices.
 
 An engine knows `n - k` independent generators, and nothing of signs or of how they were written.
+The other engines are in interleaved.py and qudits.py.
 """
 
 from abc import ABC, abstractmethod
@@ -10,11 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _checks, _core, _rows
-from .._lazy import cached, lazy
+from .._lazy import lazy
 from .._maps import AnyRowMap
 from .._progress import Report
 from .._rows import Rows
 from . import symplectic
+
+#: Past this many qubits, only a quantum CRC code has a burst decoder that is cheap to build.
+_MAX_BURST_HELPER = 512
+
+#: Gives the generator of a quantum CRC code, packed. It is None for any other code.
+PackedG = Callable[[], bytes] | None
+#: Counts the failures from a sampler, a range of its shots, a number of threads and a report.
+Counter = Callable[[_core.Sampler, tuple[int, int], int, Report | None], int]
 
 
 class Distance(NamedTuple):
@@ -66,121 +75,53 @@ class Engine(ABC):
     def burst_decoder(self, burst: int) -> AnyRowMap:
         """Syndromes to bursts of at most this length."""
 
+    def burst_counter(self, burst: int) -> Counter | None:
+        """One kernel that samples, decodes bursts and judges, if the engine has one."""
+        return None
+
+    def markov_decoder(
+        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
+    ) -> _core.RatingDecoder:
+        """Of a code on qubits. `bursts` gives its burst decoder, which a search may consult."""
+        raise NotImplementedError
+
 
 class Dense(Engine):
-    """Any code on qubits. `packed_g` gives the generator of a quantum CRC code."""
+    """Any code on qubits."""
 
-    def __init__(
-        self, n: int, k: int, build: Callable[[], Rows], packed_g: Callable[[], bytes] | None = None
-    ) -> None:
+    def __init__(self, n: int, k: int, build: Callable[[], Rows], packed_g: PackedG = None) -> None:
         super().__init__(n, k, 2, build)
         self._packed_g = packed_g
 
     @lazy
-    def dense(self) -> _core.Stabilizer:
+    def _matrices(self) -> _core.Stabilizer:
         logicals = self.standard_form.logicals
         operators = _rows.pack(np.vstack([self.generators, logicals])).tobytes()
         g = self._packed_g() if self._packed_g else None
         return _core.Stabilizer(operators, self.n, self.n - self.k, g)
 
     def syndromes(self) -> AnyRowMap:
-        return self.dense.syndromes()
+        return self._matrices.syndromes()
 
     def classes(self) -> AnyRowMap:
-        return self.dense.classes()
+        return self._matrices.classes()
 
     def burst_length(self) -> int:
-        return self.dense.burst_length(_checks.threads())
+        return self._matrices.burst_length(_checks.threads())
 
     def collision(self, length: int) -> list[Rows] | None:
-        pair = self.dense.collision(length)
+        pair = self._matrices.collision(length)
         return None if pair is None else [_rows.unpack(pauli, 2 * self.n) for pauli in pair]
 
     def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
-        lower, upper, witness = self.dense.distance(budget, threads, report)
+        lower, upper, witness = self._matrices.distance(budget, threads, report)
         return Distance(lower, upper, _rows.unpack(witness, 2 * self.n))
 
     def burst_decoder(self, burst: int) -> AnyRowMap:
-        return self.dense.burst_decoder(burst, _checks.threads())
+        return self._matrices.burst_decoder(burst, _checks.threads())
 
-
-class LongBlock:
-    """A block with `m > 6c`, too long for the rank test. docs/mathematics.md has the proof.
-
-    Its burst length is `c`, and X on qubit `c` with Z on qubits 0 and `2c` is a lightest logical.
-    """
-
-    def __init__(self, m: int, c: int) -> None:
-        self._m, self._c = m, c
-
-    def _lightest_in_two(self) -> Rows:
-        pair = np.zeros((2, 2 * self._m), np.uint8)
-        pair[0, [self._c, self._m]] = pair[1, self._m + 2 * self._c] = 1
-        return pair
-
-    def burst_length(self) -> int:
-        return self._c
-
-    def collision(self, length: int) -> list[Rows] | None:
-        return None if length <= self._c else list(self._lightest_in_two())
-
-    def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
-        return Distance(3, 3, np.bitwise_xor(*self._lightest_in_two()))
-
-
-class Interleaved(Dense):
-    """`k` interleaved blocks of `m` qubits. Proofs are made on one block, given by `block`.
-
-    Its dense matrices are built only for what has no use for the structure.
-    """
-
-    def __init__(
-        self,
-        sizes: tuple[int, int, int],
-        build: Callable[[], Rows],
-        packed_g: Callable[[], bytes],
-        block: Callable[[], Dense],
-    ) -> None:
-        self.m, self.c, k = sizes
-        super().__init__(self.m * k, k, build, packed_g)
-        self.core = _core.Interleaved(*sizes)
-        self._dense_block = block
-
-    @cached
-    def _block(self) -> Dense | LongBlock:
-        is_long = self.m > max(1024, 6 * self.c)
-        return LongBlock(self.m, self.c) if is_long else self._dense_block()
-
-    def _in_first_block(self, pauli: Rows) -> Rows:
-        """A Pauli row of the block, as one of the whole code."""
-        spread = np.zeros(2 * self.n, np.uint8)
-        spread[:: self.k] = pauli
-        return spread
-
-    def logicals(self) -> Rows:
-        m, c, k = self.m, self.c, self.k
-        _checks.matrix_size("the logical operators", 2 * k, 2 * self.n)
-        block = np.zeros((2, 2 * m), np.uint8)
-        block[0, [m - 1, m + c - 1, 2 * m - 1 - c]] = block[1, m:] = 1
-        return np.kron(block, np.eye(k, dtype=np.uint8)).astype(np.uint8, copy=False)
-
-    def syndromes(self) -> AnyRowMap:
-        return self.core.syndromes()
-
-    def classes(self) -> AnyRowMap:
-        return self.core.classes()
-
-    def burst_length(self) -> int:
-        return self.k * self._block.burst_length()
-
-    def collision(self, length: int) -> list[Rows] | None:
-        # A window of the code meets a block in at most ceil(length / k) qubits.
-        pair = self._block.collision((length + self.k - 1) // self.k)
-        return None if pair is None else [self._in_first_block(pauli) for pauli in pair]
-
-    def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
-        lower, upper, witness = self._block.distance(budget, threads, report)
-        return Distance(lower, upper, self._in_first_block(witness))
-
-    def burst_decoder(self, burst: int) -> AnyRowMap:
-        return self.core.burst_decoder(burst // self.k)
+    def markov_decoder(
+        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
+    ) -> _core.RatingDecoder:
+        helper = bursts() if self._packed_g or self.n <= _MAX_BURST_HELPER else None
+        return self._matrices.likeliest_decoder(helper, noise, budget, _checks.threads())

@@ -1,0 +1,148 @@
+"""The engines of interleaved codes: of any block, and of the paper's family as the fast case.
+
+Qubit `i` of block `j` is qubit `i * depth + j`. Generators and logical operators are laid out in
+the same way, so each matrix is the Kronecker product of the block's with an identity matrix.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .. import _checks, _core
+from .._maps import AnyRowMap
+from .._progress import Report
+from .._rows import Rows
+from .engines import Counter, Dense, Distance, Engine, PackedG
+
+#: The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up
+#: to the second, the search of the whole code is as good and far faster while that code is short.
+_SHORT_BLOCK, _LONGEST_BLOCK, _SHORT_CODE = 11, 13, 64
+
+
+def _spread(rows: Rows, depth: int) -> Rows:
+    return np.kron(rows, np.eye(depth, dtype=np.uint8)).astype(np.uint8, copy=False)
+
+
+def _generators(block: Engine, depth: int) -> Rows:
+    _checks.matrix_size("the check matrix", (block.n - block.k) * depth, 2 * block.n * depth)
+    return _spread(block.generators, depth)
+
+
+class Interleaved(Engine):
+    """`depth` copies of any block on qubits. Every proof is made on the block alone.
+
+    Syndromes and decoders come from the dense matrices of the whole code, built on first use.
+    """
+
+    def __init__(self, block: Engine, depth: int, packed_g: PackedG = None) -> None:
+        super().__init__(block.n * depth, block.k * depth, 2, partial(_generators, block, depth))
+        self.block, self.depth = block, depth
+        self._whole = Dense(self.n, self.k, self._build, packed_g)
+
+    def _in_first_block(self, pauli: Rows) -> Rows:
+        """A Pauli row of the block, as one of the whole code."""
+        spread = np.zeros(2 * self.n, np.uint8)
+        spread[:: self.depth] = pauli
+        return spread
+
+    def logicals(self) -> Rows:
+        _checks.matrix_size("the logical operators", 2 * self.k, 2 * self.n)
+        return _spread(self.block.logicals(), self.depth)
+
+    def burst_length(self) -> int:
+        return self.depth * self.block.burst_length()
+
+    def collision(self, length: int) -> list[Rows] | None:
+        # A window of the code meets a block in at most ceil(length / depth) qubits.
+        pair = self.block.collision((length + self.depth - 1) // self.depth)
+        return None if pair is None else [self._in_first_block(pauli) for pauli in pair]
+
+    def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
+        lower, upper, witness = self.block.distance(budget, threads, report)
+        return Distance(lower, upper, self._in_first_block(witness))
+
+    def syndromes(self) -> AnyRowMap:
+        return self._whole.syndromes()
+
+    def classes(self) -> AnyRowMap:
+        return self._whole.classes()
+
+    def burst_decoder(self, burst: int) -> AnyRowMap:
+        return self._whole.burst_decoder(burst)
+
+    def markov_decoder(
+        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
+    ) -> _core.RatingDecoder:
+        if self.n > _core.MAX_DENSE_QUBITS:
+            raise ValueError(
+                f"n is {self.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
+                f"is an interleaved code with m <= {_LONGEST_BLOCK} and "
+                f"k * 2^m <= {_core.MAX_TRELLIS_STATES}"
+            )
+        return self._whole.markov_decoder(noise, budget, bursts)
+
+
+class PaperBlock(Dense):
+    """The paper's `[[m, 1]]` block with the shift `c`, whose logical operators are known."""
+
+    def __init__(self, m: int, c: int, build: Callable[[], Rows]) -> None:
+        super().__init__(m, 1, build)
+        self._c = c
+
+    def logicals(self) -> Rows:
+        m, c, rows = self.n, self._c, np.zeros((2, 2 * self.n), np.uint8)
+        rows[0, [m - 1, m + c - 1, 2 * m - 1 - c]] = rows[1, m:] = 1
+        return rows
+
+
+class LongBlock(PaperBlock):
+    """A block with `m > 6c`, too long for the rank test. docs/mathematics.md has the proof.
+
+    Its burst length is `c`, and X on qubit `c` with Z on qubits 0 and `2c` is a lightest logical.
+    """
+
+    def _lightest_in_two(self) -> Rows:
+        pair = np.zeros((2, 2 * self.n), np.uint8)
+        pair[0, [self._c, self.n]] = pair[1, self.n + 2 * self._c] = 1
+        return pair
+
+    def burst_length(self) -> int:
+        return self._c
+
+    def collision(self, length: int) -> list[Rows] | None:
+        return None if length <= self._c else list(self._lightest_in_two())
+
+    def distance(self, budget: int, threads: int, report: Report | None) -> Distance:
+        return Distance(3, 3, np.bitwise_xor(*self._lightest_in_two()))
+
+
+class PaperFamily(Interleaved):
+    """`k` of the paper's blocks, which have kernels of their own that need no matrix."""
+
+    def __init__(
+        self, m: int, c: int, k: int, build_block: Callable[[], Rows], packed_g: PackedG
+    ) -> None:
+        kind = LongBlock if m > max(1024, 6 * c) else PaperBlock
+        super().__init__(kind(m, c, build_block), k, packed_g)
+        self._kernels = _core.Interleaved(m, c, k)
+
+    def syndromes(self) -> AnyRowMap:
+        return self._kernels.syndromes()
+
+    def classes(self) -> AnyRowMap:
+        return self._kernels.classes()
+
+    def burst_decoder(self, burst: int) -> AnyRowMap:
+        return self._kernels.burst_decoder(burst // self.depth)
+
+    def burst_counter(self, burst: int) -> Counter:
+        return partial(self._kernels.count_failures, burst // self.depth)
+
+    def markov_decoder(
+        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
+    ) -> _core.RatingDecoder:
+        longest = _LONGEST_BLOCK if self.n > _SHORT_CODE else _SHORT_BLOCK
+        if self.block.n <= longest and self.depth << self.block.n <= _core.MAX_TRELLIS_STATES:
+            return self._kernels.trellis_decoder(noise, budget)
+        return super().markov_decoder(noise, budget, bursts)
