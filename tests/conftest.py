@@ -52,7 +52,7 @@ def batches(monkeypatch):
     """The ranges of shots that are really simulated."""
     seen, original = [], tasks.count_failures
     monkeypatch.setattr(
-        tasks, "count_failures", lambda *args: seen.append(args[3]) or original(*args)
+        tasks, "count_failures", lambda *args: seen.append(args[1].shots) or original(*args)
     )
     return seen
 

@@ -14,7 +14,8 @@ from ._classical.crc import CRC
 from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
-from ._decoders.base import BurstDecoder, MarkovDecoder
+from ._decoders.burst import BurstDecoder
+from ._decoders.markov import MarkovDecoder
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
 from ._exact.bound import infidelity_bound
 from ._exact.exact import exact_infidelity

@@ -56,6 +56,11 @@ class Channel(Value):
         """The constructor's arguments, with a bias only if there is one."""
         return {**self._chain, **({} if self._bias == UNBIASED else {"bias": self._bias})}
 
+    @property
+    def _metadata(self) -> dict[str, Any]:
+        """What results say of the channel: its arguments, and the rate that every plot needs."""
+        return {"p": self.p, **self._arguments}
+
     def sample(
         self,
         n: int,

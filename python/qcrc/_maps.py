@@ -29,6 +29,16 @@ class NumpyRowMap:
         output[:] = result.ravel()
         return True
 
+    def widened(self, pick: Any, spread: Any) -> "NumpyRowMap":
+        """As `Widened` in Rust: `pick` maps a whole syndrome to this map's input, `spread` back."""
+
+        def decode(syndromes: NDArray[np.int64]) -> tuple[NDArray[Any], Flags]:
+            picked = pick.function(syndromes)[0].astype(np.int64)
+            errors, ok = self.function(picked)
+            return errors, (spread.function(picked)[0] == syndromes).all(axis=1) & ok
+
+        return NumpyRowMap(pick.input_bits, self.output_bits, decode)
+
     def _no_quick_path(self, *arguments: object) -> None:
         return None
 
@@ -67,7 +77,7 @@ def rows_of(
     """Maps a batch whose flags say nothing."""
     if (quick := row_map.quick_batch(rows, bit_packed, threads, out)) is not None:
         return quick[0]
-    return apply(row_map, name, rows, p, bit_packed, threads, out, has_flags=False)[0]
+    return apply(row_map, name, rows, p, bit_packed, threads, out, flag=None)[0]
 
 
 def apply(
@@ -78,23 +88,21 @@ def apply(
     bit_packed: object,
     threads: object,
     out: Out = None,
-    has_flags: bool = True,
+    flag: type[np.generic] | None = np.bool_,
 ) -> tuple[Rows, NDArray[Any]]:
-    """Maps a batch, in little memory beyond the result. The flags are bools, or confidences."""
+    """Maps a batch, in little memory beyond the result. `flag` is the type of its flags, if any."""
     packed, count = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
     if packed and p != 2:
         raise ValueError(f"bit_packed=True needs p = 2; this code has p = {p}")
     array = _rows.integers(name, rows, 2)
     _check_width(name, array, row_map.input_bits, packed)
     width = (row_map.output_bits + 7) // 8 if packed else row_map.output_bits
-    is_rated = isinstance(row_map, _core.RatedRowMap)
     result = (len(array), width), np.uint8
-    if has_flags:
-        kind = np.float64 if is_rated else np.bool_
-        output, flags = _rows.outputs(out, result, ((len(array),), kind))
+    if flag:
+        output, flags = _rows.outputs(out, result, ((len(array),), flag))
     else:
         [output], flags = _rows.outputs(out, result), np.empty(0, np.bool_)
-    raw_flags: Any = flags if is_rated else flags.view(np.uint8)
+    raw_flags: Any = flags.view(np.uint8) if flags.dtype == np.bool_ else flags
     below, step = 256 if packed else p, max(1, _SLAB // array.shape[1])
     slabs = [slice(first, first + step) for first in range(0, len(array), step)]
 

@@ -7,8 +7,10 @@ that a program could reach in those modules, through the public interface of a r
 # ruff: noqa: F401
 import sys
 
-from ._decoders.base import BurstDecoder, Decoder, MarkovDecoder
+from ._decoders.burst import BurstDecoder
 from ._decoders.in_sinter import CompiledDecoder
+from ._decoders.in_sinter import UsableInSinter as Decoder
+from ._decoders.markov import MarkovDecoder
 from ._exact.bound import infidelity_bound
 from ._exact.exact import exact_infidelity
 from ._exact.ideal import ideal_infidelity

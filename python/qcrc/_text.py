@@ -45,3 +45,10 @@ def content(line: str) -> str:
     kept = line.replace("\ufeff", "")
     kept = _COMMENT.split(kept, maxsplit=1)[0]
     return kept if kept.strip().strip(' \t,;"\x1a') else ""
+
+
+def digest(text: str) -> str:
+    """The SHA-256 of a text, in hex."""
+    import hashlib
+
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -218,7 +218,7 @@ def test_a_sweep_stops_if_its_rows_vanish(path, monkeypatch, harm, compared):
     original = tasks.count_failures
 
     def harmful(*arguments):
-        if arguments[3][0] == 8192:
+        if arguments[1].shots[0] == 8192:
             harm(path)
         return original(*arguments)
 

@@ -157,7 +157,7 @@ def test_a_shorter_sweep_that_ends_inside_a_batch_leaves_no_gap(path, monkeypatc
     original, pending = tasks.count_failures, [10**6]
 
     def overtaken(*arguments):
-        if pending and arguments[3][1] > 10**6:
+        if pending and arguments[1].shots[1] > 10**6:
             sweep(PAPER, CHANNELS[0], pending.pop(), 4, path=path)
         return original(*arguments)
 

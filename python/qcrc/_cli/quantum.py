@@ -1,11 +1,14 @@
 """The commands that stream errors and syndromes."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .._decoders.base import BurstDecoder, Decoder, MarkovDecoder
+from .._decoders.burst import BurstDecoder
+from .._decoders.markov import MarkovDecoder
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from . import files, report
@@ -41,38 +44,33 @@ def syndrome(arguments: Namespace) -> int:
     return 0
 
 
-def _decoder(code: StabilizerCode, arguments: Namespace) -> Decoder:
+def _decoder(code: StabilizerCode, arguments: Namespace) -> Callable[..., tuple[Any, ...]]:
+    """A `decode_batch`, whose third result is the confidence if that is to be shown."""
     if arguments.decoder == "burst":
         if has_noise(arguments):
             raise ValueError("--p, --mu, --gilbert-elliott and --bias go with --decoder markov")
-        return BurstDecoder(code)
+        return BurstDecoder(code).decode_batch
     channels = read_channels(arguments)
     if len(channels) > 1:
         raise ValueError("a decoder assumes one channel: give --p and --mu one value each")
-    return MarkovDecoder(code, channels[0])
+    return partial(MarkovDecoder(code, channels[0]).decode_batch, return_confidence=arguments.json)
 
 
 def decode(arguments: Namespace) -> int:
     """Decode syndromes. With --json, the markov decoder also gives its confidence."""
     code = read_code(arguments)
     code._need_qubits("this command")
-    decoder = _decoder(code, arguments)
+    decode_batch = _decoder(code, arguments)
     syndromes, errors = Kind(code._syndrome_length, False), Kind(2 * code.n, True)
     failed = total = 0
     with files.output(arguments.out) as out:
         for rows in _batches(arguments, syndromes, errors):
-            extra = {}
-            if arguments.json and isinstance(decoder, MarkovDecoder):
-                corrections, ok, confidence = decoder.decode_batch(
-                    rows, True, arguments.threads, return_confidence=True
-                )
-                extra["confidence"] = confidence.tolist()
-            else:
-                corrections, ok = decoder.decode_batch(rows, True, arguments.threads)
+            corrections, ok, *confidence = decode_batch(rows, True, arguments.threads)
             failed, total = failed + int(np.count_nonzero(~ok)), total + len(ok)
             data = errors.write(corrections, arguments.out_format)
             if arguments.json:
-                columns = {"correction": data.decode().split(), "ok": ok.tolist(), **extra}
+                columns = {"correction": data.decode().split(), "ok": ok.tolist()}
+                columns |= {"confidence": confidence[0].tolist()} if confidence else {}
                 data = report.json_lines(
                     dict(zip(columns, values, strict=True))
                     for values in zip(*columns.values(), strict=True)

@@ -33,10 +33,10 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
 
 
 def _record(result: SimulationResult | InfidelityEstimate, names: Sequence[str]) -> dict[str, Any]:
-    point = {"n": result.code.n, "k": result.code.k, "p": result.channel.p}
+    point = {"n": result.code.n, "k": result.code.k, **result.channel._metadata}
     values = {name: getattr(result, name) for name in ("decoder", "shots", "failures", *names)}
     # JSON has no NaN, which is the rate when every shot was discarded.
-    return {**point, **result.channel._arguments} | {
+    return point | {
         name: None if isinstance(value, float) and math.isnan(value) else value
         for name, value in values.items()
     }

@@ -14,7 +14,7 @@ from .._channel import Channel
 from .._progress import Report
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
-from .base import Counts
+from .simulated import Batch, Counts
 
 #: Shots in one call of the decoder. Some set themselves up again for each.
 _SHOTS = 1 << 13
@@ -32,7 +32,7 @@ def _model(code: StabilizerCode, channel: Channel) -> Any:
 class OutsideDecoder:
     """A sinter decoder, compiled for a code and the marginal rates of a channel."""
 
-    _proved_burst = 0
+    proved_burst = 0
 
     def __init__(self, name: str, decoder: Any, code: StabilizerCode, channel: Channel) -> None:
         self._name, self.code, self._decoder = name, code, decoder
@@ -81,7 +81,7 @@ class OutsideDecoder:
             )
         return np.pad(predictions, ((0, 0), (0, width + 1 - predictions.shape[1])))
 
-    def _judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
+    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
         syndromes = self.code.syndrome_batch(errors, True, threads)
         # The quiet shots, which are most at a low rate, share the answer for the first of them.
         is_asked = np.asarray(syndromes.any(axis=1))
@@ -97,19 +97,12 @@ class OutsideDecoder:
         flips ^= self.code.observables_batch(errors, True, threads)
         # Padding bits are not observables.
         flips[:, -1] &= 0xFF >> (-2 * self.code.k % 8)
-        return np.where(is_discarded, _core.DISCARD, _core.FAILED * flips.any(axis=1)).astype(
-            np.uint8
-        )
+        verdicts = np.where(is_discarded, _core.DISCARD, _core.FAILED * flips.any(axis=1))
+        return verdicts.astype(np.uint8)
 
-    def _count(
-        self,
-        channel: Channel,
-        sampler: _core.Sampler,
-        shots: tuple[int, int],
-        threads: int,
-        min_confidence: float,
-        report: Report | None,
-    ) -> Counts:
+    def count(self, batch: Batch, report: Report | None) -> Counts:
+        channel, shots, threads = batch.channel, batch.shots, batch.threads
+        sampler = _core.Sampler(channel._model, self.code.n, batch.seed)
         # As many shots as hold about one call's worth with a hit, in at most 32 MiB.
         width = (2 * self.code.n + 7) // 8
         hit_share = min(1.0, max(self.code.n * channel.p, 1e-9))
@@ -118,7 +111,7 @@ class OutsideDecoder:
         for first in range(*shots, step):
             errors = np.empty((min(step, shots[1] - first), width), np.uint8)
             sampler.fill(first, errors.ravel(), True, threads)
-            verdicts = self._judge(channel, errors, threads)
+            verdicts = self.judge(channel, errors, threads)
             failures += int(np.count_nonzero(verdicts == _core.FAILED))
             discards += int(np.count_nonzero(verdicts == _core.DISCARD))
             if report is not None:

@@ -1,48 +1,20 @@
 """From the `decoder` argument to something that can be named, stored, sent and built."""
 
-from __future__ import annotations
-
 import inspect
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import _checks, _core
+from .. import _checks, _core, _text
 from .._channel import Channel
 from .._quantum.stabilizer import StabilizerCode
-from .._rows import Rows
-from .base import BurstDecoder, Counts, Decoder, MarkovDecoder
-
-if TYPE_CHECKING:
-    from .._progress import Report
+from .burst import BurstDecoder
+from .markov import MarkovDecoder
+from .simulated import NativeDecoder, Simulated
 
 _KINDS = "'burst', 'markov', a BurstDecoder, a MarkovDecoder, or a sinter decoder or its name"
-
-
-class Simulated(Protocol):
-    """What a simulation asks of a decoder, whether qcrc's or another's."""
-
-    @property
-    def code(self) -> StabilizerCode: ...
-
-    @property
-    def _proved_burst(self) -> int:
-        """The length up to which every burst is known to be corrected; 0 promises nothing."""
-
-    def _count(
-        self,
-        channel: Channel,
-        sampler: _core.Sampler,
-        shots: tuple[int, int],
-        threads: int,
-        min_confidence: float,
-        report: Report | None,
-    ) -> Counts:
-        """Decodes and judges a range of the shots that `sampler` draws from `channel`."""
-
-    def _judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
-        """For each packed error: 0 if it is corrected, or `FAILED`, `MISSED` or `DISCARD`."""
 
 
 def settings(value: object, depth: int = 0) -> Any:
@@ -76,64 +48,106 @@ def _built_in(name: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """What builds a decoder. It travels to workers in place of the decoder's tables."""
+class Recipe(ABC):
+    """What builds a decoder. Equal recipes build decoders that give the same answers."""
 
     code: StabilizerCode
     #: What results call the decoder.
     name: str
-    #: The channel that it is built for; None for the burst decoder.
-    assumed: Channel | None = None
-    #: Of the Markov decoder.
-    budget: int | None = None
-    #: A sinter decoder, and what tells it from others: its settings, or else its address.
-    outside: Any = field(default=None, compare=False)
-    identity: str | int | None = None
+    #: One of qcrc's decoders, if the caller has built it already. Workers are sent none.
+    built: Any = field(default=None, compare=False, kw_only=True)
+    #: The first results format whose decoder gives these answers.
+    first_format: ClassVar[int] = 2
+    has_confidence: ClassVar[bool] = False
 
-    @classmethod
-    def of(cls, code: StabilizerCode, channel: Channel, decoder: object) -> Recipe:
-        """Checks that `decoder` can simulate `code`."""
-        _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
-        if isinstance(decoder, Decoder):
-            if decoder.code != code:
-                raise ValueError(f"decoder was built for {decoder.code!r}, not for {code!r}")
-            arguments = decoder._recipe()[1]
-            return cls(code, decoder._name, arguments.get("channel"), arguments.get("budget"))
-        if isinstance(decoder, str):
-            if decoder == "burst":
-                return cls(code, decoder)
-            if decoder == "markov":
-                return cls(code, decoder, channel, _core.DEFAULT_MARKOV_BUDGET)
-            return cls(code, decoder, channel, outside=_built_in(decoder))
-        methods = "compile_decoder_for_dem", "decode_via_files"
-        if inspect.isclass(decoder) or not any(hasattr(decoder, name) for name in methods):
-            raise TypeError(f"decoder must be {_KINDS}; got {_checks.shown(decoder)}")
-        try:
-            identity: str | int = repr(settings(decoder))
-        except (TypeError, ValueError):
-            identity = id(decoder)
-        return cls(code, type(decoder).__name__, channel, outside=decoder, identity=identity)
+    @abstractmethod
+    def build(self) -> Simulated: ...
 
-    def build(self, given: object = None) -> Simulated:
-        """The decoder. `given` is the argument that this recipe was made of, which may be one."""
-        if isinstance(given, Decoder):
-            return given
-        if self.assumed is None:
-            return BurstDecoder(self.code)
-        if self.budget is not None:
-            return MarkovDecoder(self.code, self.assumed, self.budget)
-        from .outside import OutsideDecoder
-
-        return OutsideDecoder(self.name, self.outside, self.code, self.assumed)
+    def metadata(self) -> dict[str, Any]:
+        """What tells this decoder from others of its name in a results file."""
+        return {}
 
     def least_confidence(self, min_confidence: object) -> float:
         """The confidence below which a shot is discarded; 0 keeps them all."""
         if min_confidence is None:
             return 0.0
         least = _checks.probability("min_confidence", min_confidence)
-        if least and self.budget is None:
+        if least and not self.has_confidence:
             raise ValueError(
                 "min_confidence needs the markov decoder; "
                 f"the {self.name} decoder gives no confidence"
             )
         return least
+
+
+class BurstRecipe(Recipe):
+    first_format = 1
+
+    def build(self) -> Simulated:
+        code = (self.built or BurstDecoder(self.code)).code
+        counter = code._engine.burst_counter(code.burst_length)
+        return NativeDecoder(code, lambda _: code._burst_decoder, None, code.burst_length, counter)
+
+
+@dataclass(frozen=True)
+class MarkovRecipe(Recipe):
+    assumed: Channel
+    budget: int = _core.DEFAULT_MARKOV_BUDGET
+    has_confidence = True
+
+    def build(self) -> Simulated:
+        decoder = self.built or MarkovDecoder(self.code, self.assumed, self.budget)
+        return NativeDecoder(decoder.code, decoder._rated.flagged, self.assumed)
+
+    def metadata(self) -> dict[str, Any]:
+        noise = {f"decoder_{name}": value for name, value in self.assumed._metadata.items()}
+        return noise | {"budget": self.budget}
+
+
+@dataclass(frozen=True)
+class OutsideRecipe(Recipe):
+    """A sinter decoder, to be compiled for the rates of `assumed`."""
+
+    assumed: Channel
+    decoder: Any = field(compare=False)
+    #: What tells it from others: its settings, or else its address. A built-in one has its name.
+    identity: str | int | None = None
+
+    def build(self) -> Simulated:
+        from .outside import OutsideDecoder
+
+        return OutsideDecoder(self.name, self.decoder, self.code, self.assumed)
+
+    def metadata(self) -> dict[str, Any]:
+        if isinstance(self.identity, int):
+            raise ValueError(
+                f"the attributes of this {self.name} are not plain data, so a results file could "
+                "not tell it from another; leave out path, or give it only numbers, text and lists"
+            )
+        return {"decoder_settings": _text.digest(self.identity)[:32]} if self.identity else {}
+
+
+def recipe_for(code: StabilizerCode, channel: Channel, decoder: object) -> Recipe:
+    """Reads a `decoder` argument, and checks that it can simulate `code`."""
+    _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
+    match decoder:
+        case BurstDecoder() | MarkovDecoder() if decoder.code != code:
+            raise ValueError(f"decoder was built for {decoder.code!r}, not for {code!r}")
+        case BurstDecoder():
+            return BurstRecipe(code, "burst", built=decoder)
+        case MarkovDecoder():
+            return MarkovRecipe(code, "markov", decoder.channel, decoder.budget, built=decoder)
+        case str("burst"):
+            return BurstRecipe(code, "burst")
+        case str("markov"):
+            return MarkovRecipe(code, "markov", channel)
+        case str():
+            return OutsideRecipe(code, decoder, channel, _built_in(decoder))
+    methods = "compile_decoder_for_dem", "decode_via_files"
+    if inspect.isclass(decoder) or not any(hasattr(decoder, name) for name in methods):
+        raise TypeError(f"decoder must be {_KINDS}; got {_checks.shown(decoder)}")
+    try:
+        identity: str | int = repr(settings(decoder))
+    except (TypeError, ValueError):
+        identity = id(decoder)
+    return OutsideRecipe(code, type(decoder).__name__, channel, decoder, identity)

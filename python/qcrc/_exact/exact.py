@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 
 from .. import _checks, _fields
 from .._channel import Bias, Channel, checked_channel
-from .._decoders.base import warn_if_short
 from .._maps import apply
-from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 
@@ -82,12 +80,12 @@ def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None
     _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
     checked_channel("channel", channel)
     count = _checks.threads(threads)
-    block = code._block if isinstance(code, QuantumCRC) else code
+    block = code._block
     if block.n > MAX_BLOCK:
         raise ValueError(
             f"the limit for exact_infidelity is an interleaved code with m <= {MAX_BLOCK}, or any "
             f"code with n <= {MAX_BLOCK}; this one needs {block.n}. Use simulate"
         )
-    warn_if_short(code, stacklevel=2)
+    code._warn_if_short(stacklevel=2)
     fails, holds = _chances(block, channel._shares)
     return min(1.0, channel._model.failure_probability(fails, holds, code.n // block.n, count))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from .._classical.polynomial import Polynomial, PolynomialLike
-from .._lazy import cached
+from .._errors import BurstLengthWarning
 from .._value import Value, restore
 from .design import Design
 from .stabilizer import StabilizerCode
@@ -60,7 +61,7 @@ class QuantumCRC(StabilizerCode):
         self._start_as(Design.of_generator(g, n, shifts))
 
     def _start_as(self, design: Design) -> Self:
-        self._design = design
+        self._design, self._family = design, design.family
         return self._start(design.engine())
 
     @classmethod
@@ -104,15 +105,24 @@ class QuantumCRC(StabilizerCode):
         return self._report
 
     @property
-    def _family(self) -> tuple[int, int, int] | None:
-        return self._design.family
-
-    @cached
     def _block(self) -> QuantumCRC:
-        """One block of an interleaved code; any other code is its own block."""
-        if self._family is None or self.k == 1:
-            return self
-        return QuantumCRC.interleaved(*self._family[:2], 1)
+        return QuantumCRC.interleaved(*self._family[:2], 1) if self._family and self.k > 1 else self
+
+    @property
+    def _label(self) -> str:
+        if self._family:
+            return "interleaved {},{},{}".format(*self._family)
+        return f"g {int(self.g):#x} shifts {','.join(map(str, self.shifts))}"
+
+    def _warn_if_short(self, stacklevel: int) -> None:
+        if (burst := self.burst_length) < self.designed_burst_length:
+            warnings.warn(
+                f"this [[{self.n},{self.k}]] code is designed for bursts of "
+                f"{self.designed_burst_length}, but its proved burst length is {burst}; "
+                f"collision({burst + 1}) gives two bursts that it confuses",
+                BurstLengthWarning,
+                stacklevel=stacklevel + 1,
+            )
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return self._design.constructor, dict(self._design.arguments)

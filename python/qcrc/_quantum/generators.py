@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _core, _fields, _rows
 from .._lazy import cached
-from .._maps import AnyRowMap, NumpyRowMap
+from .._maps import AnyRowMap
 from .._rows import Flags, Rows
 from . import symplectic
 
@@ -72,15 +72,7 @@ class Redundancy:
 
     def widened(self, decoder: Map) -> Map:
         """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""
-        if isinstance(decoder, _core.RowMap | _core.RatedRowMap):
-            return cast(Map, decoder.widened(*self._maps))
-        assert isinstance(decoder, NumpyRowMap)
-
-        def decode(syndromes: NDArray[np.int64]) -> tuple[Rows, Flags]:
-            errors, ok = decoder.function(syndromes[:, self.basis])
-            return errors, self.is_possible(syndromes) & ok
-
-        return cast(Map, NumpyRowMap(len(self.rows), decoder.output_bits, decode))
+        return cast(Map, decoder.widened(*self._maps))
 
 
 class Generators(NamedTuple):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _maps
+from .. import _checks, _maps, _text
 from .._channel import Channel, MarkovChannel
 from .._lazy import cached, lazy
 from .._maps import AnyRowMap
@@ -49,6 +49,9 @@ class StabilizerCode(Distances, Value):
     >>> code.n, code.k, code.burst_length, code.distance()
     (5, 1, 1, 3)
     """
+
+    #: `(m, c, k)` for a code of the paper's interleaved family.
+    _family: tuple[int, int, int] | None = None
 
     def __init__(self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS) -> None:
         self._start_from(generators.checked(inputs.stabilizers(stabilizers, p)))
@@ -332,6 +335,19 @@ class StabilizerCode(Distances, Value):
         array([[1, 0]], dtype=uint8)
         """
         return _maps.rows_of(self._classes, "errors", errors, self.p, bit_packed, threads, out)
+
+    @property
+    def _block(self) -> StabilizerCode:
+        """One block of an interleaved code; any other code is its own block."""
+        return self
+
+    @property
+    def _label(self) -> str:
+        """What a results file calls the code."""
+        return "stabilizers " + _text.digest(" ".join(self.stabilizers()))[:32]
+
+    def _warn_if_short(self, stacklevel: int) -> None:
+        """Warns if the code corrects less than it was designed to. This one has no design."""
 
     def _need_qubits(self, what: str) -> None:
         if self.p != 2:

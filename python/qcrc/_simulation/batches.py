@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from .. import _checks, _core
 from .._channel import Channel
-from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
 from .result import SimulationResult, warn_if_missed
 
@@ -58,7 +57,7 @@ def _longest_batch(code: StabilizerCode, channel: Channel, decoder: str) -> int:
     """
     if decoder != "burst":
         nanoseconds_per_hit = 128 * code.n
-    elif isinstance(code, QuantumCRC) and code._family is not None:
+    elif code._family is not None:
         nanoseconds_per_hit = 4
     else:
         nanoseconds_per_hit = 2 * code.n

@@ -10,7 +10,8 @@ import numpy as np
 
 from .. import _checks, _core, _progress
 from .._channel import Channel, checked_channel
-from .._decoders.recipes import Recipe, Simulated
+from .._decoders.recipes import recipe_for
+from .._decoders.simulated import Simulated
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from .._value import Value
@@ -57,16 +58,12 @@ class _Errors:
 
     def __init__(self, channel: Channel, n: int, seed: int, threads: int) -> None:
         self._n, self._seed, self._threads = n, seed, threads
-        self._source = (
-            _core.Strata(channel._model, n)
-            if n <= _core.MAX_STRATIFIED
-            else _core.Sampler(channel._model, n, seed)
-        )
+        self._strata = _core.Strata(channel._model, n) if n <= _core.MAX_STRATIFIED else None
+        self._sampler = None if self._strata else _core.Sampler(channel._model, n, seed)
 
     def tally(self, proved_burst: int) -> Tally:
-        if isinstance(self._source, _core.Sampler):
-            return Tally(np.ones(1), np.full(1, math.inf), np.zeros(1, np.bool_))
-        mass, size, bursts = zip(*self._source.describe(), strict=True)
+        strata = self._strata.describe() if self._strata else [(1.0, math.inf, None)]
+        mass, size, bursts = zip(*strata, strict=True)
         is_proved = [length is not None and 0 < length <= proved_burst for length in bursts]
         return Tally(np.array(mass), np.array(size), np.array(is_proved))
 
@@ -89,10 +86,10 @@ class _Errors:
     def _fill(self, jobs: list[Job]) -> tuple[Rows, Floats]:
         probabilities = np.zeros(sum(job.size for job in jobs))
         errors = np.empty((len(probabilities), (2 * self._n + 7) // 8), np.uint8)
-        if isinstance(self._source, _core.Sampler):
-            self._source.fill(jobs[0].first, errors.ravel(), True, self._threads)
-        else:
-            self._source.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
+        if self._strata:
+            self._strata.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
+        if self._sampler:
+            self._sampler.fill(jobs[0].first, errors.ravel(), True, self._threads)
         return errors, probabilities
 
 
@@ -112,7 +109,7 @@ def _sample(
 ) -> Tally:
     """Runs rounds of shots until the precision or the most shots are reached."""
     precision, max_shots = limits
-    tally, shown = errors.tally(decoder._proved_burst), 0.0
+    tally, shown = errors.tally(decoder.proved_burst), 0.0
     while (done := _share_done(tally, precision)) < 1:
         growth = min(0.5, max(0.1, 1 / done - 1)) if done else 0.5
         shots = max(_FIRST_ROUND, int(growth * tally.shots))
@@ -121,7 +118,7 @@ def _sample(
             break
         before = tally.shots
         for parts, rows, probabilities in errors.slabs(jobs):
-            verdicts = decoder._judge(channel, rows, threads)
+            verdicts = decoder.judge(channel, rows, threads)
             if (verdicts == _core.DISCARD).any():
                 raise ValueError("this decoder discards shots, which only simulate can count")
             ends = np.cumsum([part.size for part in parts]).tolist()
@@ -177,12 +174,12 @@ def estimate_infidelity(
     >>> f"{estimate_infidelity(code, channel, seed=1).infidelity:.1e}"
     '7.0e-13'
     """
-    recipe = Recipe.of(code, checked_channel("channel", channel), decoder)
+    recipe = recipe_for(code, checked_channel("channel", channel), decoder)
     if not _checks.probability("precision", precision):
         raise ValueError("precision must be above 0")
     limits = float(precision), _checks.integer("max_shots", max_shots, 1, 2**53)
     seed, threads = _checks.seed(seed), _checks.threads(threads)
-    built = recipe.build(decoder)
+    built = recipe.build()
     start = time.perf_counter()
     with _progress.bar(100, "%", progress) as report:
         errors = _Errors(channel, code.n, seed, threads)

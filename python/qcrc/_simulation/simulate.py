@@ -2,30 +2,20 @@
 
 import time
 
-from .. import _checks, _core, _progress
+from .. import _checks, _progress
 from .._channel import Channel, checked_channel
-from .._decoders.recipes import Recipe, Simulated
+from .._decoders.recipes import recipe_for
+from .._decoders.simulated import Batch, Simulated
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
 from .result import SimulationResult
 
 
-def count_failures(
-    decoder: Simulated,
-    channel: Channel,
-    seed: int,
-    shots: tuple[int, int],
-    threads: int,
-    min_confidence: float,
-    report: _progress.Report | None = None,
-) -> Segment:
-    """The outcome of the shots numbered `shots[0]` to `shots[1] - 1`."""
+def count_failures(decoder: Simulated, batch: Batch, report: _progress.Report | None) -> Segment:
+    """The outcome of a batch, with its time on the clock."""
     start = time.perf_counter()
-    sampler = _core.Sampler(channel._model, decoder.code.n, seed)
-    failures, discards, missed = decoder._count(
-        channel, sampler, shots, threads, min_confidence, report
-    )
-    return Segment(*shots, failures, discards, missed, time.perf_counter() - start)
+    failures, discards, missed = decoder.count(batch, report)
+    return Segment(*batch.shots, failures, discards, missed, time.perf_counter() - start)
 
 
 def simulate(
@@ -74,16 +64,16 @@ def simulate(
     >>> round(simulate(code, MarkovChannel(0.03, 0.5), shots=10**7, seed=1).fidelity, 3)
     0.957
     """
-    recipe = Recipe.of(code, checked_channel("channel", channel), decoder)
+    recipe = recipe_for(code, checked_channel("channel", channel), decoder)
     run = Run(code, channel, recipe.name, Limits.checked(shots, max_failures))
     least = recipe.least_confidence(min_confidence)
     seed, threads = _checks.seed(seed), _checks.threads(threads)
-    built = recipe.build(decoder)
+    built = recipe.build()
     with _progress.bar(run.shots, "shots", progress) as report:
 
         def report_batch(done: int) -> None:
             report(run.done.stop + done)
 
-        for batch in [(0, run.shots)] if max_failures is None else run.batches():
-            run.add(count_failures(built, channel, seed, batch, threads, least, report_batch))
+        for part in [(0, run.shots)] if max_failures is None else run.batches():
+            run.add(count_failures(built, Batch(channel, seed, part, threads, least), report_batch))
     return run.result(seed, stacklevel=2)

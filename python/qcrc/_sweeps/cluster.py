@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from .. import _checks, _core
 from .._simulation.batches import Segment
 from .runners import worker_arguments
-from .tasks import Batch
+from .worker import Work
 
 T = TypeVar("T")
 
@@ -146,12 +146,12 @@ class Cluster:
         except (Exception, futures.CancelledError):
             return {}
 
-    def submit(self, batch: Batch) -> Any:
+    def submit(self, work: Work) -> Any:
         if not self._has_begun:
             self._begin()
         if self._client.status != "running":
             raise self._lost("is gone")
-        call = pickle.dumps(worker_arguments(batch))
+        call = pickle.dumps(worker_arguments(work))
         return self._client.submit(self._run, call, _core.VERSION, **self._options)
 
     def wait(self, future: Any) -> Segment | Exception:

@@ -7,13 +7,14 @@ import functools
 import multiprocessing
 import os
 import tempfile
+from dataclasses import replace
+from operator import methodcaller
 from typing import Any, Protocol
 
 from .. import _core
-from .._decoders.recipes import Recipe
 from .._simulation.batches import Segment
-from .tasks import Batch, Task, run_batch
-from .worker import run_on_worker
+from .tasks import Task, run_batch
+from .worker import Work, run_on_worker
 
 Shots = tuple[int, int]
 
@@ -32,12 +33,12 @@ class Runner(Protocol):
         """Stops the work that is no longer wanted."""
 
 
-class Here:
+class LocalRunner:
     """Runs each batch in this process, when it is asked for."""
 
-    def __init__(self, decoder: object, seed: int, threads: int) -> None:
+    def __init__(self, seed: int, threads: int) -> None:
         self._seed, self._threads = seed, threads
-        self._build = functools.lru_cache(maxsize=1)(functools.partial(Recipe.build, given=decoder))
+        self._build = functools.lru_cache(maxsize=1)(methodcaller("build"))
 
     def run(self, task: Task, shots: Shots) -> Segment:
         return run_batch(self._build(task.recipe), task.batch(self._seed, shots, self._threads))
@@ -49,7 +50,7 @@ class Here:
 class Workers(Protocol):
     """Somewhere to send batches."""
 
-    def submit(self, batch: Batch) -> Any:
+    def submit(self, work: Work) -> Any:
         """Starts a batch, and returns its future."""
 
     def wait(self, future: Any) -> Segment | Exception:
@@ -60,8 +61,8 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def worker_arguments(batch: Batch, lifeline: str | None = None) -> tuple[Any, ...]:
-    return run_on_worker, batch, _core.VERSION, os.urandom(8).hex(), lifeline
+def worker_arguments(work: Work, lifeline: str | None = None) -> tuple[Any, ...]:
+    return run_on_worker, work, _core.VERSION, os.urandom(8).hex(), lifeline
 
 
 def refuse_unguarded_import() -> None:
@@ -90,12 +91,12 @@ class Pool:
             )
         return type(error)(f"the executor's workers died before any batch was done: {_GUARD}")
 
-    def submit(self, batch: Batch) -> futures.Future[Segment]:
+    def submit(self, work: Work) -> futures.Future[Segment]:
         if self._lifeline is not None:
             # Some systems clear out old temporary files.
             os.makedirs(self._lifeline, exist_ok=True)
         try:
-            return self._executor.submit(*worker_arguments(batch, self._lifeline))
+            return self._executor.submit(*worker_arguments(work, self._lifeline))
         except futures.BrokenExecutor as error:
             raise self._explained(error) from None
 
@@ -121,7 +122,7 @@ class Pool:
                 os.rmdir(self._lifeline)
 
 
-class Elsewhere:
+class ExecutorRunner:
     """Runs batches on workers, ahead of need."""
 
     def __init__(self, tasks: list[Task], workers: Workers, seed: int, threads: int) -> None:
@@ -130,7 +131,8 @@ class Elsewhere:
         self._queue: collections.deque[tuple[Task, Shots, Any]] = collections.deque()
 
     def _submit(self, task: Task, shots: Shots) -> Any:
-        return self._workers.submit(task.batch(self._seed, shots, self._threads))
+        recipe = replace(task.recipe, built=None)
+        return self._workers.submit((recipe, task.batch(self._seed, shots, self._threads)))
 
     def _refill(self) -> None:
         """Drops the batches that `max_failures` or another sweep made needless, and adds more."""

@@ -70,20 +70,15 @@ def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> in
 
 
 def _runner(
-    tasks: list[Task],
-    decoder: object,
-    executor: Executor | None,
-    seed: int,
-    threads: int,
-    worker_timeout: float,
+    tasks: list[Task], executor: Executor | None, seed: int, threads: int, patience: float
 ) -> Runner:
     from .cluster import Cluster
-    from .runners import Elsewhere, Here, Pool
+    from .runners import ExecutorRunner, LocalRunner, Pool
 
     if executor is None:
-        return Here(decoder, seed, threads)
-    workers = Cluster(executor, worker_timeout) if Cluster.serves(executor) else Pool(executor)
-    return Elsewhere(tasks, workers, seed, threads)
+        return LocalRunner(seed, threads)
+    workers = Cluster(executor, patience) if Cluster.serves(executor) else Pool(executor)
+    return ExecutorRunner(tasks, workers, seed, threads)
 
 
 def _store(file: ResultsFile, runner: Runner, task: Task, seed: int, segment: Segment) -> None:
@@ -140,7 +135,7 @@ def stream_sweep(
     # Stored shots are left out of the bar, so that its rate and its time left are true.
     left = [0 if task.finished else limits.shots - task.done.stop for task in tasks]
     with (
-        contextlib.closing(_runner(tasks, decoder, executor, chosen, threads, patience)) as runner,
+        contextlib.closing(_runner(tasks, executor, chosen, threads, patience)) as runner,
         _progress.bar(sum(left), "shots", progress) as report,
     ):
         for task, end in zip(tasks, itertools.accumulate(left), strict=True):

@@ -1,42 +1,17 @@
 """One point of a sweep: what it is, and how a batch is run."""
 
 import time
-from dataclasses import dataclass
 from typing import Any
 
 from .._channel import Channel
-from .._decoders.recipes import Recipe, Simulated
+from .._decoders.recipes import recipe_for
+from .._decoders.simulated import Batch, Simulated
 from .._progress import Report
-from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
 from .._simulation.batches import Limits, Run, Segment
 from .._simulation.simulate import count_failures
-from .store.rows import canonical, digest
-
-
-def _describe(code: StabilizerCode) -> str:
-    if not isinstance(code, QuantumCRC):
-        return "stabilizers " + digest(" ".join(code.stabilizers()))[:32]
-    if code._family:
-        return "interleaved {},{},{}".format(*code._family)
-    return f"g {int(code.g):#x} shifts {','.join(map(str, code.shifts))}"
-
-
-def _noise(channel: Channel) -> dict[str, Any]:
-    """A channel's arguments, and its rate of hits, which every plot needs."""
-    return {"p": channel.p, **channel._arguments}
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Some shots of a task, as they are sent to a worker."""
-
-    recipe: Recipe
-    channel: Channel
-    min_confidence: float
-    seed: int
-    shots: tuple[int, int]
-    threads: int
+from .._text import digest
+from .store.rows import canonical
 
 
 class Task(Run):
@@ -50,29 +25,18 @@ class Task(Run):
         limits: Limits,
         min_confidence: float | None,
     ) -> None:
-        self.recipe = Recipe.of(code, channel, decoder)
+        self.recipe = recipe_for(code, channel, decoder)
         super().__init__(code, channel, self.recipe.name, limits)
         self._min_confidence = self.recipe.least_confidence(min_confidence)
-        self._description = _describe(code)
+        self._label = code._label
 
     def metadata(self, seed: object) -> dict[str, Any]:
-        code, recipe = self.code, self.recipe
-        data = {"package": "qcrc", "seed": seed, "decoder": self.decoder}
-        data |= {"code": self._description, "n": code.n, "k": code.k, **_noise(self.channel)}
-        # A row has the first format that gives its counts, so the burst decoder under an unbiased
-        # Markov channel goes on from format 1.
-        is_first = recipe.assumed is None and _noise(self.channel).keys() == {"p", "mu"}
-        data["format"] = 1 if is_first else 2
-        if recipe.budget is not None and recipe.assumed is not None:
-            data |= {f"decoder_{name}": value for name, value in _noise(recipe.assumed).items()}
-            data["budget"] = recipe.budget
-        if isinstance(recipe.identity, int):
-            raise ValueError(
-                f"the attributes of this {recipe.name} are not plain data, so a results file could "
-                "not tell it from another; leave out path, or give it only numbers, text and lists"
-            )
-        if recipe.identity is not None:
-            data["decoder_settings"] = digest(recipe.identity)[:32]
+        noise = self.channel._metadata
+        # A row has the first format that gives its counts. Format 1 has no bias or hidden state.
+        first = max(self.recipe.first_format, 1 if noise.keys() == {"p", "mu"} else 2)
+        data = {"package": "qcrc", "format": first, "seed": seed, "decoder": self.decoder}
+        data |= {"code": self._label, "n": self.code.n, "k": self.code.k}
+        data |= noise | self.recipe.metadata()
         if self._min_confidence:
             data["min_confidence"] = self._min_confidence
         return data
@@ -86,7 +50,7 @@ class Task(Run):
         return None if data["format"] == 1 else digest(canonical(data | {"format": 1}))
 
     def batch(self, seed: int, shots: tuple[int, int], threads: int) -> Batch:
-        return Batch(self.recipe, self.channel, self._min_confidence, seed, shots, threads)
+        return Batch(self.channel, seed, shots, threads, self._min_confidence)
 
 
 def run_batch(decoder: Simulated, batch: Batch, report: Report | None = None) -> Segment:
@@ -94,7 +58,5 @@ def run_batch(decoder: Simulated, batch: Batch, report: Report | None = None) ->
     # A worker may run other batches on other threads, whose time the process's clock includes.
     clock = time.thread_time if batch.threads == 1 else time.process_time
     before = clock()
-    segment = count_failures(
-        decoder, batch.channel, batch.seed, batch.shots, batch.threads, batch.min_confidence, report
-    )
+    segment = count_failures(decoder, batch, report)
     return segment._replace(seconds=min(clock() - before, batch.threads * segment.seconds))

@@ -4,23 +4,27 @@ import functools
 import os
 import socket
 import threading
+from operator import methodcaller
 
 from .. import _core
 from .._decoders.recipes import Recipe
+from .._decoders.simulated import Batch
 from .._simulation.batches import Segment
-from .tasks import Batch, run_batch
+from .tasks import run_batch
+
+Work = tuple[Recipe, Batch]
 
 #: Batches arrive task by task, so a worker needs only its latest decoders.
-_recent_decoder = functools.lru_cache(maxsize=8)(Recipe.build)
+_recent_decoder = functools.lru_cache(maxsize=8)(methodcaller("build"))
 #: By process id, so that a forked worker does not inherit a lock that is held.
 _building: dict[int, threading.Lock] = {}
 
 
-def run_on_worker(batch: Batch, version: str, attempt: str, lifeline: str | None) -> Segment:
+def run_on_worker(work: Work, version: str, attempt: str, lifeline: str | None) -> Segment:
     """Runs a batch. The threads of a worker share each decoder, built once.
 
     Args:
-        batch: The work.
+        work: The batch, and the recipe of its decoder.
         version: The sweep's version of qcrc. Another could give other counts.
         attempt: Differs in every call, so that no executor answers from a cache of results.
         lifeline: A path that the sweep removes as it ends. The batch then stops too.
@@ -31,11 +35,13 @@ def run_on_worker(batch: Batch, version: str, attempt: str, lifeline: str | None
             f"{version}; install the same version everywhere"
         )
 
+    recipe, batch = work
+
     def check_lifeline(_done: int = 0) -> None:
         if lifeline is not None and not os.path.exists(lifeline):
             raise InterruptedError("the sweep has ended")
 
     with _building.setdefault(os.getpid(), threading.Lock()):
         check_lifeline()
-        decoder = _recent_decoder(batch.recipe)
+        decoder = _recent_decoder(recipe)
     return run_batch(decoder, batch, check_lifeline)

@@ -13,7 +13,7 @@ from typing import Any
 from ... import _text
 from ..._simulation.batches import Segment
 from . import locking
-from .rows import HEADER, Rows, canonical, digest
+from .rows import HEADER, Rows, canonical
 
 #: A file up to this size is compared with what it held at every access. A larger one is compared
 #: when its size or its time of change says that another program has written to it.
@@ -169,7 +169,7 @@ class ResultsFile:
         """Adds a row, unless the file holds some of its shots. Returns those it still lacks."""
         with self._opened() as file:
             shots = segment.start, segment.stop
-            missing = self.rows.points[digest(canonical(metadata))].missing(*shots)
+            missing = self.rows.points[_text.digest(canonical(metadata))].missing(*shots)
             if missing != [shots]:
                 return missing
             if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.columns):

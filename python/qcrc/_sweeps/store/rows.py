@@ -13,6 +13,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from ..._simulation.batches import Segment
+from ..._text import digest
 
 #: Format 2 has the columns of format 1. It marks rows whose counts release 0.1 would not give.
 FORMATS = (1, 2)
@@ -37,12 +38,6 @@ _field_limit = threading.Lock()
 
 def canonical(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), sort_keys=True)
-
-
-def digest(text: str) -> str:
-    import hashlib
-
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _split(line: str, separator: str, strict: bool) -> list[str]:

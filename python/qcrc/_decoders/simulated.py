@@ -1,0 +1,78 @@
+"""A decoder as a simulation runs it: it counts the failures of a batch, or judges given errors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .. import _core
+from .._channel import Channel
+from .._maps import AnyRowMap
+from .._progress import Report
+from .._quantum.engines import Counter
+from .._quantum.stabilizer import StabilizerCode
+from .._rows import Rows
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The shots of a seed that are numbered `shots[0]` to `shots[1] - 1`, and how to run them."""
+
+    channel: Channel
+    seed: int
+    shots: tuple[int, int]
+    threads: int
+    min_confidence: float
+
+
+class Counts(NamedTuple):
+    """What became of some shots. `missed` is None where it is not counted."""
+
+    failures: int
+    discards: int
+    missed: int | None
+
+
+class Simulated(Protocol):
+    """What a simulation asks of a decoder, whether qcrc's or another's."""
+
+    #: The length up to which every burst is known to be corrected; 0 promises nothing.
+    proved_burst: int
+
+    def count(self, batch: Batch, report: Report | None) -> Counts:
+        """Samples, decodes and judges a batch."""
+
+    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
+        """For each packed error: 0 if it is corrected, or `FAILED`, `MISSED` or `DISCARD`."""
+
+
+@dataclass
+class NativeDecoder:
+    """One of qcrc's decoders as a `Simulated`, with every loop over shots in Rust."""
+
+    code: StabilizerCode
+    #: Gives the decoder's row map for a least confidence.
+    row_map: Callable[[float], AnyRowMap]
+    #: The decoder's own channel, if it has one. A longer search would find what is likelier under
+    #: that channel, so `missed` is judged by it.
+    assumed: Channel | None = None
+    proved_burst: int = 0
+    #: A faster way to the same count of failures.
+    counter: Counter | None = None
+
+    def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
+        maps = self.code._basis_syndromes, self.row_map(min_confidence), self.code._classes
+        return _core.Experiment(maps, (self.assumed or channel)._model)
+
+    def count(self, batch: Batch, report: Report | None) -> Counts:
+        sampler = _core.Sampler(batch.channel._model, self.code.n, batch.seed)
+        if self.counter:
+            return Counts(self.counter(sampler, batch.shots, batch.threads, report), 0, None)
+        experiment = self._experiment(batch.channel, batch.min_confidence)
+        return Counts(*experiment.count(sampler, batch.shots, batch.threads, report))
+
+    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
+        verdicts = np.empty(len(errors), np.uint8)
+        self._experiment(channel, 0.0).judge(errors.ravel(), verdicts, threads)
+        return verdicts
