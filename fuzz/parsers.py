@@ -17,8 +17,8 @@ with atheris.instrument_imports(include=["qcrc"]):
     import qcrc
     from qcrc._cli import frames
     from qcrc._quantum import loading
-    from qcrc._sweeps.store import file as results
-    from qcrc._sweeps.store import rows
+    from qcrc._sweeps.store import mending
+    from qcrc._sweeps.store.parser import ResultsParser
 
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
 DECODER = qcrc.BurstDecoder(FIVE)
@@ -34,10 +34,10 @@ def polynomial(data: bytes) -> None:
 
 
 def results_file(data: bytes) -> None:
-    read, text = rows.Rows("file"), results._decoded(data)
+    read, text = ResultsParser("file"), mending.decoded(data)
     read.take_all(text)
-    converted = rows.Rows("file")
-    converted.take_all(read.converted(text))
+    converted = ResultsParser("file")
+    converted.take_all(mending.converted(text))
     assert {task: point.segments for task, point in converted.points.items()} == {
         task: point.segments for task, point in read.points.items()
     }

@@ -17,7 +17,7 @@ import sinter
 from helpers import PAPER, python, unix_only
 from qcrc import sweep
 from qcrc._sweeps import tasks
-from qcrc._sweeps.store import file as results
+from qcrc._sweeps.store import file as results_file
 from qcrc._sweeps.store import locking
 from sweeping import CHANNELS, counts, run, stored
 
@@ -223,7 +223,7 @@ def test_a_sweep_stops_if_its_rows_vanish(path, monkeypatch, harm, compared):
         return original(*arguments)
 
     monkeypatch.setattr(tasks, "count_failures", harmful)
-    monkeypatch.setattr(results, "_ALWAYS_COMPARED", compared)
+    monkeypatch.setattr(results_file, "_ALWAYS_COMPARED", compared)
     with pytest.raises(ValueError, match=r"rows have vanished.*its own file"):
         sweep(PAPER, CHANNELS[0], 20_000, 4, path=path)
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from .runners import Runner
     from .store.file import ResultsFile
-    from .store.rows import Rows
+    from .store.parser import ResultsParser
     from .tasks import Task
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
     return [_checks.instance(f"each of {name}", value, kind) for value in values]
 
 
-def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> int:
+def _resume(tasks: list[Task], rows: ResultsParser, seed: int | None, name: object) -> int:
     """Gives the tasks their stored shots, and returns the seed: by default their latest one."""
     stored = {task: point.metadata for task, point in rows.points.items() if point.metadata}
     seeds = dict.fromkeys(
@@ -61,8 +61,9 @@ def _resume(tasks: list[Task], rows: Rows, seed: int | None, name: object) -> in
         if point.damage is not None:
             raise ValueError(point.damage)
         if point.unplaced:
+            place, row = point.unplaced[0]
             raise ValueError(
-                f"{point.unplaced[0][1]}. So this point cannot be resumed: give another seed or "
+                f"{place}: {row}. So this point cannot be resumed: give another seed or "
                 "another file. read_results still reads the row"
             )
         task.resume(point.segments)

@@ -13,19 +13,13 @@ from typing import Any
 from ... import _text
 from ..._simulation.batches import Segment
 from . import locking
-from .rows import HEADER, Rows, canonical
+from .mending import converted, decoded
+from .parser import ResultsParser
+from .rows import HEADER, canonical, line_of
 
 #: A file up to this size is compared with what it held at every access. A larger one is compared
 #: when its size or its time of change says that another program has written to it.
 _ALWAYS_COMPARED = 1 << 18
-
-
-def _decoded(data: bytes) -> str:
-    """Text whose length in bytes can be found again, whatever bytes its comments hold."""
-    encoding = _text.encoding(data[:4])
-    if encoding == "utf-8-sig":
-        return data.decode(errors="surrogateescape")
-    return data.decode(encoding, errors="replace")
 
 
 def _encoded(text: str) -> bytes:
@@ -46,7 +40,7 @@ class ResultsFile:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         # The working directory may change during a sweep.
         self._name, self._path = os.fspath(path), os.path.abspath(path)
-        self.rows = Rows(self._name)
+        self.rows = ResultsParser(self._name)
         #: The bytes that `rows` was read from, and the file's stamp at that time.
         self._known = bytearray()
         self._stamp: tuple[int, ...] = ()
@@ -93,11 +87,11 @@ class ResultsFile:
         if self._is_utf8 and self._known.endswith((b"\n", b"\r")) and data.startswith(self._known):
             self._take(data[len(self._known) :])
             return
-        before, self.rows, self._known = self.rows, Rows(self._name), bytearray()
+        before, self.rows, self._known = self.rows, ResultsParser(self._name), bytearray()
         try:
             self._take(data)
         except ValueError:
-            if not before.columns:
+            if not before.layout.columns:
                 raise
         # Sorted, combined or converted rows still hold the same shots.
         for task, point in before.points.items():
@@ -111,7 +105,7 @@ class ResultsFile:
 
     def _take(self, data: bytes) -> None:
         """Reads the bytes that follow those known, but for a last line that was cut short."""
-        cut = self.rows.take_all(_decoded(data))
+        cut = self.rows.take_all(decoded(data))
         self._known += data
         if cut and self._is_utf8:
             del self._known[-len(_encoded(cut)) :]
@@ -147,7 +141,7 @@ class ResultsFile:
         try:
             for target, content in (
                 (original, data),
-                (draft, _encoded(self.rows.converted(_decoded(data)))),
+                (draft, _encoded(converted(decoded(data)))),
             ):
                 with target.open("xb") as copy:
                     copy.write(content)
@@ -172,19 +166,19 @@ class ResultsFile:
             missing = self.rows.points[_text.digest(canonical(metadata))].missing(*shots)
             if missing != [shots]:
                 return missing
-            if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.columns):
+            if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.layout.columns):
                 self._end_line(file)
-                if not self.rows.columns:
+                if not self.rows.layout.columns:
                     self._write(file, HEADER + "\n")
-                self._write(file, self.rows.line(metadata, segment))
+                self._write(file, line_of(metadata, segment, self.rows.layout.columns))
                 return []
             self._convert(file)
         return self.append(metadata, segment)
 
 
-def read(path: str | os.PathLike[str]) -> Rows:
+def read(path: str | os.PathLike[str]) -> ResultsParser:
     """The rows of a file, with no lock and no write."""
-    rows = Rows(os.fspath(path))
+    rows = ResultsParser(os.fspath(path))
     with open(os.fspath(path), "rb") as file:
-        rows.take_all(_decoded(file.read()))
+        rows.take_all(decoded(file.read()))
     return rows

@@ -9,7 +9,7 @@ from ..._simulation.batches import NO_SHOTS
 from ..._value import restore
 
 if TYPE_CHECKING:
-    from .rows import Point
+    from .parser import PointRows
 
 
 @dataclass(frozen=True)
@@ -35,19 +35,22 @@ class StoredPoint:
         return restore, ("StoredPoint", asdict(self))
 
 
-def _added_up(point: "Point") -> StoredPoint:
+def _added_up(point: "PointRows") -> StoredPoint:
+    from .rows import StrippedRow
+
     if point.damage is not None:
         raise ValueError(point.damage)
     total, shots = NO_SHOTS, 0
     for _, segment in sorted(point.segments.items()):
         if segment.start >= total.stop:
             total, shots = total.joined(segment), shots + segment.stop - segment.start
-    for segment, _ in point.unplaced:
-        total, shots = total.joined(segment), shots + segment.stop
-    # One stripped row is simply the point's total. Any other may repeat some shots.
-    reasons = [reason for _, reason in point.unplaced]
-    if reasons and (len(reasons) + len(point.segments) > 1 or "were stripped" not in reasons[0]):
-        warnings.warn(f"{reasons[0]}. It is counted as it stands", stacklevel=3)
+    for _, row in point.unplaced:
+        total, shots = total.joined(row.counts), shots + row.counts.stop
+    if point.unplaced:
+        place, row = point.unplaced[0]
+        # One stripped row is simply the point's total. Any other may repeat some shots.
+        if len(point.unplaced) + len(point.segments) > 1 or not isinstance(row, StrippedRow):
+            warnings.warn(f"{place}: {row}. It is counted as it stands", stacklevel=3)
     assert point.metadata is not None
     counts = shots, total.failures, total.discards, total.seconds
     return StoredPoint(*counts, point.metadata, total.missed)
