@@ -130,10 +130,7 @@ pub fn apply<Flag: Send + Default + Clone>(
                 } else {
                     let staged_input = &mut staged_input[..count * packed_from];
                     let staged_output = &mut staged_output[..count * packed_to];
-                    if !simd::tuned(
-                        #[inline(always)]
-                        || pack(input, shape.input, staged_input),
-                    ) {
+                    if !simd::tuned!(pack(input, shape.input, staged_input)) {
                         return Err(Error::NotBinary);
                     }
                     worker(staged_input, staged_output, flags)?;

@@ -88,15 +88,12 @@ impl RowMap for LinearMap {
     fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
         let mut sum = vec![0; self.words()];
         Ok(Box::new(move |input, output, flags| {
-            simd::tuned(
-                #[inline(always)]
-                || {
-                    for (input, output, _) in self.shape().rows(input, output, flags) {
-                        self.apply(input, &mut sum);
-                        bits::write_row(output, &sum);
-                    }
-                },
-            );
+            simd::tuned!({
+                for (input, output, _) in self.shape().rows(input, output, flags) {
+                    self.apply(input, &mut sum);
+                    bits::write_row(output, &sum);
+                }
+            });
             Ok(())
         }))
     }

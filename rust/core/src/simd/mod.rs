@@ -110,9 +110,19 @@ pub(crate) fn prefetch(address: *const u8, offset: isize) {
     }
 }
 
-/// Runs plain code with the level's instructions open to the compiler. Mark the closure
-/// `#[inline(always)]`.
-pub(crate) fn tuned<T>(work: impl FnOnce() -> T) -> T {
+/// Evaluates an expression with the level's instructions open to the compiler. It runs in a
+/// closure, so `return` and `?` end the expression alone.
+macro_rules! tuned {
+    ($work:expr) => {
+        $crate::simd::run_tuned(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use tuned;
+
+pub(crate) fn run_tuned<T>(work: impl FnOnce() -> T) -> T {
     struct Plain<F>(F);
     impl<T, F: FnOnce() -> T> Kernel for Plain<F> {
         type Output = T;

@@ -155,10 +155,7 @@ impl Guided {
             };
             control.check()?;
             pool.reserve(DEPTH * self.moves.len() / geometry.length())?;
-            simd::tuned(
-                #[inline(always)]
-                || self.fill_in(geometry, scorer, index, pool, scratch),
-            );
+            simd::tuned!(self.fill_in(geometry, scorer, index, pool, scratch));
             done.push(index);
         }
         Ok(())

@@ -37,26 +37,23 @@ impl Elimination {
         solver.clear();
         dependences.clear();
         firsts.fill(None);
-        simd::tuned(
-            #[inline(always)]
-            || {
-                for place in order {
-                    row[..head].copy_from_slice(geometry.syndrome_at(place));
-                    row[head..].fill(0);
-                    geometry.add(&mut row[head..], place);
-                    if solver.insert(row) {
-                        continue;
-                    }
-                    let at = dependences.len();
-                    dependences.extend_from_slice(&row[head..]);
-                    // A qubit with two dependences has a third, for its third letter.
-                    if let Some(first) = firsts[place / 4].replace(at) {
-                        bits::xor(&mut row[head..], &dependences[first..]);
-                        dependences.extend_from_slice(&row[head..]);
-                    }
+        simd::tuned!({
+            for place in order {
+                row[..head].copy_from_slice(geometry.syndrome_at(place));
+                row[head..].fill(0);
+                geometry.add(&mut row[head..], place);
+                if solver.insert(row) {
+                    continue;
                 }
-            },
-        );
+                let at = dependences.len();
+                dependences.extend_from_slice(&row[head..]);
+                // A qubit with two dependences has a third, for its third letter.
+                if let Some(first) = firsts[place / 4].replace(at) {
+                    bits::xor(&mut row[head..], &dependences[first..]);
+                    dependences.extend_from_slice(&row[head..]);
+                }
+            }
+        });
     }
 
     /// Fills `operator` with the solution in the trap.

@@ -96,10 +96,7 @@ impl OrderedStatistics {
         shot.pool.reserve(1 + RIVALS)?;
         self.elimination.run(shot.geometry, self.order.iter().map(|&(_, place)| place.into()));
         self.elimination.solve(&shot.syndrome, &mut self.errors[0]);
-        simd::tuned(
-            #[inline(always)]
-            || self.offer_with_rivals(shot, scorer, moves),
-        );
+        simd::tuned!(self.offer_with_rivals(shot, scorer, moves));
         Ok(shot.geometry.class(&self.errors[0]))
     }
 

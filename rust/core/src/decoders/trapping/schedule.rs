@@ -133,10 +133,13 @@ impl Draft<'_> {
         let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
         let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
         for (index, &choice) in choices.iter().enumerate() {
-            let trap = simd::tuned(
-                #[inline(always)]
-                || Trap::draw(geometry, letters, patterns.get(choice), &mut random, control),
-            )?;
+            let trap = simd::tuned!(Trap::draw(
+                geometry,
+                letters,
+                patterns.get(choice),
+                &mut random,
+                control
+            ))?;
             for &(qubit, halves) in &trap.slots {
                 for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
                     let holds = halves & needed == needed;

@@ -92,12 +92,7 @@ impl WindowTest {
     ) -> Result<usize> {
         let mut length = most;
         while known < most {
-            if simd::tuned(
-                #[inline(always)]
-                || self.partner(signatures, first, length),
-            )
-            .is_some()
-            {
+            if simd::tuned!(self.partner(signatures, first, length)).is_some() {
                 most = length - 1;
             } else {
                 known = length;
@@ -141,10 +136,7 @@ impl Stabilizer {
         let mut test = WindowTest::new(n, self.r)?;
         for first in self.first_windows() {
             control.check()?;
-            let Some(second) = simd::tuned(
-                #[inline(always)]
-                || test.partner(&self.signatures, first, length),
-            ) else {
+            let Some(second) = simd::tuned!(test.partner(&self.signatures, first, length)) else {
                 continue;
             };
             // Eliminate again, now recording which bits of which burst make up each vector.

@@ -115,15 +115,9 @@ fn scatter(stream: &mut Stream, tile: &mut [u64], n: usize, lanes: usize) -> usi
         )
     }
     if lanes == 512 {
-        simd::tuned(
-            #[inline(always)]
-            || fill(stream, tile, n, 512),
-        )
+        simd::tuned!(fill(stream, tile, n, 512))
     } else {
-        simd::tuned(
-            #[inline(always)]
-            || fill(stream, tile, n, lanes),
-        )
+        simd::tuned!(fill(stream, tile, n, lanes))
     }
 }
 

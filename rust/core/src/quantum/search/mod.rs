@@ -174,15 +174,12 @@ pub fn search(
             ) {
                 bits::xor(&mut current, &mask);
                 let known = best.load(Relaxed);
-                let reaches = simd::tuned(
-                    #[inline(always)]
-                    || {
-                        for shift in family.members(&current) {
-                            family.toggle(&mut signatures, shift);
-                        }
-                        known == 0 || test.partner(&signatures, 0, known).is_none()
-                    },
-                );
+                let reaches = simd::tuned!({
+                    for shift in family.members(&current) {
+                        family.toggle(&mut signatures, shift);
+                    }
+                    known == 0 || test.partner(&signatures, 0, known).is_none()
+                });
                 current = mask;
                 if reaches {
                     let burst_length = test.longest(&signatures, 0, known, r / 4, control)?;

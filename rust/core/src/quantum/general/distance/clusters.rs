@@ -151,17 +151,14 @@ impl Growth<'_> {
         let stride = clusters.syndromes.stride();
         let (before, after) = self.sums[depth * stride..].split_at_mut(stride);
         let (before, after) = (&*before, &mut after[..stride]);
-        let failing = simd::tuned(
-            #[inline(always)]
-            || {
-                for ((sum, old), flips) in
-                    after.iter_mut().zip(before).zip(clusters.syndromes.row(letter))
-                {
-                    *sum = old ^ flips;
-                }
-                bits::count(after)
-            },
-        );
+        let failing = simd::tuned!({
+            for ((sum, old), flips) in
+                after.iter_mut().zip(before).zip(clusters.syndromes.row(letter))
+            {
+                *sum = old ^ flips;
+            }
+            bits::count(after)
+        });
         self.steps += 1;
         if self.steps.is_multiple_of(STRETCH) && !(self.go_on)() {
             return true;

@@ -306,9 +306,7 @@ impl InformationSet {
         found: &mut Lightest,
         control: &Control,
     ) -> Result<bool> {
-        with_width!(self.words, W => simd::tuned(
-            #[inline(always)] || self.list_in::<W>(prefix, enough, budget, found, control)
-        ))
+        with_width!(self.words, W => simd::tuned!(self.list_in::<W>(prefix, enough, budget, found, control)))
     }
 
     #[inline(always)]
