@@ -1,6 +1,6 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{ChannelScorer, DEFAULT_BUDGET, Geometry, Scorer, Shot, TrellisDecoder};
+use super::{ChannelScorer, DEFAULT_BUDGET, Geometry, Scorer, SetUp, Shot, TrellisDecoder};
 use crate::batch::{self, RowMap};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
@@ -103,14 +103,28 @@ impl Geometry {
         letters(text).fold(0, |sum, (qubit, letter)| sum ^ self.syndrome_at(4 * qubit + letter)[0])
     }
 
+    pub(super) fn set_up<'a>(
+        &'a self,
+        scorer: &'a ChannelScorer,
+        budget: usize,
+        control: &'a Control,
+    ) -> SetUp<'a> {
+        SetUp { geometry: self, scorer, budget, control }
+    }
+
     /// The shot in which this error has happened, with an empty pool.
-    pub(super) fn shot<'a>(&'a self, error: &str, control: &'a Control) -> Shot<'a> {
+    pub(super) fn shot<'a, S>(
+        &'a self,
+        error: &str,
+        scorer: S,
+        control: &'a Control,
+    ) -> Shot<'a, S> {
         let (syndrome, operator) = (vec![self.syndrome(error)], self.operator(error));
-        Shot { syndrome, operator, ..Shot::new(self, control) }
+        Shot { syndrome, operator, ..Shot::new(self, scorer, control) }
     }
 }
 
-impl Shot<'_> {
+impl<S> Shot<'_, S> {
     pub(super) fn answer(&self) -> String {
         self.geometry.text(self.pool.answer().unwrap())
     }

@@ -31,7 +31,7 @@ use super::rating::{MAX_BUDGET, RatingDecoder, Session};
 use super::table::{Entry, Table};
 use super::trapping::{TrapScratch, Trapping};
 use super::tuning::{TO_DECIDE, TO_RATE};
-use super::{ChannelScorer, Geometry, Scorer, Shot};
+use super::{ChannelScorer, Geometry, Scorer, SetUp, Shot};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
 use crate::error::ensure;
@@ -73,7 +73,8 @@ impl LikeliestDecoder {
         ensure!(bursts.iter().all(|map| fits(map.shape())), "the burst decoder is of another code");
         let (geometry, scorer) =
             (Geometry::new(code, control)?, ChannelScorer::new(channel, code.n));
-        let table = Table::new(&geometry, &scorer, budget, control)?;
+        let set_up = SetUp { geometry: &geometry, scorer: &scorer, budget, control };
+        let table = Table::new(set_up)?;
         // A table of every error leaves nothing to search for.
         let for_guide = if table.has_every_error() { 0 } else { budget };
         let strategy = match Guided::new(code, &geometry, for_guide, control)? {
@@ -81,8 +82,7 @@ impl LikeliestDecoder {
             Some(guided) if guided.has_beliefs() => Strategy::Sparse(guided),
             Some(guided) => Strategy::Light(guided),
         };
-        let is_backup = matches!(strategy, Strategy::Sparse(_));
-        let trapping = Trapping::new(&geometry, &scorer, &table, budget, is_backup, control)?;
+        let trapping = Trapping::new(set_up, &table, matches!(strategy, Strategy::Sparse(_)))?;
         Ok(Self { geometry, scorer, bursts, table, trapping, strategy })
     }
 }
@@ -90,7 +90,7 @@ impl LikeliestDecoder {
 /// One thread's decoding of one shot after another.
 struct LikeliestSession<'a> {
     decoder: &'a LikeliestDecoder,
-    shot: Shot<'a>,
+    shot: Shot<'a, &'a ChannelScorer>,
     /// A Pauli row.
     row: Vec<u64>,
     bursts: Option<Worker<'a>>,
@@ -99,7 +99,7 @@ struct LikeliestSession<'a> {
     guided: Option<GuidedScratch>,
 }
 
-impl LikeliestSession<'_> {
+impl<'a> LikeliestSession<'a> {
     /// Leaves a correction in `shot.operator`, and returns its confidence, or 1 unless `rated`.
     fn decode(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
         let Shot { geometry, syndrome: words, operator, .. } = &mut self.shot;
@@ -172,28 +172,29 @@ impl LikeliestSession<'_> {
 
     /// Empties the pool for a new syndrome. `shot.operator` goes in if it `is_likely`.
     fn start(&mut self, is_likely: bool) {
-        let Shot { syndrome, operator, pool, .. } = &mut self.shot;
+        let Shot { scorer, syndrome, operator, pool, .. } = &mut self.shot;
         self.traps.start(syndrome);
         pool.clear();
         if is_likely {
-            pool.offer(operator, self.decoder.scorer.log_probability(operator));
+            pool.offer(operator, scorer.log_probability(operator));
         }
     }
 
     fn trap(&mut self, margins: [f64; 2]) -> Result<()> {
-        self.decoder.trapping.search(&mut self.shot, &self.decoder.scorer, margins, &mut self.traps)
+        self.decoder.trapping.search(&mut self.shot, margins, &mut self.traps)
     }
 
-    fn guide(&mut self, guided: &Guided, stage: Stage) -> Result<()> {
+    fn guide(&mut self, guided: &Guided, stage: Stage<'a>) -> Result<()> {
         let scratch = match &mut self.guided {
             Some(scratch) => scratch,
             empty => empty.insert(guided.scratch(self.shot.geometry)?),
         };
-        stage(guided, &mut self.shot, &self.decoder.scorer, scratch)
+        stage(guided, &mut self.shot, scratch)
     }
 }
 
-type Stage = fn(&Guided, &mut Shot, &ChannelScorer, &mut GuidedScratch) -> Result<()>;
+/// A step of the guided search.
+type Stage<'a> = fn(&Guided, &mut Shot<'a, &'a ChannelScorer>, &mut GuidedScratch) -> Result<()>;
 
 impl RatingDecoder for LikeliestDecoder {
     fn shape(&self) -> Shape {
@@ -209,7 +210,7 @@ impl RatingDecoder for LikeliestDecoder {
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let mut session = LikeliestSession {
             decoder: self,
-            shot: Shot::new(&self.geometry, control),
+            shot: Shot::new(&self.geometry, &self.scorer, control),
             row: vec![0; self.geometry.pure_errors.words()],
             bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
             traps: self.trapping.scratch(&self.geometry)?,

@@ -28,3 +28,12 @@ pub use trellis::{MAX_TRELLIS_STATES, TrellisDecoder};
 pub use tuning::DEFAULT_BUDGET;
 pub use widened::Widened;
 pub use windows::WindowDecoder;
+
+/// What the table and the traps are made from in advance.
+#[derive(Clone, Copy)]
+struct SetUp<'a> {
+    geometry: &'a Geometry,
+    scorer: &'a ChannelScorer,
+    budget: usize,
+    control: &'a crate::Control<'a>,
+}

@@ -1,7 +1,7 @@
 //! What a decoder knows of the noise: how likely each error is.
 //!
-//! A search that is generic over [`Scorer`] keeps nothing of the noise between calls, so it may be
-//! given another scorer for each shot. The table and the traps are made in advance for one channel,
+//! A search that is generic over [`Scorer`] keeps nothing of the noise between calls, so it may
+//! meet another scorer in each shot. The table and the traps are made in advance for one channel,
 //! and ask for a [`ChannelScorer`] by name.
 
 use super::forward_backward;
@@ -41,7 +41,7 @@ impl ChannelScorer {
     }
 }
 
-impl Scorer for ChannelScorer {
+impl Scorer for &ChannelScorer {
     #[inline(always)]
     fn log_probability(&self, operator: &[u64]) -> f64 {
         let words = operator.len() / 2;
@@ -64,7 +64,7 @@ mod tests {
 
     #[test]
     fn a_channel_scores_the_steps_of_its_chain() {
-        let (geometry, scorer) = (geometry_of(&repetition_code(3)), markov(0.2, 0.5, 3));
+        let (geometry, scorer) = (geometry_of(&repetition_code(3)), &markov(0.2, 0.5, 3));
         // The first qubit is clean at 0.8. A hit follows a clean qubit at 0.1, and a hit at 0.6.
         let expected = 0.8 * (0.1 / 3.0) * (0.6 / 3.0);
         assert_close(scorer.log_probability(&geometry.operator("IXZ")).exp(), expected);
@@ -77,7 +77,7 @@ mod tests {
     fn an_impossible_error_has_a_finite_score_and_the_letters_are_ranked() {
         let channel = Channel::new(0.1, 1.0).unwrap().biased([0.2, 0.8, 0.0]).unwrap();
         let (geometry, scorer) =
-            (geometry_of(&repetition_code(3)), ChannelScorer::new(&channel, 3));
+            (geometry_of(&repetition_code(3)), &ChannelScorer::new(&channel, 3));
         assert!(scorer.log_probability(&geometry.operator("IZI")).is_finite());
         assert_eq!(scorer.letters, [1, 3]);
     }

@@ -156,7 +156,7 @@ mod tests {
     use crate::decoders::examples::*;
 
     /// The beliefs on the checks ZZI and IZZ, after the error `XII`.
-    fn after_an_x(scorer: &impl Scorer) -> (Beliefs, bool) {
+    fn after_an_x(scorer: impl Scorer) -> (Beliefs, bool) {
         let geometry = geometry_of(&repetition_code(3));
         let rows = ["ZZI", "IZZ"].map(|check| geometry.operator(check));
         let checks = Checks::new(&geometry, rows.iter().map(Vec::as_slice));
@@ -164,7 +164,7 @@ mod tests {
         beliefs.observe(&checks, &geometry, &geometry.operator("XII"));
         assert_eq!(beliefs.flipped, [true, false]);
         beliefs.restart(|| 1.0);
-        let fits = beliefs.propagate(&checks, scorer, 8);
+        let fits = beliefs.propagate(&checks, &scorer, 8);
         (beliefs, fits)
     }
 
@@ -185,7 +185,7 @@ mod tests {
 
     #[test]
     fn other_priors_lead_to_the_other_error() {
-        let (beliefs, fits) = after_an_x(&Rates(vec![0.001, 0.3, 0.3]));
+        let (beliefs, fits) = after_an_x(Rates(vec![0.001, 0.3, 0.3]));
         assert!(fits && flipped_share(&beliefs, 0) < 0.02 && flipped_share(&beliefs, 1) > 0.98);
     }
 }

@@ -15,11 +15,8 @@ mod beliefs;
 mod light;
 
 use super::ordered_statistics::OrderedStatistics;
-use super::tuning::{
-    CLASS_GAP, DEFAULT_BUDGET, DEPTH, ERROR_GAP, LEADERS, LIGHT_ROUNDS, MOST_ROUNDS, NUDGE_OFFSET,
-    RIVAL_GAP, ROUND_BASE, ROUND_DIVISOR, ROUNDS_IN_DOUBT, SURE, SWEEPS,
-};
-use super::{Geometry, Pool, Scorer, Shot};
+use super::tuning::*;
+use super::{Geometry, Scorer, Shot};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory, simd};
 use beliefs::{Beliefs, Checks};
@@ -100,8 +97,7 @@ impl Guided {
     /// Adds likely errors to the pool.
     pub(super) fn search(
         &self,
-        shot: &mut Shot,
-        scorer: &impl Scorer,
+        shot: &mut Shot<impl Scorer>,
         scratch: &mut GuidedScratch,
     ) -> Result<()> {
         let GuidedScratch { beliefs, ordered, votes, .. } = scratch;
@@ -112,21 +108,17 @@ impl Guided {
         for round in 0..self.rounds {
             shot.control.check()?;
             beliefs.restart(|| nudge(round, random.next_u64()));
-            let fits = beliefs.propagate(&self.checks, scorer, SWEEPS);
+            let fits = beliefs.propagate(&self.checks, &shot.scorer, SWEEPS);
             // Every other round keeps the best error in the trap, and so looks for its rivals.
             let kept = shot.pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
             ordered.rank(shot.geometry, |qubit| beliefs.of(qubit), kept);
-            let class = ordered.search(shot, scorer, &self.moves)?;
+            let class = ordered.search(shot, &self.moves)?;
             if round % 2 == 0 {
                 // Beliefs that fit every check by themselves need no second opinion.
-                votes.extend(std::iter::repeat_n(
-                    class,
-                    1 + usize::from(fits && self.has_beliefs()),
-                ));
+                let count = 1 + usize::from(fits && self.has_beliefs());
+                votes.extend(std::iter::repeat_n(class, count));
             }
-            let Some(best) = shot.pool.answer().map(|answer| shot.geometry.class(answer)) else {
-                continue;
-            };
+            let best = shot.pool.answer().map_or(class, |answer| shot.geometry.class(answer));
             let is_confirmed = votes.iter().filter(|&&class| class == best).count() >= 2;
             let is_settled = (round + 1) * MOST_ROUNDS >= self.rounds * ROUNDS_IN_DOUBT
                 || shot.pool.confidence(best, f64::NEG_INFINITY) >= SURE;
@@ -140,13 +132,12 @@ impl Guided {
     /// Fills in the leading classes.
     pub(super) fn weigh_classes(
         &self,
-        shot: &mut Shot,
-        scorer: &impl Scorer,
+        shot: &mut Shot<impl Scorer>,
         scratch: &mut GuidedScratch,
     ) -> Result<()> {
-        let Shot { geometry, pool, control, .. } = shot;
         let mut done = Vec::with_capacity(LEADERS);
         while done.len() < LEADERS {
+            let Shot { geometry, pool, control, .. } = shot;
             let open = pool.classes().iter().enumerate().filter(|(index, class)| {
                 !done.contains(index) && class.log_mass > pool.log_likeliest() - CLASS_GAP
             });
@@ -155,7 +146,7 @@ impl Guided {
             };
             control.check()?;
             pool.reserve(DEPTH * self.moves.len() / geometry.length())?;
-            simd::tuned!(self.fill_in(geometry, scorer, index, pool, scratch));
+            simd::tuned!(self.fill_in(shot, index, scratch));
             done.push(index);
         }
         Ok(())
@@ -163,14 +154,8 @@ impl Guided {
 
     /// Offers the neighbours of the `DEPTH` likeliest errors of a class, as they come to light.
     #[inline(always)]
-    fn fill_in(
-        &self,
-        geometry: &Geometry,
-        scorer: &impl Scorer,
-        index: usize,
-        pool: &mut Pool,
-        scratch: &mut GuidedScratch,
-    ) {
+    fn fill_in(&self, shot: &mut Shot<impl Scorer>, index: usize, scratch: &mut GuidedScratch) {
+        let Shot { geometry, scorer, pool, .. } = shot;
         let GuidedScratch { errors: [error, trial], visited, .. } = scratch;
         visited.clear();
         while visited.len() < DEPTH {
@@ -183,12 +168,11 @@ impl Guided {
             };
             visited.push(number);
             error.copy_from_slice(pool.get(number).0);
-            let own_floor = pool.get(class.likeliest).1 - ERROR_GAP;
-            let rival_floor = pool.log_likeliest() - RIVAL_GAP;
+            let own = pool.get(class.likeliest).1 - ERROR_GAP;
+            let rival = pool.log_likeliest() - RIVAL_GAP;
             for step in self.moves.chunks_exact(geometry.length()) {
                 let log_probability = scorer.multiply(error, step, trial);
-                if log_probability > if geometry.class(step) == 0 { own_floor } else { rival_floor }
-                {
+                if log_probability > if geometry.class(step) == 0 { own } else { rival } {
                     pool.offer(trial, log_probability);
                 }
             }
@@ -217,8 +201,8 @@ mod tests {
         for (first, others, flipped) in [(0.1, 0.1, 0..3), (1e-6, 0.5, 3..12)] {
             let rates =
                 Rates((0..12).map(|qubit| if qubit < 3 { first } else { others }).collect());
-            let mut shot = geometry.shot("XXXIIIIIIIII", &control);
-            guided.search(&mut shot, &rates, &mut scratch).unwrap();
+            let mut shot = geometry.shot("XXXIIIIIIIII", rates, &control);
+            guided.search(&mut shot, &mut scratch).unwrap();
             assert!(shot.answer().match_indices(['X', 'Y']).map(|(qubit, _)| qubit).eq(flipped));
         }
     }
@@ -229,9 +213,10 @@ mod tests {
         let moves = [geometry.operator("ZZI"), geometry.operator("IZZ")].concat();
         let guided =
             Guided { checks: Checks::new(&geometry, [].into_iter()), moves, rounds: 1, cost: 1 };
-        let (scorer, mut shot) = (markov(0.01, 0.0, 3), geometry.shot("XXI", &control));
+        let scorer = &markov(0.01, 0.0, 3);
+        let mut shot = geometry.shot("XXI", scorer, &control);
         shot.pool.offer(&shot.operator, scorer.log_probability(&shot.operator));
-        guided.weigh_classes(&mut shot, &scorer, &mut guided.scratch(&geometry).unwrap()).unwrap();
+        guided.weigh_classes(&mut shot, &mut guided.scratch(&geometry).unwrap()).unwrap();
         // YYI is as likely as XXI. XYZ and YXZ have a third hit, and are 297 times less likely.
         assert_eq!(shot.found(), ["XXI", "YYI"]);
     }

@@ -87,23 +87,18 @@ impl OrderedStatistics {
 
     /// Offers the solution for the latest ranking and its rivals to the pool, and returns the class
     /// of that solution. `moves` are any further operators of zero syndrome, one after the other.
-    pub(super) fn search(
-        &mut self,
-        shot: &mut Shot,
-        scorer: &impl Scorer,
-        moves: &[u64],
-    ) -> Result<u64> {
+    pub(super) fn search(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) -> Result<u64> {
         shot.pool.reserve(1 + RIVALS)?;
         self.elimination.run(shot.geometry, self.order.iter().map(|&(_, place)| place.into()));
         self.elimination.solve(&shot.syndrome, &mut self.errors[0]);
-        simd::tuned!(self.offer_with_rivals(shot, scorer, moves));
+        simd::tuned!(self.offer_with_rivals(shot, moves));
         Ok(shot.geometry.class(&self.errors[0]))
     }
 
     /// Improves the solution in `self.errors[0]`, and offers it and its likeliest rivals.
     #[inline(always)]
-    fn offer_with_rivals(&mut self, shot: &mut Shot, scorer: &impl Scorer, moves: &[u64]) {
-        let (Shot { geometry, pool, .. }, [error, rival, trial]) = (shot, &mut self.errors);
+    fn offer_with_rivals(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) {
+        let (Shot { geometry, scorer, pool, .. }, [error, rival, trial]) = (shot, &mut self.errors);
         let dependences = self.elimination.dependences();
         let moves = moves.chunks_exact(geometry.length()).chain(dependences.clone());
         let log_probability = descend(scorer, error, moves.clone(), trial);
@@ -150,11 +145,12 @@ mod tests {
     #[test]
     fn a_dependence_mends_a_wrong_ranking() {
         let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
-        let (mut search, mut shot) =
-            (OrderedStatistics::new(&geometry).unwrap(), geometry.shot("IIXII", &control));
+        let (mut search, scorer) =
+            (OrderedStatistics::new(&geometry).unwrap(), markov(0.01, 0.0, 5));
+        let mut shot = geometry.shot("IIXII", &scorer, &control);
         let misleading = Rates(vec![0.5, 0.5, 0.1, 0.1, 0.1]);
         search.rank(&geometry, |qubit| misleading.letters(qubit), None);
-        let class = search.search(&mut shot, &markov(0.01, 0.0, 5), &[]).unwrap();
+        let class = search.search(&mut shot, &[]).unwrap();
         assert_eq!((shot.answer(), class), ("IIXII".into(), geometry.class(&shot.operator)));
         assert_eq!(shot.pool.classes().len(), 1 + RIVALS);
         assert!(shot.found().iter().all(|error| [geometry.syndrome(error)] == *shot.syndrome));
@@ -164,13 +160,15 @@ mod tests {
     fn each_shot_may_have_its_own_priors() {
         let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
         let mut search = OrderedStatistics::new(&geometry).unwrap();
+        let mut shot = geometry.shot("IIXII", Rates(Vec::new()), &control);
         // A rate of 3/4 is an erasure. Two erased qubits explain any syndrome better than one hit.
         for (erased, expected) in [([0, 1], "XYIII"), ([3, 4], "IIIYX"), ([2, 4], "IIXII")] {
             let rates =
                 Rates((0..5).map(|q| if erased.contains(&q) { 0.75 } else { 0.01 }).collect());
-            let mut shot = geometry.shot("IIXII", &control);
-            search.rank(&geometry, |qubit| rates.letters(qubit), None);
-            search.search(&mut shot, &rates, &[]).unwrap();
+            shot.scorer = rates;
+            shot.pool.clear();
+            search.rank(&geometry, |qubit| shot.scorer.letters(qubit), None);
+            search.search(&mut shot, &[]).unwrap();
             assert_eq!(shot.answer(), expected);
         }
     }
@@ -181,7 +179,7 @@ mod tests {
         let [mut error, mut trial, first, second] =
             ["ZZZZ", "IIII", "ZIIZ", "IZZI"].map(|t| geometry.operator(t));
         let moves = [&first[..], &second[..]].into_iter();
-        assert_close(descend(&markov(0.1, 0.0, 4), &mut error, moves, &mut trial).exp(), 0.6561);
+        assert_close(descend(&&markov(0.1, 0.0, 4), &mut error, moves, &mut trial).exp(), 0.6561);
         assert_eq!(geometry.text(&error), "IIII");
     }
 }

@@ -4,8 +4,8 @@ mod list;
 
 use super::geometry::Digest;
 use super::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
-use super::{ChannelScorer, Geometry};
-use crate::{Control, Result, memory, sort};
+use super::{Geometry, SetUp};
+use crate::{Result, memory, sort};
 use list::{List, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -42,12 +42,7 @@ struct Listed {
 }
 
 impl Table {
-    pub(super) fn new(
-        geometry: &Geometry,
-        scorer: &ChannelScorer,
-        budget: usize,
-        control: &Control,
-    ) -> Result<Self> {
+    pub(super) fn new(SetUp { geometry, scorer, budget, control }: SetUp) -> Result<Self> {
         let (n, r) = (geometry.n, geometry.r);
         let lists_all = 2 * n <= budget.min(MAX_LISTED).ilog2() as usize;
         let most =
@@ -138,6 +133,7 @@ impl Table {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Control;
     use crate::decoders::examples::*;
 
     fn correction(table: &Table, geometry: &Geometry, error: &str) -> Option<(String, f64)> {
@@ -150,7 +146,7 @@ mod tests {
     fn a_table_of_every_error_adds_up_each_class() {
         // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
         let (geometry, scorer) = (geometry_of(&repetition_code(2)), markov(0.3, 0.0, 2));
-        let table = Table::new(&geometry, &scorer, 16, &Control::new(1)).unwrap();
+        let table = Table::new(geometry.set_up(&scorer, 16, &Control::new(1))).unwrap();
         assert!(table.has_every_error() && table.has_every_syndrome());
         let (answer, confidence) = correction(&table, &geometry, "XY").unwrap();
         assert_eq!(answer, "II");
@@ -161,7 +157,8 @@ mod tests {
     fn a_short_table_holds_the_likeliest_errors_alone() {
         let (geometry, scorer) = (geometry_of(&five_qubit_code()), markov(0.01, 0.0, 5));
         let with_room_for = |errors: usize| {
-            Table::new(&geometry, &scorer, errors * BUDGET_PER_ERROR, &Control::new(1)).unwrap()
+            Table::new(geometry.set_up(&scorer, errors * BUDGET_PER_ERROR, &Control::new(1)))
+                .unwrap()
         };
         // There are 16 errors of at most one hit, and those of one hit are equally likely.
         let (whole, short) = (with_room_for(16), with_room_for(15));

@@ -25,7 +25,7 @@ mod trap;
 
 use super::table::Table;
 use super::tuning::{BACKUP_DIVISOR, STRONG_BIAS, TO_RATE};
-use super::{ChannelScorer, Geometry, Pool, Scorer, Shot};
+use super::{ChannelScorer, Geometry, Pool, Scorer, SetUp, Shot};
 use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
@@ -103,31 +103,21 @@ fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
 
 impl Trapping {
     /// `is_backup` says that beliefs choose traps first, so that these random ones add little.
-    pub(super) fn new(
-        geometry: &Geometry,
-        scorer: &ChannelScorer,
-        table: &Table,
-        budget: usize,
-        is_backup: bool,
-        control: &Control,
-    ) -> Result<Self> {
-        let (budget, crowding) = if is_backup {
-            (budget / BACKUP_DIVISOR, 0.0)
-        } else {
-            (budget, log_crowding(geometry, scorer)?)
-        };
+    pub(super) fn new(set_up: SetUp, table: &Table, is_backup: bool) -> Result<Self> {
+        let SetUp { geometry, scorer, budget, control } = set_up;
+        let budget = if is_backup { budget / BACKUP_DIVISOR } else { budget };
+        let crowding = if is_backup { 0.0 } else { log_crowding(geometry, scorer)? };
         let ceiling = scorer.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
         let plan = Plan::new(geometry, ceiling.cluster_gap, for_traps);
         let schedule = if table.has_every_error() {
             Schedule::with_nothing_unseen()
         } else {
-            Schedule::new(geometry, scorer, &plan, table.threshold(), budget, crowding, control)?
+            Schedule::new(SetUp { budget, ..set_up }, &plan, table.threshold(), crowding)?
         };
+        let rotate = (plan.rotations > 1).then(|| rotation(geometry, plan.turn, control));
         Ok(Self {
-            rotate: (plan.rotations > 1)
-                .then(|| rotation(geometry, plan.turn, control))
-                .transpose()?,
+            rotate: rotate.transpose()?,
             plan,
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
             rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE[0]),
@@ -157,28 +147,26 @@ impl Trapping {
     }
 
     pub(super) fn scratch(&self, geometry: &Geometry) -> Result<TrapScratch> {
+        let widest = self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0);
         Ok(TrapScratch {
             step: 0,
             syndromes: [(); 2].map(|()| vec![0; geometry.r.div_ceil(64)]),
             rows: Vec::new(),
             starts: Vec::new(),
-            solutions: Aligned::new(
-                64 * self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0),
-            )?,
+            solutions: Aligned::new(64 * widest)?,
             operator: vec![0; geometry.length()],
         })
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
     /// `margins` say when to stop: they are `TO_DECIDE` or `TO_RATE`.
-    pub(super) fn search(
+    pub(super) fn search<'a>(
         &self,
-        shot: &mut Shot,
-        scorer: &ChannelScorer,
+        shot: &mut Shot<'a, &'a ChannelScorer>,
         margins: [f64; 2],
         scratch: &mut TrapScratch,
     ) -> Result<()> {
-        simd::dispatch(Search { trapping: self, shot, scorer, margins, scratch })
+        simd::dispatch(Search { trapping: self, shot, margins, scratch })
     }
 
     /// Lists the rows for one more rotation.
@@ -195,8 +183,7 @@ impl Trapping {
 
 struct Search<'a, 'b> {
     trapping: &'a Trapping,
-    shot: &'a mut Shot<'b>,
-    scorer: &'a ChannelScorer,
+    shot: &'a mut Shot<'b, &'b ChannelScorer>,
     margins: [f64; 2],
     scratch: &'a mut TrapScratch,
 }
@@ -205,8 +192,8 @@ impl Kernel for Search<'_, '_> {
     type Output = Result<()>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<()> {
-        let Self { trapping, shot, scorer, margins, scratch } = self;
-        let Shot { geometry, pool, control, .. } = shot;
+        let Self { trapping, shot, margins, scratch } = self;
+        let Shot { geometry, scorer, pool, control, .. } = shot;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
         for step in scratch.step..steps {
@@ -285,14 +272,15 @@ mod tests {
     fn the_traps_find_every_single_hit_that_the_table_lacks() {
         let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
         let scorer = markov(0.001, 0.0, 5);
-        let table = Table::new(&geometry, &scorer, 1, &control).unwrap();
-        let trapping = Trapping::new(&geometry, &scorer, &table, 1000, false, &control).unwrap();
+        let table = Table::new(geometry.set_up(&scorer, 1, &control)).unwrap();
+        let trapping =
+            Trapping::new(geometry.set_up(&scorer, 1000, &control), &table, false).unwrap();
         let mut scratch = trapping.scratch(&geometry).unwrap();
         for error in ["XIIII", "IYIII", "IIXII", "IIIZI", "IIIIY"] {
-            let mut shot = geometry.shot(error, &control);
+            let mut shot = geometry.shot(error, &scorer, &control);
             scratch.start(&shot.syndrome);
             let before = trapping.log_unseen(&scratch);
-            trapping.search(&mut shot, &scorer, TO_DECIDE, &mut scratch).unwrap();
+            trapping.search(&mut shot, TO_DECIDE, &mut scratch).unwrap();
             assert_eq!(shot.answer(), error);
             assert!(trapping.log_unseen(&scratch) < before);
         }

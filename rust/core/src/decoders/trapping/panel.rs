@@ -8,6 +8,7 @@
 //! hits and of runs, give a ceiling on its probability, and only what passes that is looked at.
 //! A bias needs a third count, of the rarer letters, and a hidden state a fourth, of clusters.
 
+use super::plan::Plan;
 use super::trap::{SLOTS, Trap};
 use crate::Result;
 use crate::bits;
@@ -79,15 +80,9 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    /// One row stands for `digit` bits of a syndrome: 1 or 4.
-    pub(super) fn new(
-        traps: &[Trap],
-        geometry: &Geometry,
-        letters: [usize; 2],
-        digit: usize,
-        cluster_gap: usize,
-    ) -> Result<Self> {
-        let (n, r, sums) = (geometry.n, geometry.r, (1 << digit) - 1);
+    pub(super) fn new(traps: &[Trap], plan: &Plan, letters: [usize; 2]) -> Result<Self> {
+        let &Plan { n, r, digit, cluster_gap, .. } = plan;
+        let sums = (1 << digit) - 1;
         let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
         let width = (words * traps.len()).next_multiple_of(STRIP);
         let mut panel = Self {
@@ -237,7 +232,9 @@ mod tests {
             [trap([0, 1, 2], [0b001, 0b011, 0b111]), trap([1, 2, 3], [0b111, 0b110, 0b100])];
         let filter = Filter { base: 0.0, per_hit: 10, per_run: 1, per_rare: 0, per_cluster: 0 };
         for digit in [1, 4] {
-            let panel = Panel::new(&traps, &geometry, [1, 2], digit, 0).unwrap();
+            let mut plan = Plan::new(&geometry, 0, 0);
+            plan.digit = digit;
+            let panel = Panel::new(&traps, &plan, [1, 2]).unwrap();
             let (mut rows, mut solutions) = (Vec::new(), Aligned::new(64 * panel.width()).unwrap());
             rows_of(&[geometry.syndrome("XIII")], 3, digit, &mut rows);
             simd::dispatch(Solve(&panel, &rows, &mut solutions));

@@ -2,9 +2,7 @@
 
 use super::trap::{Pattern, uniform};
 use crate::decoders::ChannelScorer;
-use crate::decoders::tuning::{
-    BOTH_GUESS, BOTH_SHARES, DAMPING, FOCUS, LEAST_SHARE, STRONG_BIAS, WINDOW_GUESS,
-};
+use crate::decoders::tuning::*;
 use libm::{exp, log};
 use rand_xoshiro::SplitMix64;
 

@@ -10,6 +10,7 @@ const MAX_BYTES: usize = 1 << 30;
 /// What the budget allows.
 pub(super) struct Plan {
     pub n: usize,
+    pub r: usize,
     /// Traps in a panel, and the most panels.
     pub traps: usize,
     pub panels: usize,
@@ -19,7 +20,7 @@ pub(super) struct Plan {
     /// How many rotations each trap is tried at, and the qubits from one to the next.
     pub rotations: usize,
     pub turn: usize,
-    /// The bits of a syndrome that one row of a panel stands for.
+    /// The bits of a syndrome that one row of a panel stands for: 1 or 4.
     pub digit: usize,
     pub cluster_gap: usize,
 }
@@ -44,17 +45,8 @@ impl Plan {
         // Sums of four rows take 3.75 times the memory, and pay where a panel is used many times.
         let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
         let digit = if rotations >= 4 && has_room { 4 } else { 1 };
-        Self {
-            n,
-            traps,
-            panels,
-            bytes,
-            cost,
-            rotations,
-            turn: stride * geometry.period % n,
-            digit,
-            cluster_gap,
-        }
+        let turn = stride * geometry.period % n;
+        Self { n, r, traps, panels, bytes, cost, rotations, turn, digit, cluster_gap }
     }
 
     /// How far an error is rotated down at a rotation.

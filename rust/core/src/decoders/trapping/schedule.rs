@@ -10,9 +10,9 @@ use super::patterns::{Choice, Patterns};
 use super::plan::Plan;
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
+use crate::decoders::SetUp;
 use crate::decoders::tuning::{ENOUGH, STALLED};
-use crate::decoders::{ChannelScorer, Geometry};
-use crate::{Control, Result, memory, simd};
+use crate::{Result, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -68,38 +68,21 @@ impl Schedule {
 
     /// Errors of probability `listed` or more need no trap. `crowding` is added to the log of what
     /// each syndrome may still have to find.
-    pub(super) fn new(
-        geometry: &Geometry,
-        scorer: &ChannelScorer,
-        plan: &Plan,
-        listed: f64,
-        budget: usize,
-        crowding: f64,
-        control: &Control,
-    ) -> Result<Self> {
-        let survey = Survey::new(geometry, scorer, listed, budget, control)?;
-        let mut draft = Draft {
-            plan,
-            patterns: Patterns::new(scorer, geometry.r),
-            panels: Vec::new(),
-            found: Vec::new(),
-            excess: vec![survey.samples.iter().map(|sample| sample.useful).sum()],
-            survey,
-        };
+    pub(super) fn new(set_up: SetUp, plan: &Plan, listed: f64, crowding: f64) -> Result<Self> {
+        let mut draft = Draft::new(set_up, plan, Survey::new(set_up, listed)?);
         while !draft.should_stop() {
             let first = draft.panels.len();
             // Batches grow by a quarter, so the patterns are learnt early and threads have work later.
             let count = (first / 4).clamp(1, 64).min(plan.panels - first);
-            let batch =
-                control.map(count, |i| draft.draw(geometry, scorer.letters, first + i, control))?;
-            draft.learn(batch, control)?;
+            draft.learn(set_up.control.map(count, |i| draft.draw(first + i))?)?;
         }
-        draft.summarise(geometry.r, crowding)
+        draft.summarise(crowding)
     }
 }
 
 /// A schedule that is being made.
 struct Draft<'a> {
+    set_up: SetUp<'a>,
     plan: &'a Plan,
     /// It keeps only the samples that no trap has caught.
     survey: Survey,
@@ -111,35 +94,28 @@ struct Draft<'a> {
     excess: Vec<f64>,
 }
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
+    fn new(set_up: SetUp<'a>, plan: &'a Plan, survey: Survey) -> Self {
+        let patterns = Patterns::new(set_up.scorer, plan.r);
+        let excess = vec![survey.samples.iter().map(|sample| sample.useful).sum()];
+        Self { set_up, plan, survey, patterns, panels: Vec::new(), found: Vec::new(), excess }
+    }
+
     fn should_stop(&self) -> bool {
-        let (count, bytes) =
-            (self.panels.len(), self.panels.iter().map(Panel::bytes).sum::<usize>());
-        count >= self.plan.panels
-            || bytes >= self.plan.bytes
+        self.panels.len() >= self.plan.panels
+            || self.panels.iter().map(Panel::bytes).sum::<usize>() >= self.plan.bytes
             || has_converged(&self.excess, self.survey.best_infidelity)
     }
 
     /// The panel with this number, which also seeds it.
-    fn draw(
-        &self,
-        geometry: &Geometry,
-        letters: [usize; 2],
-        number: usize,
-        control: &Control,
-    ) -> Result<Drawn> {
-        let (Self { plan, patterns, .. }, [rare, common]) = (self, letters);
+    fn draw(&self, number: usize) -> Result<Drawn> {
+        let (Self { set_up, plan, patterns, .. }, [rare, common]) =
+            (self, self.set_up.scorer.letters);
         let mut random = SplitMix64::seed_from_u64(number as u64);
         let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
         let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
         for (index, &choice) in choices.iter().enumerate() {
-            let trap = simd::tuned!(Trap::draw(
-                geometry,
-                letters,
-                patterns.get(choice),
-                &mut random,
-                control
-            ))?;
+            let trap = simd::tuned!(Trap::draw(*set_up, patterns.get(choice), &mut random))?;
             for &(qubit, halves) in &trap.slots {
                 for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
                     let holds = halves & needed == needed;
@@ -150,26 +126,25 @@ impl Draft<'_> {
         }
         memory::reserve(&mut holders, 4 * plan.n)?;
         holders.extend_from_within(..);
-        let panel = Panel::new(&traps, geometry, letters, plan.digit, plan.cluster_gap)?;
-        Ok(Drawn { panel, choices, holders })
+        Ok(Drawn { panel: Panel::new(&traps, plan, [rare, common])?, choices, holders })
     }
 
     /// Adds a batch, and credits each sample that it catches to the first step that does.
-    fn learn(&mut self, batch: Vec<Drawn>, control: &Control) -> Result<()> {
-        let Self { plan, survey: Survey { samples, .. }, patterns, panels, found, excess } = self;
+    fn learn(&mut self, batch: Vec<Drawn>) -> Result<()> {
+        let Self { set_up, plan, survey, patterns, panels, found, excess } = self;
         let offsets: Vec<_> = (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
         let first_catch = |sample: &Sample| {
             let mut panels = batch.iter().enumerate();
             panels.find_map(|(i, drawn)| Some((i, drawn.first_catch(sample, &offsets)?)))
         };
-        let parts: Vec<&[Sample]> = samples.chunks(256).collect();
-        let catches = control
-            .map(parts.len(), |part| Ok(Vec::from_iter(parts[part].iter().map(first_catch))))?;
+        let parts: Vec<&[Sample]> = survey.samples.chunks(256).collect();
+        let test = |part: usize| Ok(Vec::from_iter(parts[part].iter().map(first_catch)));
+        let mut catches = set_up.control.map(parts.len(), test)?.into_iter().flatten();
 
-        let (mut catches, mut caught) = (catches.into_iter().flatten(), Vec::new());
+        let mut caught = Vec::new();
         memory::reserve(found, batch.len() * plan.rotations)?;
         found.resize((panels.len() + batch.len()) * plan.rotations, 0.0);
-        samples.retain(|sample| {
+        survey.samples.retain(|sample| {
             let Some(Some((index, (rotation, trap)))) = catches.next() else { return true };
             found[(panels.len() + index) * plan.rotations + rotation] += sample.weight;
             caught.push((batch[index].choices[trap], sample.useful / sample.weight));
@@ -177,14 +152,14 @@ impl Draft<'_> {
         });
         patterns.learn(batch.iter().flat_map(|drawn| drawn.choices.iter().copied()), &caught);
         panels.extend(batch.into_iter().map(|drawn| drawn.panel));
-        excess.resize(panels.len() + 1, samples.iter().map(|sample| sample.useful).sum());
+        excess.resize(panels.len() + 1, survey.samples.iter().map(|sample| sample.useful).sum());
         Ok(())
     }
 
-    fn summarise(self, r: usize, crowding: f64) -> Result<Schedule> {
+    fn summarise(self, crowding: f64) -> Result<Schedule> {
         let Survey { samples, best_infidelity, log_floor, hopeless } = self.survey;
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
-        let per_syndrome = |mass: f64| log(mass.max(TINY)) - r as f64 * LN_2;
+        let per_syndrome = |mass: f64| log(mass.max(TINY)) - self.plan.r as f64 * LN_2;
         let (mut outlooks, mut ahead) = (memory::with_capacity(self.found.len() + 1)?, 0.0);
         for mass in self.found.into_iter().chain([0.0]).rev() {
             ahead += mass;
@@ -208,6 +183,7 @@ fn has_converged(excess: &[f64], best_infidelity: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Control;
     use crate::decoders::examples::*;
 
     #[test]
@@ -231,22 +207,15 @@ mod tests {
         // A trap is two qubits. Some trap of the first step holds the one hit, and none holds three.
         let samples = vec![sample("IIYII", 0.32), sample("XXXII", 0.12)];
         let survey = Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04 };
-        let patterns = Patterns::new(&scorer, 4);
-        let mut draft = Draft {
-            plan: &plan,
-            survey,
-            patterns,
-            panels: vec![],
-            found: vec![],
-            excess: vec![0.44],
-        };
-        let drawn = draft.draw(&geometry, scorer.letters, 0, &control).unwrap();
-        draft.learn(vec![drawn], &control).unwrap();
+
+        let mut draft = Draft::new(geometry.set_up(&scorer, 0, &control), &plan, survey);
+        let drawn = draft.draw(0).unwrap();
+        draft.learn(vec![drawn]).unwrap();
         assert_eq!(draft.excess, [0.44, 0.12]);
         assert_eq!(draft.found, [0.32, 0.0, 0.0, 0.0, 0.0]);
 
         // Each of the 16 syndromes has a sixteenth of every mass.
-        let outlooks = draft.summarise(4, 0.0).unwrap().outlooks;
+        let outlooks = draft.summarise(0.0).unwrap().outlooks;
         assert_close(outlooks[0].log_unseen.exp(), 0.03);
         assert_close(outlooks[0].log_findable.exp(), 0.02);
         assert_close(outlooks[1].log_unseen.exp(), 0.01);

@@ -7,7 +7,7 @@
 use super::trap::uniform;
 use crate::channel::{Channel, Likelihood, Sampler};
 use crate::decoders::pool::log_sum;
-use crate::decoders::{ChannelScorer, Geometry, Scorer};
+use crate::decoders::{Scorer, SetUp};
 use crate::{Control, Result, memory};
 use libm::{exp, log, pow};
 use rand_xoshiro::SplitMix64;
@@ -65,12 +65,7 @@ struct Drawn {
     log_count: f64,
 }
 
-fn draw(
-    geometry: &Geometry,
-    scorer: &ChannelScorer,
-    budget: usize,
-    control: &Control,
-) -> Result<Vec<Drawn>> {
+fn draw(SetUp { geometry, scorer, budget, control }: SetUp) -> Result<Vec<Drawn>> {
     let n = geometry.n;
     let channels = ladder(&scorer.channel, n, geometry.r);
     let likelihoods: Vec<_> = channels.iter().map(|channel| Likelihood::new(channel, n)).collect();
@@ -79,12 +74,8 @@ fn draw(
     memory::ensure_room(RUNGS * each * (128 + 8 * geometry.length() + 2 * n))?;
     let rungs = control.map(RUNGS, |rung| {
         let mut rows = vec![0; each * stride];
-        Sampler::new(&channels[rung], n, rung as u64)?.fill(
-            0,
-            &mut rows,
-            true,
-            &Control::new(1),
-        )?;
+        let sampler = Sampler::new(&channels[rung], n, rung as u64)?;
+        sampler.fill(0, &mut rows, true, &Control::new(1))?;
         let weigh = |row: &[u8]| {
             let mut operator = vec![0; geometry.length()];
             geometry.read(row, &mut operator);
@@ -100,14 +91,8 @@ fn draw(
 
 impl Survey {
     /// Errors of probability `listed` or more need no search.
-    pub(super) fn new(
-        geometry: &Geometry,
-        scorer: &ChannelScorer,
-        listed: f64,
-        budget: usize,
-        control: &Control,
-    ) -> Result<Self> {
-        let mut drawn = draw(geometry, scorer, budget, control)?;
+    pub(super) fn new(set_up: SetUp, listed: f64) -> Result<Self> {
+        let (geometry, mut drawn) = (set_up.geometry, draw(set_up)?);
         drawn.sort_by(|a, b| b.log_probability.total_cmp(&a.log_probability));
         // With random syndromes, the error of rank t is the likeliest of its syndrome with
         // probability exp(-t / 2^r).
@@ -159,7 +144,8 @@ mod tests {
         // With the errors of at most one hit listed, the 10 pairs of qubits are nearly all that is left.
         let (geometry, p) = (geometry_of(&five_qubit_code()), 1e-6);
         let survey =
-            Survey::new(&geometry, &markov(p, 0.0, 5), p / 4.0, 1 << 20, &Control::new(1)).unwrap();
+            Survey::new(geometry.set_up(&markov(p, 0.0, 5), 1 << 20, &Control::new(1)), p / 4.0)
+                .unwrap();
         let unlisted =
             survey.hopeless + survey.samples.iter().map(|sample| sample.weight).sum::<f64>();
         assert!((unlisted / (10.0 * p * p) - 1.0).abs() < 0.05);

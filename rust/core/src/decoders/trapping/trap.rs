@@ -1,9 +1,9 @@
 //! One trap: `r` letters on qubits whose syndromes span all others, and the inverse of that matrix.
 
-use crate::decoders::Geometry;
+use crate::decoders::SetUp;
 use crate::error::ensure;
 use crate::gf2::{Matrix, Solver};
-use crate::{Control, Result, bits};
+use crate::{Result, bits};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::Rng;
 
@@ -39,16 +39,11 @@ pub(super) struct Trap {
 }
 
 impl Trap {
-    /// Adds windows at random, and keeps each of the two `letters` that adds to the span.
+    /// Adds windows at random, and keeps each letter that adds to the span.
     #[inline(always)]
-    pub(super) fn draw(
-        geometry: &Geometry,
-        letters: [usize; 2],
-        pattern: Pattern,
-        random: &mut SplitMix64,
-        control: &Control,
-    ) -> Result<Self> {
-        let (n, r) = (geometry.n, geometry.r);
+    pub(super) fn draw(set_up: SetUp, pattern: Pattern, random: &mut SplitMix64) -> Result<Self> {
+        let SetUp { geometry, scorer, control, .. } = set_up;
+        let (n, r, letters) = (geometry.n, geometry.r, scorer.letters);
         let mut span = Solver::new(r, 0)?;
         let head = span.head();
         let mut row = vec![0; head];
@@ -105,12 +100,15 @@ impl Trap {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Control;
+    use crate::decoders::Geometry;
     use crate::decoders::examples::*;
     use rand_xoshiro::rand_core::SeedableRng;
 
     fn drawn(geometry: &Geometry, window: usize, both: f64, seed: u64) -> Result<Trap> {
         let mut random = SplitMix64::seed_from_u64(seed);
-        Trap::draw(geometry, [1, 2], Pattern { window, both }, &mut random, &Control::new(1))
+        let (scorer, control) = (markov(0.1, 0.0, geometry.n), Control::new(1));
+        Trap::draw(geometry.set_up(&scorer, 0, &control), Pattern { window, both }, &mut random)
     }
 
     #[test]
