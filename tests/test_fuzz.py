@@ -14,9 +14,9 @@ import qcrc
 import scipy.io
 import scipy.sparse
 from helpers import DATA, PAPER, SEARCHED, symplectic
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
-from qcrc._cli import main
+from qcrc._cli import main, parser
 from qcrc._quantum import loading
 
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
@@ -48,50 +48,121 @@ def test_paulis_and_syndromes(text):
         assert len(qcrc.BurstDecoder(FIVE).decode(text)) == 5
 
 
-def status(arguments):
+def outcome(call):
+    """What a call returns, or the status with which it exits; then its output and its errors."""
     with (
-        contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())),
-        contextlib.redirect_stderr(io.StringIO()),
+        contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())) as out,
+        contextlib.redirect_stderr(io.StringIO()) as errors,
     ):
         try:
-            return main(arguments)
+            result = call()
         except SystemExit as stop:
-            return stop.code
+            result = stop.code
+    out.flush()
+    return result, out.buffer.getvalue().decode(), errors.getvalue()
+
+
+def on_file(command, data):
+    """Runs a command on a file. Its status must be the one that its messages call for."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "input")).write_bytes(data)
+        status, out, errors = outcome(lambda: main([*command.split(), str(path)]))
+    assert (status == 2) == (f"qcrc: error: {path}" in errors), errors
+    assert status == 2 or status == ("uncorrectable" in errors), errors
+    return status, out
+
+
+def syndrome_text(operators):
+    return "".join(str(bit) for operator in operators for bit in FIVE.syndrome(operator))
+
+
+def nearest_codeword(word):
+    """Under 0x35, whose codewords are its multiples, and whose burst length is 2 at n = 15."""
+    flips = [0, *((burst << at | burst >> 15 - at) % 2**15 for burst in (1, 3) for at in range(15))]
+    return next(
+        (word ^ flip for flip in flips if not qcrc.reference.remainder(word ^ flip, 0x35)), None
+    )
+
+
+#: What people and programs put between the lines of a file. None of it is data.
+FILLER = st.sampled_from(["\n", "\r\n", "\r", "\n\n", " # 1011 XZZXI 7f00\n", ",\n", "\n#\n"])
+ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])
+#: Each spoils the line that it is put before.
+FLAWS = st.none() | st.sampled_from(["1", "?", "Z", "é", "1 "])
+
+
+@st.composite
+def line_files(draw, lines):
+    """Some lines, a file that holds them, and whether one of its lines was spoilt."""
+    items, flaw = draw(st.lists(lines, min_size=1, max_size=5)), draw(FLAWS)
+    written = [item + draw(FILLER) for item in items]
+    place = draw(st.integers(0, len(items) - 1))
+    written[place] = (flaw or "") + written[place]
+    return items, "".join(written).encode(draw(ENCODINGS)), flaw is not None
+
+
+@given(line_files(st.text("+-", min_size=4, max_size=4) | st.text("01", min_size=4, max_size=4)))
+def test_files_of_syndromes(file):
+    items, data, is_spoilt = file
+    status, out = on_file("decode --interleaved 5,1,1 --in", data)
+    assert status == 2 * is_spoilt
+    if not is_spoilt:
+        assert syndrome_text(out.split()) == "".join(items).replace("+", "0").replace("-", "1")
+
+
+@given(line_files(st.text("IXYZ", min_size=5, max_size=5)))
+def test_files_of_errors(file):
+    items, data, is_spoilt = file
+    status, out = on_file("syndrome --interleaved 5,1,1 --out-format 01 --in", data)
+    assert status == 2 * is_spoilt
+    if not is_spoilt:
+        assert "".join(out.split()) == syndrome_text(items)
+
+
+@given(line_files(st.integers(0, 2**15 - 1).map("{:04x}".format)))
+def test_files_of_words(file):
+    items, data, is_spoilt = file
+    status, out = on_file("correct --g 0x35 --n 15 --in", data)
+    nearest = [nearest_codeword(int(item, 16)) for item in items]
+    assert status == (2 if is_spoilt else None in nearest)
+    if not is_spoilt:
+        pairs = zip(items, nearest, strict=True)
+        assert out.split() == [item if word is None else f"{word:04x}" for item, word in pairs]
+
+
+@given(st.binary(max_size=7))
+def test_binary_files_of_syndromes(data):
+    code = qcrc.QuantumCRC.interleaved(9, 2, 2)
+    status, out = on_file("decode --interleaved 9,2,2 --in-format b8 --in", data)
+    if len(data) % 2:
+        assert status == 2
+    else:
+        ok = qcrc.BurstDecoder(code).decode_batch(
+            np.frombuffer(data, np.uint8).reshape(-1, 2), True
+        )[1]
+        assert (status, [line != "uncorrectable" for line in out.split()]) == (
+            not ok.all(),
+            list(ok),
+        )
 
 
 COMMANDS = [
     "decode --interleaved 5,1,1 --in",
-    "decode --interleaved 9,2,2 --in-format b8 --in",
     "syndrome --interleaved 5,1,1 --in",
     "correct --g 0x35 --n 15 --in",
     "info --stabilizers",
 ]
-PIECES = [
-    b"\n",
-    b"\r",
-    b"#",
-    b",",
-    b"\xff\xfe",
-    b"\xef\xbb\xbf",
-    b"\0",
-    b"-+--",
-    b"1011",
-    b"XZZXI",
-    b"ZZ",
-    b"0x",
-    b"7f",
-    b"+",
-]
+PIECES = [b"\xff\xfe", b"\xef\xbb\xbf", *b"\n|\r|#|,|\0|-+--|1011|XZZXI|ZZ|0x|7f|+".split(b"|")]
 
 
 @given(
     st.sampled_from(COMMANDS),
     st.lists(st.sampled_from(PIECES) | st.binary(max_size=2), max_size=12),
 )
-def test_input_files(command, pieces):
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "input")).write_bytes(b"".join(pieces))
-        assert status([*command.split(), str(path)]) in (0, 1, 2)
+def test_any_bytes_are_read_or_refused_by_name(command, pieces):
+    status, _ = on_file(command, b"".join(pieces))
+    # The five-qubit code corrects every syndrome, so only a word can be uncorrectable.
+    assert status != 1 or command.startswith("correct")
 
 
 def sample_code_files():
@@ -135,11 +206,43 @@ def test_code_files(data):
         assert not symplectic(found.independent, found.independent, found.p).any()
 
 
-@given(texts(*"019.e-:,", "log", "nan", "1e999999999", "1e-999999999"))
+def number_in(text):
+    """The number that a text spells, if the command line should take it: finite, and below 1e30."""
+    with contextlib.suppress(ValueError):
+        if abs(value := float(text)) < 1e30:
+            return value
+    return None
+
+
+@given(texts(*"019.e-:,", "log", "nan", "1e999999999", "1e-999999999") | st.floats().map(str))
 def test_numbers_on_the_command_line(text):
-    # The bad --p ends each run as soon as the other arguments are read.
-    for option in ("--mu", "--shots", "--shifts"):
-        assert status(["simulate", "--g", "0x1f", "--n", "5", "--p", "2", f"{option}={text}"]) == 2
+    # The argparse of Python 3.11 drops `--` before qcrc sees it. And `float`, the judge here, takes
+    # an underscore between digits only, where the command line takes one anywhere.
+    assume(text != "--" and "_" not in text)
+
+    def parsed(option):
+        """The value of the option, or None after status 2 and an error that names it."""
+        words = ["simulate", "--g", "0x1f", "--n", "5", f"--{option}={text}"]
+        result, _, errors = outcome(lambda: vars(parser.parse(words))[option.replace("-", "_")])
+        if errors:
+            assert (result, f"error: argument --{option}: " in errors) == (2, True)
+        return None if errors else result
+
+    number, values = number_in(text), [number_in(part) for part in text.split(",")]
+    assert parsed("min-confidence") == number
+    # A float may round a fraction to a whole number, which the command line must still refuse.
+    assert (shots := parsed("shots")) is None or float(shots) == number
+    assert shots is not None or number is None or not text.isdecimal()
+    grid = parsed("mu")
+    if ":" not in text:
+        assert grid == (None if None in values else values)
+    elif grid is not None:
+        counts = [float(part.split(":")[2]) if ":" in part else 1 for part in text.split(",")]
+        assert len(grid) == sum(counts)
+    shifts = parsed("shifts")
+    assert shifts is None or list(map(float, shifts)) == list(
+        map(float, text.replace(",", " ").split())
+    )
 
 
 @pytest.mark.filterwarnings("ignore")
