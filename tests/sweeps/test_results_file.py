@@ -19,6 +19,7 @@ from qcrc import sweep
 from qcrc._sweeps import tasks
 from qcrc._sweeps.store import file as results_file
 from qcrc._sweeps.store import locking
+from qcrc._sweeps.store.rows import HEADER
 from sweeping import CHANNELS, counts, run, stored
 
 
@@ -177,12 +178,50 @@ def test_a_row_merged_across_a_gap_is_read_with_a_warning(path, batches):
     )
 
 
-def test_a_damaged_row_blocks_only_its_own_point(path):
+def with_cell(name, value):
+    """Damage to a line: the cell of one column is replaced."""
+
+    def damage(line):
+        [cells], text = csv.reader([line]), io.StringIO()
+        cells[HEADER.split(",").index(name)] = value
+        csv.writer(text, lineterminator="").writerow(cells)
+        return text.getvalue()
+
+    return damage
+
+
+BLOCKS_EVERY_POINT = pytest.mark.xfail(
+    raises=ValueError, reason="a line that cannot be split into its cells blocks the whole file"
+)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (with_cell("shots", "many"), "shots must"),
+        (with_cell("errors", "5000"), "4096 shots cannot have 5000 errors"),
+        (with_cell("discards", "-1"), "discards must"),
+        (with_cell("seconds", "nan"), "seconds must"),
+        (with_cell("strong_id", "0" * 64), "strong_id does not match"),
+        (with_cell("json_metadata", "{"), "json_metadata is not valid JSON"),
+        (lambda line: line.replace('""k"":7', '""k"":8'), "strong_id does not match"),
+        (with_cell("custom_counts", "{"), "custom_counts is not valid JSON"),
+        (with_cell("custom_counts", "[]"), "custom_counts must be a JSON object"),
+        (with_cell("custom_counts", '{"missed":9999}'), "missed must be a count"),
+        pytest.param(lambda line: line[:120], "", marks=BLOCKS_EVERY_POINT, id="cut short"),
+        pytest.param(lambda line: line + ",note", "", marks=BLOCKS_EVERY_POINT, id="extra cell"),
+    ],
+)
+def test_a_damaged_row_blocks_only_its_own_point(path, damage, cause):
     sweep(PAPER, CHANNELS, 5000, 4, path=path)
-    path.write_text(path.read_text().replace("\n4096,", "\nmany,", 1))
-    assert sweep(PAPER, CHANNELS[1], 9000, 4, path=path) == sweep(PAPER, CHANNELS[1], 9000, 4)
-    with pytest.raises(ValueError, match="line 2: shots must"):
+    header, first, *others = path.read_text().splitlines()
+    path.write_text(damaged := "\n".join([header, damage(first), *others, ""]))
+    with pytest.raises(ValueError, match=f"line 2: {cause}"):
+        sweep(PAPER, CHANNELS[0], 9000, 4, path=path)
+    assert path.read_text() == damaged
+    with pytest.raises(ValueError, match=f"line 2: {cause}"):
         qcrc.read_results(path)
+    assert sweep(PAPER, CHANNELS[1], 9000, 4, path=path) == sweep(PAPER, CHANNELS[1], 9000, 4)
 
 
 def test_rows_of_a_later_format_get_a_warning(path):
