@@ -83,6 +83,59 @@ def test_a_small_code_gets_the_likeliest_class_and_its_exact_probability(code):
         assert confidence == pytest.approx(chosen / mass.sum(axis=1), rel=1e-8)
 
 
+def class_masses(code, channel):
+    """For each syndrome and logical class, the probability of its errors under a `MarkovChannel`.
+
+    The errors are summed one qubit at a time, by the syndrome and the class that they have so far.
+    """
+    n, p, mu = code.n, channel.p, channel.mu
+    flips = np.eye(2 * n, dtype=np.uint8)
+    xs, zs = np.split(
+        as_numbers(np.hstack([code.observables_batch(flips), code.syndrome_batch(flips)])), 2
+    )
+    index = np.arange(1 << (n + code.k))
+    clean, hit = (1 - p) * (index == 0), p * (index == 0)
+    for x, z in zip(xs, zs, strict=True):
+        hit = (hit[index ^ x] + hit[index ^ z] + hit[index ^ x ^ z]) / 3
+        total = clean + hit
+        clean, hit = mu * clean + (1 - mu) * (1 - p) * total, mu * hit + (1 - mu) * p * total
+    return total.reshape(-1, 4**code.k)
+
+
+@pytest.mark.parametrize(
+    ("code", "budget", "is_complete"),
+    [
+        (QuantumCRC.interleaved(5, 1, 3), 1 << 22, True),
+        (QuantumCRC.interleaved(6, 1, 2), 1 << 22, True),
+        (QuantumCRC.interleaved(7, 1, 2), 1 << 22, True),
+        (QuantumCRC.interleaved(11, 2, 1), 1, True),
+        (StabilizerCode(QuantumCRC.interleaved(11, 2, 1).check_matrix), 1 << 22, True),
+        (QuantumCRC.interleaved(7, 1, 2), 1, False),
+        (QuantumCRC(0x1249, 15, [5, 6]), 1000, False),
+        pytest.param(
+            QuantumCRC(0x1249, 15, [5, 6]),
+            1 << 22,
+            False,
+            marks=pytest.mark.xfail(
+                raises=AssertionError,
+                reason="partial is false once every syndrome is listed, though some errors are not",
+            ),
+        ),
+    ],
+    ids=lambda value: getattr(value, "n", value),
+)
+def test_past_ten_qubits_only_a_partial_decoder_misses_the_likeliest_class(
+    code, budget, is_complete
+):
+    channel, every = MarkovChannel(0.03, 0.5), all_rows(code.n - code.k)[:, ::-1]
+    decoder, mass = MarkovDecoder(code, channel, budget), class_masses(code, channel)
+    classes = as_numbers(code.observables_batch(decoder.decode_batch(every)[0]))
+    worse = mass[np.arange(len(mass)), classes] < mass.max(axis=1) * (1 - 1e-8)
+    assert mass.sum() == pytest.approx(1)
+    assert decoder.partial or not worse.any()
+    assert not (is_complete and decoder.partial)
+
+
 def test_the_joint_class_of_four_blocks_against_every_set_of_hits():
     code, channel = QuantumCRC.interleaved(5, 1, 4), MarkovChannel(0.1, 0.7)
     block, letters = QuantumCRC.interleaved(5, 1, 1), all_rows(10)
