@@ -229,10 +229,11 @@ def test_a_rotation_by_two_qubits_is_used():
     matrix = np.array(DENSE_60.check_matrix)
     matrix[:, 60::2] ^= matrix[:, :60:2]
     channel = MarkovChannel(0.03, 0.5)
-    halved, none = (
-        simulate(code, channel, 200_000, 1, MarkovDecoder(code, channel, budget=1 << 13))
-        for code in (StabilizerCode(matrix), shuffled(DENSE_60))
-    )
+    with pytest.warns(qcrc.DecoderWarning, match="larger budget"):
+        halved, none = (
+            simulate(code, channel, 200_000, 1, MarkovDecoder(code, channel, budget=1 << 13))
+            for code in (StabilizerCode(matrix), shuffled(DENSE_60))
+        )
     assert halved.missed < none.missed / 2
 
 

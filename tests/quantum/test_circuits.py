@@ -41,6 +41,8 @@ def test_the_encoder_maps_its_inputs_to_the_logicals(code):
     )
 
 
+# On the last code, the burst decoder is far from the best against independent errors.
+@pytest.mark.filterwarnings(r"ignore:.*\[\[35,7\]\] code:qcrc.DecoderWarning")
 @pytest.mark.parametrize("code", CODES, ids=repr)
 def test_the_memory_circuit_fails_as_often_as_simulate(code):
     circuit, shots = code.memory_circuit(0.03), 200_000

@@ -45,6 +45,8 @@ def test_every_flag_remains(release):
         assert set(flags) <= set(now[command]), command
 
 
+# Release 0.1 had no such warning, and ran the burst decoder under noise that it does not suit.
+@pytest.mark.filterwarnings('ignore:.*try decoder="markov":qcrc.DecoderWarning')
 @each_release
 def test_seeded_samples_counts_and_corrections(release):
     assert release.values() == recorded(release, "values")

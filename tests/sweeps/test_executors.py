@@ -41,6 +41,8 @@ def test_a_failed_batch_runs_again_and_a_lasting_error_is_raised(monkeypatch):
             run(executor=executor)
 
 
+# The odd budget, which no other test has built, is too small for these channels.
+@pytest.mark.filterwarnings("ignore:.*larger budget:qcrc.DecoderWarning")
 def test_a_worker_builds_each_decoder_once(monkeypatch):
     built, original = [], qcrc.MarkovDecoder.__init__
     decoder = qcrc.MarkovDecoder(SEARCHED, MarkovChannel(0.02, 0.4), budget=12_345)

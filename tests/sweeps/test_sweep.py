@@ -58,7 +58,8 @@ def test_rows_of_other_tasks_stay_and_are_not_taken(path):
     others = sweep(PAPER, CHANNELS[0], 5000, 4, "markov", path=path) + sweep(
         PAPER, CHANNELS[0], 5000, 5, path=path
     )
-    others += sweep(qcrc.StabilizerCode(PAPER.stabilizers()), CHANNELS[0], 5000, 4, path=path)
+    with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
+        others += sweep(qcrc.StabilizerCode(PAPER.stabilizers()), CHANNELS[0], 5000, 4, path=path)
     assert run(path=path) == run()
     assert stored(path) == [(9, 1), *counts(others), *counts(run())]
 
