@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: run test test-lowest test-arm fuzz lint dist bench ratios codes clean
+.PHONY: run test test-lowest test-arm coverage fuzz lint dist bench ratios codes clean
 
 run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the figures
 	$(BIN)/qcrc simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:11 --shots 1e7 --seed 1
@@ -18,6 +18,12 @@ test-lowest: dist  ## The manual's examples, with the lowest version of each dep
 
 test-arm:  ## The Rust tests on an emulated ARM CPU
 	.ci/arm
+
+coverage: $(VENV)/built $(VENV)/extra-test  ## The lines and branches of Python that no test runs
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest --quiet --numprocesses 2
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
 
 FUZZ_SECONDS ?= 300
 fuzz: $(VENV)/built $(VENV)/extra-fuzz  ## Needs cargo-fuzz
