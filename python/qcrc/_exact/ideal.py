@@ -45,11 +45,9 @@ def _with_long_gap(clean: int, inner: int, outer: int, gap: int) -> int:
     """The ways to share `clean` qubits among the gaps so that a cyclic gap has `gap` or more.
 
     There are `inner` gaps between runs, and `outer` (0, 1 or 2) at the ends, which join into one.
-    By inclusion and exclusion over the gaps that are long.
+    `gap` is at least 1. By inclusion and exclusion over the gaps that are long.
     """
     parts = inner + outer
-    if gap <= 0:
-        return _compositions(clean, parts)
     count = 0
     for long in range(min(inner, clean // gap) + 1):
         rest = clean - long * (gap - 1)
