@@ -3,8 +3,10 @@
 import csv
 import io
 import json
+import os
 import re
 import subprocess
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -298,6 +300,15 @@ def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block
         ("info --interleaved 5,1,1 --n 5", "--g only"),
         ("info --stabilizers missing.txt", "missing.txt"),
         ("info", "required"),
+        ("info --interleaved 5,1,1 --prime 3", "with a code's file only"),
+        ("decode --interleaved 5,1,1 1011 #", "argument 2 must hold one item"),
+        ("decode --interleaved 5,1,1 1011 --in-format b8", "b8 is binary"),
+        ("decode --interleaved 5,1,1 1011 --out-format b8 --json", "--json needs"),
+        ("decode --interleaved 5,1,1 1011 --decoder markov --p 0.1,0.2", "one value each"),
+        ("decode --interleaved 5,1,1 1011 --out no/such/folder", "no/such/folder: No such"),
+        ("simulate --interleaved 5,1,1 --p 0:1:0", "COUNT must lie in 1.."),
+        ("simulate --interleaved 5,1,1 --p 0:1:3:log", "positive ends"),
+        ("simulate --interleaved 5,1,1 --p 0.1 --out -", "a file to resume from"),
         ("decode --interleaved 5,1,1 -+-", "argument 1"),
         ("decode --interleaved 5,1,1 1011 --in x", "not both"),
         ("simulate --interleaved 5,1,1 --p 2", "p must"),
@@ -318,6 +329,43 @@ def test_bad_input_gives_status_2_and_the_cause(cli, arguments, message):
     status, out, err = cli(*arguments.split())
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_a_terminal_is_not_waited_on_for_input(cli, monkeypatch):
+    monkeypatch.setattr(os, "isatty", lambda _: True)
+    status, _, errors = cli("decode", *FIVE)
+    assert (status, "no input" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("error", "expected"),
+    [
+        (KeyboardInterrupt, (130, "", "qcrc: interrupted\n")),
+        (MemoryError, (2, "", "qcrc: error: out of memory\n")),
+    ],
+)
+def test_ctrl_c_and_a_lack_of_memory_give_no_traceback(cli, monkeypatch, error, expected):
+    monkeypatch.setattr(qcrc.BurstDecoder, "decode_batch", Mock(side_effect=error))
+    assert cli("decode", *FIVE, "1011") == expected
+
+
+@linux_only
+def test_a_full_standard_output_gives_one_error():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [*QCRC, "decode", *FIVE, "1011"],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            env=os.environ | {"PYTHONUNBUFFERED": ""},
+        )
+    assert (done.returncode, done.stderr) == (2, b"qcrc: error: No space left on device\n")
+
+
+@unix_only
+def test_an_output_file_that_is_replaced_keeps_its_permissions(cli, tmp_path):
+    (path := tmp_path / "out").touch(0o600)
+    cli("decode", *FIVE, "1011", "--out", path)
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("XIIII\n", 0o600)
 
 
 def test_bad_stabilizers_are_named_by_line(cli, tmp_path):

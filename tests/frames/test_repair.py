@@ -287,11 +287,23 @@ def test_the_commands_options(cli):
     for arguments, cause in [
         ([*png, "49 454 e44"], "odd number of digits"),
         ([*png, "4g"], "'g'; expected hex"),
+        ([*png, "*"], "has no hex digits"),
+        (["--model", "CRC-5/USB", "4142"], "must be a line of 0 and 1"),
+        (["--width", 16, "--poly", "8bb7", "4142"], "expected hex, as in 0x1021"),
+        ([*png, "--refin", "yes", "4142"], "expected true or false"),
         (["4142"], "both --width and --poly"),
         (["--model", "CRC32", "4142"], "nearest names are CRC-32"),
     ]:
         status, _, err = cli("repair", *arguments)
         assert (status, cause in err) == (2, True)
+
+
+@pytest.mark.parametrize(("reflected", "check"), [("false", "0x31c3"), ("True", "0x2189")])
+def test_the_command_takes_the_bit_order(cli, reflected, check):
+    # These are the check values of CRC-16/XMODEM and CRC-16/KERMIT.
+    order = ["--refin", reflected, "--refout", reflected]
+    facts = json.loads(cli("model", "--width", 16, "--poly", "0x1021", *order, "--json")[1])
+    assert facts["check"] == check
 
 
 def test_the_model_command(cli):

@@ -13,8 +13,9 @@ import qcrc
 import scipy.io
 import scipy.sparse
 import stim
-from helpers import FIVE_QUBIT, pack, pauli_rows
+from helpers import FIVE_QUBIT, pack, pauli_rows, symplectic
 from qcrc import StabilizerCode
+from qcrc._quantum import loading
 
 FIVE = StabilizerCode(FIVE_QUBIT)
 MATRIX = pauli_rows(FIVE_QUBIT)
@@ -206,6 +207,22 @@ REFUSED = {
     "line 1": b"XZZQI\nIXZZX\nXIXZZ\n",
     "give both files": b"1 1 0\n0 1 1\n",
     "not in F_2": b"1 2 0 0\n",
+    r"entry \[0, 1\] is -2": saved(np.save, np.array([[1, -2, 0, 0]])),
+    "expected a matrix": saved(np.save, np.zeros((2, 2, 2), int)),
+    "expected whole numbers": saved(np.save, np.array([["X", "Z"]])),
+    "pointers do not ascend": saved(
+        np.savez,
+        format="csr",
+        shape=(2, 4),
+        data=np.zeros(0, int),
+        indices=np.zeros(0, int),
+        indptr=np.array([0, 3, 0]),
+    ),
+    "its size must be a prime": MARKET + b"% Field: GF(4)\n1 4 1\n1 1 1\n",
+    "1 1 1 1": MARKET + b"1 4 1\n1 1 1 1\n",
+    "0 x 4 is no check matrix": MARKET + b"0 4 0\n",
+    "not a valid Matrix Market file": MARKET + b"1 4 1\n1 " + b"9" * 30 + b" 1\n",
+    "one list of rows": b"[[1, 1, 0, 0]], [[0, 0, 1, 1]]\n",
 }
 
 
@@ -214,6 +231,28 @@ def test_files_that_hold_no_code(message, tmp_path):
     (path := tmp_path / "refused").write_bytes(REFUSED[message])
     with pytest.raises(ValueError, match=f"refused: .*{message}"):
         StabilizerCode.load(path)
+
+
+def test_files_and_options_that_do_not_go_together(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.save("hx.npy", HX)
+    np.save("paulis.npy", FIVE_QUBIT)
+    np.savez("both.npz", hx=HX, hz=HZ)
+    scipy.io.mmwrite("f3.mtx", HZ, comment=" Field: GF(3)")
+    assert StabilizerCode.load("paulis.npy") == FIVE
+    for paths, layout, cause in [
+        (["hx.npy"], "rows", "layout must be 'halves' or 'alternating'"),
+        (["paulis.npy"], "alternating", "layout does not apply"),
+        (["both.npz"], "halves", "not for hx and hz"),
+        (["hx.npy", "paulis.npy"], None, "must be plain matrices"),
+        (["hx.npy", "f3.mtx"], None, "hx is over F_2 and hz over F_3"),
+        (["hx.npy", "both.npz"], None, "give it alone"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            StabilizerCode.load(*paths, layout=layout)
+    monkeypatch.setattr(loading, "MAX_BYTES", 100)
+    with pytest.raises(ValueError, match=r"hx\.npy: the limit for a code's file is 100 bytes"):
+        StabilizerCode.load("hx.npy")
 
 
 def test_the_command_line_reads_what_load_reads(cli, tmp_path):
@@ -233,3 +272,16 @@ def test_a_damaged_first_row_is_not_taken_for_a_title(tmp_path, cell):
     (path := tmp_path / "code.csv").write_text(f"{cell},1,1,1,0,0,0,0\n0,0,0,0,1,1,1,1\n")
     with pytest.raises(ValueError, match="line 1"):
         qcrc.StabilizerCode.load(path)
+
+
+def test_the_command_line_describes_a_code_over_an_odd_prime(cli, tmp_path):
+    # A repetition code of five qutrits, which sees no X.
+    checks = np.eye(4, 10, dtype=int) + 2 * np.eye(4, 10, 1, dtype=int)
+    np.savetxt(path := tmp_path / "code", checks, "%d")
+    command = ("info", "--stabilizers", path, "--prime", 3)
+    facts, code = json.loads(cli(*command, "--json")[1]), StabilizerCode.load(path, p=3)
+    first, second = np.array(facts["collision"]["errors"])
+    assert (facts["n"], facts["k"], facts["p"], facts["burst_length"]) == (5, 1, 3, 0)
+    assert not symplectic(first[None] - second, code.check_matrix, 3).any()
+    assert code.observables_batch([(first - second) % 3]).any()
+    assert "F_3" in cli(*command)[1]
