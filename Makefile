@@ -19,6 +19,7 @@ test-lowest: dist  ## The manual's examples, with the lowest version of each dep
 test-arm:  ## The Rust tests on an emulated ARM CPU
 	.ci/arm
 
+# Coverage warns of one malformed data file: that of the process in which a test fills the disk.
 coverage: $(VENV)/built $(VENV)/extra-test  ## The lines and branches of Python that no test runs
 	$(BIN)/coverage erase
 	$(BIN)/coverage run -m pytest --quiet --numprocesses 2

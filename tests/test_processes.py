@@ -143,6 +143,14 @@ def test_a_notebook_gets_a_bar_and_a_file_does_not(monkeypatch):
         assert ("50%" in stream.getvalue()) == wanted
 
 
+def test_a_kernel_that_has_another_standard_error_is_a_notebook_too(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    for shell, wanted in (types.SimpleNamespace(kernel=object()), True), (None, False):
+        ipython = types.SimpleNamespace(get_ipython=lambda shell=shell: shell)
+        monkeypatch.setitem(sys.modules, "IPython", ipython)
+        assert _progress._is_watched() == wanted
+
+
 def test_the_default_threads_follow_the_variable_and_the_quota(monkeypatch):
     monkeypatch.setenv("PYTHON_CPU_COUNT", "3")
     assert (_checks.threads(None), _checks.threads(5)) == (3, 5)

@@ -51,6 +51,8 @@ def test_distance_with_long_remainders():
 def test_the_budget_of_distance():
     with pytest.raises(qcrc.BudgetExceededError, match="lies from 4 to 15"):
         qcrc.CRCModel("CRC-32").code(3000).distance(budget=200_000)
+    with pytest.raises(qcrc.BudgetExceededError, match="lies from 2 to 5"):
+        qcrc.CRC("X^5+X^4+2X^3+X^2+2", 11, 3).distance(budget=1)
 
 
 @pytest.mark.parametrize(("r", "k"), [(1, 5), (4, 3), (6, 10), (12, 11), (70, 9), (130, 4)])
@@ -94,3 +96,10 @@ def test_erasures_certainties_and_one_row():
             code.decode_soft(ratios)
     with pytest.raises(ValueError, match="needs p = 2"):
         qcrc.CRC("X+1", 3, 3).decode_soft([1, 1, 1])
+
+
+def test_the_confidences_may_overwrite_the_ratios():
+    code, ratios = qcrc.CRC("X^3+X+1", 7), np.random.default_rng(1).normal(size=(50, 7))
+    expected = code.decode_soft(ratios)
+    found = code.decode_soft(ratios, out=(np.empty((50, 7), np.uint8), ratios.ravel()[-50:]))
+    assert all(map(np.array_equal, found, expected))

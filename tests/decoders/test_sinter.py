@@ -1,6 +1,7 @@
 """Sinter's decoder protocol, in both directions."""
 
 import pickle
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -151,3 +152,27 @@ def test_bad_outside_decoders(tmp_path):
         simulate(PAPER, CHANNEL, 100, 1, SinterBpOsdDecoder)
     with pytest.raises(ValueError, match="pymatching decoder gives no confidence"):
         simulate(PAPER, CHANNEL, 100, 1, "pymatching", min_confidence=0.9)
+
+
+def test_settings_in_arrays_name_the_same_point_as_in_lists(path):
+    for sizes in ([5, 1, 7], np.array([5, 1, 7])):
+        sweep(PAPER, CHANNEL, 1000, 1, Wrapped(sizes), path=path)
+    assert [point.shots for point in qcrc.read_results(path)] == [1000]
+
+
+def test_a_dense_code_whose_model_has_no_edges_is_still_decoded():
+    with pytest.raises(ValueError, match="number of symptoms"):
+        SEARCHED.memory_circuit(CHANNEL).detector_error_model(decompose_errors=True)
+    outside = Answering(
+        lambda events: SEARCHED.observables_batch(
+            BurstDecoder(SEARCHED).decode_batch(events, True)[0], True
+        )
+    )
+    own = simulate(SEARCHED, CHANNEL, 2000, 1)
+    assert simulate(SEARCHED, CHANNEL, 2000, 1, outside).failures == own.failures > 0
+
+
+def test_a_name_without_sinter_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sinter", None)
+    with pytest.raises(ValueError, match=r"got 'pymatching'. For a name, .*\[sinter\]"):
+        simulate(PAPER, CHANNEL, 100, 1, "pymatching")

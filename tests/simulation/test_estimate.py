@@ -116,6 +116,11 @@ def test_with_no_failure_seen_there_is_an_upper_limit():
     assert 1e-26 < found.interval[1] < 1e-18
 
 
+def test_a_channel_without_errors_has_no_infidelity():
+    found = estimate(PAPER, MarkovChannel(0), seed=1)
+    assert (found.infidelity, found.interval, found.failures) == (0, (0, 0), 0)
+
+
 def test_the_markov_decoder_against_simulate_and_the_bound():
     channel = MarkovChannel(0.01, 0.5, bias=(1, 1, 3))
     decoder = qcrc.MarkovDecoder(SEARCHED, channel)

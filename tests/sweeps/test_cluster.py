@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pickle
 import re
 import shlex
 import signal
@@ -165,3 +166,32 @@ def test_passing_failures_under_the_clients_executor(machines, monkeypatch):
 
         monkeypatch.setattr(distributed.Future, "_result", fetch_and_lose)
         assert run(10_000, executor=client.get_executor()) == run(10_000)
+
+
+def test_a_batch_is_not_unpickled_by_a_worker_with_another_version():
+    runner, call = cluster._portable_runner(), pickle.dumps((divmod, 7, 2))
+    assert runner(call, qcrc.__version__) == (3, 1)
+    with pytest.raises(ImportError, match=r"does not have qcrc 0\.0\.1"):
+        runner(b"not a pickle", "0.0.1")
+
+
+def test_an_error_of_dasks_and_a_closed_client_are_lost_connections(machines):
+    machines.scheduler()
+    machines.worker()
+
+    def break_batches():
+        from qcrc._sweeps import worker
+
+        def failing(*_):
+            raise RuntimeError("out of order")
+
+        worker.run_batch = failing
+
+    machines.wait_for_workers(1)
+    with distributed.Client(machines.address) as client:
+        client.run(break_batches)
+        executor = client.get_executor()
+        with pytest.raises(ConnectionError, match=r"a batch \(RuntimeError: out of order\)"):
+            run(1000, executor=executor)
+    with pytest.raises(ConnectionError, match="is gone; finished rows are kept"):
+        run(1000, executor=executor)

@@ -4,7 +4,7 @@ import multiprocessing
 import subprocess
 import sys
 import threading
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 import qcrc
@@ -12,7 +12,7 @@ from helpers import PAPER, SEARCHED
 from qcrc import MarkovChannel, sweep
 from qcrc._simulation import batches
 from qcrc._sweeps import worker
-from sweeping import CHANNELS, run
+from sweeping import CHANNELS, counts, run, stored
 
 
 def test_any_executor_gives_the_same_results():
@@ -75,6 +75,42 @@ class Caching:
 
 def test_a_batch_that_runs_again_is_not_answered_from_a_cache():
     assert run(executor=Caching()) == run()
+
+
+class Ending:
+    """Runs its first batch, and leaves each later one to `end`."""
+
+    def __init__(self, end):
+        self.end, self.has_run = end, False
+
+    def submit(self, function, *arguments):
+        future = Future()
+        if self.has_run:
+            self.end(future)
+        else:
+            future.set_result(function(*arguments))
+        self.has_run = True
+        return future
+
+
+@pytest.mark.parametrize(
+    ("end", "error", "cause"),
+    [
+        (lambda future: future.set_exception(BrokenExecutor()), BrokenExecutor, "has died"),
+        (Future.cancel, ConnectionError, "has cancelled a batch"),
+    ],
+)
+def test_an_executor_that_ends_is_an_error_that_keeps_the_rows(path, end, error, cause):
+    with pytest.raises(error, match=f"{cause}.*finished rows are kept"):
+        run(executor=Ending(end), path=path)
+    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 4096, 4))
+
+
+def test_a_pool_that_is_already_broken_is_explained():
+    with ThreadPoolExecutor(1, initializer=sys.exit) as pool:
+        pool.submit(int).exception()
+        with pytest.raises(BrokenExecutor, match="__main__"):
+            run(executor=pool)
 
 
 def test_at_most_256_batches_are_out():

@@ -9,6 +9,7 @@ import json
 import os
 import re
 from pathlib import Path
+from unittest.mock import Mock
 
 import portalocker
 import pytest
@@ -289,6 +290,42 @@ def test_a_lock_that_is_never_released_is_an_error(path, cli, monkeypatch):
         portalocker.lock(holder, portalocker.LOCK_EX)
         status, _, errors = cli("simulate", "--interleaved", "5,1,1", "--p", 0.1, "--out", path)
     assert (status, "another process has kept it locked" in errors) == (2, True)
+
+
+def test_a_lock_that_fails_is_an_error_at_once(path, monkeypatch):
+    monkeypatch.setattr(portalocker, "lock", Mock(side_effect=OSError(errno.EIO, "")))
+    with pytest.raises(OSError, match=r"cannot be locked.*results\.csv"):
+        run(100, path=path)
+
+
+@unix_only
+def test_a_file_that_is_deleted_during_the_wait_for_its_lock_is_made_again(path, monkeypatch):
+    def lock_after_a_wait(file, flags):
+        monkeypatch.undo()
+        path.unlink()
+        raise portalocker.LockException
+
+    monkeypatch.setattr(portalocker, "lock", lock_after_a_wait)
+    with locking.opened(str(path)) as (file, is_locked):
+        file.write(b"a row")
+    assert (is_locked, path.read_bytes()) == (True, b"a row")
+
+
+def test_of_two_rows_that_start_at_one_shot_the_longer_counts(path):
+    sweep(PAPER, CHANNELS[0], 1000, 4, path=path)
+    longer = sweep(PAPER, CHANNELS[0], 3000, 4, path=(other := path.with_name("other.csv")))
+    texts = path.read_text(), other.read_text()
+    for merged in (texts, texts[::-1]):
+        path.write_text("".join(merged))
+        assert counts(qcrc.read_results(path)) == counts(longer)
+
+
+def test_a_last_line_that_is_no_row_is_not_cut_off_as_a_torn_one(path):
+    sweep(PAPER, CHANNELS[0], 1000, 4, path=path)
+    path.write_text(noted := path.read_text() + "to do: more shots")
+    with pytest.raises(ValueError, match="line 3"):
+        sweep(PAPER, CHANNELS[0], 2000, 4, path=path)
+    assert path.read_text() == noted
 
 
 def test_the_null_device_takes_rows():
