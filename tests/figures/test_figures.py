@@ -1,11 +1,13 @@
 """The figures, and the codes that they show."""
 
 import csv
+import json
 
 import numpy as np
 import pytest
 import qcrc
 from helpers import DATA, pauli_rows, rank
+from qcrc._figures import curves
 from qcrc._figures.exhibits import gf4_stand_in, good_codes, standard_code
 
 
@@ -26,6 +28,14 @@ def test_figures(cli, tmp_path, monkeypatch):
     assert (middle["burst_paper"], middle["ideal_burst_6"]) == pytest.approx(
         (4.2755976e-2, 5.203539e-2)
     )
+
+
+def test_the_json_output_lists_the_files_that_were_written(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(qcrc.MarkovDecoder, "__init__", small_budget(qcrc.MarkovDecoder.__init__))
+    first = curves.figures()[:1]
+    monkeypatch.setattr(curves, "figures", lambda: first)
+    paths = json.loads(cli("figures", tmp_path, "--shots", 100, "--json")[1])
+    assert (len(paths), set(paths)) == (3, set(map(str, tmp_path.iterdir())))
 
 
 def test_the_codes_of_the_figures():

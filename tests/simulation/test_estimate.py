@@ -21,6 +21,7 @@ from helpers import (
 )
 from qcrc import GilbertElliottChannel, MarkovChannel, QuantumCRC, _core, exact_infidelity
 from qcrc import estimate_infidelity as estimate
+from qcrc._simulation.strata import Job, Tally
 
 EVERY = CHANNELS + EXTREME_CHANNELS + REAL_CHANNELS + EXTREME_REAL_CHANNELS
 
@@ -114,6 +115,14 @@ def test_with_no_failure_seen_there_is_an_upper_limit():
     # Every error of up to three hits is decoded, and those of four are too many to rule out.
     found = estimate(DENSE_60, channel, "markov", seed=1, max_shots=2_000_000)
     assert 1e-26 < found.interval[1] < 1e-18
+
+
+def test_a_small_stratum_is_listed_once_and_a_proved_one_never():
+    tally = Tally(np.array([0.9, 0.1]), np.array([5.0, 2.0]), np.array([True, False]))
+    [job] = tally.plan(100, 100, 0.1)
+    assert job == Job(stratum=1, first=0, size=2, in_order=True)
+    tally.add(job, np.array([0.07, 0.03]), np.array([False, True]), np.zeros(2, bool))
+    assert (tally.plan(100, 100, 0.1), tally.interval) == ([], pytest.approx((0.03, 0.03)))
 
 
 def test_a_channel_without_errors_has_no_infidelity():

@@ -34,8 +34,6 @@ class Job(NamedTuple):
 
 def _gamma_quantile(mean: float, variance: float, z: float) -> float:
     """The point of a gamma distribution that is `z` for a normal one (Wilson and Hilferty)."""
-    if mean == 0:
-        return 0.0
     ninth = variance / mean**2 / 9
     return mean * max(0.0, 1 - ninth + z * math.sqrt(ninth)) ** 3
 
