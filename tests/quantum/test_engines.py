@@ -22,6 +22,12 @@ def test_two_copies_take_turns():
     assert (code.n, code.k, code._engine.depth, code._engine.block.n) == (6, 2, 2, 3)
 
 
+def test_the_matrices_of_the_whole_code_are_held_once():
+    engine = Interleaved(FIVE._engine, 3)
+    assert engine.generators is engine._whole.generators
+    assert engine.standard_form is engine._whole.standard_form
+
+
 @pytest.mark.parametrize("depth", [1, 2, 3])
 @pytest.mark.parametrize("block", [FIVE, padded(FIVE, 2), surface(3), SEARCHED], ids=repr)
 def test_what_the_block_proves_holds_for_the_whole_code(block, depth):

@@ -10,10 +10,12 @@ from functools import partial
 import numpy as np
 
 from .. import _checks, _core
+from .._lazy import lazy
 from .._maps import AnyRowMap
 from .._progress import Report
 from .._rows import Rows
 from .engines import Counter, Dense, Distance, Engine, PackedG
+from .symplectic import StandardForm
 
 #: The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up
 #: to the second, the search of the whole code is as good and far faster while that code is short.
@@ -39,6 +41,14 @@ class Interleaved(Engine):
         super().__init__(block.n * depth, block.k * depth, 2, partial(_generators, block, depth))
         self.block, self.depth = block, depth
         self._whole = Dense(self.n, self.k, self._build, packed_g)
+
+    @lazy
+    def generators(self) -> Rows:
+        return self._whole.generators
+
+    @lazy
+    def standard_form(self) -> StandardForm:
+        return self._whole.standard_form
 
     def _in_first_block(self, pauli: Rows) -> Rows:
         """A Pauli row of the block, as one of the whole code."""
