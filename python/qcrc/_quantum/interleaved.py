@@ -84,12 +84,6 @@ class Interleaved(Engine):
     def markov_decoder(
         self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
-        if self.n > _core.MAX_DENSE_QUBITS:
-            raise ValueError(
-                f"n is {self.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
-                f"is an interleaved code with m <= {_LONGEST_BLOCK} and "
-                f"k * 2^m <= {_core.MAX_TRELLIS_STATES}"
-            )
         return self._whole.markov_decoder(noise, budget, bursts)
 
 
@@ -155,4 +149,10 @@ class PaperFamily(Interleaved):
         longest = _LONGEST_BLOCK if self.n > _SHORT_CODE else _SHORT_BLOCK
         if self.block.n <= longest and self.depth << self.block.n <= _core.MAX_TRELLIS_STATES:
             return self._kernels.trellis_decoder(noise, budget)
+        if self.n > _core.MAX_DENSE_QUBITS:
+            raise ValueError(
+                f"n is {self.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
+                f"is an interleaved code with m <= {_LONGEST_BLOCK} and "
+                f"k * 2^m <= {_core.MAX_TRELLIS_STATES}"
+            )
         return super().markov_decoder(noise, budget, bursts)
