@@ -59,7 +59,7 @@ class _Errors:
     def __init__(self, channel: Channel, n: int, seed: int, threads: int) -> None:
         self._n, self._seed, self._threads = n, seed, threads
         self._strata = _core.Strata(channel._model, n) if n <= _core.MAX_STRATIFIED else None
-        self._sampler = None if self._strata else _core.Sampler(channel._model, n, seed)
+        self._sampler = _core.Sampler(channel._model, n, seed)
 
     def tally(self, proved_burst: int) -> Tally:
         strata = self._strata.describe() if self._strata else [(1.0, math.inf, None)]
@@ -88,7 +88,7 @@ class _Errors:
         errors = np.empty((len(probabilities), (2 * self._n + 7) // 8), np.uint8)
         if self._strata:
             self._strata.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
-        if self._sampler:
+        else:
             self._sampler.fill(jobs[0].first, errors.ravel(), True, self._threads)
         return errors, probabilities
 
