@@ -8,6 +8,7 @@ use pyo3::types::{PyString, PyTuple};
 use qcrc_core::Error;
 use qcrc_core::batch;
 use qcrc_core::decoders::{self, Confidences, Corrections, Widened};
+use qcrc_core::quantum::Blockwise;
 use std::sync::Arc;
 
 /// A Python class cannot be generic, so this writes one for a type of flag.
@@ -66,6 +67,11 @@ macro_rules! row_map_class {
 }
 
 row_map_class!(RowMap, u8, {
+    /// See [`Blockwise`].
+    fn blockwise(&self, depth: usize) -> PyResult<Self> {
+        Blockwise::new(self.0.clone(), depth).map(Self::new).map_err(raise)
+    }
+
     fn quick_batch<'py>(
         &self,
         rows: &Bound<'py, PyAny>,
