@@ -14,6 +14,12 @@ from ._rows import Flags, Out, Rows
 _SLAB = 1 << 21
 
 
+def split(rows: NDArray[Any], depth: int) -> NDArray[Any]:
+    """The rows of the blocks of interleaved rows. At depth 2, `aAbB` gives `ab` and `AB`."""
+    width = rows.shape[1] // depth
+    return rows.reshape(len(rows), width, depth).transpose(0, 2, 1).reshape(-1, width)
+
+
 @dataclass(frozen=True)
 class NumpyRowMap:
     """A row map for an odd prime. `function` maps int64 rows to rows and flags."""
@@ -38,6 +44,17 @@ class NumpyRowMap:
             return errors, (spread.function(picked)[0] == syndromes).all(axis=1) & ok
 
         return NumpyRowMap(pick.input_bits, self.output_bits, decode)
+
+    def blockwise(self, depth: int) -> "NumpyRowMap":
+        """As `Blockwise` in Rust: this map on each of the `depth` blocks of an interleaved row."""
+
+        def on_each_block(rows: NDArray[np.int64]) -> tuple[NDArray[Any], Flags]:
+            results, ok = self.function(split(rows, depth))
+            joined = results.reshape(len(rows), depth, self.output_bits).transpose(0, 2, 1)
+            flags = np.broadcast_to(ok, len(results)).reshape(len(rows), depth)
+            return joined.reshape(len(rows), depth * self.output_bits), flags.min(axis=1)
+
+        return NumpyRowMap(depth * self.input_bits, depth * self.output_bits, on_each_block)
 
     def _no_quick_path(self, *arguments: object) -> None:
         return None

@@ -46,7 +46,7 @@ class Decoder(Value):
         correction, ok = _maps.apply_one(self._row_map, row)
         if not ok:
             redundancy = self._code._redundancy
-            if redundancy and not redundancy.is_possible(row[None])[0]:
+            if redundancy and not redundancy.is_possible(row):
                 raise UncorrectableError(
                     "no error has this syndrome: its values for dependent generators disagree"
                 )

@@ -80,7 +80,7 @@ def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None
     _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
     checked_channel("channel", channel)
     count = _checks.threads(threads)
-    block = code._block
+    block = code.block
     if block.n > MAX_BLOCK:
         raise ValueError(
             f"the limit for exact_infidelity is an interleaved code with m <= {MAX_BLOCK}, or any "

@@ -5,8 +5,9 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from .. import _core
 from .._classical.polynomial import Polynomial, PolynomialLike
 from .._errors import BurstLengthWarning
 from .._value import Value, restore
@@ -42,6 +43,9 @@ class QuantumCRC(StabilizerCode):
 
     The syndrome of `(x | z)` is `z` plus `(X^j + X^-j) x` for each shift `j`, modulo `g`.
 
+    If `g` is `h(X^d)`, and `d` divides `n` and every shift, the code is `d` interleaved copies of
+    the code of `h`. It is recognised as such: see `block` and `depth`.
+
     Args:
         g: The generator, in any form that `Polynomial` takes. `k` is `n` less its degree.
         n: The number of qubits.
@@ -60,9 +64,11 @@ class QuantumCRC(StabilizerCode):
     def __init__(self, g: PolynomialLike, n: int, shifts: Iterable[int] | None = None) -> None:
         self._start_as(Design.of_generator(g, n, shifts))
 
-    def _start_as(self, design: Design) -> Self:
-        self._design, self._family = design, design.family
-        return self._start(design.engine())
+    def _start_as(self, design: Design, block: QuantumCRC | None = None) -> Self:
+        if block is None and design.depth > 1:
+            block = object.__new__(QuantumCRC)._start_as(design.block())
+        self._design, self._family, self._block = design, design.family, block
+        return self._start(design.engine(block._engine if block else None))
 
     @classmethod
     def interleaved(cls, m: int, c: int, k: int) -> QuantumCRC:
@@ -83,6 +89,17 @@ class QuantumCRC(StabilizerCode):
         (35, 7, 7)
         """
         return object.__new__(cls)._start_as(Design.interleaved(m, c, k))
+
+    if TYPE_CHECKING:
+        # These only narrow the types: the relatives of a `QuantumCRC` are of its own class.
+
+        def interleave(self, depth: int) -> QuantumCRC: ...
+
+        @property
+        def block(self) -> QuantumCRC: ...
+
+    def _copies(self, depth: int) -> QuantumCRC:
+        return object.__new__(QuantumCRC)._start_as(self._design.copies(depth, self), self)
 
     @property
     def g(self) -> Polynomial:
@@ -105,13 +122,11 @@ class QuantumCRC(StabilizerCode):
         return self._report
 
     @property
-    def _block(self) -> QuantumCRC:
-        return QuantumCRC.interleaved(*self._family[:2], 1) if self._family and self.k > 1 else self
-
-    @property
     def _label(self) -> str:
         if self._family:
             return "interleaved {},{},{}".format(*self._family)
+        if self.n > _core.MAX_DENSE_QUBITS:
+            return super()._label  # The digits of g would fill megabytes.
         return f"g {int(self.g):#x} shifts {','.join(map(str, self.shifts))}"
 
     def _warn_if_short(self, stacklevel: int) -> None:
@@ -134,9 +149,11 @@ class QuantumCRC(StabilizerCode):
         self._report = report
 
     def _key(self) -> object:
-        return self._family or (self.g, self.n, self.shifts)
+        return self._family or (self._design.block_g, self.n, self.shifts, self.depth)
 
     def __repr__(self) -> str:
         if self._design.constructor == "QuantumCRC":
             return f"QuantumCRC('{self.g}', n={self.n}, shifts={list(self.shifts)})"
+        if self._design.constructor == "QuantumCRC.interleave":
+            return super().__repr__()
         return Value.__repr__(self)

@@ -37,6 +37,9 @@ class Distance(NamedTuple):
 class Engine(ABC):
     """An `[[n, k]]` code over F_p. `build` makes its generators, when they are first needed."""
 
+    #: The number of interleaved blocks.
+    depth = 1
+
     def __init__(self, n: int, k: int, p: int, build: Callable[[], Rows]) -> None:
         self.n, self.k, self.p, self._build = n, k, p, build
 
@@ -79,6 +82,10 @@ class Engine(ABC):
         """One kernel that samples, decodes bursts and judges, if the engine has one."""
         return None
 
+    def is_blockwise(self, decoder: str) -> bool:
+        """Whether the `"burst"` or `"markov"` decoder runs a block's own decoder on each block."""
+        return False
+
     def markov_decoder(
         self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
@@ -106,8 +113,12 @@ class Dense(Engine):
     def classes(self) -> AnyRowMap:
         return self._matrices.classes()
 
-    def burst_length(self) -> int:
+    @lazy
+    def _burst_length(self) -> int:
         return self._matrices.burst_length(_checks.threads())
+
+    def burst_length(self) -> int:
+        return self._burst_length
 
     def collision(self, length: int) -> list[Rows] | None:
         pair = self._matrices.collision(length)

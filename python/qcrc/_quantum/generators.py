@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core, _fields, _rows
+from .. import _core, _fields, _maps, _rows
 from .._lazy import cached
 from .._maps import AnyRowMap
 from .._rows import Flags, Rows
@@ -41,18 +41,31 @@ class Redundancy:
 
     For XXXX, ZZZZ, YYYY the basis is rows 0 and 1, and `combination` has the rows 10, 01 and 11. An
     error's syndrome is `combination` times its syndrome against the basis, so 1 1 1 is none.
+
+    In an interleaved code, the arrays are those of one block.
     """
 
     rows: Rows
     p: int
     basis: NDArray[np.intp]
     combination: Rows
+    depth: int = 1
+
+    @cached
+    def check_matrix(self) -> Rows:
+        """The generators of all the blocks."""
+        if self.depth == 1:
+            return self.rows
+        return _rows.frozen(symplectic.interleaved("the check matrix", self.rows, self.depth))
 
     def _linear(self, matrix: Rows) -> AnyRowMap:
-        """The map from `v` to `matrix @ v`."""
+        """The map from `v` to `matrix @ v`, on each block."""
+        on_block: AnyRowMap
         if self.p == 2:
-            return _core.linear_map(_rows.pack(matrix.T).tobytes(), len(matrix))
-        return _fields.linear_map(matrix, self.p)
+            on_block = _core.linear_map(_rows.pack(matrix.T).tobytes(), len(matrix))
+        else:
+            on_block = _fields.linear_map(matrix, self.p)
+        return on_block if self.depth == 1 else on_block.blockwise(self.depth)
 
     def syndromes(self) -> AnyRowMap:
         """Pauli rows to their syndromes against every generator."""
@@ -65,10 +78,11 @@ class Redundancy:
         pick[np.arange(len(pick)), self.basis] = 1
         return self._linear(pick), self._linear(self.combination)
 
-    def is_possible(self, syndromes: NDArray[Any]) -> Flags:
-        """For each syndrome, whether some error has it."""
-        expected = _fields.product(syndromes[:, self.basis], self.combination.T, self.p)
-        return np.asarray((expected == syndromes).all(axis=1))
+    def is_possible(self, syndrome: Rows) -> bool:
+        """Whether some error has the syndrome."""
+        blocks = _maps.split(syndrome[None], self.depth)
+        expected = _fields.product(blocks[:, self.basis], self.combination.T, self.p)
+        return bool((expected == blocks).all())
 
     def widened(self, decoder: Map) -> Map:
         """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""

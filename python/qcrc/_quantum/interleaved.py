@@ -15,40 +15,30 @@ from .._maps import AnyRowMap
 from .._progress import Report
 from .._rows import Rows
 from .engines import Counter, Dense, Distance, Engine, PackedG
-from .symplectic import StandardForm
+from .symplectic import interleaved
 
 #: The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up
 #: to the second, the search of the whole code is as good and far faster while that code is short.
 _SHORT_BLOCK, _LONGEST_BLOCK, _SHORT_CODE = 11, 13, 64
 
 
-def _spread(rows: Rows, depth: int) -> Rows:
-    return np.kron(rows, np.eye(depth, dtype=np.uint8)).astype(np.uint8, copy=False)
-
-
-def _generators(block: Engine, depth: int) -> Rows:
-    _checks.matrix_size("the check matrix", (block.n - block.k) * depth, 2 * block.n * depth)
-    return _spread(block.generators, depth)
-
-
 class Interleaved(Engine):
-    """`depth` copies of any block on qubits. Every proof is made on the block alone.
-
-    Syndromes and decoders come from the dense matrices of the whole code, built on first use.
-    """
+    """`depth` copies of any block. Every proof is made on the block alone, and every row map is the
+    block's, applied to each block in turn."""
 
     def __init__(self, block: Engine, depth: int, packed_g: PackedG = None) -> None:
-        super().__init__(block.n * depth, block.k * depth, 2, partial(_generators, block, depth))
-        self.block, self.depth = block, depth
-        self._whole = Dense(self.n, self.k, self._build, packed_g)
+        super().__init__(block.n * depth, block.k * depth, block.p, self._generators)
+        self.block, self.depth, self._packed_g = block, depth, packed_g
+
+    def _generators(self) -> Rows:
+        # This refuses before the block's own matrix is built.
+        _checks.matrix_size("the check matrix", self.n - self.k, 2 * self.n)
+        return interleaved("the check matrix", self.block.generators, self.depth)
 
     @lazy
-    def generators(self) -> Rows:
-        return self._whole.generators
-
-    @lazy
-    def standard_form(self) -> StandardForm:
-        return self._whole.standard_form
+    def _whole(self) -> Dense:
+        """The same code with no blocks, for a search of the whole of a short one."""
+        return Dense(self.n, self.k, self.generators.view, self._packed_g)
 
     def _in_first_block(self, pauli: Rows) -> Rows:
         """A Pauli row of the block, as one of the whole code."""
@@ -58,7 +48,7 @@ class Interleaved(Engine):
 
     def logicals(self) -> Rows:
         _checks.matrix_size("the logical operators", 2 * self.k, 2 * self.n)
-        return _spread(self.block.logicals(), self.depth)
+        return interleaved("the logical operators", self.block.logicals(), self.depth)
 
     def burst_length(self) -> int:
         return self.depth * self.block.burst_length()
@@ -73,18 +63,22 @@ class Interleaved(Engine):
         return Distance(lower, upper, self._in_first_block(witness))
 
     def syndromes(self) -> AnyRowMap:
-        return self._whole.syndromes()
+        return self.block.syndromes().blockwise(self.depth)
 
     def classes(self) -> AnyRowMap:
-        return self._whole.classes()
+        return self.block.classes().blockwise(self.depth)
 
     def burst_decoder(self, burst: int) -> AnyRowMap:
-        return self._whole.burst_decoder(burst)
+        return self.block.burst_decoder(burst // self.depth).blockwise(self.depth)
+
+    def is_blockwise(self, decoder: str) -> bool:
+        return decoder == "burst"
 
     def markov_decoder(
         self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
-        return self._whole.markov_decoder(noise, budget, bursts)
+        whole = self._whole
+        return whole.markov_decoder(noise, budget, lambda: whole.burst_decoder(self.burst_length()))
 
 
 class PaperBlock(Dense):
@@ -143,6 +137,9 @@ class PaperFamily(Interleaved):
     def burst_counter(self, burst: int) -> Counter:
         return partial(self._kernels.count_failures, burst // self.depth)
 
+    def is_blockwise(self, decoder: str) -> bool:
+        return False
+
     def markov_decoder(
         self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
@@ -155,4 +152,4 @@ class PaperFamily(Interleaved):
                 f"is an interleaved code with m <= {_LONGEST_BLOCK} and "
                 f"k * 2^m <= {_core.MAX_TRELLIS_STATES}"
             )
-        return super().markov_decoder(noise, budget, bursts)
+        return self._whole.markov_decoder(noise, budget, bursts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _maps, _text
+from .. import _checks, _core, _maps, _text
 from .._channel import Channel, MarkovChannel
 from .._lazy import cached, lazy
 from .._maps import AnyRowMap
@@ -20,6 +21,7 @@ from .design import check_shifts
 from .distances import Distances
 from .engines import Dense, Engine
 from .generators import Generators, Map, Redundancy
+from .interleaved import Interleaved
 from .qudits import Qudits
 
 if TYPE_CHECKING:
@@ -52,6 +54,8 @@ class StabilizerCode(Distances, Value):
 
     #: `(m, c, k)` for a code of the paper's interleaved family.
     _family: tuple[int, int, int] | None = None
+    #: The block of an interleaved code, once it is known.
+    _block: StabilizerCode | None = None
 
     def __init__(self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS) -> None:
         self._start_from(generators.checked(inputs.stabilizers(stabilizers, p)))
@@ -64,7 +68,7 @@ class StabilizerCode(Distances, Value):
     ) -> Self:
         """The one constructor, in which every public one ends."""
         self._engine, self._redundancy = engine, redundancy
-        #: The generators with a minus sign. Only the encoding circuit depends on signs.
+        #: The generators of a block that have a minus sign. Only the encoding circuit needs signs.
         self._negative = negative
         return self
 
@@ -161,6 +165,46 @@ class StabilizerCode(Distances, Value):
             total += np.roll(checks, -shift, axis=1)
         return StabilizerCode(np.hstack([checks, (total % p).astype(np.uint8)]), p)
 
+    def interleave(self, depth: int) -> StabilizerCode:
+        """`depth` copies of this code, whose qubits take turns. Each copy is called a block.
+
+        Qubit `i` of block `j` is qubit `i * depth + j`. Generators, syndromes and logical operators
+        are laid out in the same way. `n`, `k` and the burst length are multiplied by `depth`, and
+        the distance stays. No matrix of the whole code is built, and decoding takes linear time.
+
+        Args:
+            depth: The number of copies. Interleaving twice multiplies the depths.
+
+        Returns:
+            The interleaved code. That of a `QuantumCRC` is the `QuantumCRC` of `g(X^depth)`.
+
+        Raises:
+            ValueError: If `depth` is below 1, or the code would have more than 2^24 qubits.
+
+        >>> StabilizerCode(["ZZI", "IZZ"]).interleave(2).stabilizers()
+        ['ZIZIII', 'IZIZII', 'IIZIZI', 'IIIZIZ']
+        """
+        depth = _checks.integer("depth", depth, 1)
+        _checks.integer("n * depth", self.n * depth, 1, _core.MAX_QUBITS)
+        return self if depth == 1 else self.block._copies(self.depth * depth)
+
+    def _copies(self, depth: int) -> StabilizerCode:
+        """Interleaves a code of depth 1."""
+        redundancy = self._redundancy and dataclasses.replace(self._redundancy, depth=depth)
+        code = object.__new__(StabilizerCode)
+        code._block = self
+        return code._start(Interleaved(self._engine, depth), self._negative, redundancy)
+
+    @property
+    def block(self) -> StabilizerCode:
+        """The code of which this one is `depth` interleaved copies. At depth 1 it is this code."""
+        return self._block or self
+
+    @property
+    def depth(self) -> int:
+        """The number of interleaved blocks: 1 for a code that is not interleaved."""
+        return self._engine.depth
+
     @property
     def n(self) -> int:
         """The number of physical qubits."""
@@ -182,7 +226,7 @@ class StabilizerCode(Distances, Value):
 
         It has `n - k` rows, or more if dependent ones were given.
         """
-        return self._redundancy.rows if self._redundancy else self._engine.generators
+        return self._redundancy.check_matrix if self._redundancy else self._engine.generators
 
     @lazy
     def burst_length(self) -> int:
@@ -191,7 +235,7 @@ class StabilizerCode(Distances, Value):
 
     @property
     def _syndrome_length(self) -> int:
-        return len(self._redundancy.rows) if self._redundancy else self.n - self.k
+        return len(self._redundancy.rows) * self.depth if self._redundancy else self.n - self.k
 
     @cached
     def _basis_syndromes(self) -> AnyRowMap:
@@ -215,6 +259,10 @@ class StabilizerCode(Distances, Value):
         """A decoder of those syndromes, made to take a value for every generator."""
         return self._redundancy.widened(decoder) if self._redundancy else decoder
 
+    def _of_every_block(self, rows: Iterable[int]) -> list[int]:
+        """The numbers, in the whole code, of some generators of the block."""
+        return [row * self.depth + block for row in rows for block in range(self.depth)]
+
     def stabilizers(self) -> list[Any]:
         """The generators: strings, or rows over an odd prime.
 
@@ -222,7 +270,7 @@ class StabilizerCode(Distances, Value):
         ['YZIZY', 'IXZZX', 'ZZXIX', 'ZIZYY']
         """
         operators = [notation.pauli_result(row, self.p) for row in self.check_matrix]
-        for index in self._negative:
+        for index in self._of_every_block(self._negative):
             operators[index] = "-" + operators[index]
         return operators
 
@@ -337,13 +385,10 @@ class StabilizerCode(Distances, Value):
         return _maps.rows_of(self._classes, "errors", errors, self.p, bit_packed, threads, out)
 
     @property
-    def _block(self) -> StabilizerCode:
-        """One block of an interleaved code; any other code is its own block."""
-        return self
-
-    @property
     def _label(self) -> str:
         """What a results file calls the code."""
+        if self.depth > 1:
+            return f"{self.block._label} depth {self.depth}"
         return "stabilizers " + _text.digest(" ".join(self.stabilizers()))[:32]
 
     def _warn_if_short(self, stacklevel: int) -> None:
@@ -369,7 +414,7 @@ class StabilizerCode(Distances, Value):
         pure_errors = [notation.pauli_text(row) for row in self._engine.standard_form.pure_errors]
         stabilizers = self.stabilizers()
         if self._redundancy:
-            stabilizers = [stabilizers[row] for row in self._redundancy.basis]
+            stabilizers = [stabilizers[row] for row in self._of_every_block(self._redundancy.basis)]
         return circuits.encoding(stabilizers, pure_errors, *self.logicals())
 
     def memory_circuit(self, p: float | Channel) -> stim.Circuit:
@@ -396,13 +441,19 @@ class StabilizerCode(Distances, Value):
         return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
+        if self.depth > 1:
+            return "StabilizerCode.interleave", {"self": self.block, "depth": self.depth}
         generators = self.stabilizers() if self.p == 2 else self.check_matrix.tolist()
         return "StabilizerCode", {"stabilizers": generators, "p": self.p}
 
     def _key(self) -> object:
+        if self.depth > 1:
+            return self.block, self.depth
         return self.p, self.n, self.check_matrix.tobytes(), self._negative
 
     def __repr__(self) -> str:
+        if self.depth > 1:
+            return f"{self.block!r}.interleave({self.depth})"
         if self.n <= 12:
             return super().__repr__()
         return f"<StabilizerCode [[{self.n},{self.k}]] over F_{self.p}>"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _core, _fields
+from .. import _checks, _core, _fields
 from .._rows import Rows
 
 MAX_QUDITS = 256
@@ -12,17 +12,23 @@ MAX_QUDITS = 256
 MAX_GENERATORS = 1 << 14
 
 
-def check_length(n: int, p: int) -> None:
+def check_length(n: int, p: int, name: str = "n") -> None:
     limit = _core.MAX_DENSE_QUBITS if p == 2 else MAX_QUDITS
     if n > limit:
         scope = "work on a code's dense matrices" if p == 2 else "a code over an odd prime"
-        raise ValueError(f"n is {n}, and the limit for {scope} is {limit}")
+        raise ValueError(f"{name} is {n}, and the limit for {scope} is {limit}")
 
 
 def check_size(generators: int, n: int, p: int) -> None:
     check_length(n, p)
     if generators > MAX_GENERATORS:
         raise ValueError(f"there are {generators} generators, and the limit is {MAX_GENERATORS}")
+
+
+def interleaved(what: str, rows: Rows, depth: int) -> Rows:
+    """The operators of `depth` interleaved copies of a code. `what` names them in a refusal."""
+    _checks.matrix_size(what, len(rows) * depth, rows.shape[1] * depth)
+    return np.kron(rows, np.eye(depth, dtype=np.uint8)).astype(np.uint8, copy=False)
 
 
 def pairing(operators: Rows, p: int) -> Rows:
