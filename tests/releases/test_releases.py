@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 
 import pytest
@@ -14,6 +15,8 @@ from helpers import DATA, python
 
 RELEASES = [release_0_1, release_0_2]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.__name__)
+#: The values of the decoders that now work block by block, whose rows are in format 3.
+REPLACED = re.compile(r"burst (corrections|counts) .* (doubled|tripled)")
 
 
 def recorded(release, name):
@@ -49,7 +52,14 @@ def test_every_flag_remains(release):
 @pytest.mark.filterwarnings('ignore:.*try decoder="markov":qcrc.DecoderWarning')
 @each_release
 def test_seeded_samples_counts_and_corrections(release):
-    assert release.values() == recorded(release, "values")
+    new, old = release.values(), recorded(release, "values")
+    replaced = [key for key in old if REPLACED.fullmatch(key)]
+    # A decoder was replaced just where its answers differ, and the new one fails less often.
+    assert [key for key in old if new[key] != old[key] and key not in replaced] == []
+    assert new.keys() == old.keys()
+    for key in replaced:
+        if "counts" in key and not key.endswith("0.9"):
+            assert new[key][1] < old[key][1], key
 
 
 def has_all(new, old):
@@ -119,7 +129,25 @@ def test_the_rows_of_release_0_2_resume_and_mean_the_same(tmp_path, batches):
         return [(point.shots, point.failures, point.discards, point.missed) for point in points]
 
     path = copy_of_results(release_0_2, tmp_path)
-    before, stored = path.read_bytes(), counts(qcrc.read_results(path))
-    assert counts(release_0_2.sweeps(path=path)) == stored
-    assert (batches, path.read_bytes()) == ([], before)
-    assert counts(release_0_2.sweeps()) == stored
+    before, stored = path.read_bytes(), qcrc.read_results(path)
+    with pytest.warns(UserWarning, match="rows in format [12] for . of these points") as notices:
+        results = release_0_2.sweeps(path=path)
+    assert [str(notice.message).split(" has ")[1].split(" of these")[0] for notice in notices] == [
+        "burst rows in format 1 for 2",
+        "burst rows in format 2 for 4",
+    ]
+    # The points whose decoder was replaced start again in format 3. The others are not run at all.
+    is_new = [result.decoder == "burst" and result.code.n > 35 for result in results]
+    assert len(batches) == sum(is_new)
+    assert path.read_bytes().startswith(before)
+    points = qcrc.read_results(path)
+    assert points[: len(stored)] == stored
+    added = iter(points[len(stored) :])
+    expected = [next(added) if new else old for new, old in zip(is_new, stored, strict=True)]
+    assert counts(results) == counts(expected) == counts(release_0_2.sweeps())
+    assert [point.metadata["format"] == 3 for point in expected] == is_new
+    # The old rows stay beside the new ones, which now resume.
+    batches.clear()
+    with pytest.warns(UserWarning, match="stay as they are"):
+        assert release_0_2.sweeps(path=path) == results
+    assert batches == []

@@ -142,6 +142,6 @@ def test_reading_changes_nothing_and_counts_a_shot_once(tmp_path):
 def test_rows_of_a_later_format_are_not_left_out_in_silence(tmp_path):
     path = tmp_path / "run.csv"
     sweep(PAPER, CHANNEL, 1000, 1, path=path)
-    path.write_text(path.read_text().replace('""format"":1', '""format"":3'))
+    path.write_text(path.read_text().replace('""format"":1', '""format"":99'))
     with pytest.warns(UserWarning, match="1 rows in a later format"):
         assert read_results(path) == []

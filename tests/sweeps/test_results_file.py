@@ -227,7 +227,7 @@ def test_a_damaged_row_blocks_only_its_own_point(path, damage, cause):
 
 def test_rows_of_a_later_format_get_a_warning(path):
     run(100, path=path)
-    path.write_text(path.read_text().replace('""format"":1', '""format"":3', 1))
+    path.write_text(path.read_text().replace('""format"":1', '""format"":99', 1))
     with pytest.warns(UserWarning, match="1 rows in a later format"):
         assert len(qcrc.read_results(path)) == 3
 

@@ -56,9 +56,14 @@ class Recipe(ABC):
     name: str
     #: One of qcrc's decoders, if the caller has built it already. Workers are sent none.
     built: Any = field(default=None, compare=False, kw_only=True)
-    #: The first results format whose decoder gives these answers.
-    first_format: ClassVar[int] = 2
+    #: The first results format that had a decoder of this kind with today's answers.
+    oldest_format: ClassVar[int] = 2
     has_confidence: ClassVar[bool] = False
+
+    @property
+    def first_format(self) -> int:
+        """The first results format whose decoder gives these answers on this code."""
+        return 3 if self.code._engine.is_blockwise(self.name) else self.oldest_format
 
     @abstractmethod
     def build(self) -> Simulated: ...
@@ -81,7 +86,7 @@ class Recipe(ABC):
 
 
 class BurstRecipe(Recipe):
-    first_format = 1
+    oldest_format = 1
 
     def build(self) -> Simulated:
         code = (self.built or BurstDecoder(self.code)).code

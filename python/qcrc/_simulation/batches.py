@@ -55,13 +55,17 @@ def _longest_batch(code: StabilizerCode, channel: Channel, decoder: str) -> int:
 
     This is part of the results format: it places the points at which `max_failures` is checked.
     """
+    hits, is_blockwise = code.n * channel.p, code._engine.is_blockwise(decoder)
+    searched = code.block.n if is_blockwise else code.n
     if decoder != "burst":
-        nanoseconds_per_hit = 128 * code.n
+        nanoseconds_per_hit = 128 * searched
     elif code._family is not None:
         nanoseconds_per_hit = 4
     else:
-        nanoseconds_per_hit = 2 * code.n
-    shots = int(1e9 / (nanoseconds_per_hit * (code.n * channel.p + 0.001)) + 1)
+        nanoseconds_per_hit = 2 * searched
+    # A shot that has any hit is taken apart into its blocks, at about a nanosecond a qubit.
+    splitting = min(hits, 1) * code.n if is_blockwise else 0
+    shots = int(1e9 / (nanoseconds_per_hit * (hits + 0.001) + splitting) + 1)
     return 1 << (shots.bit_length() - 1)
 
 

@@ -40,8 +40,8 @@ class SimulationResult(Value):
     #: The shots whose confidence was below `min_confidence`, or that a sinter decoder gave up.
     discards: int = field(default=0, kw_only=True)
     #: The failures whose true error was likelier than the correction, so that a longer search would
-    #: have done better. It is None where it was not counted: for the burst decoder of an
-    #: interleaved code, for sinter decoders, and for stored rows without it.
+    #: have done better. It is None where it was not counted: for the burst decoder of the
+    #: paper's family, for sinter decoders, and for stored rows without it.
     missed: int | None = field(default=None, kw_only=True, compare=False)
 
     @property

@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import os
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
@@ -46,16 +47,22 @@ def _resume(tasks: list[Task], rows: ResultsParser, seed: int | None, name: obje
     current = (s for s in seeds if any(task.id(s) in stored for task in tasks))
     # With a seed given, only its own rows could have been resumed.
     outdated = [
-        s for s in seeds if seed in (None, s) for task in tasks if task.outdated_id(s) in stored
+        (s, old)
+        for s in seeds
+        if seed in (None, s)
+        for task in tasks
+        for old, strong_id in task.outdated_ids(s).items()
+        if strong_id in stored
     ]
-    if outdated:
+    for old, count in sorted(Counter(old for _, old in outdated).items()):
         warnings.warn(
-            f"{name} has markov rows in format 1 for {len(outdated)} of these points. They are "
-            "from an earlier decoder, so they stay as they are and are not counted here; "
+            f"{name} has {tasks[0].decoder} rows in format {old} for {count} of these points. They "
+            "are from an earlier decoder, so they stay as they are and are not counted here; "
             "read_results returns them",
             stacklevel=4,
         )
-    chosen = _checks.seed(next(itertools.chain(current, outdated), None) if seed is None else seed)
+    latest = next(itertools.chain(current, (s for s, _ in outdated)), None)
+    chosen = _checks.seed(latest if seed is None else seed)
     for task in tasks:
         point = rows.points[task.id(chosen)]
         if point.damage is not None:

@@ -44,10 +44,10 @@ class Task(Run):
     def id(self, seed: object) -> str:
         return digest(canonical(self.metadata(seed)))
 
-    def outdated_id(self, seed: object) -> str | None:
-        """The id of this point's rows from the Markov decoder of format 1, if it could have any."""
+    def outdated_ids(self, seed: object) -> dict[int, str]:
+        """The ids that this point's rows would have in earlier formats, by the format."""
         data = self.metadata(seed)
-        return None if data["format"] == 1 else digest(canonical(data | {"format": 1}))
+        return {old: digest(canonical(data | {"format": old})) for old in range(1, data["format"])}
 
     def batch(self, seed: int, shots: tuple[int, int], threads: int) -> Batch:
         return Batch(self.channel, seed, shots, threads, self._min_confidence)

@@ -67,8 +67,8 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
             or a spreadsheet has saved it.
 
     Returns:
-        One record for each code, channel, decoder and seed. Rows of the Markov decoder in format 1
-        and in format 2 come from different decoders, and make different records.
+        One record for each code, channel, decoder and seed. Rows of one point in different formats
+        come from different decoders, and make different records.
 
     Raises:
         ValueError: For a line that cannot be read. The message names it.

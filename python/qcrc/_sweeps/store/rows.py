@@ -12,8 +12,8 @@ from typing import Any
 from ..._simulation.batches import Segment
 from ..._text import digest
 
-#: Format 2 has the columns of format 1. It marks rows whose counts release 0.1 would not give.
-FORMATS = (1, 2)
+#: All have the same columns. A later one marks rows whose counts an earlier decoder would not give.
+FORMATS = (1, 2, 3)
 HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
 COLUMNS = HEADER.split(",")
 COUNTS = "custom_counts"
