@@ -408,3 +408,17 @@ def test_a_file_larger_than_memory_streams(tmp_path):
     # Read as text, the file is one endless line.
     source = f"from qcrc._cli import main; print(main({binary}), main({text}))"
     assert python(source, memory=2**29) == "0 2\n"
+
+
+def test_depth_interleaves_any_code(cli, tmp_path):
+    (path := tmp_path / "five.txt").write_text("XZZXI\nIXZZX\nXIXZZ\nZXIXZ\n")
+    status, out, _ = cli("info", "--stabilizers", path, "--depth", 3)
+    assert (status, out.splitlines()[0].split(None, 1)[1]) == (0, "[[15,3]]: [[5,1]] at depth 3")
+    syndrome = cli("syndrome", "--stabilizers", path, "--depth", 3, "X4*Y5*Z6")[1].strip()
+    assert cli("decode", "--stabilizers", path, "--depth", 3, syndrome)[1] == "IIIIXYZIIIIIIII\n"
+    facts = json.loads(cli("info", "--interleaved", "5,1,2", "--depth", 3, "--json")[1])
+    assert facts == json.loads(cli("info", "--interleaved", "5,1,6", "--json")[1])
+    assert (facts["depth"], facts["burst_length"]) == (6, 6)
+    status, _, error = cli("info", "--interleaved", "5,1,2", "--depth", 0)
+    assert status == 2
+    assert "depth must be" in error

@@ -27,7 +27,7 @@ def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
     return StabilizerCode(code.check_matrix, code.p) if code._negative else code
 
 
-def read_code(arguments: Namespace) -> StabilizerCode:
+def _read_block(arguments: Namespace) -> StabilizerCode:
     if (arguments.hx is None) != (arguments.hz is None):
         raise ValueError("--hx and --hz go together")
     paths = [
@@ -50,6 +50,11 @@ def read_code(arguments: Namespace) -> StabilizerCode:
     return QuantumCRC.interleaved(*arguments.interleaved)
 
 
+def read_code(arguments: Namespace) -> StabilizerCode:
+    block = _read_block(arguments)
+    return block if arguments.depth is None else block.interleave(arguments.depth)
+
+
 def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
     n, k = code.n, code.k
     facts: dict[str, Any] = {"n": n, "k": k} | ({} if code.p == 2 else {"p": code.p})
@@ -58,6 +63,7 @@ def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
         facts["g"] = f"X^{n - k}+X^{n - 2 * k}+...+X^{k}+1" if is_long else str(code.g)
         facts |= {"shifts": list(code.shifts), "designed_burst_length": code.designed_burst_length}
     return facts | {
+        "depth": code.depth,
         "burst_length": code.burst_length,
         "reiger_bound": bounds.quantum_reiger(n, k),
         "distance": distance[0] if distance[0] == distance[1] else None,
@@ -87,6 +93,10 @@ def info(arguments: Namespace) -> int:
     code = read_code(arguments)
     facts = _facts(code, code.distance_bounds(arguments.budget, threads=arguments.threads))
     fields, facts["collision"] = _fields(facts), None
+    if arguments.depth is not None:
+        fields["code"] = (
+            f"{fields['code']}: [[{code.block.n},{code.block.k}]] at depth {code.depth}"
+        )
     is_short = code.burst_length < facts.get("designed_burst_length", facts["reiger_bound"])
     if is_short and (pair := code.collision(code.burst_length + 1)):
         values = code.syndrome(pair[0])

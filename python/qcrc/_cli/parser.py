@@ -113,6 +113,9 @@ def _add_code(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--shifts", type=wholes, metavar="J,J", help="default: the paper's single shift"
     )
+    group.add_argument(
+        "--depth", type=whole, metavar="D", help="interleave D copies of the code; default: 1"
+    )
 
 
 def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None:
