@@ -8,6 +8,9 @@ use super::{Ceiling, Channel, dot, through};
 use crate::bits;
 use libm::{exp, log};
 
+/// The tables of this many gaps take 80 MiB. A longer gap is crossed in several strides.
+const MAX_GAPS: usize = 1 << 20;
+
 type Square = [[f64; 2]; 2];
 
 /// A matrix whose greatest entry is 1, and the log of the factor that was taken out.
@@ -27,7 +30,8 @@ impl Scaled {
 pub(super) struct HiddenChain {
     /// The weights of the states at qubit 0, if it is clean and if it is hit.
     starts: [[f64; 2]; 2],
-    /// `C^g`, and `C^g · H`, for each `g < n`.
+    n: usize,
+    /// `C^g`, and `C^g · H`, for each gap `g` below both `n` and [`MAX_GAPS`].
     cleans: Vec<Scaled>,
     jumps: Vec<Scaled>,
     clean: Square,
@@ -38,10 +42,20 @@ impl HiddenChain {
         let (clean, hit) = (channel.step_to(0), channel.step_to(1));
         let cleans: Vec<Scaled> =
             std::iter::successors(Some(Scaled::ONE), |power| Some(power.times(clean)))
-                .take(n)
+                .take(n.min(MAX_GAPS))
                 .collect();
         let jumps = cleans.iter().map(|power| power.times(hit)).collect();
-        Self { starts: [0, 1].map(|outcome| channel.start_to(outcome)), cleans, jumps, clean }
+        Self { n, starts: [0, 1].map(|outcome| channel.start_to(outcome)), cleans, jumps, clean }
+    }
+
+    /// Crosses clean qubits until the tables hold the rest of a gap, and returns that rest.
+    fn shorten(&self, mut gap: usize, weights: &mut [f64; 2], scale: &mut f64) -> usize {
+        while gap >= self.cleans.len() {
+            let Scaled(stride, factor) = self.cleans[self.cleans.len() - 1];
+            (*weights, *scale) = (through(*weights, stride), *scale + factor);
+            gap -= self.cleans.len() - 1;
+        }
+        gap
     }
 
     /// The log probability that just the qubits in `x` or `z` are hit.
@@ -50,7 +64,8 @@ impl HiddenChain {
         let (mut at, mut scale) = (0, 0.0);
         for (word, (x, z)) in x.iter().zip(z).enumerate() {
             for qubit in bits::ones_of((x | z) & !u64::from(word == 0)).map(|bit| 64 * word + bit) {
-                let Scaled(jump, factor) = self.jumps[qubit - at - 1];
+                let Scaled(jump, factor) =
+                    self.jumps[self.shorten(qubit - at - 1, &mut weights, &mut scale)];
                 (weights, scale, at) = (through(weights, jump), scale + factor, qubit);
                 if weights[0] + weights[1] < 1e-100 {
                     (weights, scale) = (weights.map(|weight| weight * 1e100), scale - log(1e100));
@@ -59,7 +74,8 @@ impl HiddenChain {
                 }
             }
         }
-        let Scaled(rest, factor) = self.cleans[self.cleans.len() - 1 - at];
+        let Scaled(rest, factor) =
+            self.cleans[self.shorten(self.n - 1 - at, &mut weights, &mut scale)];
         scale + factor + log(dot(through(weights, rest), [1.0; 2]).max(f64::MIN_POSITIVE))
     }
 
@@ -96,5 +112,16 @@ impl HiddenChain {
             per_cluster: after[long_gap] - after[any_gap],
             cluster_gap: long_gap.max(1),
         }
+    }
+}
+
+#[test]
+fn short_tables_cross_a_long_gap_in_strides() {
+    let channel = Channel::gilbert_elliott([0.01, 0.5], [0.02, 0.3]).unwrap();
+    let (whole, short) =
+        (HiddenChain::new(&channel, 60), HiddenChain { n: 60, ..HiddenChain::new(&channel, 5) });
+    for hits in [0, 1 << 59, 0b11 << 20 | 1 << 25 | 1 << 31] {
+        let [expected, found] = [&whole, &short].map(|chain| chain.log_probability(&[hits], &[0]));
+        assert!((found - expected).abs() < 1e-12);
     }
 }
