@@ -95,10 +95,12 @@ pub(crate) fn length(words: &[u64]) -> usize {
 
 /// The positions of the set bits of one word, in ascending order.
 #[inline(always)]
-pub(crate) fn ones_of(word: u64) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(word), |w| Some(w & w.wrapping_sub(1)))
-        .take_while(|&w| w != 0)
-        .map(|w| w.trailing_zeros() as usize)
+pub(crate) fn ones_of(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        lowest
+    })
 }
 
 /// The positions of the set bits, in ascending order.

@@ -47,6 +47,14 @@ impl Solver {
     /// Takes off a row all that the basis can make of it.
     #[inline(always)]
     pub(crate) fn reduce(&self, row: &mut [u64]) {
+        // A row of one vector register stays in it.
+        if let (Ok(row), &[pivots]) = (<&mut [u64; 4]>::try_from(&mut *row), &self.pivots[..]) {
+            let rows = self.rows.words().as_chunks::<4>().0;
+            let add =
+                |sum: [u64; 4], pivot: usize| std::array::from_fn(|i| sum[i] ^ rows[pivot][i]);
+            *row = bits::ones_of(row[0] & pivots).fold(*row, add);
+            return;
+        }
         for (index, pivots) in self.pivots.iter().enumerate() {
             // No basis row has a 1 at another's pivot, so these bits stay as they are read.
             let mut wanted = row[index] & pivots;
@@ -76,6 +84,8 @@ impl Solver {
         match row.len() {
             1 => clear_short::<1>(words, row, pivot % 64),
             2 => clear_short::<2>(words, row, pivot % 128),
+            // A syndrome of one word, and an operator on up to 64 qubits.
+            4 => clear_short::<4>(words, row, pivot % 256),
             stride => {
                 for basis in words.chunks_exact_mut(stride) {
                     if bits::get(basis, pivot) {
