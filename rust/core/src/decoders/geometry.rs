@@ -65,6 +65,11 @@ impl Geometry {
         })
     }
 
+    /// The log of `2^-r`: the share of any one syndrome in errors that have nothing to do with it.
+    pub(super) fn log_share(&self) -> f64 {
+        -(self.r as f64) * std::f64::consts::LN_2
+    }
+
     /// Words in an operator.
     #[inline(always)]
     pub(super) fn length(&self) -> usize {

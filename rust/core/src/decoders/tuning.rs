@@ -73,6 +73,8 @@ pub(super) const NUDGE_OFFSET: f64 = 8.0;
 /// The most orders of the qubits in which light operators are sought. More find rarer ones, for a
 /// longer set-up.
 pub(super) const LIGHT_ROUNDS: usize = 16;
+/// The same, for just telling whether a block is sparse. That adds to the set-up of its decoder.
+pub(super) const SPARSITY_ROUNDS: usize = 2;
 
 // The weighing of classes. A larger value of each brings `calibration` closer, and slows `sparse_codes`.
 
@@ -99,3 +101,24 @@ pub(super) const PREFIXES: usize = 4;
 /// The blocks that the beam looks ahead, at most 15. A longer horizon is exact for deeper codes, and
 /// keeps more prefixes alive.
 pub(super) const HORIZON: usize = 12;
+
+// The search under priors: the failures beside the genie's, and the times, in `long_codes`.
+
+/// All the errors of a syndrome are listed if there are at most 2 to this power. That is exact, and
+/// at this size takes about as long as a few rounds.
+pub(super) const MAX_ENUMERATED: usize = 10;
+/// The most rounds for one syndrome, which grow with the budget. More miss less, and slow just the
+/// blocks that stay in doubt.
+pub(super) const PRIOR_ROUNDS: usize = 256;
+/// A round tries pairs of dependences only if the budget pays for this many such rounds. Fewer traps
+/// would catch less than many that try single dependences.
+pub(super) const FEWEST_PAIR_ROUNDS: usize = 8;
+/// A search is settled once an error outweighs all that could still be found by the exponential of a
+/// margin: the first before any round, and the second after one. The estimate of what could be found leaves
+/// out what step 1 has covered, so narrower margins make the surest answers look less sure than they are.
+/// Wider ones take longer.
+pub(super) const TO_SETTLE: [f64; 2] = [14.0, 10.5];
+/// A rival is dropped if it falls this far behind in log probability: behind the best error, or behind
+/// the unseen errors. Larger values bring the confidence closer, and score more errors.
+pub(super) const BELOW_BEST: f64 = 12.0;
+pub(super) const BELOW_UNSEEN: f64 = 4.0;

@@ -12,7 +12,7 @@ pub(crate) struct Elimination {
     solver: Solver,
     /// A syndrome, and then an operator.
     row: Vec<u64>,
-    dependences: Vec<u64>,
+    pub(super) dependences: Vec<u64>,
     /// For each qubit, where its first dependence is, if it has one.
     firsts: Vec<Option<usize>>,
 }

@@ -53,6 +53,20 @@ fn descend<'a>(
     }
 }
 
+/// The two places of a qubit, as the weight of the errors that need each in the trap, and its letter.
+/// Any hit needs the qubit's likeliest letter. Another letter needs a second.
+#[inline(always)]
+pub(super) fn needs(weights: [f64; 4]) -> [(f64, usize); 2] {
+    let mut letters = [1, 2, 3];
+    for at in [0, 1, 0] {
+        if weights[letters[at]] < weights[letters[at + 1]] {
+            letters.swap(at, at + 1);
+        }
+    }
+    let rest = weights[letters[1]] + weights[letters[2]];
+    [(weights[letters[0]] + rest, letters[0]), (rest, letters[1])]
+}
+
 impl OrderedStatistics {
     pub(super) fn new(geometry: &Geometry) -> Result<Self> {
         let errors = [(); 3].map(|()| vec![0; geometry.length()]);
@@ -75,22 +89,25 @@ impl OrderedStatistics {
             if let Some(error) = kept {
                 weights[geometry.letter(error, qubit)] += total;
             }
-            // Any hit needs the qubit's likeliest letter in the trap. Another letter needs a second.
-            let mut letters = [1, 2, 3];
-            letters.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-            let rest = weights[letters[1]] + weights[letters[2]];
-            order.push(((weights[letters[0]] + rest) / total, (4 * qubit + letters[0]) as u16));
-            order.push((rest / total, (4 * qubit + letters[1]) as u16));
+            order.extend(
+                needs(weights).map(|(need, letter)| (need / total, (4 * qubit + letter) as u16)),
+            );
         }
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    }
+
+    /// The solution for the latest ranking, and all its dependences, one after the other.
+    pub(super) fn solve(&mut self, geometry: &Geometry, syndrome: &[u64]) -> [&[u64]; 2] {
+        self.elimination.run(geometry, self.order.iter().map(|&(_, place)| place.into()));
+        self.elimination.solve(syndrome, &mut self.errors[0]);
+        [&self.errors[0], &self.elimination.dependences]
     }
 
     /// Offers the solution for the latest ranking and its rivals to the pool, and returns the class
     /// of that solution. `moves` are any further operators of zero syndrome, one after the other.
     pub(super) fn search(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) -> Result<u64> {
         shot.pool.reserve(1 + RIVALS)?;
-        self.elimination.run(shot.geometry, self.order.iter().map(|&(_, place)| place.into()));
-        self.elimination.solve(&shot.syndrome, &mut self.errors[0]);
+        self.solve(shot.geometry, &shot.syndrome);
         simd::tuned!(self.offer_with_rivals(shot, moves));
         Ok(shot.geometry.class(&self.errors[0]))
     }
