@@ -15,6 +15,7 @@ mod table;
 mod trapping;
 mod trellis;
 mod tuning;
+mod turbo;
 mod under_priors;
 mod widened;
 mod windows;

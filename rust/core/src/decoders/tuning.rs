@@ -122,3 +122,44 @@ pub(super) const TO_SETTLE: [f64; 2] = [14.0, 10.5];
 /// the unseen errors. Larger values bring the confidence closer, and score more errors.
 pub(super) const BELOW_BEST: f64 = 12.0;
 pub(super) const BELOW_UNSEEN: f64 = 4.0;
+
+// The blocks of an interleaved code: the same tables.
+
+/// A block is certain if the probability that it is wrong is below both the first number and the second
+/// times `p²`, so that an error of one more hit is never ruled out. Lower values open more blocks.
+pub(super) const MOST_DOUBT: f64 = 1e-7;
+pub(super) const DOUBT_PER_P2: f64 = 1e-4;
+/// The errors that an open block keeps between visits. More take memory, and time at each visit.
+pub(super) const KEPT: usize = 16;
+/// The rounds of a block's second visit. The first only weighs what step 1 found, and each later one
+/// gets twice as many. More waste rounds under priors that are about to change.
+pub(super) const FIRST_ALLOWANCE: usize = 2;
+/// The most sweeps, which keeps the time linear where blocks never come to agree.
+pub(super) const MAX_SWEEPS: usize = 24;
+/// A smaller change in its neighbours' evidence brings no new visit to a block. A lower value gives
+/// more visits, and a closer confidence.
+pub(super) const QUIET: f64 = 0.05;
+/// Evidence is passed along the chain until this share of its memory is left, and at most so many
+/// qubits. A longer reach tells a hidden state better, and slows each visit.
+pub(super) const FORGOTTEN: f64 = 0.01;
+pub(super) const MAX_REACH: usize = 64;
+/// A run of open blocks gets a beam search if one of them has less confidence. A higher figure gives
+/// more runs that search.
+pub(super) const SETTLED: f64 = 0.999;
+/// A longer run is cut in parts, which bounds the beam's memory and loses a little at each cut.
+pub(super) const LONGEST_RUN: usize = 1024;
+/// The most paths of the beam, and how far behind in log weight one may fall. More drop fewer paths that
+/// win later, and slow each step.
+pub(super) const BEAM_WIDTH: usize = 16;
+pub(super) const BEAM_GAP: f64 = 18.0;
+/// The rounds in which a block is searched for each path. More follow a burst that changes much from
+/// block to block, and slow the blocks that no path explains.
+pub(super) const BEAM_ROUNDS: usize = 2;
+/// The most origins of a ring, and how far below the floor of the traps they are sought. More find
+/// longer bursts, and slow just the shots in which every block is in doubt.
+pub(super) const ORIGINS: usize = 128;
+pub(super) const BELOW_FLOOR: f64 = 10.0;
+/// A ring is begun at up to so many blocks, until it has this confidence. Each try is a new chance to
+/// find the true origin, and takes as long again.
+pub(super) const RING_TRIES: usize = 3;
+pub(super) const RING_SETTLED: f64 = 0.99;

@@ -1,0 +1,251 @@
+//! What is known of each block of one shot.
+//!
+//! A *certain* block has its answer and nothing more. An *open* one also keeps its likeliest errors,
+//! the evidence that it gives its neighbours, and the state of its search.
+
+use super::neighbours::{CERTAIN, Evidence, for_each_hit};
+use crate::decoders::under_priors::Progress;
+use crate::decoders::{Geometry, Pool};
+use crate::{Result, memory};
+use libm::exp;
+
+/// The slot of a block that is not open.
+const NO_SLOT: u32 = u32::MAX;
+
+pub(super) struct Open {
+    pub block: usize,
+    /// Its confidence now, and that after step 1.
+    pub confidence: f64,
+    pub alone: f64,
+    pub progress: Progress,
+    /// The rounds that its next visit may make.
+    pub allowance: usize,
+    /// How much its neighbours' evidence has changed since its last visit. From 1 on, it is all new.
+    pub disturbance: f64,
+    /// How many errors it keeps, beside its answer.
+    kept: usize,
+}
+
+pub(super) struct Blocks<'a> {
+    geometry: &'a Geometry,
+    /// The most errors that an open block keeps.
+    room: usize,
+    /// For each block: its answer, and its index in `open`.
+    answers: Vec<u64>,
+    slots: Vec<u32>,
+    /// In the order of the blocks.
+    pub open: Vec<Open>,
+    /// For each slot: `room` errors, and the ratio of each qubit.
+    lists: Vec<u64>,
+    ratios: Vec<f32>,
+    /// The probability that each qubit of one block is hit, and the errors of a pool by rank.
+    hit: Vec<f64>,
+    ranking: Vec<usize>,
+}
+
+impl<'a> Blocks<'a> {
+    pub(super) fn new(geometry: &'a Geometry, depth: usize, room: usize) -> Result<Self> {
+        Ok(Self {
+            geometry,
+            room,
+            answers: memory::filled(0, depth * geometry.length())?,
+            slots: memory::filled(NO_SLOT, depth)?,
+            open: Vec::new(),
+            lists: Vec::new(),
+            ratios: Vec::new(),
+            hit: vec![0.0; geometry.n],
+            ranking: Vec::new(),
+        })
+    }
+
+    /// Turns to a new shot.
+    pub(super) fn clear(&mut self) {
+        self.open.drain(..).for_each(|open| self.slots[open.block] = NO_SLOT);
+        self.lists.clear();
+        self.ratios.clear();
+    }
+
+    #[inline(always)]
+    pub(super) fn answer(&self, block: usize) -> &[u64] {
+        &self.answers[block * self.geometry.length()..][..self.geometry.length()]
+    }
+
+    #[inline(always)]
+    pub(super) fn set_answer(&mut self, block: usize, answer: &[u64]) {
+        self.answers[block * answer.len()..][..answer.len()].copy_from_slice(answer);
+    }
+
+    #[inline(always)]
+    pub(super) fn slot(&self, block: usize) -> Option<usize> {
+        Some(self.slots[block]).filter(|&slot| slot != NO_SLOT).map(|slot| slot as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn open_mut(&mut self, block: usize) -> &mut Open {
+        &mut self.open[self.slots[block] as usize]
+    }
+
+    /// Gives an open block an answer, and the evidence that this error has happened.
+    pub(super) fn insist(&mut self, block: usize, answer: &[u64]) {
+        self.set_answer(block, answer);
+        self.set_ratios(block, [1.0 / CERTAIN, CERTAIN]);
+    }
+
+    /// Gives one ratio to the qubits that the block's answer leaves clean, and one to the others.
+    fn set_ratios(&mut self, block: usize, [clean, hit]: [f32; 2]) {
+        let (n, length) = (self.geometry.n, self.geometry.length());
+        let ratios = &mut self.ratios[self.slots[block] as usize * n..][..n];
+        ratios.fill(clean);
+        for_each_hit(&self.answers[block * length..][..length], |qubit| ratios[qubit] = hit);
+    }
+
+    /// Opens a block that has been decoded alone, where each qubit is hit with probability `p`. Its
+    /// evidence is that its answer has happened, or else, with `1 - confidence`, any other error.
+    pub(super) fn add(&mut self, block: usize, confidence: f64, pool: &Pool, p: f64) -> Result<()> {
+        let (slot, length, n) = (self.open.len(), self.geometry.length(), self.geometry.n);
+        memory::reserve(&mut self.open, 1)?;
+        memory::reserve(&mut self.lists, self.room * length)?;
+        memory::reserve(&mut self.ratios, n)?;
+        self.slots[block] = slot as u32;
+        let progress = Progress::default();
+        self.open.push(Open {
+            block,
+            confidence,
+            alone: confidence,
+            progress,
+            allowance: 0,
+            disturbance: 1.0,
+            kept: 0,
+        });
+        self.lists.resize((slot + 1) * self.room * length, 0);
+        self.ratios.resize((slot + 1) * n, 1.0);
+        self.keep(block, pool);
+        let doubt = 1.0 - confidence;
+        let given =
+            |hit: f64| ratio(hit + doubt * p, confidence - hit + doubt * (1.0 - p), p, 1.0 - p);
+        self.set_ratios(block, [given(0.0), given(confidence)]);
+        Ok(())
+    }
+
+    /// The errors that an open block has kept, its answer first.
+    pub(super) fn errors(&self, block: usize) -> impl Iterator<Item = &[u64]> {
+        let slot = self.slots[block] as usize;
+        let (length, open) = (self.geometry.length(), &self.open[slot]);
+        let list = &self.lists[slot * self.room * length..][..open.kept * length];
+        std::iter::once(self.answer(open.block)).chain(list.chunks_exact(length))
+    }
+
+    /// Keeps the likeliest errors of a pool.
+    pub(super) fn keep(&mut self, block: usize, pool: &Pool) {
+        let slot = self.slots[block] as usize;
+        let Self { ranking, room, .. } = self;
+        ranking.clear();
+        ranking.extend(0..pool.len());
+        if pool.len() > *room {
+            let by_rank =
+                |&a: &usize, &b: &usize| pool.get(b).1.total_cmp(&pool.get(a).1).then(a.cmp(&b));
+            ranking.select_nth_unstable_by(*room, by_rank);
+            ranking.truncate(*room);
+            // The order that the selection leaves may differ between versions of Rust.
+            ranking.sort_unstable();
+        }
+        let length = self.geometry.length();
+        let list = self.lists[slot * *room * length..].chunks_exact_mut(length);
+        list.zip(&*ranking).for_each(|(error, &number)| error.copy_from_slice(pool.get(number).0));
+        self.open[slot].kept = ranking.len();
+    }
+
+    /// Turns a pool, and the mass that was not seen, into new evidence. `priors` are those by which
+    /// the pool was scored. Returns the greatest change, from 0 to 1, in the evidence on a qubit.
+    #[inline(always)]
+    pub(super) fn weigh(
+        &mut self,
+        block: usize,
+        pool: &Pool,
+        log_unseen: f64,
+        priors: &[[f64; 4]],
+    ) -> f64 {
+        let slot = self.slots[block] as usize;
+        let unit = pool.log_likeliest().max(log_unseen);
+        let (unseen, mut found) = (exp(log_unseen - unit), 0.0);
+        self.hit.fill(0.0);
+        for (error, log_probability) in (0..pool.len()).map(|number| pool.get(number)) {
+            let mass = exp(log_probability - unit);
+            for_each_hit(error, |qubit| self.hit[qubit] += mass);
+            found += mass;
+        }
+        let (ratios, mut change) = (&mut self.ratios[slot * self.geometry.n..], 0.0);
+        for ((old, hit), &[clean, x, z, y]) in ratios.iter_mut().zip(&self.hit).zip(priors) {
+            let new = ratio(
+                hit + unseen * (x + z + y),
+                (found - hit).max(0.0) + unseen * clean,
+                x + z + y,
+                clean,
+            );
+            change = f32::max(change, (1.0 / (1.0 + new) - 1.0 / (1.0 + *old)).abs());
+            *old = new;
+        }
+        change.into()
+    }
+}
+
+/// The odds of a hit after the syndrome was seen, over the odds before. That leaves out what the
+/// neighbours said, so they are not told their own evidence again.
+#[inline(always)]
+fn ratio(hit: f64, clean: f64, hit_before: f64, clean_before: f64) -> f32 {
+    let ratio = hit * clean_before / (clean * hit_before).max(f64::MIN_POSITIVE);
+    (ratio as f32).clamp(1.0 / CERTAIN, CERTAIN)
+}
+
+impl Evidence for Blocks<'_> {
+    #[inline(always)]
+    fn is_certain(&self, block: usize) -> bool {
+        self.slots[block] == NO_SLOT
+    }
+
+    #[inline(always)]
+    fn ratios(&self, block: usize, ratios: &mut [f64]) {
+        if let Some(slot) = self.slot(block) {
+            let own = &self.ratios[slot * ratios.len()..];
+            return ratios.iter_mut().zip(own).for_each(|(ratio, &own)| *ratio = own.into());
+        }
+        ratios.fill((1.0 / CERTAIN).into());
+        for_each_hit(self.answer(block), |qubit| ratios[qubit] = CERTAIN.into());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    #[test]
+    fn evidence_leaves_the_priors_out_and_the_likeliest_errors_are_kept() {
+        let geometry = geometry_of(&repetition_code(3));
+        let (mut blocks, mut pool) =
+            (Blocks::new(&geometry, 4, 2).unwrap(), Pool::new(geometry.length()));
+        let ratios_of = |blocks: &Blocks, block: usize| {
+            let mut ratios = [0.0; 3];
+            blocks.ratios(block, &mut ratios);
+            ratios.map(|ratio| format!("{ratio:.2e}"))
+        };
+        for (error, probability) in [("IXX", 0.1), ("XII", 0.6), ("YII", 0.2)] {
+            pool.offer(&geometry.operator(error), f64::ln(probability));
+        }
+        blocks.set_answer(2, &geometry.operator("XII"));
+        assert_eq!(ratios_of(&blocks, 2), ["1.00e30", "1.00e-30", "1.00e-30"]);
+
+        // At even odds, a qubit of the answer is hit with probability 0.55, where 0.1 was expected.
+        blocks.add(2, 0.5, &pool, 0.1).unwrap();
+        assert_eq!(ratios_of(&blocks, 2), ["1.10e1", "4.74e-1", "4.74e-1"]);
+        let kept: Vec<String> = blocks.errors(2).map(|error| geometry.text(error)).collect();
+        assert_eq!(kept, ["XII", "XII", "YII"]);
+
+        // The unseen 0.1 has the priors. Qubit 0 then has the odds 0.85 : 0.15, and the others 0.15 : 0.85.
+        let change = blocks.weigh(2, &pool, f64::ln(0.1), &[[0.5, 0.5, 0.0, 0.0]; 3]);
+        assert_eq!(ratios_of(&blocks, 2), ["5.67e0", "1.76e-1", "1.76e-1"]);
+        assert!((change - (0.85 - 0.95 / 1.4)).abs() < 1e-6);
+        blocks.clear();
+        assert!(blocks.is_certain(2) && blocks.open.is_empty());
+    }
+}

@@ -1,0 +1,4 @@
+//! The decoder of an interleaved code.
+
+mod blocks;
+mod neighbours;
