@@ -55,7 +55,7 @@ fn on_each_qubit<const N: usize>(values: &mut [[f64; N]], matrix: [[f64; 2]; 2])
 
 /// The product of a row and a 2 × 2 matrix.
 #[inline(always)]
-fn through(row: [f64; 2], matrix: [[f64; 2]; 2]) -> [f64; 2] {
+pub(crate) fn through(row: [f64; 2], matrix: [[f64; 2]; 2]) -> [f64; 2] {
     [0, 1].map(|to| row[0] * matrix[0][to] + row[1] * matrix[1][to])
 }
 
@@ -175,6 +175,16 @@ impl Channel {
         (1..steps).fold(self.step, |matrix, _| matrix.map(|row| self.forward(row)))
     }
 
+    /// The channel of every `depth`-th qubit, which is what one block of an interleaved code meets.
+    pub(crate) fn every(&self, depth: usize) -> Self {
+        let times = |a: [[f64; 2]; 2], b| a.map(|row| through(row, b));
+        let step = (0..depth.ilog2()).rev().fold(self.step, |power, bit| {
+            let square = times(power, power);
+            if depth >> bit & 1 == 1 { times(square, self.step) } else { square }
+        });
+        Self { step, ..*self }
+    }
+
     /// The correlation of the states of neighbouring qubits.
     pub(crate) fn memory(&self) -> f64 {
         self.step[1][1] - self.step[0][1]
@@ -221,5 +231,15 @@ impl Channel {
             strike: strike.map(normalized),
             shares: normalized(shares),
         }
+    }
+}
+
+#[test]
+fn every_nth_qubit_meets_that_power_of_the_chain() {
+    let channel = Channel::gilbert_elliott([0.01, 0.5], [0.02, 0.3]).unwrap();
+    for depth in [1, 2, 11, 64] {
+        let (found, expected) = (channel.every(depth).step, channel.over(depth));
+        let pairs = found.as_flattened().iter().zip(expected.as_flattened());
+        assert!(pairs.into_iter().all(|(found, expected)| (found - expected).abs() < 1e-14));
     }
 }

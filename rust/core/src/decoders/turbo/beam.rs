@@ -1,0 +1,247 @@
+//! The likeliest classes of a run of blocks *together*, by a beam search from block to block.
+//!
+//! Evidence that is passed qubit by qubit forgets which hits belong to one error. That matters where
+//! blocks side by side are all in doubt: each may have two errors to choose from, and only one choice
+//! for all of them makes a single burst.
+//!
+//! A *path* is an error for each block so far. It has a weight. Each step extends every path by the likely errors of the next block, and then:
+//!
+//! - Paths that end in the same error have the same future, so they are merged, as in Viterbi's
+//!   algorithm. Their weights add up if they have the same classes, since they differ by stabilizers.
+//!   Otherwise the heavier one goes on, and carries the other's weight as that of its rivals.
+//! - Only the heaviest paths are kept, and always the one that the sweeps had chosen.
+
+use crate::decoders::tuning::BEAM_GAP;
+use crate::{Result, memory};
+use libm::exp;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    /// The path of the step before that it extends, and where its last error is kept.
+    pub parent: usize,
+    error: usize,
+    /// The first error of a path that goes round all the blocks, on which its end depends.
+    origin: usize,
+    /// A hash of its origin and last error, and one of all its classes.
+    future: u64,
+    classes: u64,
+    /// Its weight: a log while a step is being made, and then relative to the heaviest.
+    weight: f64,
+    /// The weight of all the paths that were merged into it, over its own.
+    crowd: f64,
+    /// Whether it has the classes that the sweeps chose. Such a path merges only with its like.
+    is_incumbent: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Beam {
+    /// Words in an error.
+    length: usize,
+    /// The paths of every step, their errors, and where the latest step begins.
+    paths: Vec<Path>,
+    errors: Vec<u64>,
+    latest: usize,
+    /// The same for the step that is being made.
+    extensions: Vec<Path>,
+    new_errors: Vec<u64>,
+    log_heaviest: f64,
+    /// The log of the factor that has been taken out of the weights so far.
+    log_scale: f64,
+}
+
+impl Beam {
+    /// Begins with the one empty path, for errors of `length` words.
+    pub(super) fn start(&mut self, length: usize) {
+        let (weight, crowd, is_incumbent) = (1.0, 1.0, true);
+        let empty = Path {
+            parent: 0,
+            error: 0,
+            origin: 0,
+            future: 0,
+            classes: 0,
+            weight,
+            crowd,
+            is_incumbent,
+        };
+        self.paths.clear();
+        self.paths.push(empty);
+        self.errors.clear();
+        self.log_scale = 0.0;
+        (self.length, self.latest, self.log_heaviest) = (length, 0, f64::NEG_INFINITY);
+    }
+
+    /// The numbers of the paths of the latest step, the heaviest first.
+    pub(super) fn latest(&self) -> std::ops::Range<usize> {
+        self.latest..self.paths.len()
+    }
+
+    pub(super) fn path(&self, number: usize) -> &Path {
+        &self.paths[number]
+    }
+
+    /// The last error of a path.
+    pub(super) fn error(&self, number: usize) -> &[u64] {
+        &self.errors[self.paths[number].error..][..self.length]
+    }
+
+    pub(super) fn log_weight(&self, number: usize) -> f64 {
+        libm::log(self.paths[number].weight)
+    }
+
+    /// Gives each path of the latest step an origin of its own: its place among them.
+    pub(super) fn mark_origins(&mut self) {
+        self.paths[self.latest..].iter_mut().enumerate().for_each(|(i, path)| path.origin = i);
+    }
+
+    /// Extends a path by an error, to the weight `log_weight`. `is_answer` says that the sweeps chose
+    /// its class.
+    pub(super) fn extend(
+        &mut self,
+        parent: usize,
+        error: &[u64],
+        log_weight: f64,
+        is_answer: bool,
+    ) -> Result<()> {
+        let before = self.paths[parent];
+        let is_incumbent = before.is_incumbent && is_answer;
+        if log_weight < self.log_heaviest - BEAM_GAP && !is_incumbent {
+            return Ok(());
+        }
+        self.log_heaviest = self.log_heaviest.max(log_weight);
+        memory::reserve(&mut self.new_errors, self.length)?;
+        self.extensions.push(Path {
+            parent,
+            error: self.new_errors.len(),
+            future: FxBuildHasher.hash_one((before.origin, is_incumbent, error)),
+            classes: mixed(before.classes, error[self.length - 1]),
+            weight: log_weight,
+            is_incumbent,
+            ..before
+        });
+        self.new_errors.extend_from_slice(error);
+        Ok(())
+    }
+
+    /// Ends a step: merges its extensions, and keeps at most `width`, the heaviest.
+    pub(super) fn prune(&mut self, width: usize) -> Result<()> {
+        let Self { length, paths, errors, latest, extensions, new_errors, log_heaviest, log_scale } =
+            self;
+        *log_scale += *log_heaviest;
+        for path in extensions.iter_mut() {
+            path.weight = exp(path.weight - *log_heaviest).max(LIGHTEST);
+        }
+        extensions.sort_by_key(|path| (path.future, path.classes));
+        *latest = paths.len();
+        memory::reserve(paths, extensions.len())?;
+        paths.extend(extensions.chunk_by(|a, b| a.future == b.future).map(merged));
+        paths[*latest..].sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.error.cmp(&b.error)));
+
+        let heavy = paths[*latest..].iter().take_while(|path| path.weight >= exp(-BEAM_GAP));
+        let mut end = *latest + heavy.take(width).count();
+        let incumbent = (*latest..paths.len()).find(|&number| paths[number].is_incumbent);
+        if let Some(number) = incumbent.filter(|&number| number >= end) {
+            paths.swap(end, number);
+            end += 1;
+        }
+        paths.truncate(end);
+        memory::reserve(errors, (end - *latest) * *length)?;
+        for path in &mut paths[*latest..] {
+            let error = &new_errors[std::mem::replace(&mut path.error, errors.len())..];
+            errors.extend_from_slice(&error[..*length]);
+        }
+        extensions.clear();
+        new_errors.clear();
+        *log_heaviest = f64::NEG_INFINITY;
+        Ok(())
+    }
+
+    /// The heaviest path of the heaviest classes, and their share of all the weight. `log_unseen` is
+    /// the weight of the errors that no path has.
+    pub(super) fn finish(&mut self, log_unseen: f64) -> (usize, f64) {
+        let ends = &mut self.paths[self.latest..];
+        ends.sort_by_key(|path| path.classes);
+        ends[0] = merged(ends);
+        let all = ends[0].crowd + exp(log_unseen - self.log_scale) / ends[0].weight;
+        (self.latest, all.recip().max(f64::MIN_POSITIVE))
+    }
+}
+
+/// No path weighs less, so that the incumbent's logs stay finite however far it falls behind.
+const LIGHTEST: f64 = 1e-100;
+
+/// A hash of a sequence of classes, from that of all but the last. It is one to one in each argument.
+fn mixed(classes: u64, class: u64) -> u64 {
+    let product = classes.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (product ^ product >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) ^ class
+}
+
+/// One path that stands for several, which are sorted by their classes.
+fn merged(paths: &[Path]) -> Path {
+    let heavier = |a: Path, b: Path| if b.weight > a.weight { b } else { a };
+    let sum = |same: &[Path]| Path {
+        weight: same.iter().map(|path| path.weight).sum(),
+        ..same.iter().copied().fold(same[0], heavier)
+    };
+    let best = paths.chunk_by(|a, b| a.classes == b.classes).map(sum).fold(paths[0], heavier);
+    Path {
+        crowd: (paths.iter().map(|path| path.weight * path.crowd).sum::<f64>() / best.weight)
+            .min(1.0 / LIGHTEST),
+        ..best
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+
+    /// Extends every path by errors of one word and a class. `chance` takes the last error and the next.
+    fn step(beam: &mut Beam, errors: &[[u64; 2]], chance: impl Fn(u64, u64) -> f64) {
+        for parent in beam.latest() {
+            let last = if parent == 0 { 0 } else { beam.error(parent)[0] };
+            for (place, error) in errors.iter().enumerate() {
+                let log_weight = beam.log_weight(parent) + chance(last, error[0]).ln();
+                beam.extend(parent, error, log_weight, place == 0).unwrap();
+            }
+        }
+        beam.prune(16).unwrap();
+    }
+
+    #[test]
+    fn paths_of_the_same_classes_add_up_and_the_others_are_rivals() {
+        let mut beam = Beam::default();
+        beam.start(2);
+        // The errors 2 and 3 are each less likely than 1, and share a class.
+        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| {
+            [0.0, 4.0, 3.0, 2.0][next as usize]
+        });
+        step(&mut beam, &[[4, 0xC], [5, 0xD]], |last, next| {
+            if (last, next) == (1, 5) { 0.5 } else { 1.0 / next as f64 }
+        });
+        let (end, share) = beam.finish(f64::NEG_INFINITY);
+        // The classes AC, AD, BC and BD weigh 1, 2, 5/4 and 1.
+        assert_eq!([beam.error(beam.path(end).parent), beam.error(end)], [[1, 0xA], [5, 0xD]]);
+        assert_close(share, 2.0 / 5.25);
+
+        beam.start(2);
+        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| {
+            [0.0, 4.0, 3.0, 2.0][next as usize]
+        });
+        step(&mut beam, &[[4, 0xC]], |_, _| 1.0);
+        let (end, share) = beam.finish(0.0);
+        assert_eq!(beam.error(beam.path(end).parent), [2, 0xB]);
+        assert_close(share, 5.0 / 10.0);
+    }
+
+    #[test]
+    fn the_incumbent_survives_however_light_it_is() {
+        let mut beam = Beam::default();
+        beam.start(2);
+        let errors: Vec<[u64; 2]> = (0..100).map(|error| [error, error]).collect();
+        step(&mut beam, &errors, |_, next| if next == 0 { 1e-200 } else { 1.0 });
+        assert_eq!(beam.latest().len(), 17);
+        assert!(beam.path(beam.latest().end - 1).is_incumbent);
+    }
+}
