@@ -65,6 +65,14 @@ impl Interleaving {
         }
     }
 
+    /// Fills `blocks` with the packed rows of all the blocks.
+    #[inline(always)]
+    pub(crate) fn split_all(self, row: &[u8], blocks: &mut [u8]) {
+        for (group, blocks) in blocks.chunks_mut(GROUP * self.stride()).enumerate() {
+            self.split(row, group * GROUP, blocks);
+        }
+    }
+
     /// The reverse of [`Self::split`]. The places of those blocks in `row` must hold zeros.
     #[inline(always)]
     pub(crate) fn join(self, blocks: &[u8], first: usize, row: &mut [u8]) {
@@ -95,8 +103,8 @@ fn each_bit_goes_to_its_block_and_comes_back() {
         let ones = (0..width * depth).filter(|bit| (bit * bit + bit / 3) % 7 < 3);
         ones.for_each(|bit| super::flip_packed(&mut row, bit));
         let (mut blocks, mut joined) = (vec![!0; depth * layout.stride()], vec![0; row.len()]);
-        for (group, blocks) in blocks.chunks_mut(GROUP * layout.stride()).enumerate() {
-            layout.split(&row, group * GROUP, blocks);
+        layout.split_all(&row, &mut blocks);
+        for (group, blocks) in blocks.chunks(GROUP * layout.stride()).enumerate() {
             layout.join(blocks, group * GROUP, &mut joined);
         }
         for (j, block) in blocks.chunks(layout.stride()).enumerate() {

@@ -29,7 +29,7 @@
 use super::guided::{Guided, GuidedScratch};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
 use super::table::{Entry, Table};
-use super::trapping::{TrapScratch, Trapping};
+use super::trapping::{TrapScratch, Trapping, log_crowding};
 use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, SetUp, Shot};
 use crate::batch::{RowMap, Shape, Worker};
@@ -85,12 +85,43 @@ impl LikeliestDecoder {
         let trapping = Trapping::new(set_up, &table, matches!(strategy, Strategy::Sparse(_)))?;
         Ok(Self { geometry, scorer, bursts, table, trapping, strategy })
     }
+
+    pub(super) fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    /// The guided search, if the code has light operators.
+    pub(super) fn guided(&self) -> Option<&Guided> {
+        match &self.strategy {
+            Strategy::Dense => None,
+            Strategy::Light(guided) | Strategy::Sparse(guided) => Some(guided),
+        }
+    }
+
+    /// See [`log_crowding`]. The beliefs of a sparse code need no such allowance.
+    pub(super) fn log_crowding(&self) -> Result<f64> {
+        match self.strategy {
+            Strategy::Sparse(_) => Ok(0.0),
+            _ => log_crowding(&self.geometry, &self.scorer),
+        }
+    }
+
+    pub(super) fn start<'a>(&'a self, control: &'a Control) -> Result<LikeliestSession<'a>> {
+        Ok(LikeliestSession {
+            decoder: self,
+            shot: Shot::new(&self.geometry, &self.scorer, control),
+            row: vec![0; self.geometry.pure_errors.words()],
+            bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
+            traps: self.trapping.scratch(&self.geometry)?,
+            guided: None,
+        })
+    }
 }
 
 /// One thread's decoding of one shot after another.
-struct LikeliestSession<'a> {
+pub(super) struct LikeliestSession<'a> {
     decoder: &'a LikeliestDecoder,
-    shot: Shot<'a, &'a ChannelScorer>,
+    pub shot: Shot<'a, &'a ChannelScorer>,
     /// A Pauli row.
     row: Vec<u64>,
     bursts: Option<Worker<'a>>,
@@ -101,7 +132,7 @@ struct LikeliestSession<'a> {
 
 impl<'a> LikeliestSession<'a> {
     /// Leaves a correction in `shot.operator`, and returns its confidence, or 1 unless `rated`.
-    fn decode(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
+    pub(super) fn decode(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
         let Shot { geometry, syndrome: words, operator, .. } = &mut self.shot;
         bits::read_row(words, syndrome, geometry.r);
         match self.decoder.table.find(geometry, words, operator) {
@@ -109,6 +140,34 @@ impl<'a> LikeliestSession<'a> {
             Some(_) => Ok(1.0),
             None => self.search(syndrome, rated),
         }
+    }
+
+    /// As `decode`, with a rougher confidence: a dense code makes no search just for the rivals. The
+    /// pool is left with the errors that were found, which may be none.
+    pub(super) fn glance(&mut self, syndrome: &[u8]) -> Result<f64> {
+        let LikeliestDecoder { table, trapping, strategy, .. } = self.decoder;
+        self.shot.pool.clear();
+        if !matches!(strategy, Strategy::Dense) {
+            return self.decode(syndrome, true);
+        }
+        let Shot { geometry, syndrome: words, operator, .. } = &mut self.shot;
+        bits::read_row(words, syndrome, geometry.r);
+        if let Some(entry) = table.find(geometry, words, operator) {
+            return Ok(entry.confidence(trapping.unlisted()));
+        }
+        if self.search(syndrome, false)? == 0.0 {
+            return Ok(0.0);
+        }
+        let Shot { geometry, operator, pool, .. } = &self.shot;
+        Ok(pool.confidence(geometry.class(operator), trapping.log_unseen(&self.traps)))
+    }
+
+    /// After a glance, adds errors that are too unlikely to be the answer, by up to `gap` in log
+    /// probability. Returns the log probability of the errors that remain unseen.
+    pub(super) fn dig(&mut self, gap: f64) -> Result<f64> {
+        let trapping = &self.decoder.trapping;
+        trapping.search_below_floor(&mut self.shot, gap, &mut self.traps)?;
+        Ok(trapping.log_unseen(&self.traps))
     }
 
     /// The table's answer stands, but it may have rivals that are not listed.
@@ -198,24 +257,14 @@ type Stage<'a> = fn(&Guided, &mut Shot<'a, &'a ChannelScorer>, &mut GuidedScratc
 
 impl RatingDecoder for LikeliestDecoder {
     fn shape(&self) -> Shape {
-        let guided = match &self.strategy {
-            Strategy::Dense => 0,
-            Strategy::Light(guided) | Strategy::Sparse(guided) => guided.work(),
-        };
+        let guided = self.guided().map_or(0, Guided::work);
         // Even a chunk of the hardest shots ends within a fifth of a second or so.
         let chunk = ((1 << 25) / (self.trapping.work() + guided + 1)).clamp(1, 256);
         Shape { input: self.geometry.r, output: 2 * self.geometry.n, chunk }
     }
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
-        let mut session = LikeliestSession {
-            decoder: self,
-            shot: Shot::new(&self.geometry, &self.scorer, control),
-            row: vec![0; self.geometry.pure_errors.words()],
-            bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
-            traps: self.trapping.scratch(&self.geometry)?,
-            guided: None,
-        };
+        let mut session = self.start(control)?;
         Ok(Box::new(move |syndrome, output| {
             let confidence = session.decode(syndrome, rated)?;
             self.geometry.write(&session.shot.operator, &mut session.row);

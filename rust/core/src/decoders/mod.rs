@@ -21,6 +21,7 @@ mod widened;
 mod windows;
 
 use geometry::Geometry;
+pub use guided::is_sparse;
 pub use likeliest::LikeliestDecoder;
 use pool::Pool;
 pub use rating::{Confidences, Corrections, MAX_BUDGET, RatingDecoder};
@@ -28,6 +29,7 @@ use scorer::{ChannelScorer, Scorer};
 use shot::Shot;
 pub use trellis::{MAX_TRELLIS_STATES, TrellisDecoder};
 pub use tuning::DEFAULT_BUDGET;
+pub use turbo::{Genie, TurboDecoder};
 pub use widened::Widened;
 pub use windows::WindowDecoder;
 

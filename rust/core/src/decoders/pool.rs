@@ -109,6 +109,13 @@ impl Pool {
         self.classes.get(self.heaviest).map(|class| self.get(class.likeliest).0)
     }
 
+    /// The share of all the errors of the pool, beside a mass that was not seen.
+    pub(super) fn share_found(&self, log_unseen: f64) -> f64 {
+        let found: f64 =
+            self.classes.iter().map(|class| exp(class.log_mass - self.log_likeliest)).sum();
+        (found / (found + exp(log_unseen - self.log_likeliest))).max(f64::MIN_POSITIVE)
+    }
+
     /// The share of a class of the pool, beside the others and a mass that was not seen.
     pub(super) fn confidence(&self, digest: u64, log_unseen: f64) -> f64 {
         let own = self.classes[self.indices[&digest]].log_mass;

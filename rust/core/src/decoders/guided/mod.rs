@@ -51,6 +51,12 @@ fn nudge(round: usize, word: u64) -> f64 {
     if round == 0 { 1.0 } else { above / below }
 }
 
+/// Whether light stabilizers span half of a code's stabilizers, or more.
+pub fn is_sparse(code: &Stabilizer, control: &Control) -> Result<bool> {
+    let light = Light::new(code, &Geometry::new(code, control)?, SPARSITY_ROUNDS, control)?;
+    Ok(light.is_some_and(|light| light.is_sparse))
+}
+
 impl Guided {
     /// `None` if the code looks like a random one, or the budget allows no round.
     pub(super) fn new(

@@ -91,7 +91,7 @@ fn rotation(geometry: &Geometry, places: usize, control: &Control) -> Result<Lin
 
 /// How much more than its share of `2^-r` a syndrome may get. Under a strong bias most errors have
 /// one letter, and in a CSS code that letter reaches only a few of the syndromes.
-fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
+pub(super) fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
     let common = scorer.letters[1];
     if scorer.channel.shares[common - 1] <= STRONG_BIAS {
         return Ok(0.0);
@@ -166,7 +166,21 @@ impl Trapping {
         margins: [f64; 2],
         scratch: &mut TrapScratch,
     ) -> Result<()> {
-        simd::dispatch(Search { trapping: self, shot, margins, scratch })
+        let log_floor = self.schedule.log_floor;
+        simd::dispatch(Search { trapping: self, shot, margins, log_floor, scratch })
+    }
+
+    /// Tries every trap, and offers even the solutions that are `gap` below the usual floor. Those are
+    /// lost among the others of their syndrome, unless something more is known.
+    pub(super) fn search_below_floor<'a>(
+        &self,
+        shot: &mut Shot<'a, &'a ChannelScorer>,
+        gap: f64,
+        scratch: &mut TrapScratch,
+    ) -> Result<()> {
+        scratch.start(&shot.syndrome);
+        let (margins, log_floor) = ([f64::INFINITY; 2], self.schedule.log_floor - gap);
+        simd::dispatch(Search { trapping: self, shot, margins, log_floor, scratch })
     }
 
     /// Lists the rows for one more rotation.
@@ -185,6 +199,7 @@ struct Search<'a, 'b> {
     trapping: &'a Trapping,
     shot: &'a mut Shot<'b, &'b ChannelScorer>,
     margins: [f64; 2],
+    log_floor: f64,
     scratch: &'a mut TrapScratch,
 }
 
@@ -192,7 +207,7 @@ impl Kernel for Search<'_, '_> {
     type Output = Result<()>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<()> {
-        let Self { trapping, shot, margins, scratch } = self;
+        let Self { trapping, shot, margins, log_floor, scratch } = self;
         let Shot { geometry, scorer, pool, control, .. } = shot;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
@@ -219,7 +234,7 @@ impl Kernel for Search<'_, '_> {
             // first half of the search does not look at any.
             let wanted = |pool: &Pool| {
                 let is_late = 2 * (step + 1) > steps;
-                schedule.log_floor.min(if is_late { pool.log_likeliest() } else { 0.0 })
+                log_floor.min(if is_late { pool.log_likeliest() } else { 0.0 })
             };
             let mut limit = filter.limit(wanted(pool));
             if costs.iter().fold(i32::MAX, |least, &cost| least.min(cost)) > limit {

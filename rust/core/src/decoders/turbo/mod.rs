@@ -1,6 +1,163 @@
-//! The decoder of an interleaved code.
+//! The likeliest logical class of each block of an interleaved code, in linear time.
+//!
+//! The qubits of one block are far apart, so their errors are nearly independent. The bursts show
+//! *between* blocks: at `p = 0.03` and `μ = 0.5`, a qubit is hit with probability 0.007 if neither
+//! neighbour is, 0.5 if one is, and 0.97 if both are. So the blocks are decoded one by one, and tell
+//! each other what they found. That is turbo equalisation.
+//!
+//! ```text
+//! block 0    X . . . Z . . . . Y . .
+//! block 1    Z . Y . X . X Z . X . Y     Seven hits are too many for a [[60,13]] block to be sure of.
+//! block 2    . . Z . Y . . X . . . Z     But the blocks beside it foretell all except one.
+//! ```
+//!
+//! 1. Each block is decoded alone, by `likeliest.rs`, under the channel of every `depth`-th qubit.
+//!    Most blocks are then *certain*, and are never looked at again. The others are *open*.
+//! 2. *Sweeps* go to and fro over the open blocks (`sweeps.rs`). Each block takes priors from its
+//!    neighbours (`neighbours.rs`), searches under them (`under_priors`), and gives its neighbours new
+//!    evidence (`blocks.rs`).
+//! 3. Where blocks side by side are still in doubt, a beam search chooses their classes together
+//!    (`runs.rs`), by the exact probability of the whole error (`links.rs`).
+//!
+//! Every step does a bounded amount of work for each block. The confidence of a shot is the product of
+//! the confidences of its blocks and runs.
 
 mod beam;
 mod blocks;
+mod genie;
 mod links;
 mod neighbours;
+mod runs;
+mod session;
+mod sweeps;
+
+use super::likeliest::LikeliestDecoder;
+use super::rating::{RatingDecoder, Session};
+use super::under_priors::PriorSearch;
+use crate::batch::{RowMap, Shape};
+use crate::bits::interleaving::Interleaving;
+use crate::channel::Channel;
+use crate::error::ensure;
+use crate::quantum::{MAX_QUBITS, Stabilizer};
+use crate::{Control, Result};
+pub use genie::Genie;
+use runs::RunScratch;
+use session::TurboSession;
+use std::sync::Arc;
+
+pub struct TurboDecoder {
+    block: LikeliestDecoder,
+    search: PriorSearch,
+    channel: Channel,
+    syndromes: Interleaving,
+    corrections: Interleaving,
+    /// The probability that any one qubit is hit.
+    p: f64,
+}
+
+impl TurboDecoder {
+    /// For `depth` interleaved copies of `block`. The other arguments are those of
+    /// [`LikeliestDecoder::new`], and `budget` holds for each block.
+    pub fn new(
+        block: &Stabilizer,
+        depth: usize,
+        bursts: Option<Arc<dyn RowMap>>,
+        channel: &Channel,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        ensure!(
+            (2..=MAX_QUBITS / block.n).contains(&depth),
+            "expected two blocks or more, and at most {MAX_QUBITS} qubits"
+        );
+        let alone = LikeliestDecoder::new(block, bursts, &channel.every(depth), budget, control)?;
+        let channel = channel.softened();
+        Ok(Self {
+            search: PriorSearch::new(block, alone.geometry(), budget, alone.log_crowding()?),
+            block: alone,
+            channel,
+            syndromes: Interleaving { width: block.r, depth },
+            corrections: Interleaving { width: 2 * block.n, depth },
+            p: channel.mean_hits(1).min(1.0 - f64::EPSILON),
+        })
+    }
+
+    /// Whether there is nothing to pass between the blocks, or no budget for a search.
+    fn is_step_one_final(&self) -> bool {
+        self.is_memoryless() || self.search.work() == 0
+    }
+
+    fn is_memoryless(&self) -> bool {
+        self.channel.memory() == 0.0
+    }
+}
+
+impl RatingDecoder for TurboDecoder {
+    fn shape(&self) -> Shape {
+        let (Shape { input, output, chunk }, depth) = (self.block.shape(), self.syndromes.depth);
+        // As in `likeliest.rs`, even a chunk of the hardest shots ends soon.
+        let blocks = chunk.min((1 << 25) / (self.search.work() + 1));
+        Shape { input: input * depth, output: output * depth, chunk: (blocks / depth).max(1) }
+    }
+
+    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
+        let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
+        Ok(Box::new(move |syndrome, output| session.decode(syndrome, output, rated, &mut runs)))
+    }
+
+    fn is_complete(&self) -> bool {
+        self.is_memoryless() && self.block.is_complete()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::examples::*;
+    use crate::decoders::{Confidences, DEFAULT_BUDGET};
+    use crate::quantum::Interleaved;
+
+    fn five_qubit_blocks(depth: usize, p: f64, mu: f64) -> TurboDecoder {
+        // These are the generators of the paper's block, so its kernels give the syndromes.
+        let block = code(&["YZIZY", "IXZZX", "ZZXIX", "ZIZYY"], &["ZIIZX", "ZZZZZ"]);
+        let channel = Channel::new(p, mu).unwrap();
+        TurboDecoder::new(&block, depth, None, &channel, DEFAULT_BUDGET, &Control::new(1)).unwrap()
+    }
+
+    #[test]
+    fn every_syndrome_of_two_blocks_gets_about_the_confidence_of_the_exact_trellis() {
+        let turbo = Confidences(Arc::new(five_qubit_blocks(2, 0.05, 0.6)));
+        let exact = Confidences(Arc::new(trellis(2, 0.05, 0.6)));
+        let code = Interleaved::new(5, 1, 2).unwrap();
+        for syndrome in 0..1 << 8 {
+            let [(found, confidence), (best, expected)] =
+                [&turbo, &exact].map(|map| mapped(map, syndrome));
+            assert_eq!(mapped(&code.syndromes(), found).0, syndrome);
+            if expected > 0.5 {
+                assert_eq!(mapped(&code.classes(), found ^ best).0, 0, "{syndrome}");
+                assert!((confidence - expected).abs() < 0.1, "{syndrome}: {confidence} {expected}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_neighbours_change_an_answer_just_where_the_channel_has_memory() {
+        // X on the qubits 1 to 4 hits block 1 twice. Alone, that block would answer with Z on qubit 10.
+        let (run, apart) = (0b11110, 0b01100 | 1 << (15 + 10));
+        let syndrome = mapped(&Interleaved::new(5, 1, 3).unwrap().syndromes(), run).0;
+        for (mu, expected) in [(0.5, run), (0.0, apart)] {
+            let decoder = five_qubit_blocks(3, 0.03, mu);
+            assert_eq!(decoder.is_complete(), mu == 0.0);
+            assert_eq!(mapped(&Confidences(Arc::new(decoder)), syndrome).0, expected);
+        }
+    }
+
+    #[test]
+    fn the_genie_tells_a_block_where_its_neighbours_were_hit() {
+        // Two bursts cover three blocks each, and two hits are too many for a block alone.
+        let (bursts, middle) = (0b0111_0000_0111, 0b0010_0010_0010_0010_0010);
+        let found = |mu: f64| mapped(&Genie(five_qubit_blocks(4, 0.03, mu)), bursts).0 & middle;
+        assert_eq!(found(0.5), bursts & middle);
+        assert_ne!(found(0.0), bursts & middle);
+    }
+}

@@ -1,0 +1,75 @@
+//! Step 2: passes evidence between the open blocks until they agree.
+//!
+//! A *visit* gives a block new priors, weighs the errors that it has kept, and searches for more if none
+//! of them is convincing. A sweep visits each block whose search is not settled, or whose neighbours have
+//! changed. A block's visits get longer each time, with 0, 2, 4, 8, … rounds, because a hard block often
+//! becomes easy once its neighbours are decoded.
+
+use super::TurboSession;
+use super::blocks::Open;
+use crate::decoders::Shot;
+use crate::decoders::tuning::{FIRST_ALLOWANCE, MAX_SWEEPS, QUIET};
+use crate::{Result, simd};
+
+impl TurboSession<'_> {
+    pub(super) fn sweep(&mut self) -> Result<()> {
+        for sweep in 0..MAX_SWEEPS {
+            let (count, mut has_visited) = (self.blocks.open.len(), false);
+            for slot in (0..count).map(|i| if sweep % 2 == 0 { i } else { count - 1 - i }) {
+                let open = &self.blocks.open[slot];
+                if !open.progress.is_settled || open.disturbance > QUIET {
+                    self.visit(open.block)?;
+                    has_visited = true;
+                }
+            }
+            if !has_visited {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, block: usize) -> Result<()> {
+        simd::tuned!(self.neighbours.gather(block, &self.blocks));
+        self.load(block)?;
+        let &mut Open { mut progress, allowance, disturbance, .. } = self.blocks.open_mut(block);
+        // Rounds made under other priors covered other errors.
+        progress.credit = (progress.credit as f64 * (1.0 - disturbance).max(0.0) + 0.5) as usize;
+        // Under the same priors, the guided search would find the same errors again.
+        let guided = self.decoder.block.guided().filter(|_| disturbance > QUIET);
+        let log_unseen = self.search(guided, &mut progress, allowance)?;
+
+        let Self { blocks, shot: Shot { geometry, scorer, pool, operator, .. }, .. } = self;
+        let answer = pool.answer().unwrap_or(operator);
+        let open = blocks.open_mut(block);
+        (open.progress, open.disturbance) = (progress, 0.0);
+        open.allowance = allowance.saturating_mul(2).max(FIRST_ALLOWANCE);
+        open.confidence = pool.confidence(geometry.class(answer), log_unseen);
+        blocks.set_answer(block, answer);
+        blocks.keep(block, pool);
+        let change = simd::tuned!(blocks.weigh(block, pool, log_unseen, scorer.letters()));
+        self.disturb(block, change);
+        Ok(())
+    }
+
+    /// Tells the open blocks around one that its evidence has changed by so much.
+    fn disturb(&mut self, block: usize, change: f64) {
+        let (channel, depth) = (&self.decoder.channel, self.decoder.syndromes.depth);
+        for step in [1, depth - 1] {
+            let (mut other, mut felt) = (block, change);
+            for _ in 0..self.neighbours.reach.min(depth - 1) {
+                other = (other + step) % depth;
+                let mut doubt = 0.0;
+                if let Some(slot) = self.blocks.slot(other) {
+                    self.blocks.open[slot].disturbance += felt;
+                    doubt = 1.0 - self.blocks.open[slot].confidence;
+                }
+                // Where hits show the state, news gets past a block only as far as that is in doubt.
+                felt *= channel.memory().abs() * if channel.is_hidden() { 1.0 } else { doubt };
+                if felt < QUIET / 4.0 {
+                    break;
+                }
+            }
+        }
+    }
+}
