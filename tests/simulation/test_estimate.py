@@ -95,6 +95,7 @@ def test_estimates_against_exact_values(code, channel):
     ],
     ids=repr,
 )
+@pytest.mark.filterwarnings("ignore:the estimate ran out of shots")
 def test_the_interval_covers_the_truth_at_least_95_times_in_100(channel, options):
     code = QuantumCRC.interleaved(5, 1, 4)
     exact = exact_infidelity(code, channel)
@@ -105,6 +106,7 @@ def test_the_interval_covers_the_truth_at_least_95_times_in_100(channel, options
         assert np.mean([each.infidelity for each in found]) == pytest.approx(exact, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:the estimate ran out of shots")
 def test_with_no_failure_seen_there_is_an_upper_limit():
     channel = MarkovChannel(1e-6)
     exact = exact_infidelity(PAPER, channel)

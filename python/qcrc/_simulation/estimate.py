@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -19,6 +20,8 @@ from .result import warn_if_missed
 from .strata import Floats, Job, Tally
 
 MAX_SHOTS = 10**8
+#: How the warning of an imprecise estimate begins.
+IMPRECISE = "the estimate ran out of shots"
 #: The shots of the first rounds. Later ones add up to half of all before them.
 _FIRST_ROUND = 2048
 #: The qubits of the errors that are held at a time.
@@ -132,6 +135,25 @@ def _sample(
     return tally
 
 
+def _warn_if_imprecise(code: StabilizerCode, tally: Tally, limits: tuple[float, int]) -> None:
+    """Says so if the shots ran out before the interval was as narrow as was asked for."""
+    precision, max_shots = limits
+    if tally.shots < max_shots or _share_done(tally, precision) >= 1:
+        return
+    low, high = tally.interval
+    if tally.infidelity:
+        reached = (high - low) / (2 * tally.infidelity)
+        outcome = (
+            f"it is precise to about ±{reached:.0%}, and not to the {100 * precision:g}% asked for"
+        )
+    else:
+        outcome = f"none of {tally.shots:,} errors failed, so {high:.1e} is only an upper limit"
+    advice = "Raise max_shots"
+    if code.depth > 1:
+        advice += ". An interleaved code needs many: it fails only where hits gather in one block"
+    warnings.warn(f"{IMPRECISE}: {outcome}. {advice}", stacklevel=3)
+
+
 def estimate_infidelity(
     code: StabilizerCode,
     channel: Channel,
@@ -169,6 +191,7 @@ def estimate_infidelity(
 
     Warns:
         DecoderWarning: As `simulate` does, with each failure at its weight.
+        UserWarning: If `max_shots` ran out before `precision` was reached.
 
     >>> code, channel = QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(1e-7)
     >>> f"{estimate_infidelity(code, channel, seed=1).infidelity:.1e}"
@@ -189,5 +212,6 @@ def estimate_infidelity(
     if tally.infidelity:
         missed = round(tally.failures * tally.missed / tally.infidelity)
         warn_if_missed(code, channel, recipe.name, tally.failures, missed, stacklevel=2)
+    _warn_if_imprecise(code, tally, limits)
     counts = tally.shots, tally.failures, seed, time.perf_counter() - start
     return InfidelityEstimate(code, channel, recipe.name, value, (low, high), *counts)
