@@ -101,7 +101,10 @@ CRC("X+1", 10**12) | 16777216
 CRC("X^100000+1", 10**6) | 65536
 CRC("X^4096+1", 10**6).check_matrix | 268435456
 MarkovChannel(0.1).sample(10**12, 1) | 16777216
-MarkovDecoder(QuantumCRC.interleaved(5, 1, 10**6), MarkovChannel(0.1)) | 4194304
+MarkovDecoder(QuantumCRC.interleaved(4097, 1, 2), MarkovChannel(0.1)) | 4096
+QuantumCRC("X^4+X+1", 15).interleave(10**12) | 16777216
+QuantumCRC("X^4+X+1", 15).interleave(10**6).logicals() | 268435456
+StabilizerCode(["XX", "XX"]).interleave(10**6).stabilizers() | 268435456
 MarkovDecoder(QuantumCRC.interleaved(21, 5, 1), MarkovChannel(0.1), budget=10**12) | 268435456
 infidelity_bound(5000, 1, MarkovChannel(0.1)) | 4096
 exact_infidelity(QuantumCRC.interleaved(17, 4, 1), MarkovChannel(0.1)) | m <= 13

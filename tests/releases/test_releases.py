@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 import shutil
+import warnings
 
 import pytest
 import qcrc
@@ -11,12 +12,15 @@ import recording
 import release_0_1
 import release_0_2
 import sinter
-from helpers import DATA, python
+from helpers import DATA, FIVE_QUBIT, SEARCHED, python
 
 RELEASES = [release_0_1, release_0_2]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.__name__)
 #: The values of the decoders that now work block by block, whose rows are in format 3.
-REPLACED = re.compile(r"burst (corrections|counts) .* (doubled|tripled)")
+REPLACED = re.compile(
+    r"burst (corrections|counts) .* (doubled|tripled)"
+    r"|markov (corrections|confidence|counts) .* tripled( None| 0.9)?"
+)
 
 
 def recorded(release, name):
@@ -54,12 +58,12 @@ def test_every_flag_remains(release):
 def test_seeded_samples_counts_and_corrections(release):
     new, old = release.values(), recorded(release, "values")
     replaced = [key for key in old if REPLACED.fullmatch(key)]
-    # A decoder was replaced just where its answers differ, and the new one fails less often.
+    # A decoder was replaced just where its answers differ, and the new one fails no more often.
     assert [key for key in old if new[key] != old[key] and key not in replaced] == []
     assert new.keys() == old.keys()
     for key in replaced:
         if "counts" in key and not key.endswith("0.9"):
-            assert new[key][1] < old[key][1], key
+            assert new[key][1] <= old[key][1], key
 
 
 def has_all(new, old):
@@ -135,9 +139,13 @@ def test_the_rows_of_release_0_2_resume_and_mean_the_same(tmp_path, batches):
     assert [str(notice.message).split(" has ")[1].split(" of these")[0] for notice in notices] == [
         "burst rows in format 1 for 2",
         "burst rows in format 2 for 4",
+        "markov rows in format 2 for 3",
+        "markov rows in format 2 for 1",
     ]
     # The points whose decoder was replaced start again in format 3. The others are not run at all.
-    is_new = [result.decoder == "burst" and result.code.n > 35 for result in results]
+    is_new = [
+        result.code.n in ((70, 105) if result.decoder == "burst" else (105,)) for result in results
+    ]
     assert len(batches) == sum(is_new)
     assert path.read_bytes().startswith(before)
     points = qcrc.read_results(path)
@@ -151,3 +159,23 @@ def test_the_rows_of_release_0_2_resume_and_mean_the_same(tmp_path, batches):
     with pytest.warns(UserWarning, match="stay as they are"):
         assert release_0_2.sweeps(path=path) == results
     assert batches == []
+
+
+def test_the_rows_of_format_3_resume_and_mean_the_same(tmp_path, batches):
+    five = qcrc.StabilizerCode(FIVE_QUBIT)
+    codes = [SEARCHED.interleave(5), SEARCHED.interleave(120), five.interleave(20)]
+    codes += [qcrc.QuantumCRC.interleaved(17, 4, 6)]
+    channels = [release_0_2.CHANNELS[name] for name in ("markov", "hidden and biased")]
+
+    def sweeps(**options):
+        with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
+            burst = qcrc.sweep(codes[:3], channels, 100, 7, **options)
+            return burst + qcrc.sweep(
+                codes, channels, 100, 7, "markov", min_confidence=0.9, **options
+            )
+
+    path = shutil.copy(DATA / "results_format_3.csv", tmp_path)
+    assert {point.metadata["format"] for point in qcrc.read_results(path)} == {3}
+    stored = sweeps(path=path)
+    assert batches == []
+    assert stored == sweeps()

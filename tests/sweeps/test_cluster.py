@@ -15,7 +15,7 @@ from pathlib import Path
 import distributed
 import pytest
 import qcrc
-from helpers import unix_only
+from helpers import SEARCHED, unix_only
 from qcrc._sweeps import cluster
 from sweeping import LONG, reported, run, stored, wait_for_rows
 
@@ -84,6 +84,19 @@ def test_a_cluster_that_loses_a_worker(machines, path, long_counts):
         doomed.kill()
         assert sum(shots for shots, _ in stored_so_far(path)) < 3 * 10**8
         assert reported(process.communicate(timeout=200)[0]) == stored(path) == long_counts
+
+
+def test_a_long_code_on_a_cluster(machines, cli, path):
+    machines.scheduler()
+    machines.worker()
+    code = ["--g", hex(SEARCHED.g), "--n", 35, "--shifts", "2,5,7,10,12,14,15", "--depth", 200]
+    noise = ["--p", 0.04, "--mu", 0.5, "--decoder", "markov", "--shots", 300, "--seed", 1]
+    assert cli("simulate", *code, *noise, "--out", path, "--scheduler", machines.address)[0] == 0
+    [point] = qcrc.read_results(path)
+    here = qcrc.simulate(SEARCHED.interleave(200), qcrc.MarkovChannel(0.04, 0.5), 300, 1, "markov")
+    assert (point.shots, point.failures, point.missed) == (300, here.failures, here.missed)
+    assert here.failures > 0
+    assert point.metadata["code"] == "g 0x133ebb47 shifts 2,5,7,10,12,14,15 depth 200"
 
 
 def stored_so_far(path):

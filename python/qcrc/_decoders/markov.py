@@ -17,9 +17,11 @@ class MarkovDecoder(UsableInSinter):
 
     The correction is the likeliest error found in that class. What is found depends on the code:
 
-    - An interleaved code with short blocks gets the likeliest class of the whole shot, on a
+    - The paper's family with short blocks gets the likeliest class of the whole shot, on a
       trellis. That is exact for `k = 1`, and for `m = 5` up to `k = 7`. Beyond, the sum may leave
       out unlikely states of the chain, and the search may drop a near tie.
+    - Any other interleaved code, unless it is short, is decoded in time linear in its depth. Each
+      block is searched as below, and then again with what its neighbours say about the bursts.
     - Any other code of up to 11 qubits has all its errors added up, which is exact.
     - A longer code is searched: in a table of the likeliest errors, by error trapping in random
       windows, and, if it has light stabilizers or logical operators, by belief propagation with
@@ -32,11 +34,12 @@ class MarkovDecoder(UsableInSinter):
     Args:
         code: A code on qubits.
         channel: The noise to assume.
-        budget: Bounds the work for one shot, in units of about one solution tried, and the memory,
-            at about 40 bytes a unit. Most shots need a tiny part of it.
+        budget: Bounds the work for one shot, or for each block of a long interleaved code, in units
+            of about one solution tried. It also bounds the memory, at about 40 bytes a unit. Most
+            shots need a tiny part of it.
 
     Raises:
-        ValueError: For a code over an odd prime, or one past the limits on size.
+        ValueError: For a code over an odd prime, or one whose blocks have over 4096 qubits.
 
     >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.9))
     >>> error = "I" * 10 + "XYZZYXXYZ" + "I" * 16  # too long for BurstDecoder
@@ -53,9 +56,7 @@ class MarkovDecoder(UsableInSinter):
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         code._need_qubits("MarkovDecoder")
-        self._rated = code._engine.markov_decoder(
-            channel._model, budget, lambda: code._burst_decoder
-        )
+        self._rated = code._engine.markov_decoder(channel._model, budget)
         self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
 

@@ -63,8 +63,8 @@ def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None
     """The probability that `BurstDecoder` fails, to full relative precision.
 
     Args:
-        code: An interleaved code with `m <= 13`, which takes time linear in `k`, or any code on
-            qubits with `n <= 13`.
+        code: A code on qubits with `n <= 13`, or an interleaved one whose blocks have `m <= 13`
+            qubits. The time is linear in the depth.
         channel: The noise.
         threads: By default, every core.
 

@@ -86,10 +86,8 @@ class Engine(ABC):
         """Whether the `"burst"` or `"markov"` decoder runs a block's own decoder on each block."""
         return False
 
-    def markov_decoder(
-        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
-    ) -> _core.RatingDecoder:
-        """Of a code on qubits. `bursts` gives its burst decoder, which a search may consult."""
+    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+        """Of a code on qubits."""
         raise NotImplementedError
 
 
@@ -99,6 +97,7 @@ class Dense(Engine):
     def __init__(self, n: int, k: int, build: Callable[[], Rows], packed_g: PackedG = None) -> None:
         super().__init__(n, k, 2, build)
         self._packed_g = packed_g
+        self._burst_decoders: dict[int, AnyRowMap] = {}
 
     @lazy
     def _matrices(self) -> _core.Stabilizer:
@@ -120,6 +119,11 @@ class Dense(Engine):
     def burst_length(self) -> int:
         return self._burst_length
 
+    @lazy
+    def is_sparse(self) -> bool:
+        """Whether most checks are light, however the generators were mixed."""
+        return self._matrices.is_sparse()
+
     def collision(self, length: int) -> list[Rows] | None:
         pair = self._matrices.collision(length)
         return None if pair is None else [_rows.unpack(pauli, 2 * self.n) for pauli in pair]
@@ -129,10 +133,19 @@ class Dense(Engine):
         return Distance(lower, upper, _rows.unpack(witness, 2 * self.n))
 
     def burst_decoder(self, burst: int) -> AnyRowMap:
-        return self._matrices.burst_decoder(burst, _checks.threads())
+        # Its tables can be large, so every decoder of the code and of its copies shares them.
+        if burst not in self._burst_decoders:
+            self._burst_decoders[burst] = self._matrices.burst_decoder(burst, _checks.threads())
+        return self._burst_decoders[burst]
 
-    def markov_decoder(
-        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
+    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+        return self.likeliest_decoder(
+            noise, budget, 1, lambda: self.burst_decoder(self.burst_length())
+        )
+
+    def likeliest_decoder(
+        self, noise: _core.Channel, budget: int, depth: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
+        """Of `depth` interleaved copies. The search may consult `bursts()`, which decodes one."""
         helper = bursts() if self._packed_g or self.n <= _MAX_BURST_HELPER else None
-        return self._matrices.likeliest_decoder(helper, noise, budget, _checks.threads())
+        return self._matrices.likeliest_decoder(depth, helper, noise, budget, _checks.threads())

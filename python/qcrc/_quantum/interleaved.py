@@ -20,6 +20,12 @@ from .symplectic import interleaved
 #: The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up
 #: to the second, the search of the whole code is as good and far faster while that code is short.
 _SHORT_BLOCK, _LONGEST_BLOCK, _SHORT_CODE = 11, 13, 64
+#: Up to this many qubits, a search of the whole code is about as good as passing evidence between
+#: its blocks, and much faster under long bursts.
+_SEARCHED_WHOLE = 72
+#: If the blocks are sparse, belief propagation keeps that search as good and as fast for longer:
+#: until the depth is a block's length over this number.
+_QUBITS_PER_SPARSE_BLOCK = 4
 
 
 class Interleaved(Engine):
@@ -71,14 +77,39 @@ class Interleaved(Engine):
     def burst_decoder(self, burst: int) -> AnyRowMap:
         return self.block.burst_decoder(burst // self.depth).blockwise(self.depth)
 
-    def is_blockwise(self, decoder: str) -> bool:
-        return decoder == "burst"
+    @lazy
+    def _searches_whole(self) -> bool:
+        """Whether `MarkovDecoder` takes the code as one. Stored results depend on this rule."""
+        if self.depth == 1 or self.n <= _SEARCHED_WHOLE:
+            return True
+        is_shallow = self.depth * _QUBITS_PER_SPARSE_BLOCK <= self.block.n
+        return is_shallow and self.n <= _core.MAX_DENSE_QUBITS and self._dense_block.is_sparse
 
-    def markov_decoder(
-        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
-    ) -> _core.RatingDecoder:
-        whole = self._whole
-        return whole.markov_decoder(noise, budget, lambda: whole.burst_decoder(self.burst_length()))
+    @property
+    def _dense_block(self) -> Dense:
+        """The block, which is dense unless the code is over an odd prime."""
+        assert isinstance(self.block, Dense)
+        return self.block
+
+    def is_blockwise(self, decoder: str) -> bool:
+        return decoder == "burst" or (decoder == "markov" and not self._searches_whole)
+
+    def _bursts_of_whole(self) -> AnyRowMap:
+        """The burst decoder that a search of the whole code consults."""
+        return self._whole.burst_decoder(self.burst_length())
+
+    def _bursts_of_block(self) -> AnyRowMap:
+        return self.block.burst_decoder(self.block.burst_length())
+
+    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+        if self.block.n > _core.MAX_DENSE_QUBITS:
+            raise ValueError(
+                f"a block of this code has {self.block.n} qubits, and the limit for MarkovDecoder "
+                f"is {_core.MAX_DENSE_QUBITS}"
+            )
+        if self._searches_whole:
+            return self._whole.likeliest_decoder(noise, budget, 1, self._bursts_of_whole)
+        return self._dense_block.likeliest_decoder(noise, budget, self.depth, self._bursts_of_block)
 
 
 class PaperBlock(Dense):
@@ -123,7 +154,7 @@ class PaperFamily(Interleaved):
     ) -> None:
         kind = LongBlock if m > max(1024, 6 * c) else PaperBlock
         super().__init__(kind(m, c, build_block), k, packed_g)
-        self._kernels = _core.Interleaved(m, c, k)
+        self._kernels, self._block_kernels = _core.Interleaved(m, c, k), _core.Interleaved(m, c, 1)
 
     def syndromes(self) -> AnyRowMap:
         return self._kernels.syndromes()
@@ -137,19 +168,21 @@ class PaperFamily(Interleaved):
     def burst_counter(self, burst: int) -> Counter:
         return partial(self._kernels.count_failures, burst // self.depth)
 
-    def is_blockwise(self, decoder: str) -> bool:
-        return False
-
-    def markov_decoder(
-        self, noise: _core.Channel, budget: int, bursts: Callable[[], AnyRowMap]
-    ) -> _core.RatingDecoder:
+    @property
+    def _has_trellis(self) -> bool:
         longest = _LONGEST_BLOCK if self.n > _SHORT_CODE else _SHORT_BLOCK
-        if self.block.n <= longest and self.depth << self.block.n <= _core.MAX_TRELLIS_STATES:
+        return self.block.n <= longest and self.depth << self.block.n <= _core.MAX_TRELLIS_STATES
+
+    def is_blockwise(self, decoder: str) -> bool:
+        return decoder == "markov" and not self._has_trellis and not self._searches_whole
+
+    def _bursts_of_whole(self) -> AnyRowMap:
+        return self.burst_decoder(self.burst_length())
+
+    def _bursts_of_block(self) -> AnyRowMap:
+        return self._block_kernels.burst_decoder(self.block.burst_length())
+
+    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+        if self._has_trellis:
             return self._kernels.trellis_decoder(noise, budget)
-        if self.n > _core.MAX_DENSE_QUBITS:
-            raise ValueError(
-                f"n is {self.n}. Past {_core.MAX_DENSE_QUBITS} qubits the limit for MarkovDecoder "
-                f"is an interleaved code with m <= {_LONGEST_BLOCK} and "
-                f"k * 2^m <= {_core.MAX_TRELLIS_STATES}"
-            )
-        return self._whole.markov_decoder(noise, budget, bursts)
+        return super().markov_decoder(noise, budget)

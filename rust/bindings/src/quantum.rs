@@ -6,7 +6,9 @@ use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
-use qcrc_core::decoders::{LikeliestDecoder, TrellisDecoder, WindowDecoder};
+use qcrc_core::decoders::{
+    self, Genie, LikeliestDecoder, TrellisDecoder, TurboDecoder, WindowDecoder,
+};
 use qcrc_core::gf2::{LinearMap, Matrix};
 use qcrc_core::quantum::{self, Goal};
 use std::sync::Arc;
@@ -116,19 +118,41 @@ impl Stabilizer {
         .map(RowMap::new)
     }
 
+    fn is_sparse(&self, py: Python<'_>) -> PyResult<bool> {
+        run(py, 1, None, |control| decoders::is_sparse(&self.code, control))
+    }
+
+    /// The decoder of `depth` interleaved copies of this code. `bursts` decodes one copy.
     fn likeliest_decoder(
         &self,
         py: Python<'_>,
+        depth: usize,
         bursts: Option<&RowMap>,
         channel: &Channel,
         budget: usize,
         threads: usize,
     ) -> PyResult<RatingDecoder> {
-        let bursts = bursts.map(|map| map.0.clone());
-        let decoder = run(py, threads, None, |control| {
-            LikeliestDecoder::new(&self.code, bursts, &channel.0, budget, control)
-        })?;
-        Ok(RatingDecoder(Arc::new(decoder)))
+        let (code, bursts, channel) = (&self.code, bursts.map(|map| map.0.clone()), &channel.0);
+        run(py, threads, None, |control| {
+            Ok(RatingDecoder(match depth {
+                1 => Arc::new(LikeliestDecoder::new(code, bursts, channel, budget, control)?),
+                _ => Arc::new(TurboDecoder::new(code, depth, bursts, channel, budget, control)?),
+            }))
+        })
+    }
+
+    /// See [`Genie`].
+    fn genie(
+        &self,
+        py: Python<'_>,
+        depth: usize,
+        channel: &Channel,
+        budget: usize,
+    ) -> PyResult<RowMap> {
+        run(py, 1, None, |control| {
+            TurboDecoder::new(&self.code, depth, None, &channel.0, budget, control)
+        })
+        .map(|decoder| RowMap::new(Genie(decoder)))
     }
 }
 

@@ -5,7 +5,7 @@ use crate::simulate::DISCARD;
 use crate::{Control, Result};
 use std::sync::Arc;
 
-/// The greatest budget of either decoder.
+/// The greatest budget of any decoder.
 pub const MAX_BUDGET: usize = 1 << 28;
 
 /// Takes a packed syndrome, fills in a packed correction, and returns its *confidence*: the

@@ -102,7 +102,8 @@ pub(super) const PREFIXES: usize = 4;
 /// keeps more prefixes alive.
 pub(super) const HORIZON: usize = 12;
 
-// The search under priors: the failures beside the genie's, and the times, in `long_codes`.
+// The search under priors: the failures in `long_rates`, the confidence in `long_calibration` and
+// the times in `long_costs`.
 
 /// All the errors of a syndrome are listed if there are at most 2 to this power. That is exact, and
 /// at this size takes about as long as a few rounds.
@@ -123,7 +124,7 @@ pub(super) const TO_SETTLE: [f64; 2] = [14.0, 10.5];
 pub(super) const BELOW_BEST: f64 = 12.0;
 pub(super) const BELOW_UNSEEN: f64 = 4.0;
 
-// The blocks of an interleaved code: the same tables.
+// The blocks of an interleaved code: the same tables, and `beside_whole` for the beam.
 
 /// A block is certain if the probability that it is wrong is below both the first number and the second
 /// times `p²`, so that an error of one more hit is never ruled out. Lower values open more blocks.
