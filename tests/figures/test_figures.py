@@ -6,9 +6,10 @@ import json
 import numpy as np
 import pytest
 import qcrc
+from codes import DENSE_60
 from helpers import DATA, pauli_rows, rank
 from qcrc._figures import curves
-from qcrc._figures.exhibits import gf4_stand_in, good_codes, standard_code
+from qcrc._figures.exhibits import gf4_stand_in, good_codes, long_codes, standard_code
 
 
 def test_figures(cli, tmp_path, monkeypatch):
@@ -28,6 +29,11 @@ def test_figures(cli, tmp_path, monkeypatch):
     assert (middle["burst_paper"], middle["ideal_burst_6"]) == pytest.approx(
         (4.2755976e-2, 5.203539e-2)
     )
+    with open(tmp_path / "new/infidelity_vs_n.csv", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if (row["n"], row["mu"]) == ("4200", "0.5")]
+    longest = {row["curve"]: row for row in rows}
+    assert longest.keys() == {"burst_paper", "markov_paper", "markov_long"}
+    assert float(longest["markov_long"]["low"]) < 0.1 < 0.9 < float(longest["markov_paper"]["low"])
 
 
 def test_the_json_output_lists_the_files_that_were_written(cli, tmp_path, monkeypatch):
@@ -42,6 +48,7 @@ def test_the_codes_of_the_figures():
     standard = standard_code()
     assert (standard.n, standard.k, standard.distance(), standard.burst_length) == (35, 7, 8, 4)
     assert good_codes()[35] == qcrc.search(35, 7)
+    assert {code.block for code in long_codes()} == {DENSE_60}
     assert all(5 * code.k == code.n == n for n, code in good_codes().items())
 
 

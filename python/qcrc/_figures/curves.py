@@ -15,8 +15,8 @@ from .._exact.exact import exact_infidelity
 from .._exact.ideal import ideal_infidelity
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
-from .._simulation.estimate import estimate_infidelity
-from .exhibits import K, N, gf4_stand_in, good_codes, standard_code
+from .._simulation.estimate import IMPRECISE, estimate_infidelity
+from .exhibits import K, N, gf4_stand_in, good_codes, long_codes, standard_code
 
 #: The abilities that the paper states, as (weight, burst length).
 IDEALS = {"ideal_standard": (3, 0), "ideal_burst_6": (3, 6), "ideal_burst_7": (3, 7)}
@@ -62,8 +62,11 @@ def _exact(curve: str, n: int, channel: MarkovChannel, value: float) -> Point:
 
 def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: Effort) -> Point:
     with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
-        if channel.mu == 1:
-            # Every qubit is hit or none is, so no decoder can do better than guess.
+        # A point's bar shows how precise it is.
+        warnings.filterwarnings("ignore", IMPRECISE)
+        # At μ = 1 every qubit is hit or none is, so no decoder can do better than guess. An
+        # interleaved code fails so rarely that a few missed errors are most of its failures.
+        if channel.mu == 1 or curve == "markov_long":
             warnings.simplefilter("ignore", DecoderWarning)
         found = estimate_infidelity(
             code,
@@ -79,23 +82,48 @@ def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: E
     return Point(curve, channel.p, channel.mu, *values, code.n)
 
 
-def _paper_and_bound(k: int, channel: MarkovChannel) -> list[Point]:
+def _paper(k: int, channel: MarkovChannel) -> Point:
     paper = QuantumCRC.interleaved(5, 1, k)
-    return [
-        _exact("burst_paper", paper.n, channel, exact_infidelity(paper, channel)),
-        _exact("bound", paper.n, channel, infidelity_bound(paper.n, k, channel)),
-    ]
+    return _exact("burst_paper", paper.n, channel, exact_infidelity(paper, channel))
+
+
+def _bound(k: int, channel: MarkovChannel) -> Point:
+    return _exact("bound", 5 * k, channel, infidelity_bound(5 * k, k, channel))
 
 
 def _exact_at_35(channels: list[MarkovChannel]) -> list[Point]:
     points = []
     for channel in channels:
-        points += _paper_and_bound(K, channel)
+        points += [_paper(K, channel), _bound(K, channel)]
         points += [
             _exact(name, N, channel, ideal_infidelity(N, channel, *ability))
             for name, ability in IDEALS.items()
         ]
     return points
+
+
+def _against_n() -> Figure:
+    channels, good = [MarkovChannel(0.03, mu) for mu in (0, 0.5)], good_codes()
+    short = range(min(good) // 5, max(good) // 5 + 1)
+    blocks = [*short, 25, 35, 50, 70, 100, 140, 200, 280, 400, 600, 840]
+
+    def exact() -> list[Point]:
+        points = [_paper(k, channel) for channel in channels for k in blocks]
+        return points + [_bound(k, channel) for channel in channels for k in short]
+
+    codes = {
+        "burst_good": list(good.values()),
+        "markov_good": list(good.values()),
+        "markov_paper": [QuantumCRC.interleaved(5, 1, k) for k in (3, 7, 20, 70, 200, 840)],
+        "markov_long": long_codes(),
+    }
+    sampled: list[Callable[[Effort], Point]] = [
+        functools.partial(_sampled, curve, code, channel)
+        for curve, own in codes.items()
+        for code in own
+        for channel in channels
+    ]
+    return Figure("infidelity_vs_n", "Codes of about rate 1/5, $p = 0.03$", "n", exact, sampled)
 
 
 def figures() -> list[Figure]:
@@ -122,29 +150,11 @@ def figures() -> list[Figure]:
         return at_35(name, f"$\\mu = {mu:g}$", "p", *grids)
 
     over_mu = ([MarkovChannel(0.03, i / steps) for i in range(steps + 1)] for steps in (100, 10))
-    channels = [MarkovChannel(0.03, mu) for mu in (0, 0.5)]
-    against_n = Figure(
-        "infidelity_vs_n",
-        "Codes of rate 1/5, $p = 0.03$",
-        "n",
-        lambda: [
-            point
-            for channel in channels
-            for k in range(min(good) // 5, max(good) // 5 + 1)
-            for point in _paper_and_bound(k, channel)
-        ],
-        [
-            functools.partial(_sampled, curve, code, channel)
-            for curve in ("burst_good", "markov_good")
-            for code in good.values()
-            for channel in channels
-        ],
-    )
     return [
         at_35("infidelity_vs_mu", "$p = 0.03$", "mu", *over_mu),
         against_p("infidelity_vs_p_mu05", 0.5),
         against_p("infidelity_vs_p_mu0", 0.0),
-        against_n,
+        _against_n(),
     ]
 
 

@@ -34,6 +34,10 @@ _SAMPLED: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "burst_good": ("Good codes, burst decoder", {"color": "#882255", "marker": "s", "ls": "--"}),
     "markov_good": ("Good codes, Markov decoder", {"color": "#0072B2", "marker": "D"}),
+    "markov_long": (
+        "[[60,13]] interleaved, Markov decoder",
+        {"color": "#009E73", "marker": "P", "lw": 1.8},
+    ),
 }
 _AXES = {"p": "Error probability $p$", "mu": "Correlation $\\mu$", "n": "Qubits $n$"}
 
@@ -79,7 +83,7 @@ def _draw_panel(axes: Any, axis: str, points: list[Point]) -> None:
         handles += axes.plot([], [], "v", color="#555555", label="No failure seen: 95% upper limit")
 
     axes.set_yscale("log")
-    axes.set_xscale("log" if axis == "p" else "linear")
+    axes.set_xscale("linear" if axis == "mu" else "log")
     axes.set_xlabel(_AXES[axis])
     axes.grid(color="#E6E6E6", lw=0.6)
     axes.legend(
