@@ -28,18 +28,20 @@ _SEARCHED_WHOLE = 72
 _QUBITS_PER_SPARSE_BLOCK = 4
 
 
+def _generators(block: Engine, depth: int) -> Rows:
+    # This refuses before the block's own matrix is built.
+    _checks.matrix_size("the check matrix", (block.n - block.k) * depth, 2 * block.n * depth)
+    return interleaved("the check matrix", block.generators, depth)
+
+
 class Interleaved(Engine):
     """`depth` copies of any block. Every proof is made on the block alone, and every row map is the
     block's, applied to each block in turn."""
 
     def __init__(self, block: Engine, depth: int, packed_g: PackedG = None) -> None:
-        super().__init__(block.n * depth, block.k * depth, block.p, self._generators)
+        build = partial(_generators, block, depth)
+        super().__init__(block.n * depth, block.k * depth, block.p, build)
         self.block, self.depth, self._packed_g = block, depth, packed_g
-
-    def _generators(self) -> Rows:
-        # This refuses before the block's own matrix is built.
-        _checks.matrix_size("the check matrix", self.n - self.k, 2 * self.n)
-        return interleaved("the check matrix", self.block.generators, self.depth)
 
     @lazy
     def _whole(self) -> Dense:
