@@ -3,9 +3,11 @@
 #![no_main]
 
 use qcrc_core::channel::{Job, Sampler, Strata, sphere_bound};
-use qcrc_core::decoders::{Corrections, LikeliestDecoder, TrellisDecoder, WindowDecoder};
+use qcrc_core::decoders::{
+    Corrections, LikeliestDecoder, TrellisDecoder, TurboDecoder, WindowDecoder,
+};
 use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{self, Goal, Interleaved, Stabilizer};
+use qcrc_core::quantum::{self, Blockwise, Goal, Interleaved, Stabilizer};
 use qcrc_core::{Control, Result, bits};
 use qcrc_fuzz::{channel, cycled, exercise, start};
 use std::sync::Arc;
@@ -47,14 +49,20 @@ fn run(
             code.collision(code.burst_length(control)? + 1, control)?;
             exercise(&code.syndromes()?, rows % 8, data, control)?;
             let bursts = WindowDecoder::new(&code, c % 8, (d % 2 == 0).then_some(&g), control)?;
-            exercise(&bursts, rows % 8, data, control)
+            exercise(&bursts, rows % 8, data, control)?;
+            exercise(&Blockwise::new(Arc::new(bursts), d % 70)?, rows % 70, data, control)
         }
         192..196 => {
             let decoder = LikeliestDecoder::new(&any_code()?, None, &channel, d * 16, control)?;
             let decoder = Arc::new(decoder);
             exercise(&Corrections { decoder, min_confidence }, rows % 8, data, control)
         }
-        196..216 => {
+        196..200 => {
+            let decoder = TurboDecoder::new(&any_code()?, c % 5, None, &channel, d * 64, control)?;
+            let decoder = Arc::new(decoder);
+            exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
+        }
+        200..216 => {
             let (n, strata) = (a % 10, Strata::new(&channel, a % 10, control)?);
             let job = Job { stratum: b, first: c as u64, count: rows % 8, in_order: d % 2 == 0 };
             let (count, mut errors) = (job.count, vec![0; job.count * (2 * n).div_ceil(8)]);
