@@ -14,7 +14,7 @@ Row = list[str]
 Channel = qcrc.MarkovChannel | qcrc.GilbertElliottChannel
 
 
-def _rate(failures: int, shots: int) -> str:
+def rate(failures: int, shots: int) -> str:
     return f"{failures / shots:.2e} ({failures:,})"
 
 
@@ -43,7 +43,7 @@ def dense_codes() -> Iterator[Row]:
                 *(name, f"{p:g}", f"{mu:g}"),
                 f"{qcrc.infidelity_bound(code.n, code.k, channel):.2e}",
                 f"{random_code_infidelity(code.n, code.k, channel):.2e}",
-                _rate(result.failures, shots),
+                rate(result.failures, shots),
                 f"{(result.missed or 0) / result.failures:.0%}",
                 f"{result.seconds / shots * 1e6:.3g}",
                 f"{set_up:.1f} s",
@@ -55,7 +55,7 @@ def _trial(code: qcrc.StabilizerCode, channel: Channel, shots: int, budget: int)
     with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
         result = qcrc.simulate(code, channel, shots, 1, decoder, threads=1, progress=False)
     cost = f"{result.seconds / shots * 1e6:.3g}"
-    return [f"2^{budget.bit_length() - 1}", _rate(result.failures, shots), str(result.missed), cost]
+    return [f"2^{budget.bit_length() - 1}", rate(result.failures, shots), str(result.missed), cost]
 
 
 def other_noise() -> Iterator[Row]:
@@ -96,12 +96,23 @@ def sparse_codes() -> Iterator[Row]:
             start = time.perf_counter()
             failures = int((predict(syndromes) != truth).any(axis=1).sum())
             each = (time.perf_counter() - start) / shots * 1e6
-            cells.append([_rate(failures, shots), f"{each:.3g}"])
+            cells.append([rate(failures, shots), f"{each:.3g}"])
         yield [name, f"{p:g}", *cells[0], label, *cells[1]]
 
 
+def bands(code: qcrc.StabilizerCode, channel: Channel, shots: int) -> Row:
+    """The failures that are seen, and those that are predicted, in each band of confidence."""
+    errors = channel.sample(code.n, shots, 1, bit_packed=True)
+    corrections, _, confidence = qcrc.MarkovDecoder(code, channel).decode_batch(
+        code.syndrome_batch(errors, True), True, return_confidence=True
+    )
+    failed = code.observables_batch(errors ^ corrections, True).any(axis=1)
+    places = np.digitize(confidence, [0.5, 0.9, 0.99, 0.999])
+    seen, predicted = (np.bincount(places, each, 5) for each in (failed, 1 - confidence))
+    return [f"{a:,.0f} / {b:,.0f}" for a, b in zip(seen, predicted, strict=True)]
+
+
 def calibration() -> Iterator[Row]:
-    edges = [0.5, 0.9, 0.99, 0.999]
     yield ["Code", "p", "μ", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
     for name, code, p, mu, shots in [
         ("[[35,7]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 7), 0.03, 0.5, 4 * 10**6),
@@ -109,13 +120,4 @@ def calibration() -> Iterator[Row]:
         ("[[60,13]]", DENSE_60, 0.03, 0.5, 10**7),
         ("Surface, distance 9", surface_code(9), 0.07, 0, 4 * 10**5),
     ]:
-        channel = qcrc.MarkovChannel(p, mu)
-        errors = channel.sample(code.n, shots, 1, bit_packed=True)
-        corrections, _, confidence = qcrc.MarkovDecoder(code, channel).decode_batch(
-            code.syndrome_batch(errors, True), True, return_confidence=True
-        )
-        failed = code.observables_batch(errors ^ corrections, True).any(axis=1)
-        bands = np.digitize(confidence, edges)
-        seen, predicted = (np.bincount(bands, each, 5) for each in (failed, 1 - confidence))
-        pairs = (f"{a:,.0f} / {b:,.0f}" for a, b in zip(seen, predicted, strict=True))
-        yield [name, f"{p:g}", f"{mu:g}", *pairs]
+        yield [name, f"{p:g}", f"{mu:g}", *bands(code, qcrc.MarkovChannel(p, mu), shots)]

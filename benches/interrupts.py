@@ -54,6 +54,7 @@ def interrupts() -> Iterator[list[str]]:
         "`MarkovDecoder`, n = 4095": lambda: decode(long, 2**22),
         "`MarkovDecoder`, [[60,13]], budget 2²⁶": lambda: decode(codes.DENSE_60, 2**26),
         "`MarkovDecoder`, (5, 1, 2¹⁷)": lambda: decode(blocks, 2**22),
+        "`MarkovDecoder`, [[60,13]] × 10⁵": lambda: decode(codes.DENSE_60.interleave(10**5), 2**22),
         "`infidelity_bound`, n = 4096": lambda: qcrc.infidelity_bound(
             4096, 9, qcrc.MarkovChannel(0.3)
         ),

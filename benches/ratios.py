@@ -13,11 +13,13 @@ import distance
 import frames
 import interleaved
 import interrupts
+import long_codes
 import numpy as np
 import qcrc
 import real_noise
 import scaling
 import small
+import sparse_rival
 from timing import Comparison, duration, figure, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
@@ -38,6 +40,8 @@ TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, dec
 TABLES += [accuracy.other_noise, accuracy.trellis]
 TABLES += [frames.new_lengths, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
+TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
+TABLES += [sparse_rival.sparse_rival, long_codes.long_rates]
 
 
 def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:

@@ -1,0 +1,134 @@
+"""`MarkovDecoder` on interleaved codes: beside the genie, beside the whole search, and its cost."""
+
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import qcrc
+from accuracy import Channel, Row, bands, rate
+from codes import DENSE_60, surface
+from qcrc import _core
+from timing import Side, duration, figure, timings
+
+CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
+#: Every rate of the decoder rests on at least this many failures.
+FAILURES = 100
+
+
+def name_of(code: qcrc.StabilizerCode) -> str:
+    return f"[[{code.block.n},{code.block.k}]]" + (f" × {code.depth}" if code.depth > 1 else "")
+
+
+def _genie_failures(code: qcrc.StabilizerCode, channel: Channel, shots: int) -> int:
+    """On the shots of seed 1, where each block is told the true errors of all the others."""
+    genie = code.block._engine._matrices.genie(
+        code.depth, channel._model, _core.DEFAULT_MARKOV_BUDGET
+    )
+    # The genie takes the error itself where a decoder takes its syndrome.
+    identity = np.packbits(np.eye(2 * code.n, dtype=np.uint8), axis=1, bitorder="little")
+    unchanged = _core.linear_map(identity.tobytes(), 2 * code.n)
+    experiment = _core.Experiment((unchanged, genie, code._classes), channel._model)
+    sampler = _core.Sampler(channel._model, code.n, 1)
+    return experiment.count(sampler, (0, shots), _core.available_cores(), None)[0]
+
+
+def long_rates() -> Iterator[Row]:
+    """This one runs on every core, for about twenty minutes on two."""
+    yield ["Code", "p", "μ", "Shots", "Infidelity (failures)", "Genie (failures)", "Missed"]
+    searched = qcrc.search(35, 7)
+    for block, depth, p, mu in [
+        (DENSE_60, 4, 0.03, 0.5),
+        (DENSE_60, 16, 0.06, 0.5),
+        (DENSE_60, 16, 0.08, 0.8),
+        (searched, 8, 0.03, 0.5),
+    ]:
+        code, channel = block.interleave(depth), qcrc.MarkovChannel(p, mu)
+        with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
+            result = qcrc.simulate(code, channel, 10**10, 1, "markov", max_failures=FAILURES)
+        yield [
+            *(name_of(code), f"{p:g}", f"{mu:g}", f"{result.shots:,}"),
+            rate(result.failures, result.shots),
+            rate(_genie_failures(code, channel, result.shots), result.shots),
+            f"{(result.missed or 0) / result.failures:.0%}",
+        ]
+
+
+def long_calibration() -> Iterator[Row]:
+    yield ["Code", "Channel", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
+    searched = qcrc.search(35, 7)
+    for code, label, channel, shots in [
+        (DENSE_60.interleave(16), "p = 0.06, μ = 0.5", qcrc.MarkovChannel(0.06, 0.5), 600_000),
+        (searched.interleave(8), "p = 0.04, μ = 0.5", qcrc.MarkovChannel(0.04, 0.5), 10**6),
+        (searched.interleave(16), "Gilbert–Elliott", NOISES["Gilbert–Elliott"], 100_000),
+    ]:
+        yield [name_of(code), label, *bands(code, channel, shots)]
+
+
+NOISES = {
+    "p = 0.03, μ = 0.5": CHANNEL,
+    "p = 0.05, μ = 0.9": qcrc.MarkovChannel(0.05, 0.9),
+    "Biased": qcrc.MarkovChannel(0.1, 0.6, bias=(1, 1, 100)),
+    "Gilbert–Elliott": qcrc.GilbertElliottChannel(0.01, 0.5, 0.02, 0.2),
+}
+
+
+def beside_whole() -> Iterator[Row]:
+    """The failures of the shallowest codes that go block by block, and of a search of the whole."""
+    yield ["Code", *NOISES]
+    for code, shots in [
+        (qcrc.search(35, 7).interleave(3), 6000),
+        (DENSE_60.interleave(2), 6000),
+        (qcrc.QuantumCRC.interleaved(17, 4, 5), 6000),
+        (surface(3).interleave(9), 6000),
+    ]:
+        # Written out as a matrix, the code has no blocks.
+        codes, cells = (code, qcrc.StabilizerCode(code.check_matrix)), []
+        for channel in NOISES.values():
+            with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
+                counts = [qcrc.simulate(each, channel, shots, 1, "markov") for each in codes]
+            cells.append(" / ".join(str(result.failures) for result in counts))
+        yield [name_of(code), *cells]
+
+
+def _decoding(code: qcrc.StabilizerCode) -> Side:
+    shots = 12_000_000 // code.n
+    syndromes = code.syndrome_batch(CHANNEL.sample(code.n, shots, 1, True), True)
+    decode = qcrc.MarkovDecoder(code, CHANNEL).decode_batch
+    return Side(name_of(code), partial(decode, syndromes, True, 1), shots * code.n)
+
+
+def _set_up(depth: int) -> Callable[[], object]:
+    """Builds the code anew, so that nothing is shared with an earlier decoder."""
+    g, n, shifts = DENSE_60.g, DENSE_60.n, DENSE_60.shifts
+    return lambda: qcrc.MarkovDecoder(qcrc.QuantumCRC(g, n, shifts).interleave(depth), CHANNEL)
+
+
+def _peak_mebibytes(depth: int) -> float:
+    """What building a decoder and decoding a shot add to the peak memory of a new process."""
+    source = f"""
+import qcrc
+def peak():
+    return next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+before = peak()
+qcrc.simulate(qcrc.{DENSE_60!r}.interleave({depth}), qcrc.{CHANNEL!r}, 2, 1, "markov", threads=1)
+print((peak() - before) / 1024)
+"""
+    return float(subprocess.run([sys.executable, "-c", source], capture_output=True).stdout)
+
+
+def long_costs() -> Iterator[Row]:
+    yield ["Code", "n", "For a qubit", "Over the block", "For a shot", "Set-up", "Peak memory"]
+    depths = [1, 4, 16, 1600, 160_000]
+    codes = [DENSE_60.interleave(depth) for depth in depths]
+    times = timings(*map(_decoding, codes), seconds=10)
+    set_ups = np.median(timings(*(Side("", _set_up(depth), 1) for depth in depths)), axis=0)
+    for code, own, set_up in zip(codes, times.T, set_ups, strict=True):
+        yield [
+            *(name_of(code), f"{code.n:,}", duration(np.median(own))),
+            figure(np.median(own / times[:, 0])),
+            *(duration(np.median(own) * code.n), duration(set_up)),
+            f"{_peak_mebibytes(code.depth):.0f} MiB",
+        ]
