@@ -54,7 +54,7 @@ class StabilizerCode(Distances, Value):
 
     #: `(m, c, k)` for a code of the paper's interleaved family.
     _family: tuple[int, int, int] | None = None
-    #: The block of an interleaved code, once it is known.
+    #: The block of an interleaved code. It is None at depth 1.
     _block: StabilizerCode | None = None
 
     def __init__(self, stabilizers: Iterable[Pauli] | ArrayLike, p: int = inputs.QUBITS) -> None:

@@ -4,14 +4,12 @@
 //! for a step to a hit. The hits `..x.x..` have `start_clean · C · H · C · H · C · C · 1`. The
 //! products `C^g · H` are made in advance, so an error costs one step for each hit.
 
-use super::{Ceiling, Channel, dot, through};
+use super::{Ceiling, Channel, Square, dot, through};
 use crate::bits;
 use libm::{exp, log};
 
 /// The tables of this many gaps take 80 MiB. A longer gap is crossed in several strides.
 const MAX_GAPS: usize = 1 << 20;
-
-type Square = [[f64; 2]; 2];
 
 /// A matrix whose greatest entry is 1, and the log of the factor that was taken out.
 #[derive(Clone, Copy)]

@@ -27,6 +27,9 @@ pub use strata::{Job, MAX_STRATIFIED, Strata};
 /// The least probability that a decoder gives to any step of the chain.
 const SOFTEST: f64 = 1e-12;
 
+/// A matrix on the two states of the chain.
+pub(crate) type Square = [[f64; 2]; 2];
+
 /// A two-state chain along the qubits, whose state decides what happens to each.
 ///
 /// What happens is a *letter*, `x + 2z`: 0 for no error, 1 for X, 2 for Z and 3 for Y.
@@ -176,6 +179,9 @@ impl Channel {
     }
 
     /// The channel of every `depth`-th qubit, which is what one block of an interleaved code meets.
+    ///
+    /// It squares where `over` takes single steps. The two round differently, and the stored counts of
+    /// the trellis depend on `over`.
     pub(crate) fn every(&self, depth: usize) -> Self {
         let times = |a: [[f64; 2]; 2], b| a.map(|row| through(row, b));
         let step = (0..depth.ilog2()).rev().fold(self.step, |power, bit| {

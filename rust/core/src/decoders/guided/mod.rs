@@ -14,7 +14,7 @@
 mod beliefs;
 mod light;
 
-use super::ordered_statistics::OrderedStatistics;
+use super::ordered_statistics::{OrderedStatistics, round_cost};
 use super::tuning::*;
 use super::{Geometry, Scorer, Shot};
 use crate::quantum::Stabilizer;
@@ -65,7 +65,7 @@ impl Guided {
         budget: usize,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let cost = code.n * (ROUND_BASE + code.r) / ROUND_DIVISOR;
+        let cost = round_cost(geometry);
         let rounds = (budget / cost).min(MOST_ROUNDS * (budget / DEFAULT_BUDGET).max(1));
         if rounds == 0 {
             return Ok(None);

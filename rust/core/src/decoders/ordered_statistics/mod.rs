@@ -14,7 +14,7 @@
 
 mod elimination;
 
-use super::tuning::RIVALS;
+use super::tuning::{RIVALS, ROUND_BASE, ROUND_DIVISOR};
 use super::{Geometry, Scorer, Shot};
 use crate::channel::TIE;
 use crate::{Result, bits, simd};
@@ -51,6 +51,11 @@ fn descend<'a>(
             return highest;
         }
     }
+}
+
+/// The budget that it takes to rank the places of a code and to solve a syndrome on them.
+pub(super) fn round_cost(geometry: &Geometry) -> usize {
+    geometry.n * (ROUND_BASE + geometry.r) / ROUND_DIVISOR
 }
 
 /// The two places of a qubit, as the weight of the errors that need each in the trap, and its letter.

@@ -4,7 +4,8 @@
 //! blocks side by side are all in doubt: each may have two errors to choose from, and only one choice
 //! for all of them makes a single burst.
 //!
-//! A *path* is an error for each block so far. It has a weight. Each step extends every path by the likely errors of the next block, and then:
+//! A *path* is an error for each block so far. It has a weight. Each step extends every path by the
+//! likely errors of the next block, and then:
 //!
 //! - Paths that end in the same error have the same future, so they are merged, as in Viterbi's
 //!   algorithm. Their weights add up if they have the same classes, since they differ by stabilizers.

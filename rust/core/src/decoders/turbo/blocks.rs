@@ -3,7 +3,7 @@
 //! A *certain* block has its answer and nothing more. An *open* one also keeps its likeliest errors,
 //! the evidence that it gives its neighbours, and the state of its search.
 
-use super::neighbours::{CERTAIN, Evidence, for_each_hit};
+use super::neighbours::{CERTAIN, Evidence, fill_certain, for_each_hit};
 use crate::decoders::under_priors::Progress;
 use crate::decoders::{Geometry, Pool};
 use crate::{Result, memory};
@@ -209,8 +209,7 @@ impl Evidence for Blocks<'_> {
             let own = &self.ratios[slot * ratios.len()..];
             return ratios.iter_mut().zip(own).for_each(|(ratio, &own)| *ratio = own.into());
         }
-        ratios.fill((1.0 / CERTAIN).into());
-        for_each_hit(self.answer(block), |qubit| ratios[qubit] = CERTAIN.into());
+        fill_certain(self.answer(block), ratios);
     }
 }
 

@@ -12,12 +12,11 @@
 //! those of the blocks after them are made once for the run. What is left between the two is a short
 //! chain of its own, with one qubit of the present block in each turn.
 
-use super::neighbours::{CERTAIN, Evidence, for_each_hit};
-use crate::channel::{Channel, dot, through};
+use super::neighbours::{Evidence, fill_certain};
+use crate::channel::{Channel, Square, dot, through};
 use crate::{Result, memory};
 use libm::log;
 
-pub(super) type Square = [[f64; 2]; 2];
 pub(super) const IDENTITY: Square = [[1.0, 0.0], [0.0, 1.0]];
 
 /// The product, scaled so that its entries add up to 1. No scale changes a conditional probability.
@@ -114,9 +113,7 @@ impl Links {
     /// Takes the error of a block into the matrices of a path.
     #[inline(always)]
     pub(super) fn extend(&mut self, path: &mut [Square], block: usize, error: &[u64]) {
-        let ratios = self.ratios_of(block);
-        ratios.fill((1.0 / CERTAIN).into());
-        for_each_hit(error, |qubit| ratios[qubit] = CERTAIN.into());
+        fill_certain(error, self.ratios_of(block));
         for (matrix, &ratio) in path.iter_mut().zip(&self.ratios) {
             let (seen, step) = (self.seen(ratio), self.channel.step);
             *matrix = times(*matrix, [0, 1].map(|state| step[state].map(|to| to * seen[state])));

@@ -31,6 +31,13 @@ pub(super) fn for_each_hit(operator: &[u64], mut work: impl FnMut(usize)) {
     }
 }
 
+/// Fills in the ratios of a block in which this error has certainly happened.
+#[inline(always)]
+pub(super) fn fill_certain(error: &[u64], ratios: &mut [f64]) {
+    ratios.fill((1.0 / CERTAIN).into());
+    for_each_hit(error, |qubit| ratios[qubit] = CERTAIN.into());
+}
+
 /// Carries the odds of the bad state over one qubit of each row, which has the given ratio, and on
 /// through the matrix `step`.
 #[inline(always)]

@@ -6,9 +6,10 @@
 
 use super::beam::Beam;
 use super::blocks::Open;
-use super::links::{IDENTITY, Links, Square};
+use super::links::{IDENTITY, Links};
 use super::session::both;
 use super::{TurboDecoder, TurboSession};
+use crate::channel::Square;
 use crate::decoders::ordered_statistics::OrderedStatistics;
 use crate::decoders::tuning::*;
 use crate::decoders::under_priors::Progress;

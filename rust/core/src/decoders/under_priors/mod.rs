@@ -22,7 +22,7 @@ mod pairs;
 mod priors;
 
 use super::guided::{Guided, GuidedScratch};
-use super::ordered_statistics::OrderedStatistics;
+use super::ordered_statistics::{OrderedStatistics, round_cost};
 use super::tuning::*;
 use super::{Geometry, Scorer, Shot};
 use crate::quantum::Stabilizer;
@@ -90,8 +90,7 @@ impl PriorSearch {
         // Each qubit outside a trap has three dependences.
         let (singles, words) = (3 * (2 * n - r) / 2, n.div_ceil(64));
         let solutions = |order: usize| if order == 2 { singles * singles / 2 } else { singles };
-        let cost_at =
-            |order: usize| n * (ROUND_BASE + r) / ROUND_DIVISOR + words * solutions(order);
+        let cost_at = |order: usize| round_cost(geometry) + words * solutions(order);
         let order = if budget / cost_at(2) >= FEWEST_PAIR_ROUNDS { 2 } else { 1 };
         let rounds = (budget / cost_at(order)).min(PRIOR_ROUNDS * (budget / DEFAULT_BUDGET).max(1));
         let nudges = std::array::from_fn(|i| sqrt((i as f64 + 0.5) / (255.5 - i as f64)));
