@@ -4,6 +4,7 @@
 //! rounds down what a hit costs on each qubit, to a *level* of 0 to 7 units. Bit `b` of all the levels
 //! makes a mask, and the cost of an error is then at least `Σ 2^b · popcount(hits & mask[b])` units.
 //! With the levels 7, 7, 1, 0, the masks are 1110, 1100 and 1100, and the hits 1011 cost 2 + 2 + 4.
+//! On a qubit that is likelier hit than clean, it is being clean that costs, so its bit is flipped first.
 
 use super::Priors;
 use crate::bits::{self, with_width};
@@ -14,8 +15,8 @@ const PLANES: usize = 3;
 const TOP_LEVEL: f64 = ((1 << PLANES) - 1) as f64;
 
 pub(super) struct Sieve {
-    /// For each word of qubits.
-    masks: Vec<[u64; PLANES]>,
+    /// For each word of qubits: the bits of the levels, and the qubits that are likelier hit than clean.
+    masks: Vec<([u64; PLANES], u64)>,
     unit: f64,
     log_ceiling: f64,
     costs: Vec<f64>,
@@ -27,7 +28,7 @@ impl Sieve {
     pub(super) fn new(n: usize) -> Result<Self> {
         let words = n.div_ceil(64);
         Ok(Self {
-            masks: vec![[0; PLANES]; words],
+            masks: vec![Default::default(); words],
             unit: 1.0,
             log_ceiling: 0.0,
             costs: memory::with_capacity(n)?,
@@ -42,10 +43,12 @@ impl Sieve {
         let middle = self.costs.len() / 2;
         let median = *self.costs.select_nth_unstable_by(middle, f64::total_cmp).1;
         (self.unit, self.log_ceiling) = (0.99 * median.max(1.0) / TOP_LEVEL, priors.log_ceiling());
-        self.masks.fill([0; PLANES]);
+        self.masks.fill(Default::default());
         for (qubit, gain) in priors.best_gains().enumerate() {
-            let level = (-gain / self.unit).clamp(0.0, TOP_LEVEL) as u64;
-            for (plane, mask) in self.masks[qubit / 64].iter_mut().enumerate() {
+            let level = (gain.abs() / self.unit).min(TOP_LEVEL) as u64;
+            let (planes, expected) = &mut self.masks[qubit / 64];
+            *expected |= u64::from(gain > 0.0) << (qubit % 64);
+            for (plane, mask) in planes.iter_mut().enumerate() {
                 *mask |= (level >> plane & 1) << (qubit % 64);
             }
         }
@@ -83,9 +86,9 @@ impl Sieve {
                 let first = &first[..length];
                 for step in dependences[turn * length..].chunks_exact(length) {
                     let mut cost = 0;
-                    for (word, mask) in masks.iter().enumerate() {
+                    for (word, (planes, expected)) in masks.iter().enumerate() {
                         let hits = (first[word] ^ step[word]) | (first[words + word] ^ step[words + word]);
-                        (0..PLANES).for_each(|plane| cost += (hits & mask[plane]).count_ones() << plane);
+                        (0..PLANES).for_each(|plane| cost += ((hits ^ expected) & planes[plane]).count_ones() << plane);
                     }
                     if cost <= limit {
                         let log_probability = priors.multiply(first, step, second);
@@ -113,7 +116,7 @@ mod tests {
         priors.set(|qubit| Rates(vec![0.03, 0.03, 0.5, 0.9]).letters(qubit));
         let mut sieve = Sieve::new(4).unwrap();
         sieve.fit(&priors);
-        assert_eq!(sieve.masks, [[0b0111, 0b0011, 0b0011]]);
+        assert_eq!(sieve.masks, [([0b1111, 0b0011, 0b0011], 0b1000)]);
 
         let solution = geometry.operator("ZZII");
         let dependences = ["ZIZI", "IZIZ", "IIXX"].map(|text| geometry.operator(text)).concat();
