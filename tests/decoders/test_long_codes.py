@@ -14,6 +14,7 @@ from helpers import (
     SEARCHED,
     error_probability,
     python,
+    support,
     within_noise,
 )
 from qcrc import GilbertElliottChannel, MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode
@@ -128,6 +129,28 @@ def test_a_burst_through_a_third_of_the_rows_is_found():
     )
     assert not failed.any()
     assert confidence.min() > 0.99
+
+
+def test_a_shot_in_which_no_block_can_be_decoded_alone_is_found():
+    code, channel = DENSE_60.interleave(16), MarkovChannel(0.08, 0.8)
+    errors = channel.sample(code.n, 50_000, seed=1)
+    hits_by_block = support(errors).reshape(-1, 60, 16).sum(axis=1)
+    failed, _ = decoded(MarkovDecoder(code, channel), errors[hits_by_block.min(axis=1) >= 10])
+    assert failed.tolist() == [False] * 3
+
+
+def test_a_rival_that_spans_several_blocks_lowers_the_confidence():
+    # These shots fail although the true error is nearly as likely as the answer. The beam comes
+    # across it from some of its starting blocks, and not from the others.
+    code, channel = DENSE_60.interleave(8), MarkovChannel(0.2, 0.5, bias=(1, 1, 100))
+    errors = channel.sample(code.n, 3000, seed=4)[[268, 1058, 1843, 2464]]
+    corrections, _, confidence = MarkovDecoder(code, channel).decode_batch(
+        code.syndrome_batch(errors), return_confidence=True
+    )
+    assert code.observables_batch(errors ^ corrections).any(axis=1).all()
+    odds = error_probability(errors, channel) / error_probability(corrections, channel)
+    assert ((odds > 0.05) & (odds < 1)).all()
+    assert (1 - confidence >= 0.8 * odds / (1 + odds)).all()
 
 
 @pytest.mark.parametrize(

@@ -108,8 +108,8 @@ pub(super) const HORIZON: usize = 12;
 /// All the errors of a syndrome are listed if there are at most 2 to this power. That is exact, and
 /// at this size takes about as long as a few rounds.
 pub(super) const MAX_ENUMERATED: usize = 10;
-/// The most rounds for one syndrome, which grow with the budget. More miss less, and slow just the
-/// blocks that stay in doubt.
+/// The most rounds under one set of priors, and in all the sweeps of a block. They grow with the budget.
+/// More miss less, and slow just the blocks that stay in doubt.
 pub(super) const PRIOR_ROUNDS: usize = 256;
 /// A round tries pairs of dependences only if the budget pays for this many such rounds. Fewer traps
 /// would catch less than many that try single dependences.
@@ -149,18 +149,43 @@ pub(super) const MAX_REACH: usize = 64;
 pub(super) const SETTLED: f64 = 0.999;
 /// A longer run is cut in parts, which bounds the beam's memory and loses a little at each cut.
 pub(super) const LONGEST_RUN: usize = 1024;
-/// The most paths of the beam, and how far behind in log weight one may fall. More drop fewer paths that
-/// win later, and slow each step.
+/// The most errors in which the beam's paths end, and how far behind in log weight a path may fall. More
+/// drop fewer paths that win later, and slow each step.
 pub(super) const BEAM_WIDTH: usize = 16;
 pub(super) const BEAM_GAP: f64 = 18.0;
-/// The rounds in which a block is searched for each path. More follow a burst that changes much from
-/// block to block, and slow the blocks that no path explains.
+/// The rounds in which a block is searched for each path, and those that the paths share by their chance
+/// of being the true one. More follow a burst that changes much from block to block, and slow each step.
 pub(super) const BEAM_ROUNDS: usize = 2;
-/// The most origins of a ring, and how far below the floor of the traps they are sought. More find
-/// longer bursts, and slow just the shots in which every block is in doubt.
+pub(super) const SHARED_ROUNDS: usize = 64;
+
+// Rings: the row of `long_rates` with the longest bursts. They slow just the shots in which every block
+// is in doubt.
+
+/// The most origins, and how far below the floor of the traps they are sought. More find longer bursts.
 pub(super) const ORIGINS: usize = 128;
 pub(super) const BELOW_FLOOR: f64 = 10.0;
-/// A ring is begun at up to so many blocks, until it has this confidence. Each try is a new chance to
-/// find the true origin, and takes as long again.
-pub(super) const RING_TRIES: usize = 3;
+/// The most paths after the first step. With fewer, one ending under many origins crowds out its rivals.
+pub(super) const RING_PATHS: usize = 64;
+/// The most blocks at which a ring is begun. Each try is a new chance to find the true origin.
+pub(super) const RING_TRIES: usize = 16;
+/// A try after the first is given up if, after so many steps, its lead is ever less than this. More
+/// patience keeps a true path that starts badly, and spends longer on the false ones.
+pub(super) const TRIAL_STEPS: usize = 3;
+pub(super) const LEAST_LEAD: f64 = -10.0;
+/// The tries end at this confidence. They also end when so many agree, and the true error was found with
+/// the last probability, since the doubt then lies between rivals. Higher figures bring more tries.
 pub(super) const RING_SETTLED: f64 = 0.99;
+pub(super) const AGREEING_TRIES: usize = 3;
+pub(super) const RING_FOUND: f64 = 0.9;
+
+// The audit of a run: `long_calibration`.
+
+/// The rounds in which each block is searched under its neighbours' final answers. More leave less unseen,
+/// and slow every run.
+pub(super) const AUDIT_ROUNDS: usize = 8;
+/// A block drops the beam's answer if that has less than this share of the weight of its own. A higher
+/// share mends more, and more often overrules a choice that was made for all the blocks together.
+pub(super) const OVERRULED: f64 = 1e-3;
+/// The errors of two blocks count as unlisted up to this far above their syndromes' share, in log
+/// probability. More lowers the confidence under heavy noise.
+pub(super) const PAIR_SLACK: f64 = 2.0;

@@ -73,7 +73,8 @@ impl Beam {
         (self.length, self.latest, self.log_heaviest) = (length, 0, f64::NEG_INFINITY);
     }
 
-    /// The numbers of the paths of the latest step, the heaviest first.
+    /// The numbers of the paths of the latest step. The heaviest is first, and those that end in the
+    /// same error stand together.
     pub(super) fn latest(&self) -> std::ops::Range<usize> {
         self.latest..self.paths.len()
     }
@@ -89,6 +90,11 @@ impl Beam {
 
     pub(super) fn log_weight(&self, number: usize) -> f64 {
         libm::log(self.paths[number].weight)
+    }
+
+    /// The log of the weight of the heaviest path, with nothing taken out.
+    pub(super) fn log_scale(&self) -> f64 {
+        self.log_scale
     }
 
     /// Gives each path of the latest step an origin of its own: its place among them.
@@ -125,10 +131,10 @@ impl Beam {
         Ok(())
     }
 
-    /// Ends a step: merges its extensions, and keeps at most `width`, the heaviest.
-    pub(super) fn prune(&mut self, width: usize) -> Result<()> {
-        let Self { length, paths, errors, latest, extensions, new_errors, log_heaviest, log_scale } =
-            self;
+    /// Ends a step: merges its extensions, and keeps the heaviest `most_paths` that end in at most
+    /// `width` errors. Paths of different origins may end in the same error, and are not merged.
+    pub(super) fn prune(&mut self, width: usize, most_paths: usize) -> Result<()> {
+        let Self { paths, latest, extensions, log_heaviest, log_scale, .. } = self;
         *log_scale += *log_heaviest;
         for path in extensions.iter_mut() {
             path.weight = exp(path.weight - *log_heaviest).max(LIGHTEST);
@@ -139,33 +145,51 @@ impl Beam {
         paths.extend(extensions.chunk_by(|a, b| a.future == b.future).map(merged));
         paths[*latest..].sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.error.cmp(&b.error)));
 
-        let heavy = paths[*latest..].iter().take_while(|path| path.weight >= exp(-BEAM_GAP));
-        let mut end = *latest + heavy.take(width).count();
-        let incumbent = (*latest..paths.len()).find(|&number| paths[number].is_incumbent);
-        if let Some(number) = incumbent.filter(|&number| number >= end) {
-            paths.swap(end, number);
-            end += 1;
-        }
-        paths.truncate(end);
-        memory::reserve(errors, (end - *latest) * *length)?;
-        for path in &mut paths[*latest..] {
-            let error = &new_errors[std::mem::replace(&mut path.error, errors.len())..];
-            errors.extend_from_slice(&error[..*length]);
-        }
-        extensions.clear();
-        new_errors.clear();
-        *log_heaviest = f64::NEG_INFINITY;
+        self.select(width, most_paths)?;
+        self.extensions.clear();
+        self.new_errors.clear();
+        self.log_heaviest = f64::NEG_INFINITY;
         Ok(())
     }
 
-    /// The heaviest path of the heaviest classes, and their share of all the weight. `log_unseen` is
-    /// the weight of the errors that no path has.
-    pub(super) fn finish(&mut self, log_unseen: f64) -> (usize, f64) {
+    /// Drops the paths for which there is no room, and stores each last error of the others once. The
+    /// paths of the latest step must be sorted, with the heaviest first.
+    fn select(&mut self, width: usize, most_paths: usize) -> Result<()> {
+        let Self { length, paths, errors, latest, new_errors, .. } = self;
+        memory::reserve(errors, (width + 1) * *length)?;
+        let (first_error, mut end, mut has_incumbent) = (errors.len(), *latest, false);
+        for number in *latest..paths.len() {
+            let path = paths[number];
+            let must_stay = path.is_incumbent && !has_incumbent;
+            if !must_stay && (path.weight < exp(-BEAM_GAP) || end - *latest >= most_paths) {
+                continue;
+            }
+            let error = &new_errors[path.error..][..*length];
+            let mut endings = errors[first_error..].chunks_exact(*length);
+            let count = endings.len();
+            let ending = endings.position(|known| known == error).unwrap_or(count);
+            if ending == count {
+                if count >= width && !must_stay {
+                    continue;
+                }
+                errors.extend_from_slice(error);
+            }
+            paths[end] = Path { error: first_error + ending * *length, ..path };
+            (end, has_incumbent) = (end + 1, has_incumbent || path.is_incumbent);
+        }
+        paths.truncate(end);
+        paths[*latest..].sort_by_key(|path| path.error);
+        Ok(())
+    }
+
+    /// The heaviest path of the heaviest classes, their share of the weight of all paths, and the log of
+    /// that weight.
+    pub(super) fn finish(&mut self) -> (usize, f64, f64) {
         let ends = &mut self.paths[self.latest..];
         ends.sort_by_key(|path| path.classes);
         ends[0] = merged(ends);
-        let all = ends[0].crowd + exp(log_unseen - self.log_scale) / ends[0].weight;
-        (self.latest, all.recip().max(f64::MIN_POSITIVE))
+        let Path { weight, crowd, .. } = ends[0];
+        (self.latest, crowd.recip(), self.log_scale + libm::log(weight * crowd))
     }
 }
 
@@ -207,7 +231,7 @@ mod tests {
                 beam.extend(parent, error, log_weight, place == 0).unwrap();
             }
         }
-        beam.prune(16).unwrap();
+        beam.prune(16, 16).unwrap();
     }
 
     #[test]
@@ -221,7 +245,7 @@ mod tests {
         step(&mut beam, &[[4, 0xC], [5, 0xD]], |last, next| {
             if (last, next) == (1, 5) { 0.5 } else { 1.0 / next as f64 }
         });
-        let (end, share) = beam.finish(f64::NEG_INFINITY);
+        let (end, share, _) = beam.finish();
         // The classes AC, AD, BC and BD weigh 1, 2, 5/4 and 1.
         assert_eq!([beam.error(beam.path(end).parent), beam.error(end)], [[1, 0xA], [5, 0xD]]);
         assert_close(share, 2.0 / 5.25);
@@ -231,9 +255,28 @@ mod tests {
             [0.0, 4.0, 3.0, 2.0][next as usize]
         });
         step(&mut beam, &[[4, 0xC]], |_, _| 1.0);
-        let (end, share) = beam.finish(0.0);
+        let (end, share, log_all) = beam.finish();
         assert_eq!(beam.error(beam.path(end).parent), [2, 0xB]);
-        assert_close(share, 5.0 / 10.0);
+        assert_close(share, 5.0 / 9.0);
+        assert_close(log_all.exp(), 9.0);
+    }
+
+    #[test]
+    fn many_origins_that_end_alike_leave_room_for_a_rival() {
+        let mut beam = Beam::default();
+        beam.start(2);
+        step(&mut beam, &[[1, 1], [2, 2], [3, 3]], |_, next| 1.0 / next as f64);
+        beam.mark_origins();
+        for parent in beam.latest() {
+            for (error, chance) in [(4, 1.0), (5, 0.1), (6, 0.09)] {
+                let log_weight = beam.log_weight(parent) + f64::ln(chance);
+                beam.extend(parent, &[error, error], log_weight, error == 4).unwrap();
+            }
+        }
+        beam.prune(2, 5).unwrap();
+        let ends: Vec<_> =
+            beam.latest().map(|path| (beam.path(path).origin, beam.error(path)[0])).collect();
+        assert_eq!(ends, [(0, 4), (1, 4), (2, 4), (0, 5), (1, 5)]);
     }
 
     #[test]

@@ -88,7 +88,12 @@ impl<'a> Blocks<'a> {
     /// Gives an open block an answer, and the evidence that this error has happened.
     pub(super) fn insist(&mut self, block: usize, answer: &[u64]) {
         self.set_answer(block, answer);
-        self.set_ratios(block, [1.0 / CERTAIN, CERTAIN]);
+        self.set_silent(block, false);
+    }
+
+    /// Makes an open block give no evidence at all, or else the evidence that its answer has happened.
+    pub(super) fn set_silent(&mut self, block: usize, is_silent: bool) {
+        self.set_ratios(block, if is_silent { [1.0; 2] } else { [1.0 / CERTAIN, CERTAIN] });
     }
 
     /// Gives one ratio to the qubits that the block's answer leaves clean, and one to the others.

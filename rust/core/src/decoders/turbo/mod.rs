@@ -17,16 +17,19 @@
 //!    neighbours (`neighbours.rs`), searches under them (`under_priors`), and gives its neighbours new
 //!    evidence (`blocks.rs`).
 //! 3. Where blocks side by side are still in doubt, a beam search chooses their classes together
-//!    (`runs.rs`), by the exact probability of the whole error (`links.rs`).
+//!    (`runs.rs` and `rings.rs`), by the exact probability of the whole error (`links.rs`). `audit.rs`
+//!    rates its choice.
 //!
 //! Every step does a bounded amount of work for each block. The confidence of a shot is the product of
 //! the confidences of its blocks and runs.
 
+mod audit;
 mod beam;
 mod blocks;
 mod genie;
 mod links;
 mod neighbours;
+mod rings;
 mod runs;
 mod session;
 mod sweeps;

@@ -1,20 +1,41 @@
 //! Step 3: finds the runs of open blocks that are still in doubt, and leads the beam through each.
 //!
-//! A run begins and ends at blocks whose answers stand. If every block is in doubt, as after a burst
-//! that covers many rows, the run is a *ring*, with no such block. The beam then begins at the surest
-//! block, with each of its likely errors as an *origin*, and a path must come round to its own origin.
+//! A run begins and ends at blocks whose answers stand. If every block is in doubt, the run is a ring,
+//! which has no such block (`rings.rs`). What the beam chooses is then rated (`audit.rs`).
+//!
+//! Each block has some error for any syndrome, so a path can always go on. A block's syndrome has the
+//! probability `2^-r` by chance, and the *lead* of a path is the log of its weight over `2^-r` for each
+//! of its blocks. In a [[60,13]] block at `p = 0.08` and `μ = 0.8`, the true path gains about 11 with a
+//! step, and a false one loses. So the lead tells which paths deserve a longer search.
 
+use super::audit::Verdict;
 use super::beam::Beam;
 use super::blocks::Open;
 use super::links::{IDENTITY, Links};
-use super::session::both;
 use super::{TurboDecoder, TurboSession};
 use crate::channel::Square;
-use crate::decoders::ordered_statistics::OrderedStatistics;
 use crate::decoders::tuning::*;
 use crate::decoders::under_priors::Progress;
-use crate::decoders::{Scorer, Shot};
 use crate::{Result, memory, simd};
+use libm::exp;
+
+/// The blocks from `first` on, in a code of `depth` blocks. The last block is followed by block 0.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub first: usize,
+    pub count: usize,
+    pub depth: usize,
+}
+
+impl Run {
+    pub(super) fn blocks(self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.count).map(move |place| (self.first + place) % self.depth)
+    }
+
+    pub(super) fn is_ring(self) -> bool {
+        self.count == self.depth
+    }
+}
 
 /// One thread's memory for the beam.
 pub(super) struct RunScratch {
@@ -22,13 +43,15 @@ pub(super) struct RunScratch {
     links: Links,
     /// The matrices of each path of the latest step, and of the step before.
     matrices: [Vec<Square>; 2],
+    /// Whether the links have the evidence on the blocks ahead.
+    looks_ahead: bool,
 }
 
 impl RunScratch {
     pub(super) fn new(decoder: &TurboDecoder) -> Self {
         let links =
             Links::new(decoder.channel, decoder.block.geometry().n, decoder.syndromes.depth);
-        Self { beam: Beam::default(), links, matrices: Default::default() }
+        Self { beam: Beam::default(), links, matrices: Default::default(), looks_ahead: false }
     }
 }
 
@@ -48,14 +71,7 @@ impl TurboSession<'_> {
         let certain = (0..depth).find(|&block| self.blocks.slot(block).is_none());
         let cut = certain.unwrap_or(surest.block);
         if certain.is_none() && standing(surest) < SETTLED && depth <= LONGEST_RUN {
-            for attempt in 0..RING_TRIES.min(depth) {
-                self.settle((cut + attempt) % depth, depth, attempt == 0, scratch)?;
-                let confidence = self.blocks.open_mut((cut + attempt) % depth).confidence;
-                if confidence >= RING_SETTLED {
-                    break;
-                }
-            }
-            return Ok(());
+            return self.settle_ring(cut, scratch);
         }
         let mut done = 1;
         while done < depth {
@@ -63,84 +79,64 @@ impl TurboSession<'_> {
             let run = blocks.map_while(|block| Some(&self.blocks.open[self.blocks.slot(block)?]));
             let count = run.clone().count();
             if run.clone().zip(run.skip(1)).any(|(a, b)| needs_beam(a, b)) {
-                self.settle((cut + done) % depth, count, true, scratch)?;
+                let run = Run { first: (cut + done) % depth, count, depth };
+                self.begin(run, true, scratch)?;
+                for step in 0..count {
+                    self.step(run, step, scratch)?;
+                }
+                self.blocks.open_mut(run.first).confidence = self.finish(run, scratch)?.confidence;
             }
             done += count.max(1);
         }
         Ok(())
     }
 
-    /// Chooses the answers of `count` blocks from `first` on. The first gets the confidence of all.
+    /// Starts the beam at the first block of a run.
     ///
     /// Where the state is hidden, paths that end alike may still differ in what they predict. To merge
     /// them fairly the beam looks at the evidence on the blocks ahead, if that `is_trusted`.
-    fn settle(
+    pub(super) fn begin(
         &mut self,
-        first: usize,
-        count: usize,
+        run: Run,
         is_trusted: bool,
         scratch: &mut RunScratch,
     ) -> Result<()> {
-        let (depth, looks_ahead) =
-            (self.decoder.syndromes.depth, is_trusted && self.decoder.channel.is_hidden());
-        let RunScratch { beam, links, matrices } = scratch;
+        let RunScratch { beam, links, matrices, looks_ahead } = scratch;
+        *looks_ahead = is_trusted && self.decoder.channel.is_hidden();
         beam.start(self.shot.geometry.length());
-        simd::tuned!(links.begin(
-            [first, count, self.neighbours.reach],
-            looks_ahead,
-            &self.blocks
-        ))?;
         matrices[0].clear();
         matrices[0].resize(links.turns(), IDENTITY);
-        // If a ring has missed its origin, then in every block it has missed the true error.
-        let (is_ring, mut log_unseen) = (count == depth, f64::NEG_INFINITY);
-        if is_ring {
-            log_unseen =
-                self.find_origins(first)? + (depth - 1) as f64 * self.shot.geometry.log_share();
-        }
-        for block in (0..count).map(|i| (first + i) % depth) {
-            self.step(block, is_ring && block == first, looks_ahead, scratch)?;
-        }
-
-        let (mut path, share) = scratch.beam.finish(log_unseen);
-        for block in (0..count).rev().map(|i| (first + i) % depth) {
-            self.blocks.insist(block, scratch.beam.error(path));
-            path = scratch.beam.path(path).parent;
-        }
-        // The beam has weighed the rivals that it kept, and each block may have an error that was never
-        // found. It may also have dropped a rival early, which that block still knows.
-        let (mut by_beam, mut by_blocks) = (share, 1.0);
-        for block in (0..count).map(|i| (first + i) % depth) {
-            let [found, confidence] = self.audit(block)?;
-            (by_beam, by_blocks) = (both(by_beam, found), both(by_blocks, confidence));
-            self.blocks.open_mut(block).confidence = 1.0;
-        }
-        self.blocks.open_mut(first).confidence = f64::min(by_beam, by_blocks);
-        Ok(())
+        let extent = [run.first, run.count, self.neighbours.reach];
+        simd::tuned!(links.begin(extent, *looks_ahead, &self.blocks))
     }
 
-    /// Extends each path by the errors of a block, and searches for more where none suits that path.
-    /// The errors of an origin have been found already.
-    fn step(
-        &mut self,
-        block: usize,
-        is_origin: bool,
-        looks_ahead: bool,
-        scratch: &mut RunScratch,
-    ) -> Result<()> {
-        let RunScratch { beam, links, matrices: [matrices, older] } = scratch;
+    /// The lead of the heaviest path, after so many steps.
+    pub(super) fn lead(&self, steps: usize, scratch: &RunScratch) -> f64 {
+        scratch.beam.log_scale() - steps as f64 * self.shot.geometry.log_share()
+    }
+
+    /// Extends each path by the errors of the block at this place in the run, and searches for more where
+    /// none suits that path. At the first block of a ring, the errors are those in the pool of `alone`.
+    pub(super) fn step(&mut self, run: Run, place: usize, scratch: &mut RunScratch) -> Result<()> {
+        let (block, is_origin) = ((run.first + place) % run.depth, run.is_ring() && place == 0);
+        let by_chance = exp(-self.lead(place, scratch));
+        let RunScratch { beam, links, matrices: [matrices, older], looks_ahead } = scratch;
         let (geometry, turns, parents) = (self.shot.geometry, links.turns(), beam.latest());
+        let all = by_chance + parents.clone().map(|path| exp(beam.log_weight(path))).sum::<f64>();
         let mut log_unit = None;
         self.neighbours.odds[1].fill(1.0);
         for (parent, path) in parents.clone().zip(matrices.chunks(turns)) {
             simd::tuned!(links.condition(path, block, &mut self.neighbours.odds[0]));
             let log_foreseen =
-                if looks_ahead { links.log_foreseen(block, &self.blocks) } else { 0.0 };
+                if *looks_ahead { links.log_foreseen(block, &self.blocks) } else { 0.0 };
             let log_weight =
                 beam.log_weight(parent) - (log_foreseen - *log_unit.get_or_insert(log_foreseen));
-            if !is_origin {
+            // Paths that end in the same error have about the same priors, so they share one search.
+            let ends_anew = parent == parents.start || beam.error(parent) != beam.error(parent - 1);
+            if !is_origin && ends_anew {
+                let deserved = SHARED_ROUNDS as f64 * exp(beam.log_weight(parent)) / all;
                 self.load(block)?;
-                self.search(None, &mut Progress::default(), BEAM_ROUNDS)?;
+                self.search(None, &mut Progress::default(), BEAM_ROUNDS + deserved as usize)?;
             }
             let pool = if is_origin { &self.alone.shot.pool } else { &self.shot.pool };
             let chosen = geometry.class(self.blocks.answer(block));
@@ -157,7 +153,8 @@ impl TurboSession<'_> {
         }
         // Each path costs some rounds of the search, so a small budget narrows the beam.
         let affordable = self.decoder.search.rounds().max(1);
-        beam.prune(affordable.min(if is_origin { ORIGINS } else { BEAM_WIDTH }))?;
+        let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [BEAM_WIDTH, RING_PATHS] };
+        beam.prune(width.min(affordable), most_paths.min(affordable))?;
         if is_origin {
             beam.mark_origins();
         }
@@ -175,41 +172,21 @@ impl TurboSession<'_> {
         Ok(())
     }
 
-    /// Fills the pool of `alone` for the first block of a ring, which has no neighbour to trust. A long
-    /// burst is too unlikely for step 1, so this digs deeper and tries every window as well. Returns
-    /// the log probability of the errors that remain unseen.
-    fn find_origins(&mut self, block: usize) -> Result<f64> {
-        let Self { decoder, alone, blocks, syndromes, .. } = self;
-        alone.glance(&syndromes[block * decoder.syndromes.stride()..])?;
-        let log_unseen = alone.dig(BELOW_FLOOR)?;
-        let (shot, geometry) = (&mut alone.shot, decoder.block.geometry());
-        for error in blocks.errors(block).chain([&shot.operator[..]]) {
-            shot.pool.offer(error, shot.scorer.log_probability(error));
+    /// Gives the blocks the errors of the best path. Each is left with the confidence 1, so that the
+    /// caller can give one of them that of the whole run.
+    pub(super) fn finish(&mut self, run: Run, scratch: &mut RunScratch) -> Result<Verdict> {
+        let (beam, geometry) = (&mut scratch.beam, self.shot.geometry);
+        let (mut path, share, log_all) = beam.finish();
+        let mut is_new = false;
+        for block in run.blocks().rev() {
+            let (error, before) = (beam.error(path), self.blocks.answer(block));
+            is_new |= geometry.class(error) != geometry.class(before);
+            let change =
+                if error == before { 1.0 - self.blocks.open_mut(block).confidence } else { 1.0 };
+            self.blocks.insist(block, error);
+            self.disturb(block, change);
+            path = beam.path(path).parent;
         }
-        let (mut ordered, [x, z, y]) = (OrderedStatistics::new(geometry)?, decoder.channel.shares);
-        // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
-        let widths = [geometry.r.div_ceil(2), geometry.r * 7 / 8];
-        for width in &widths[..1 + usize::from(decoder.channel.is_biased())] {
-            let starts = geometry.n + 1 - width;
-            for start in (0..starts).step_by(starts.div_ceil(decoder.search.rounds().max(1))) {
-                shot.control.check()?;
-                let clean =
-                    |qubit: usize| if (start..start + width).contains(&qubit) { 0.0 } else { 1e6 };
-                ordered.rank(geometry, |qubit| [clean(qubit), x, z, y], None);
-                ordered.search(shot, &[])?;
-            }
-        }
-        Ok(log_unseen)
-    }
-
-    /// Given the answers of the other blocks: the probability that a block's error is among those found,
-    /// and that it has the class of the block's answer.
-    fn audit(&mut self, block: usize) -> Result<[f64; 2]> {
-        simd::tuned!(self.neighbours.gather(block, &self.blocks));
-        self.load(block)?;
-        let mut progress = self.blocks.open_mut(block).progress;
-        let log_unseen = self.search(None, &mut progress, 0)?;
-        let Shot { geometry, pool, operator, .. } = &self.shot;
-        Ok([pool.share_found(log_unseen), pool.confidence(geometry.class(operator), log_unseen)])
+        self.audit(run, Verdict { confidence: share, found: 1.0, log_all, is_new })
     }
 }

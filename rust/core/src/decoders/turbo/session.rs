@@ -132,3 +132,8 @@ impl<'a> TurboSession<'a> {
 pub(super) fn both(first: f64, second: f64) -> f64 {
     if first.min(second) == 0.0 { 0.0 } else { (first * second).max(f64::MIN_POSITIVE) }
 }
+
+/// The share of some errors, beside others that weigh `exp(log_ratio)` times as much. It is never 0.
+pub(super) fn share_beside(log_ratio: f64) -> f64 {
+    (1.0 + libm::exp(log_ratio)).recip().max(f64::MIN_POSITIVE)
+}

@@ -9,6 +9,7 @@ use super::TurboSession;
 use super::blocks::Open;
 use crate::decoders::Shot;
 use crate::decoders::tuning::{FIRST_ALLOWANCE, MAX_SWEEPS, QUIET};
+use crate::decoders::under_priors::Progress;
 use crate::{Result, simd};
 
 impl TurboSession<'_> {
@@ -29,15 +30,25 @@ impl TurboSession<'_> {
         Ok(())
     }
 
-    fn visit(&mut self, block: usize) -> Result<()> {
+    /// Loads an open block under the present evidence of the others. Returns how far its search has gone.
+    pub(super) fn reload(&mut self, block: usize) -> Result<Progress> {
         simd::tuned!(self.neighbours.gather(block, &self.blocks));
         self.load(block)?;
-        let &mut Open { mut progress, allowance, disturbance, .. } = self.blocks.open_mut(block);
+        let &mut Open { progress, disturbance, .. } = self.blocks.open_mut(block);
         // Rounds made under other priors covered other errors.
-        progress.credit = (progress.credit as f64 * (1.0 - disturbance).max(0.0) + 0.5) as usize;
+        let credit = (progress.credit as f64 * (1.0 - disturbance).max(0.0) + 0.5) as usize;
+        Ok(Progress { credit, ..progress })
+    }
+
+    fn visit(&mut self, block: usize) -> Result<()> {
+        let mut progress = self.reload(block)?;
+        let &mut Open { allowance, disturbance, .. } = self.blocks.open_mut(block);
         // Under the same priors, the guided search would find the same errors again.
         let guided = self.decoder.block.guided().filter(|_| disturbance > QUIET);
-        let log_unseen = self.search(guided, &mut progress, allowance)?;
+        // All the visits to a block share its budget.
+        let left = self.decoder.search.rounds() - progress.spent;
+        let log_unseen = self.search(guided, &mut progress, allowance.min(left))?;
+        progress.is_settled |= allowance >= left;
 
         let Self { blocks, shot: Shot { geometry, scorer, pool, operator, .. }, .. } = self;
         let answer = pool.answer().unwrap_or(operator);
@@ -53,7 +64,7 @@ impl TurboSession<'_> {
     }
 
     /// Tells the open blocks around one that its evidence has changed by so much.
-    fn disturb(&mut self, block: usize, change: f64) {
+    pub(super) fn disturb(&mut self, block: usize, change: f64) {
         let (channel, depth) = (&self.decoder.channel, self.decoder.syndromes.depth);
         for step in [1, depth - 1] {
             let (mut other, mut felt) = (block, change);

@@ -50,7 +50,7 @@ pub(super) struct PriorSearch {
     basis: Option<Vec<u64>>,
     /// The hits outside a trap that a round tries: 1 or 2.
     order: usize,
-    /// The most rounds for one syndrome, and the budget that each takes.
+    /// The most rounds under one set of priors, and the budget that each takes.
     rounds: usize,
     cost: usize,
     /// The factors on the odds of a qubit. Their logs have a logistic distribution of scale 1/2.
@@ -163,7 +163,7 @@ impl PriorSearch {
         if progress.is_settled || (progress.credit, allowance) == (0, 0) {
             return Ok(log_share);
         }
-        let last = self.rounds.max(progress.spent);
+        let last = progress.spent + self.rounds.saturating_sub(progress.credit);
         let end = last.min(progress.spent.saturating_add(allowance));
         let coverage = &mut scratch.coverage;
         let (mut unseen, never) = simd::tuned!({

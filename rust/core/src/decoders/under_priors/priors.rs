@@ -51,6 +51,18 @@ impl Priors {
         &self.letters
     }
 
+    /// The mean and the variance of the log probability of an error that is drawn from the priors.
+    pub(crate) fn log_moments(&self) -> [f64; 2] {
+        let (mut mean, mut variance) = (self.log_clean, 0.0);
+        for (letters, gains) in self.letters.iter().zip(&self.gains) {
+            let terms = [1, 2, 3].map(|letter| (letters[letter] * gains[letter], gains[letter]));
+            let (first, second) =
+                terms.iter().fold((0.0, 0.0), |(a, b), (term, gain)| (a + term, b + term * gain));
+            (mean, variance) = (mean + first, variance + second - first * first);
+        }
+        [mean, variance]
+    }
+
     /// What a hit by its likeliest letter adds to the log probability, for each qubit.
     pub(super) fn best_gains(&self) -> impl Iterator<Item = f64> {
         self.gains.iter().map(|&[_, x, z, y]| x.max(z).max(y))
@@ -98,5 +110,17 @@ mod tests {
         assert_close(probability("IZYX"), 0.7 * 0.5 * 0.1 * 0.25);
         assert_close(probability("IXII"), 0.7 * LEAST * 0.7 * 0.25);
         assert_close(priors.log_ceiling().exp(), probability("IZII"));
+    }
+
+    #[test]
+    fn the_moments_are_those_of_all_the_errors() {
+        let (geometry, mut priors) = (geometry_of(&repetition_code(2)), Priors::new(2));
+        priors.set(|qubit| [[7.0, 1.0, 1.0, 1.0], [1.0, 0.0, 2.0, 1.0]][qubit]);
+        let errors = "IXYZ".chars().flat_map(|a| "IXYZ".chars().map(move |b| format!("{a}{b}")));
+        let logs: Vec<f64> =
+            errors.map(|error| priors.log_probability(&geometry.operator(&error))).collect();
+        let [mean, variance] = priors.log_moments();
+        assert_close(mean, logs.iter().map(|log| log.exp() * log).sum());
+        assert_close(variance, logs.iter().map(|log| log.exp() * (log - mean).powi(2)).sum());
     }
 }

@@ -1,0 +1,110 @@
+//! The confidence in the answers that the beam has given a run.
+//!
+//! The beam has weighed the paths that it kept. Three kinds of rival are not among them:
+//!
+//! - A block may know a rival that the beam dropped early.
+//! - A block may have an error that was never found. Its own search estimates those.
+//! - Two blocks side by side may both have another error, of so many hits that no search lists them.
+//!   Each is negligible, but under heavy noise they are so many that they add up.
+
+use super::TurboSession;
+use super::runs::Run;
+use super::session::{both, share_beside};
+use crate::decoders::tuning::{AUDIT_ROUNDS, OVERRULED, PAIR_SLACK};
+use crate::decoders::{Scorer, Shot};
+use crate::{Result, simd};
+use libm::{erfc, log, sqrt};
+
+/// What is known of the answers of a run.
+pub(super) struct Verdict {
+    /// The probability that all their classes are right, and that the true errors were found at all.
+    pub confidence: f64,
+    pub found: f64,
+    /// The log of the weight of all the paths.
+    pub log_all: f64,
+    /// Whether some block has another class than before.
+    pub is_new: bool,
+}
+
+impl TurboSession<'_> {
+    /// Takes the three kinds of rival into the beam's own verdict.
+    pub(super) fn audit(&mut self, run: Run, mut verdict: Verdict) -> Result<Verdict> {
+        let (mut by_blocks, mut by_pairs) = (1.0, 1.0);
+        // A ring of two blocks has just one pair.
+        let mut before = run.blocks().next_back().filter(|_| run.is_ring() && run.depth > 2);
+        for block in run.blocks() {
+            by_blocks = both(by_blocks, self.audit_block(block, &mut verdict)?);
+            if let Some(before) = before.filter(|_| !self.decoder.search.is_exhaustive()) {
+                by_pairs = both(by_pairs, self.audit_pair(before, block));
+            }
+            self.blocks.open_mut(block).confidence = 1.0;
+            before = Some(block);
+        }
+        // The beam and the blocks know many of the same rivals, so their doubts are not added.
+        let confidence = both(both(verdict.confidence, verdict.found).min(by_blocks), by_pairs);
+        Ok(Verdict { confidence, found: both(verdict.found, by_pairs), ..verdict })
+    }
+
+    /// Returns the confidence of a block, given the answers of the others. The beam saw the neighbours
+    /// on one side alone, so this may find a far better error, which then becomes the answer.
+    fn audit_block(&mut self, block: usize, verdict: &mut Verdict) -> Result<f64> {
+        let mut progress = self.reload(block)?;
+        let log_unseen = self.search(None, &mut progress, AUDIT_ROUNDS)?;
+        let Self { blocks, shot: Shot { geometry, pool, operator, .. }, .. } = self;
+        let confidence_of = |error: &[u64]| pool.confidence(geometry.class(error), log_unseen);
+        let best = pool.answer().unwrap_or(operator);
+        if confidence_of(operator) < OVERRULED * confidence_of(best) {
+            blocks.insist(block, best);
+            verdict.is_new = true;
+        }
+        blocks.keep(block, pool);
+        verdict.found = both(verdict.found, pool.share_found(log_unseen));
+        Ok(confidence_of(blocks.answer(block)))
+    }
+
+    /// The probability that two blocks do not both have errors that are too unlikely to be listed. The
+    /// block `second` must be the one that was loaded last.
+    fn audit_pair(&mut self, first: usize, second: usize) -> f64 {
+        let Self { blocks, neighbours, shot: Shot { geometry, scorer, .. }, .. } = self;
+        // The probability of the pair is that of the first answer, times that of the second given it.
+        let (log_second, of_second) =
+            (scorer.log_probability(blocks.answer(second)), scorer.log_moments());
+        blocks.set_silent(second, true);
+        simd::tuned!({
+            neighbours.gather(first, &*blocks);
+            scorer.set(|qubit| neighbours.weights(qubit));
+        });
+        blocks.set_silent(second, false);
+        let (log_first, of_first) =
+            (scorer.log_probability(blocks.answer(first)), scorer.log_moments());
+        let moments = [0, 1].map(|i| of_first[i] + of_second[i]);
+        share_beside(log_unlisted(moments, 2.0 * geometry.log_share()) - log_first - log_second)
+    }
+}
+
+/// The log probability of a syndrome's errors that are too unlikely to be listed.
+///
+/// A syndrome has about the share `exp(log_share)` of all errors. So it seldom has one that is likelier
+/// than that share, and has a great many that are less likely. The log probability of a random error is
+/// taken to be normal. Say that it has the mean -50 and the deviation 8, and that the share is e^-66. Then
+/// 2% of the errors lie below the share, and they give each syndrome 0.02 e^-66.
+fn log_unlisted([mean, variance]: [f64; 2], log_share: f64) -> f64 {
+    let deviation = sqrt(2.0 * variance.max(f64::MIN_POSITIVE));
+    log(0.5 * erfc((mean - log_share - PAIR_SLACK) / deviation)) + log_share
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_unlisted_errors_are_the_tail_of_a_normal_distribution() {
+        let tail = |mean: f64, variance: f64| {
+            (log_unlisted([mean + PAIR_SLACK, variance], -66.0) + 66.0).exp()
+        };
+        assert!((tail(-50.0, 64.0) - 0.02275).abs() < 1e-5);
+        assert!((tail(-66.0, 64.0) - 0.5).abs() < 1e-9);
+        // Priors that allow one error alone leave nothing unlisted.
+        assert_eq!(tail(0.0, 0.0), 0.0);
+    }
+}

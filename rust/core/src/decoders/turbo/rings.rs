@@ -1,0 +1,78 @@
+//! The beam in a *ring*: a shot in which every block is in doubt, as after bursts that cover many rows.
+//!
+//! No block can start the beam with a known error. So one block lists its likely errors as *origins*, and
+//! a path must come round to its own origin. Eleven hits are too many for a [[60,13]] block: some 400
+//! errors of that weight have its syndrome. But only the true one goes on in the next blocks.
+//!
+//! The list may lack the true error. So the beam is begun at other blocks too, one of which may have
+//! fewer hits. A try that falls behind chance is given up after a few steps.
+
+use super::TurboSession;
+use super::runs::{Run, RunScratch};
+use super::session::{both, share_beside};
+use crate::Result;
+use crate::decoders::Scorer;
+use crate::decoders::ordered_statistics::OrderedStatistics;
+use crate::decoders::tuning::*;
+
+impl TurboSession<'_> {
+    /// Chooses the answers of all blocks. The `surest` is tried first, and gets the confidence of all.
+    pub(super) fn settle_ring(&mut self, surest: usize, scratch: &mut RunScratch) -> Result<()> {
+        let depth = self.decoder.syndromes.depth;
+        let (tries, mut confidence, mut agreeing) = (RING_TRIES.min(depth), 1.0, 0);
+        'tries: for attempt in 0..tries {
+            let run =
+                Run { first: (surest + attempt * depth / tries) % depth, count: depth, depth };
+            self.begin(run, attempt == 0, scratch)?;
+            // If a ring has missed its origin, then in every block it has missed the true error.
+            let log_unseen =
+                self.find_origins(run.first)? + (depth - 1) as f64 * self.shot.geometry.log_share();
+            for place in 0..depth {
+                if attempt > 0 && place >= TRIAL_STEPS && self.lead(place, scratch) < LEAST_LEAD {
+                    continue 'tries;
+                }
+                self.step(run, place, scratch)?;
+            }
+            let verdict = self.finish(run, scratch)?;
+            if verdict.is_new {
+                (confidence, agreeing) = (1.0, 0);
+            }
+            // A rival that one try has found is no less likely because the next try overlooks it.
+            let seen = share_beside(log_unseen - verdict.log_all);
+            (confidence, agreeing) = (both(verdict.confidence, seen).min(confidence), agreeing + 1);
+            let is_confirmed = agreeing >= AGREEING_TRIES && verdict.found * seen >= RING_FOUND;
+            if confidence >= RING_SETTLED || is_confirmed {
+                break;
+            }
+        }
+        self.blocks.open_mut(surest).confidence = confidence;
+        Ok(())
+    }
+
+    /// Fills the pool of `alone` for the first block of a ring, which has no neighbour to trust. A long
+    /// burst is too unlikely for step 1, so this digs deeper and tries every window as well. Returns
+    /// the log probability of the errors that remain unseen.
+    fn find_origins(&mut self, block: usize) -> Result<f64> {
+        let Self { decoder, alone, blocks, syndromes, .. } = self;
+        alone.glance(&syndromes[block * decoder.syndromes.stride()..])?;
+        let log_unseen = alone.dig(BELOW_FLOOR)?;
+        let (shot, geometry) = (&mut alone.shot, decoder.block.geometry());
+        for error in blocks.errors(block).chain([&shot.operator[..]]) {
+            shot.pool.offer(error, shot.scorer.log_probability(error));
+        }
+        let (mut ordered, [x, z, y]) = (OrderedStatistics::new(geometry)?, decoder.channel.shares);
+        // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
+        let widths = [geometry.r.div_ceil(2), geometry.r * 7 / 8];
+        for width in &widths[..1 + usize::from(decoder.channel.is_biased())] {
+            let starts = geometry.n + 1 - width;
+            for start in (0..starts).step_by(starts.div_ceil(decoder.search.rounds().max(1))) {
+                shot.control.check()?;
+                let clean =
+                    |qubit: usize| if (start..start + width).contains(&qubit) { 0.0 } else { 1e6 };
+                ordered.rank(geometry, |qubit| [clean(qubit), x, z, y], None);
+                ordered.search(shot, &[])?;
+            }
+        }
+        Ok(log_unseen)
+    }
+}
