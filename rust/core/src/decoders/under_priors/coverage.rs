@@ -9,6 +9,9 @@
 //! hits of each kind decides how hard an error is. Say that a hit is outside 3 times in 4, and the order
 //! is 2. A round then misses an error of three such hits with probability 27/64, and ten rounds miss it
 //! with (27/64)^10.
+//!
+//! A nudge changes the odds that a qubit is hit, and not the odds between its letters. So under a strong
+//! bias no trap holds the rare letters, and an error with more than `order` of them is *out of reach*.
 
 use super::Priors;
 use crate::decoders::ordered_statistics::needs;
@@ -23,6 +26,8 @@ pub(super) struct Coverage {
     /// the probability of those errors that all the rounds so far have missed.
     miss: [f64; COUNTS * COUNTS],
     mass: [f64; COUNTS * COUNTS],
+    /// The probability of the errors that are out of reach.
+    out_of_reach: f64,
     /// For the two places of each qubit: its squared odds of being needed.
     squares: Vec<f64>,
     /// For the same places: the probability of the hits that are outside when it is, and the chance of that.
@@ -44,6 +49,28 @@ fn mean_chance(hits: impl Iterator<Item = [f64; 2]>) -> f64 {
     (moments[1] / moments[0].max(f64::MIN_POSITIVE)).max(1e-9)
 }
 
+/// The probability of more than `order` rare letters that no trap holds. `hits` has, for each qubit, the
+/// probability of its likeliest letter and then that of the others. The odds of its second place never
+/// exceed their ratio, and must pass `least_odds`.
+#[inline(always)]
+fn out_of_reach(hits: &[[f64; 2]], least_odds: f64, order: usize) -> f64 {
+    // The probabilities of 0, 1 and 2 such letters so far, and of more.
+    let mut counts = [1.0, 0.0, 0.0, 0.0];
+    for &[[likeliest, _], [rare, _]] in hits.as_chunks().0 {
+        if rare < least_odds * likeliest {
+            counts = with_one_more(counts, rare);
+        }
+    }
+    counts[order + 1..].iter().sum()
+}
+
+/// Adds an event of this chance to the probabilities that 0, 1, 2 and more events have happened.
+#[inline(always)]
+fn with_one_more([none, one, two, more]: [f64; 4], chance: f64) -> [f64; 4] {
+    let stays = 1.0 - chance;
+    [none * stays, one * stays + none * chance, two * stays + one * chance, more + two * chance]
+}
+
 impl Kind {
     /// `hits` has the probability of each hit and its chance of being outside, two for each qubit.
     #[inline(always)]
@@ -63,13 +90,7 @@ impl Kind {
         }
         let mut outside = [[1.0, 0.0, 0.0, 0.0]; COUNTS];
         for count in 1..COUNTS {
-            let ([none, one, two, more], stays) = (outside[count - 1], 1.0 - chance);
-            outside[count] = [
-                none * stays,
-                one * stays + none * chance,
-                two * stays + one * chance,
-                more + two * chance,
-            ];
+            outside[count] = with_one_more(outside[count - 1], chance);
         }
         Self { counts, outside }
     }
@@ -78,7 +99,7 @@ impl Kind {
 impl Coverage {
     pub(super) fn new() -> Self {
         let zeros = [0.0; COUNTS * COUNTS];
-        Self { miss: zeros, mass: zeros, squares: Vec::new(), hits: Vec::new() }
+        Self { miss: zeros, mass: zeros, out_of_reach: 0.0, squares: Vec::new(), hits: Vec::new() }
     }
 
     /// The `θ` at which a trap has `r` places on average.
@@ -106,6 +127,7 @@ impl Coverage {
         self.squares.clear();
         self.squares.extend(self.hits.iter().map(|&[_, square]| square));
         let theta = self.threshold(r);
+        self.out_of_reach = out_of_reach(&self.hits, libm::sqrt(theta), order);
         self.hits.iter_mut().for_each(|[_, square]| *square = theta / (theta + *square));
 
         let average = mean_chance(self.hits.iter().copied());
@@ -155,7 +177,8 @@ impl Coverage {
         let add =
             |sums: [f64; COUNTS], row: &[f64; COUNTS]| std::array::from_fn(|b| sums[b] + row[b]);
         let sums = self.mass_after(rounds).as_chunks().0.iter().fold([0.0; COUNTS], add);
-        sums.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+        let in_reach = (1.0 - self.out_of_reach) * sums.iter().sum::<f64>();
+        (in_reach + self.out_of_reach).max(f64::MIN_POSITIVE)
     }
 }
 
@@ -182,6 +205,23 @@ mod tests {
         }
         assert_close(coverage.unseen_after(0), 1.0);
         assert!(fitted(vec![0.1; 4], 1, 1).unseen_after(1) > 10.0 * coverage.unseen_after(1));
+    }
+
+    #[test]
+    fn too_many_rare_letters_are_never_found() {
+        let never = |letters: [f64; 4], order: usize| {
+            let (mut priors, mut coverage) = (Priors::new(4), Coverage::new());
+            priors.set(|_| letters);
+            coverage.fit(&priors, 3, order);
+            assert!(coverage.unseen_after(1 << 20) >= coverage.out_of_reach);
+            coverage.out_of_reach
+        };
+        let (biased, rare) = ([0.7, 0.001, 0.298, 0.001], 0.002f64);
+        let more_than_two = 4.0 * rare.powi(3) * (1.0 - rare) + rare.powi(4);
+        let two = 6.0 * (rare * (1.0 - rare)).powi(2);
+        assert_close(never(biased, 2) / more_than_two, 1.0);
+        assert_close(never(biased, 1) / (two + more_than_two), 1.0);
+        assert_eq!(never([0.7, 0.1, 0.1, 0.1], 2), 0.0);
     }
 
     #[test]
