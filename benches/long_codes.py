@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import qcrc
 from accuracy import Channel, Row, bands, rate
-from codes import DENSE_60, surface
+from codes import DENSE_45, DENSE_60, DENSE_105, surface
 from qcrc import _core
 from timing import Side, duration, figure, timings
 
@@ -43,7 +43,11 @@ def long_rates() -> Iterator[Row]:
         (DENSE_60, 4, 0.03, 0.5),
         (DENSE_60, 16, 0.06, 0.5),
         (DENSE_60, 16, 0.08, 0.8),
+        (DENSE_60, 8, 0.08, 0.8),
         (searched, 8, 0.03, 0.5),
+        (DENSE_45, 8, 0.08, 0.5),
+        (DENSE_105, 8, 0.08, 0.5),
+        (surface(5), 8, 0.06, 0.5),
     ]:
         code, channel = block.interleave(depth), qcrc.MarkovChannel(p, mu)
         with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
@@ -58,11 +62,13 @@ def long_rates() -> Iterator[Row]:
 
 def long_calibration() -> Iterator[Row]:
     yield ["Code", "Channel", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
-    searched = qcrc.search(35, 7)
+    searched, biased = qcrc.search(35, 7), partial(qcrc.MarkovChannel, mu=0.5, bias=(1, 1, 100))
     for code, label, channel, shots in [
         (DENSE_60.interleave(16), "p = 0.06, μ = 0.5", qcrc.MarkovChannel(0.06, 0.5), 600_000),
         (searched.interleave(8), "p = 0.04, μ = 0.5", qcrc.MarkovChannel(0.04, 0.5), 10**6),
         (searched.interleave(16), "Gilbert–Elliott", NOISES["Gilbert–Elliott"], 100_000),
+        (searched.interleave(8), "p = 0.14, biased", biased(0.14), 100_000),
+        (DENSE_60.interleave(8), "p = 0.2, biased", biased(0.2), 20_000),
     ]:
         yield [name_of(code), label, *bands(code, channel, shots)]
 
