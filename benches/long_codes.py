@@ -36,7 +36,7 @@ def _genie_failures(code: qcrc.StabilizerCode, channel: Channel, shots: int) -> 
 
 
 def long_rates() -> Iterator[Row]:
-    """This one runs on every core, for about twenty minutes on two."""
+    """This one runs on every core, for over an hour on two."""
     yield ["Code", "p", "μ", "Shots", "Infidelity (failures)", "Genie (failures)", "Missed"]
     searched = qcrc.search(35, 7)
     for block, depth, p, mu in [
