@@ -23,6 +23,9 @@ def outcome(call, spare):
             call()
         except MemoryError:
             os._exit(10)
+        except BaseException as error:
+            print(repr(error), flush=True)
+            os._exit(1)
         os._exit(0)
     return {0: "done", 10: "refused"}.get(status := os.waitstatus_to_exitcode(os.wait()[1]), status)
 """
