@@ -8,9 +8,10 @@
 
 use crate::gf2::{LinearMap, Matrix};
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, bits};
+use crate::{Control, Result, bits, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use std::sync::Arc;
 
 /// Shortens bit strings to one word, linearly. Up to 64 bits it changes nothing. Longer strings
 /// are hashed, and two that differ get one word with probability 2^-64.
@@ -28,13 +29,18 @@ impl Digest {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Geometry {
     pub n: usize,
+    /// The bits in a syndrome, and how many of them are independent. Erasures make those fewer.
     pub r: usize,
+    pub checks: usize,
+    /// A bit for each erased qubit. No operator acts on those.
+    erased: Vec<u64>,
     /// The least rotation of the qubits that maps the code to itself.
     pub period: usize,
     /// Syndromes to some Pauli row that has them.
-    pub pure_errors: LinearMap,
+    pub pure_errors: Arc<LinearMap>,
     /// Words in an X part.
     words: usize,
     /// The syndrome of each place, and the digest of its class.
@@ -57,17 +63,85 @@ impl Geometry {
         Ok(Self {
             n,
             r,
+            checks: r,
+            erased: vec![0; n.div_ceil(64)],
             period: code.period,
-            pure_errors: code.pure_errors(control)?,
+            pure_errors: Arc::new(code.pure_errors(control)?),
             words: n.div_ceil(64),
             syndromes: by_place(0, r)?,
             classes: (0..4 * n).map(|place| digest.of(classes.row(place))).collect(),
         })
     }
 
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        memory::ensure_room(size_of_val(self.syndromes.words()))?;
+        Ok(self.clone())
+    }
+
+    /// Becomes the geometry that some erased qubits leave. `x_and_z` gives the new syndrome and class of
+    /// those two letters on a qubit.
+    #[inline(always)]
+    pub(super) fn erase<'a>(
+        &mut self,
+        erased: &[u64],
+        checks: usize,
+        x_and_z: impl Fn(usize) -> [(&'a [u64], u64); 2],
+    ) {
+        self.erased.copy_from_slice(erased);
+        self.checks = checks;
+        let stride = self.syndromes.stride();
+        let syndromes = self.syndromes.words_mut().chunks_exact_mut(4 * stride);
+        for (qubit, (rows, classes)) in syndromes.zip(self.classes.as_chunks_mut().0).enumerate() {
+            let [(x, x_class), (z, z_class)] = x_and_z(qubit);
+            *classes = [0, x_class, z_class, x_class ^ z_class];
+            for (word, (x, z)) in x.iter().zip(z).enumerate() {
+                [rows[stride + word], rows[2 * stride + word], rows[3 * stride + word]] =
+                    [*x, *z, x ^ z];
+            }
+        }
+    }
+
+    pub(super) fn erased(&self) -> &[u64] {
+        &self.erased
+    }
+
+    pub(super) fn has_erasures(&self) -> bool {
+        !bits::is_zero(&self.erased)
+    }
+
+    /// The qubits that are not erased.
+    #[inline(always)]
+    pub(super) fn kept_qubits(&self) -> impl Iterator<Item = usize> {
+        self.erased.iter().enumerate().flat_map(|(word, erased)| {
+            let kept = !erased & bits::low_mask(self.n - 64 * word);
+            bits::ones_of(kept).map(move |bit| 64 * word + bit)
+        })
+    }
+
+    /// Makes an operator of the whole code one of this geometry: it loses its letters on the erased qubits.
+    #[inline(always)]
+    pub(super) fn project(&self, operator: &mut [u64]) {
+        if self.has_erasures() {
+            for (word, erased) in self.erased.iter().enumerate() {
+                operator[word] &= !erased;
+                operator[self.words + word] &= !erased;
+            }
+            self.classify(operator);
+        }
+    }
+
+    /// The generators of the code and then its logical operators, one after the other.
+    pub(super) fn operators_of(&self, code: &Stabilizer) -> Vec<u64> {
+        let mut operators = vec![0; code.operators.rows() * self.length()];
+        for (row, operator) in operators.chunks_mut(self.length()).enumerate() {
+            self.read(bits::as_bytes(code.operators.row(row)), operator);
+        }
+        operators
+    }
+
     /// The log of `2^-r`: the share of any one syndrome in errors that have nothing to do with it.
     pub(super) fn log_share(&self) -> f64 {
-        -(self.r as f64) * std::f64::consts::LN_2
+        -(self.checks as f64) * std::f64::consts::LN_2
     }
 
     /// Words in an operator.
@@ -125,6 +199,12 @@ impl Geometry {
         let (x, z) = operator.split_at_mut(self.words);
         bits::read_bits(x, row, 0, self.n);
         bits::read_bits(&mut z[..self.words], row, self.n, self.n);
+        self.classify(operator);
+    }
+
+    /// Works out the class of an operator from its letters.
+    #[inline(always)]
+    fn classify(&self, operator: &mut [u64]) {
         operator[2 * self.words] =
             self.places(operator).fold(0, |class, place| class ^ self.classes[place]);
     }

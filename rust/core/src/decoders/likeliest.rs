@@ -186,7 +186,7 @@ impl<'a> LikeliestSession<'a> {
 
     /// Decodes a syndrome that is not listed.
     fn search(&mut self, syndrome: &[u8], rated: bool) -> Result<f64> {
-        let (geometry, mut is_burst) = (self.shot.geometry, [0]);
+        let (geometry, mut is_burst) = (&self.decoder.geometry, [0]);
         if let Some(bursts) = &mut self.bursts {
             let row = &mut bytemuck::cast_slice_mut(&mut self.row)[..geometry.n.div_ceil(4)];
             bursts(&syndrome[..geometry.r.div_ceil(8)], row, &mut is_burst)?;
@@ -246,7 +246,7 @@ impl<'a> LikeliestSession<'a> {
     fn guide(&mut self, guided: &Guided, stage: Stage<'a>) -> Result<()> {
         let scratch = match &mut self.guided {
             Some(scratch) => scratch,
-            empty => empty.insert(guided.scratch(self.shot.geometry)?),
+            empty => empty.insert(guided.scratch(&self.shot.geometry)?),
         };
         stage(guided, &mut self.shot, scratch)
     }

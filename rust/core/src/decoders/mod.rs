@@ -1,5 +1,6 @@
 //! The decoders of codes on qubits, with a child for each method.
 
+mod erasure;
 #[cfg(test)]
 mod examples;
 mod forward_backward;

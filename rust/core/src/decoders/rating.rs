@@ -23,6 +23,11 @@ pub trait RatingDecoder: Send + Sync {
     fn is_complete(&self) -> bool;
 }
 
+/// The confidence that two answers are both right. It is 0 only if one of them was not found.
+pub(super) fn both(first: f64, second: f64) -> f64 {
+    if first.min(second) == 0.0 { 0.0 } else { (first * second).max(f64::MIN_POSITIVE) }
+}
+
 /// Runs a session on each row, and makes a flag of its confidence.
 fn worker<'a, Flag>(
     decoder: &'a dyn RatingDecoder,

@@ -5,7 +5,7 @@ use crate::error::ensure;
 use crate::{Control, Result, memory};
 
 /// A matrix whose rows are bit strings.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Matrix {
     columns: usize,
     stride: usize,

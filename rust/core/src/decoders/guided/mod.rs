@@ -42,6 +42,8 @@ pub(super) struct GuidedScratch {
     /// The classes that rounds have found afresh, and the errors whose neighbours were visited.
     votes: Vec<u64>,
     visited: Vec<usize>,
+    /// The moves, as they act on the qubits that were not erased.
+    moves: Vec<u64>,
 }
 
 /// The factor on the odds of one letter as a round starts: a ratio of two uniform numbers, as often
@@ -97,7 +99,20 @@ impl Guided {
             errors: [(); 2].map(|()| vec![0; geometry.length()]),
             votes: Vec::new(),
             visited: Vec::new(),
+            moves: Vec::new(),
         })
+    }
+
+    /// The moves in a shot's geometry. Where it has erasures, they are written into `room`.
+    fn moves_in<'a>(&'a self, geometry: &Geometry, room: &'a mut Vec<u64>) -> Result<&'a [u64]> {
+        if !geometry.has_erasures() {
+            return Ok(&self.moves);
+        }
+        room.clear();
+        memory::reserve(room, self.moves.len())?;
+        room.extend_from_slice(&self.moves);
+        room.chunks_exact_mut(geometry.length()).for_each(|step| geometry.project(step));
+        Ok(room)
     }
 
     /// Adds likely errors to the pool.
@@ -106,8 +121,9 @@ impl Guided {
         shot: &mut Shot<impl Scorer>,
         scratch: &mut GuidedScratch,
     ) -> Result<()> {
-        let GuidedScratch { beliefs, ordered, votes, .. } = scratch;
-        beliefs.observe(&self.checks, shot.geometry, &shot.operator);
+        let GuidedScratch { beliefs, ordered, votes, moves, .. } = scratch;
+        let moves = self.moves_in(&shot.geometry, moves)?;
+        beliefs.observe(&self.checks, &shot.geometry, &shot.operator);
         votes.clear();
         // Every shot has the same nudges, so its answer depends on its syndrome alone.
         let mut random = SplitMix64::seed_from_u64(0);
@@ -117,8 +133,8 @@ impl Guided {
             let fits = beliefs.propagate(&self.checks, &shot.scorer, SWEEPS);
             // Every other round keeps the best error in the trap, and so looks for its rivals.
             let kept = shot.pool.answer().filter(|_| round % 2 == 1 || !self.has_beliefs());
-            ordered.rank(shot.geometry, |qubit| beliefs.of(qubit), kept);
-            let class = ordered.search(shot, &self.moves)?;
+            ordered.rank(&shot.geometry, |qubit| beliefs.of(qubit), kept);
+            let class = ordered.search(shot, moves)?;
             if round % 2 == 0 {
                 // Beliefs that fit every check by themselves need no second opinion.
                 let count = 1 + usize::from(fits && self.has_beliefs());
@@ -141,7 +157,9 @@ impl Guided {
         shot: &mut Shot<impl Scorer>,
         scratch: &mut GuidedScratch,
     ) -> Result<()> {
-        let mut done = Vec::with_capacity(LEADERS);
+        let GuidedScratch { errors, visited, moves, .. } = scratch;
+        let (moves, mut done) =
+            (self.moves_in(&shot.geometry, moves)?, Vec::with_capacity(LEADERS));
         while done.len() < LEADERS {
             let Shot { geometry, pool, control, .. } = shot;
             let open = pool.classes().iter().enumerate().filter(|(index, class)| {
@@ -151,8 +169,8 @@ impl Guided {
                 break;
             };
             control.check()?;
-            pool.reserve(DEPTH * self.moves.len() / geometry.length())?;
-            simd::tuned!(self.fill_in(shot, index, scratch));
+            pool.reserve(DEPTH * moves.len() / geometry.length())?;
+            simd::tuned!(Self::fill_in(shot, index, moves, errors, visited));
             done.push(index);
         }
         Ok(())
@@ -160,9 +178,15 @@ impl Guided {
 
     /// Offers the neighbours of the `DEPTH` likeliest errors of a class, as they come to light.
     #[inline(always)]
-    fn fill_in(&self, shot: &mut Shot<impl Scorer>, index: usize, scratch: &mut GuidedScratch) {
+    fn fill_in(
+        shot: &mut Shot<impl Scorer>,
+        index: usize,
+        moves: &[u64],
+        [error, trial]: &mut [Vec<u64>; 2],
+        visited: &mut Vec<usize>,
+    ) {
         let Shot { geometry, scorer, pool, .. } = shot;
-        let GuidedScratch { errors: [error, trial], visited, .. } = scratch;
+        let geometry = &**geometry;
         visited.clear();
         while visited.len() < DEPTH {
             let class = pool.classes()[index];
@@ -176,7 +200,7 @@ impl Guided {
             error.copy_from_slice(pool.get(number).0);
             let own = pool.get(class.likeliest).1 - ERROR_GAP;
             let rival = pool.log_likeliest() - RIVAL_GAP;
-            for step in self.moves.chunks_exact(geometry.length()) {
+            for step in moves.chunks_exact(geometry.length()) {
                 let log_probability = scorer.multiply(error, step, trial);
                 if log_probability > if geometry.class(step) == 0 { own } else { rival } {
                     pool.offer(trial, log_probability);

@@ -88,7 +88,7 @@ impl OrderedStatistics {
     ) {
         let order = &mut self.order;
         order.clear();
-        for qubit in 0..geometry.n {
+        for qubit in geometry.kept_qubits() {
             let mut weights = weights_of(qubit);
             let total = weights.iter().sum::<f64>();
             if let Some(error) = kept {
@@ -112,7 +112,7 @@ impl OrderedStatistics {
     /// of that solution. `moves` are any further operators of zero syndrome, one after the other.
     pub(super) fn search(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) -> Result<u64> {
         shot.pool.reserve(1 + RIVALS)?;
-        self.solve(shot.geometry, &shot.syndrome);
+        self.solve(&shot.geometry, &shot.syndrome);
         simd::tuned!(self.offer_with_rivals(shot, moves));
         Ok(shot.geometry.class(&self.errors[0]))
     }
@@ -121,7 +121,7 @@ impl OrderedStatistics {
     #[inline(always)]
     fn offer_with_rivals(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) {
         let (Shot { geometry, scorer, pool, .. }, [error, rival, trial]) = (shot, &mut self.errors);
-        let dependences = self.elimination.dependences();
+        let (geometry, dependences) = (&**geometry, self.elimination.dependences());
         let moves = moves.chunks_exact(geometry.length()).chain(dependences.clone());
         let log_probability = descend(scorer, error, moves.clone(), trial);
         pool.offer(error, log_probability);

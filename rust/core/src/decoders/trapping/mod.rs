@@ -96,6 +96,11 @@ pub(super) fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Resul
     if scorer.channel.shares[common - 1] <= STRONG_BIAS {
         return Ok(0.0);
     }
+    log_crowding_of(geometry, common)
+}
+
+/// The same, for errors that are made of one letter.
+pub(super) fn log_crowding_of(geometry: &Geometry, common: usize) -> Result<f64> {
     let mut span = Solver::new(geometry.r, 0)?;
     let adds = |&qubit: &usize| span.insert(&mut geometry.syndrome_at(4 * qubit + common).to_vec());
     Ok((geometry.r - (0..geometry.n).filter(adds).count()) as f64 * std::f64::consts::LN_2)
@@ -209,6 +214,7 @@ impl Kernel for Search<'_, '_> {
     fn run<V: Vector>(self) -> Result<()> {
         let Self { trapping, shot, margins, log_floor, scratch } = self;
         let Shot { geometry, scorer, pool, control, .. } = shot;
+        let geometry = &**geometry;
         let Trapping { plan, schedule, filter, .. } = trapping;
         let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
         for step in scratch.step..steps {

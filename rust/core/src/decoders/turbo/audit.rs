@@ -9,7 +9,8 @@
 
 use super::TurboSession;
 use super::runs::Run;
-use super::session::{both, share_beside};
+use super::session::share_beside;
+use crate::decoders::rating::both;
 use crate::decoders::tuning::{AUDIT_ROUNDS, OVERRULED, PAIR_SLACK};
 use crate::decoders::{Scorer, Shot};
 use crate::{Result, simd};
@@ -72,7 +73,7 @@ impl TurboSession<'_> {
         blocks.set_silent(second, true);
         simd::tuned!({
             neighbours.gather(first, &*blocks);
-            scorer.set(|qubit| neighbours.weights(qubit));
+            scorer.set_kept(geometry.erased(), |qubit| neighbours.weights(qubit));
         });
         blocks.set_silent(second, false);
         let (log_first, of_first) =

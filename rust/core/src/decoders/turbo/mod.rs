@@ -36,6 +36,7 @@ mod sweeps;
 
 use super::likeliest::LikeliestDecoder;
 use super::rating::{RatingDecoder, Session};
+use super::tuning::TO_SETTLE;
 use super::under_priors::PriorSearch;
 use crate::batch::{RowMap, Shape};
 use crate::bits::interleaving::Interleaving;
@@ -56,6 +57,7 @@ pub struct TurboDecoder {
     corrections: Interleaving,
     /// The probability that any one qubit is hit.
     p: f64,
+    log_crowding: f64,
 }
 
 impl TurboDecoder {
@@ -76,7 +78,8 @@ impl TurboDecoder {
         let alone = LikeliestDecoder::new(block, bursts, &channel.every(depth), budget, control)?;
         let channel = channel.softened();
         Ok(Self {
-            search: PriorSearch::new(block, alone.geometry(), budget, alone.log_crowding()?),
+            search: PriorSearch::new(block, alone.geometry(), budget, TO_SETTLE),
+            log_crowding: alone.log_crowding()?,
             block: alone,
             channel,
             syndromes: Interleaving { width: block.r, depth },

@@ -9,10 +9,11 @@
 
 use super::TurboSession;
 use super::runs::{Run, RunScratch};
-use super::session::{both, share_beside};
+use super::session::share_beside;
 use crate::Result;
 use crate::decoders::Scorer;
 use crate::decoders::ordered_statistics::OrderedStatistics;
+use crate::decoders::rating::both;
 use crate::decoders::tuning::*;
 
 impl TurboSession<'_> {

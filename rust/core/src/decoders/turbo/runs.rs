@@ -121,7 +121,8 @@ impl TurboSession<'_> {
         let (block, is_origin) = ((run.first + place) % run.depth, run.is_ring() && place == 0);
         let by_chance = exp(-self.lead(place, scratch));
         let RunScratch { beam, links, matrices: [matrices, older], looks_ahead } = scratch;
-        let (geometry, turns, parents) = (self.shot.geometry, links.turns(), beam.latest());
+        let (geometry, turns, parents) =
+            (self.decoder.block.geometry(), links.turns(), beam.latest());
         let all = by_chance + parents.clone().map(|path| exp(beam.log_weight(path))).sum::<f64>();
         let mut log_unit = None;
         self.neighbours.odds[1].fill(1.0);
@@ -175,7 +176,7 @@ impl TurboSession<'_> {
     /// Gives the blocks the errors of the best path. Each is left with the confidence 1, so that the
     /// caller can give one of them that of the whole run.
     pub(super) fn finish(&mut self, run: Run, scratch: &mut RunScratch) -> Result<Verdict> {
-        let (beam, geometry) = (&mut scratch.beam, self.shot.geometry);
+        let (beam, geometry) = (&mut scratch.beam, self.decoder.block.geometry());
         let (mut path, share, log_all) = beam.finish();
         let mut is_new = false;
         for block in run.blocks().rev() {

@@ -7,6 +7,7 @@ use super::runs::RunScratch;
 use crate::bits::interleaving::GROUP;
 use crate::decoders::guided::Guided;
 use crate::decoders::likeliest::LikeliestSession;
+use crate::decoders::rating::both;
 use crate::decoders::tuning::{DOUBT_PER_P2, KEPT, MOST_DOUBT};
 use crate::decoders::under_priors::{PriorScratch, Priors, Progress};
 use crate::decoders::{Scorer, Shot};
@@ -36,7 +37,10 @@ impl<'a> TurboSession<'a> {
             alone: decoder.block.start(control)?,
             blocks: Blocks::new(geometry, depth, kept)?,
             neighbours: Neighbours::new(decoder.channel, geometry.n, depth),
-            shot: Shot::new(geometry, Priors::new(geometry.n), control),
+            shot: Shot {
+                log_crowding: decoder.log_crowding,
+                ..Shot::new(geometry, Priors::new(geometry.n), control)
+            },
             scratch: None,
             syndromes: memory::filled(0, depth * decoder.syndromes.stride())?,
             corrections: memory::filled(0, GROUP * decoder.corrections.stride())?,
@@ -90,7 +94,7 @@ impl<'a> TurboSession<'a> {
         shot.operator.copy_from_slice(blocks.answer(block));
         shot.pool.clear();
         simd::tuned!({
-            shot.scorer.set(|qubit| neighbours.weights(qubit));
+            shot.scorer.set_kept(shot.geometry.erased(), |qubit| neighbours.weights(qubit));
             for error in blocks.errors(block) {
                 shot.pool.offer(error, shot.scorer.log_probability(error));
             }
@@ -107,7 +111,7 @@ impl<'a> TurboSession<'a> {
     ) -> Result<f64> {
         let scratch = match &mut self.scratch {
             Some(scratch) => scratch,
-            empty => empty.insert(self.decoder.search.scratch(self.shot.geometry)?),
+            empty => empty.insert(self.decoder.search.scratch(&self.shot.geometry)?),
         };
         self.decoder.search.search(&mut self.shot, guided, progress, allowance, scratch)
     }
@@ -115,7 +119,7 @@ impl<'a> TurboSession<'a> {
     /// Interleaves the answers of the blocks.
     #[inline(always)]
     pub(super) fn write(&mut self, output: &mut [u8]) {
-        let (layout, geometry) = (self.decoder.corrections, self.shot.geometry);
+        let (layout, geometry) = (self.decoder.corrections, self.decoder.block.geometry());
         output.fill(0);
         for first in (0..layout.depth).step_by(GROUP) {
             let rows = &mut self.corrections[..GROUP.min(layout.depth - first) * layout.stride()];
@@ -126,11 +130,6 @@ impl<'a> TurboSession<'a> {
             layout.join(rows, first, output);
         }
     }
-}
-
-/// The confidence that two answers are both right. It is 0 only if one of them was not found.
-pub(super) fn both(first: f64, second: f64) -> f64 {
-    if first.min(second) == 0.0 { 0.0 } else { (first * second).max(f64::MIN_POSITIVE) }
 }
 
 /// The share of some errors, beside others that weigh `exp(log_ratio)` times as much. It is never 0.

@@ -66,7 +66,7 @@ fn out_of_reach(hits: &[[f64; 2]], least_odds: f64, order: usize) -> f64 {
 
 /// Adds an event of this chance to the probabilities that 0, 1, 2 and more events have happened.
 #[inline(always)]
-fn with_one_more([none, one, two, more]: [f64; 4], chance: f64) -> [f64; 4] {
+pub(crate) fn with_one_more([none, one, two, more]: [f64; 4], chance: f64) -> [f64; 4] {
     let stays = 1.0 - chance;
     [none * stays, one * stays + none * chance, two * stays + one * chance, more + two * chance]
 }

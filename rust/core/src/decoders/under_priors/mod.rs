@@ -28,6 +28,7 @@ use super::{Geometry, Scorer, Shot};
 use crate::quantum::Stabilizer;
 use crate::{Result, bits, simd};
 use coverage::Coverage;
+pub(super) use coverage::with_one_more;
 use libm::{log, sqrt};
 use pairs::Sieve;
 pub(super) use priors::Priors;
@@ -55,7 +56,8 @@ pub(super) struct PriorSearch {
     cost: usize,
     /// The factors on the odds of a qubit. Their logs have a logistic distribution of scale 1/2.
     nudges: [f64; 256],
-    log_crowding: f64,
+    /// See [`TO_SETTLE`].
+    margins: [f64; 2],
 }
 
 /// One thread's memory.
@@ -68,25 +70,21 @@ pub(super) struct PriorScratch {
     /// Made on first use, since it is large.
     guided: Option<GuidedScratch>,
     operator: Vec<u64>,
+    /// The search's basis, as it acts on the qubits that were not erased.
+    basis: Vec<u64>,
 }
 
 impl PriorSearch {
-    /// `budget` is about the most solutions tried for one syndrome. `log_crowding` says how much more
-    /// than its share of `2^-r` a syndrome may get.
+    /// `budget` is about the most solutions tried for one syndrome.
     pub(super) fn new(
         code: &Stabilizer,
         geometry: &Geometry,
         budget: usize,
-        log_crowding: f64,
+        margins: [f64; 2],
     ) -> Self {
         let (n, r, rows) = (code.n, code.r, code.operators.rows());
-        let basis = (rows <= MAX_ENUMERATED.min(budget.ilog2() as usize)).then(|| {
-            let mut basis = vec![0; rows * geometry.length()];
-            for (row, operator) in basis.chunks_mut(geometry.length()).enumerate() {
-                geometry.read(bits::as_bytes(code.operators.row(row)), operator);
-            }
-            basis
-        });
+        let basis = (rows <= MAX_ENUMERATED.min(budget.ilog2() as usize))
+            .then(|| geometry.operators_of(code));
         // Each qubit outside a trap has three dependences.
         let (singles, words) = (3 * (2 * n - r) / 2, n.div_ceil(64));
         let solutions = |order: usize| if order == 2 { singles * singles / 2 } else { singles };
@@ -94,7 +92,7 @@ impl PriorSearch {
         let order = if budget / cost_at(2) >= FEWEST_PAIR_ROUNDS { 2 } else { 1 };
         let rounds = (budget / cost_at(order)).min(PRIOR_ROUNDS * (budget / DEFAULT_BUDGET).max(1));
         let nudges = std::array::from_fn(|i| sqrt((i as f64 + 0.5) / (255.5 - i as f64)));
-        Self { basis, order, rounds, cost: cost_at(order), nudges, log_crowding }
+        Self { basis, order, rounds, cost: cost_at(order), nudges, margins }
     }
 
     pub(super) fn rounds(&self) -> usize {
@@ -119,6 +117,7 @@ impl PriorSearch {
             draws: vec![0; geometry.n.div_ceil(8)],
             guided: None,
             operator: vec![0; geometry.length()],
+            basis: Vec::new(),
         })
     }
 
@@ -134,13 +133,16 @@ impl PriorSearch {
     ) -> Result<f64> {
         if let Some(basis) = &self.basis {
             progress.is_settled = true;
-            return simd::tuned!(enumerate(shot, basis, &mut scratch.operator));
+            scratch.basis.clone_from(basis);
+            let operators = scratch.basis.chunks_exact_mut(shot.geometry.length());
+            operators.for_each(|operator| shot.geometry.project(operator));
+            return simd::tuned!(enumerate(shot, &scratch.basis, &mut scratch.operator));
         }
         let log_unseen = self.run_rounds(shot, progress, allowance, scratch)?;
         if let Some(guided) = guided {
             let scratch = match &mut scratch.guided {
                 Some(scratch) => scratch,
-                empty => empty.insert(guided.scratch(shot.geometry)?),
+                empty => empty.insert(guided.scratch(&shot.geometry)?),
             };
             guided.search(shot, scratch)?;
             guided.weigh_classes(shot, scratch)?;
@@ -155,11 +157,11 @@ impl PriorSearch {
         allowance: usize,
         scratch: &mut PriorScratch,
     ) -> Result<f64> {
-        let log_share = shot.geometry.log_share();
+        let (log_share, log_crowding) = (shot.geometry.log_share(), shot.log_crowding);
         let dwarfs = |log_best: f64, mass: f64, margin: f64| {
-            log_best >= log(mass.max(f64::MIN_POSITIVE)) + log_share + self.log_crowding + margin
+            log_best >= log(mass.max(f64::MIN_POSITIVE)) + log_share + log_crowding + margin
         };
-        progress.is_settled = dwarfs(shot.pool.log_likeliest(), 1.0, TO_SETTLE[0]);
+        progress.is_settled = dwarfs(shot.pool.log_likeliest(), 1.0, self.margins[0]);
         if progress.is_settled || (progress.credit, allowance) == (0, 0) {
             return Ok(log_share);
         }
@@ -167,7 +169,7 @@ impl PriorSearch {
         let end = last.min(progress.spent.saturating_add(allowance));
         let coverage = &mut scratch.coverage;
         let (mut unseen, never) = simd::tuned!({
-            coverage.fit(&shot.scorer, shot.geometry.r, self.order);
+            coverage.fit(&shot.scorer, shot.geometry.checks, self.order);
             coverage.advance(progress.credit);
             (coverage.unseen_after(0), coverage.unseen_after(last - progress.spent))
         });
@@ -176,7 +178,7 @@ impl PriorSearch {
         }
         loop {
             let is_sure = progress.credit > 0
-                && dwarfs(shot.pool.log_likeliest(), unseen - never, TO_SETTLE[1]);
+                && dwarfs(shot.pool.log_likeliest(), unseen - never, self.margins[1]);
             progress.is_settled = is_sure || progress.spent == last;
             if progress.is_settled || progress.spent == end {
                 return Ok(log(unseen) + log_share);
@@ -250,7 +252,7 @@ mod tests {
     ) -> (String, f64, Progress) {
         let (geometry, control, mut progress) =
             (geometry_of(code), Control::new(1), Progress::default());
-        let search = PriorSearch::new(code, &geometry, DEFAULT_BUDGET, 0.0);
+        let search = PriorSearch::new(code, &geometry, DEFAULT_BUDGET, TO_SETTLE);
         let (mut shot, mut scratch) = (
             geometry.shot(error, Priors::new(code.n), &control),
             search.scratch(&geometry).unwrap(),

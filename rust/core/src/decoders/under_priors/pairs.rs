@@ -13,6 +13,8 @@ use crate::{Result, memory};
 
 const PLANES: usize = 3;
 const TOP_LEVEL: f64 = ((1 << PLANES) - 1) as f64;
+/// A qubit on which a hit costs this much is erased, or cannot be hit. It does not set the unit.
+const RULED_OUT: f64 = 100.0;
 
 pub(super) struct Sieve {
     /// For each word of qubits: the bits of the levels, and the qubits that are likelier hit than clean.
@@ -39,7 +41,8 @@ impl Sieve {
     /// Fits the levels to new priors. The median cost gets the top one, since many qubits share it.
     pub(super) fn fit(&mut self, priors: &Priors) {
         self.costs.clear();
-        self.costs.extend(priors.best_gains().map(|gain| -gain));
+        self.costs.extend(priors.best_gains().map(|gain| -gain).filter(|&cost| cost < RULED_OUT));
+        self.costs.resize(self.costs.len().max(1), RULED_OUT);
         let middle = self.costs.len() / 2;
         let median = *self.costs.select_nth_unstable_by(middle, f64::total_cmp).1;
         (self.unit, self.log_ceiling) = (0.99 * median.max(1.0) / TOP_LEVEL, priors.log_ceiling());
