@@ -10,6 +10,7 @@ mod quick;
 mod row_map;
 mod run;
 mod simulate;
+mod told;
 
 use pyo3::prelude::*;
 
@@ -29,6 +30,8 @@ mod _core {
     use crate::row_map::{RatedRowMap, RatingDecoder, RowMap};
     #[pymodule_export]
     use crate::simulate::{Channel, Experiment, Sampler, Strata};
+    #[pymodule_export]
+    use crate::told::ToldSearch;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

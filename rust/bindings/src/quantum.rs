@@ -3,6 +3,7 @@
 use crate::row_map::{RatingDecoder, RowMap};
 use crate::run::{Progress, raise, run, to_bytes};
 use crate::simulate::{Channel, Sampler};
+use crate::told::ToldSearch;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
@@ -139,6 +140,11 @@ impl Stabilizer {
                 _ => Arc::new(TurboDecoder::new(code, depth, bursts, channel, budget, control)?),
             }))
         })
+    }
+
+    fn told_search(&self, py: Python<'_>, budget: usize) -> PyResult<ToldSearch> {
+        run(py, 1, None, |control| decoders::ToldSearch::new(&self.code, budget, control))
+            .map(|search| ToldSearch(Arc::new(search)))
     }
 
     /// See [`Genie`].

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 use qcrc_core::Error;
 use qcrc_core::batch;
-use qcrc_core::decoders::{self, Confidences, Corrections, Widened};
+use qcrc_core::decoders::{self, Confidences, Corrections, Routed, Widened};
 use qcrc_core::quantum::Blockwise;
 use std::sync::Arc;
 
@@ -116,5 +116,10 @@ impl RatingDecoder {
 
     fn with_confidence(&self) -> RatedRowMap {
         RatedRowMap::new(Confidences(self.0.clone()))
+    }
+
+    /// See [`Routed`].
+    fn routed(&self, told: &Self) -> PyResult<Self> {
+        Ok(Self(Arc::new(Routed::new(self.0.clone(), told.0.clone()).map_err(raise)?)))
     }
 }

@@ -24,6 +24,16 @@ impl Channel {
         hits.and_then(|hits| hits.biased(shares)).map(Self).map_err(raise)
     }
 
+    #[getter]
+    fn is_silent(&self) -> bool {
+        self.0.is_silent()
+    }
+
+    #[getter]
+    fn is_independent(&self) -> bool {
+        self.0.is_independent()
+    }
+
     fn sphere_bound(&self, py: Python<'_>, n: usize, checks: usize) -> PyResult<f64> {
         run(py, 1, None, |control| channel::sphere_bound(&self.0, n, checks, control))
     }

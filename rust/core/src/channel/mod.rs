@@ -121,6 +121,25 @@ impl Channel {
         self.shares != [self.shares[0]; 3]
     }
 
+    /// Whether no qubit is ever hit.
+    pub fn is_silent(&self) -> bool {
+        (0..2).all(|state| self.start[state] == 0.0 || self.strike[state][1] == 0.0)
+    }
+
+    /// Whether the hits on different qubits are independent.
+    pub fn is_independent(&self) -> bool {
+        self.memory().abs() < 1e-15
+            || self.strike[0] == self.strike[1]
+            || self.start.contains(&0.0)
+            || self.is_silent()
+    }
+
+    /// The probability of each letter on any one qubit.
+    pub(crate) fn mean_letters(&self) -> [f64; 4] {
+        let [good, bad] = self.letters();
+        std::array::from_fn(|letter| dot(self.start, [good[letter], bad[letter]]))
+    }
+
     /// The letters X, Z and Y by falling share. Among equals Z comes first, and then X.
     pub(crate) fn ranked_letters(&self) -> [usize; 3] {
         let mut letters = [2, 1, 3];

@@ -1,6 +1,8 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{ChannelScorer, DEFAULT_BUDGET, Geometry, Scorer, SetUp, Shot, TrellisDecoder};
+use super::{
+    ChannelScorer, DEFAULT_BUDGET, Geometry, RatingDecoder, Scorer, SetUp, Shot, TrellisDecoder,
+};
 use crate::batch::{self, RowMap};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
@@ -58,6 +60,15 @@ pub(super) fn mapped<Flag: Send + Default + Copy>(map: &dyn RowMap<Flag>, row: u
     let input = &row.to_le_bytes()[..from];
     batch::apply(map, input, &mut output[..to], &mut flag, true, &Control::new(1)).unwrap();
     (u64::from_le_bytes(output), flag[0])
+}
+
+/// The correction and the confidence that a decoder gives for one row.
+pub(super) fn told(decoder: &dyn RatingDecoder, geometry: &Geometry, row: &[u8]) -> (String, f64) {
+    let (control, mut operator) = (Control::new(1), geometry.operator(""));
+    let mut output = vec![0; geometry.n.div_ceil(4)];
+    let confidence = decoder.session(true, &control).unwrap()(row, &mut output).unwrap();
+    geometry.read(&output, &mut operator);
+    (geometry.text(&operator), confidence)
 }
 
 /// A scorer that is no channel: each qubit has its own probability of a hit, by X, Y or Z alike.

@@ -189,3 +189,18 @@ pub(super) const OVERRULED: f64 = 1e-3;
 /// The errors of two blocks count as unlisted up to this far above their syndromes' share, in log
 /// probability. More lowers the confidence under heavy noise.
 pub(super) const PAIR_SLACK: f64 = 2.0;
+
+// Told shots: the failures and the times in `erasures`, and the confidence in `told_calibration`.
+
+/// All the errors of a syndrome are added up if the code has at most so many qubits, or if there are at
+/// most 2 to the second power. That is exact, and its time doubles with each step of the power.
+pub(super) const SUMMED_QUBITS: usize = 11;
+pub(super) const SUMMED_DIMENSIONS: usize = 14;
+/// The search ends once an error outweighs all that could still be found by the exponential of a margin:
+/// the first before any round, and the second after one. Wider ones miss less, and slow the hard shots.
+pub(super) const TO_ANSWER: [f64; 2] = [10.5, 6.5];
+/// Under a strong bias those margins grow by at least this. A good code may have many more light operators
+/// of one letter than a random code has, and the surest answers would then seem surer than they are.
+pub(super) const LEAST_CROWDING: f64 = 4.0;
+/// The most solutions of two hits that are scored. So many arise only where erasures leave a few checks.
+pub(super) const MOST_PAIRS: usize = 1 << 13;

@@ -1,0 +1,121 @@
+//! Decoders that are *told* something about each shot: which qubits were erased, or each qubit's priors.
+//!
+//! Nothing here is made in advance for one noise. A shot is decoded in these steps:
+//!
+//! 1. `erasure.rs` takes the erased qubits out. With no other noise, that is all there is to do.
+//! 2. A small code has all its errors added up (`exhaustive.rs`).
+//! 3. Any other tries the errors of up to two hits (`nearby.rs`), which answers most shots.
+//! 4. Rounds of ordered statistics look further: those of `under_priors` if the qubits are independent
+//!    (`independent.rs`), and others in windows if the noise has memory (`chain.rs`).
+//! 5. In a code with light operators, the guided search visits the neighbours of the best error.
+//!
+//! As in `likeliest.rs`, the errors that were not tried have some probability `U`, and a syndrome gets
+//! about `U / 2^r` of it. But `r` now counts only the checks that the erasures leave. In a [[60,13]] code
+//! that has lost 9 qubits, 29 are left. If the other qubits are hit at 1% and the syndrome is explained
+//! without them, that has the probability 0.6, against `0.4 / 2^29` for all its rivals.
+//!
+//! A row that goes into such a decoder has the packed syndrome, then the packed erasures, and then any
+//! priors. Each part starts on a byte.
+
+mod exhaustive;
+mod independent;
+mod nearby;
+mod routed;
+mod session;
+
+use super::erasure::Signatures;
+use super::guided::Guided;
+use super::rating::MAX_BUDGET;
+use super::trapping::log_crowding_of;
+use super::tuning::{LEAST_CROWDING, SUMMED_DIMENSIONS, SUMMED_QUBITS, TO_ANSWER};
+use super::under_priors::PriorSearch;
+use super::{Geometry, Scorer};
+use crate::batch::Shape;
+use crate::error::ensure;
+use crate::quantum::Stabilizer;
+use crate::{Control, Result};
+pub use independent::{IndependentDecoder, Source};
+pub use routed::Routed;
+
+/// The blocks that a worker decodes between two reports of progress.
+const CHUNK: usize = 64;
+
+/// The noise of one shot, on the qubits that were not erased.
+pub(super) trait Noise: Scorer {
+    /// The places of the error around which the search begins.
+    fn centre(&self) -> impl Iterator<Item = usize>;
+    /// The probabilities that an error differs from the centre on more than 0, 1 and 2 qubits.
+    fn beyond(&self) -> [f64; 3];
+    /// A limit on the log probability of any one error that differs on more than 2 qubits.
+    fn log_ceiling_beyond(&self) -> f64;
+    /// The letter that has most of the hits, if one has.
+    fn common_letter(&self) -> Option<usize>;
+}
+
+/// What the told decoders know of a code. It holds nothing of any noise.
+pub struct ToldSearch {
+    pub(super) geometry: Geometry,
+    pub(super) signatures: Signatures,
+    /// The generators and then the logical operators, if the code is small enough to add up its errors.
+    normalizer: Option<Vec<u64>>,
+    guided: Option<Guided>,
+    under_priors: PriorSearch,
+    /// For each letter but I: see [`log_crowding_of`].
+    log_crowding: [f64; 3],
+    budget: usize,
+}
+
+impl ToldSearch {
+    /// `budget` is about the most solutions tried for one shot.
+    pub fn new(code: &Stabilizer, budget: usize, control: &Control) -> Result<Self> {
+        ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
+        let (geometry, dimensions) = (Geometry::new(code, control)?, code.operators.rows());
+        let is_summed = (code.n <= SUMMED_QUBITS || dimensions <= SUMMED_DIMENSIONS)
+            && dimensions <= budget.ilog2() as usize;
+        let guided = Guided::new(code, &geometry, if is_summed { 0 } else { budget }, control)?;
+        let mut log_crowding = [0.0; 3];
+        // The beliefs of a sparse code need no allowance for crowding.
+        if !guided.as_ref().is_some_and(Guided::has_beliefs) {
+            for letter in 1..4 {
+                log_crowding[letter - 1] = log_crowding_of(&geometry, letter)?.max(LEAST_CROWDING);
+                control.check()?;
+            }
+        }
+        Ok(Self {
+            signatures: Signatures::new(code)?,
+            normalizer: is_summed.then(|| geometry.operators_of(code)),
+            under_priors: PriorSearch::new(code, &geometry, budget, TO_ANSWER),
+            geometry,
+            guided,
+            log_crowding,
+            budget,
+        })
+    }
+}
+
+/// Where the parts of a told row are, for a code of `n` qubits and `r` checks.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub n: usize,
+    pub r: usize,
+}
+
+impl Layout {
+    /// The shape of a decoder whose rows end in so many bytes of priors, and which has `depth` blocks.
+    pub(super) fn shape(self, priors: usize, depth: usize) -> Shape {
+        let input = 8 * (self.r.div_ceil(8) + self.n.div_ceil(8) + priors);
+        Shape { input, output: 2 * self.n, chunk: (CHUNK / depth).max(1) }
+    }
+
+    /// The syndrome, the erasures and the priors of a row. Each runs on to the end of the slice.
+    #[inline(always)]
+    pub(super) fn parts(self, row: &[u8]) -> [&[u8]; 3] {
+        let erased = &row[self.r.div_ceil(8)..];
+        [row, erased, &erased[self.n.div_ceil(8)..]]
+    }
+}
+
+/// The chance that so many guesses are all right. It is never 0.
+pub(super) fn chance_of(guesses: usize) -> f64 {
+    libm::scalbn(1.0, -(guesses.min(1022) as i32))
+}

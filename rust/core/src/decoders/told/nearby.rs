@@ -1,0 +1,148 @@
+//! Finds every solution that differs from the noise's centre on at most two qubits.
+//!
+//! The centre is the likeliest error of all, which is usually the identity. One place explains the
+//! syndrome if its own syndrome is equal. Two places do if one has the syndrome times the other's, which a
+//! hash table finds in one look-up for each place. That is `3n` steps, where trying the pairs is `9n²/2`.
+
+use super::Noise;
+use crate::decoders::tuning::{BELOW_BEST, MOST_PAIRS};
+use crate::decoders::{Geometry, Shot};
+use crate::{Result, bits};
+
+/// The end of a bucket.
+const NONE: u16 = u16::MAX;
+
+/// One thread's memory.
+pub(super) struct Nearby {
+    centre: Vec<u64>,
+    /// What the centre leaves of the syndrome.
+    target: Vec<u64>,
+    /// Each place on a qubit that was not erased, after the key of its syndrome.
+    places: Vec<(u64, u16)>,
+    /// The hash table: the first entry of `places` in each bucket, and the next after each entry.
+    firsts: Vec<u16>,
+    nexts: Vec<u16>,
+    error: Vec<u64>,
+}
+
+/// A linear hash of a syndrome. Up to 64 bits, it is the syndrome itself.
+#[inline(always)]
+fn key(syndrome: &[u64]) -> u64 {
+    syndrome.iter().fold(0, |key: u64, word| key.rotate_left(23) ^ word)
+}
+
+impl Nearby {
+    pub(super) fn new(geometry: &Geometry) -> Self {
+        Self {
+            centre: vec![0; geometry.length()],
+            target: vec![0; geometry.r.div_ceil(64)],
+            places: Vec::with_capacity(3 * geometry.n),
+            // Most buckets are empty, so that a look-up seldom takes a branch that was not foreseen.
+            firsts: vec![NONE; (32 * geometry.n).next_power_of_two()],
+            nexts: vec![NONE; 3 * geometry.n],
+            error: vec![0; geometry.length()],
+        }
+    }
+
+    /// Offers the centre times these places, if that has the syndrome and is not negligible.
+    #[inline(always)]
+    fn offer(&mut self, shot: &mut Shot<impl Noise>, places: &[u16]) -> Result<()> {
+        let Shot { geometry, scorer, pool, .. } = shot;
+        let places = places.iter().map(|&place| usize::from(place));
+        let fits = self.target.iter().enumerate().all(|(word, &target)| {
+            places.clone().fold(target, |rest, place| rest ^ geometry.syndrome_at(place)[word]) == 0
+        });
+        if fits {
+            self.error.copy_from_slice(&self.centre);
+            places.for_each(|place| geometry.add(&mut self.error, place));
+            let log_probability = scorer.log_probability(&self.error);
+            if log_probability >= pool.log_likeliest() - BELOW_BEST {
+                pool.reserve(1)?;
+                pool.offer(&self.error, log_probability);
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns to a new shot, and offers the solutions that differ on no qubit or on one.
+    #[inline(always)]
+    pub(super) fn offer_singles(&mut self, shot: &mut Shot<impl Noise>) -> Result<()> {
+        let geometry = &*shot.geometry;
+        self.centre.fill(0);
+        self.target.copy_from_slice(&shot.syndrome);
+        for place in shot.scorer.centre() {
+            geometry.add(&mut self.centre, place);
+            bits::xor(&mut self.target, geometry.syndrome_at(place));
+        }
+        self.places.clear();
+        for first in geometry.kept_qubits().map(|qubit| 4 * qubit + 1) {
+            let [x, z] = [first, first + 1].map(|place| key(geometry.syndrome_at(place)));
+            self.places.extend([
+                (x, first as u16),
+                (z, first as u16 + 1),
+                (x ^ z, first as u16 + 2),
+            ]);
+        }
+        self.offer(shot, &[])?;
+        let target = key(&self.target);
+        for entry in 0..self.places.len() {
+            if self.places[entry].0 == target {
+                self.offer(shot, &[self.places[entry].1])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Offers the solutions that differ on two qubits. Returns false if there were too many to offer all.
+    #[inline(always)]
+    pub(super) fn offer_pairs(&mut self, shot: &mut Shot<impl Noise>) -> Result<bool> {
+        let shift = 64 - self.firsts.len().ilog2();
+        let bucket = |key: u64| (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize;
+        let (target, mut pairs) = (key(&self.target), 0);
+        self.firsts.fill(NONE);
+        // Each place looks among those before it, and then joins them.
+        for entry in 0..self.places.len() {
+            let (own, place) = self.places[entry];
+            let mut earlier = self.firsts[bucket(own ^ target)];
+            while earlier != NONE {
+                let (other, partner) = self.places[usize::from(earlier)];
+                if own ^ other == target && partner / 4 != place / 4 {
+                    self.offer(shot, &[partner, place])?;
+                    pairs += 1;
+                }
+                earlier = self.nexts[usize::from(earlier)];
+            }
+            if pairs > MOST_PAIRS {
+                return Ok(false);
+            }
+            self.nexts[entry] = std::mem::replace(&mut self.firsts[bucket(own)], entry as u16);
+        }
+        Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Control;
+    use crate::decoders::examples::*;
+    use crate::decoders::under_priors::Priors;
+
+    #[test]
+    fn the_solutions_near_the_likeliest_error_are_all_found() {
+        let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
+        let mut nearby = Nearby::new(&geometry);
+        let mut found = |error: &str, first_qubit: [f64; 4]| {
+            let mut shot = geometry.shot(error, Priors::new(5), &control);
+            shot.scorer.set(|qubit| if qubit == 0 { first_qubit } else { [7.0, 1.0, 1.0, 1.0] });
+            nearby.offer_singles(&mut shot).unwrap();
+            let singles = shot.found();
+            assert!(nearby.offer_pairs(&mut shot).unwrap());
+            assert!(shot.found().iter().all(|found| [geometry.syndrome(found)] == *shot.syndrome));
+            (singles, shot.pool.len())
+        };
+        // The code is perfect, so the 15 single hits and the 90 pairs fall evenly on 15 syndromes.
+        assert_eq!(found("IIXII", [7.0, 1.0, 1.0, 1.0]), (vec!["IIXII".into()], 1 + 6));
+        assert_eq!(found("ZIXII", [1.0, 1.0, 7.0, 1.0]), (vec!["ZIXII".into()], 1 + 6));
+    }
+}
