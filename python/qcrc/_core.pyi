@@ -34,6 +34,7 @@ __all__ = [
     "Sampler",
     "Stabilizer",
     "Strata",
+    "ToldSearch",
     "available_cores",
     "linear_map",
     "multiply",
@@ -97,6 +98,13 @@ class RatingDecoder:
     def is_complete(self) -> bool: ...
     def flagged(self, min_confidence: float) -> RowMap: ...
     def with_confidence(self) -> RatedRowMap: ...
+    def routed(self, told: RatingDecoder) -> RatingDecoder: ...
+
+@final
+class ToldSearch:
+    def independent(
+        self, depth: int, channel: Channel, width: int, shared: bytes | None
+    ) -> RatingDecoder: ...
 
 @final
 class Modulus:
@@ -161,6 +169,10 @@ class Channel:
     def gilbert_elliott(
         hit: Sequence[float], leave: Sequence[float], shares: Sequence[float]
     ) -> Channel: ...
+    @property
+    def is_silent(self) -> bool: ...
+    @property
+    def is_independent(self) -> bool: ...
     def sphere_bound(self, n: int, checks: int) -> float: ...
     def failure_probability(
         self, fails: Sequence[float], holds: Sequence[float], blocks: int, threads: int
@@ -223,6 +235,7 @@ class Stabilizer:
     def likeliest_decoder(
         self, depth: int, bursts: object, channel: Channel, budget: int, threads: int
     ) -> RatingDecoder: ...
+    def told_search(self, budget: int) -> ToldSearch: ...
     def genie(self, depth: int, channel: Channel, budget: int) -> RowMap: ...
 
 @final

@@ -11,7 +11,7 @@ from . import _checks, _core, _rows
 from ._rows import Flags, Out, Rows
 
 #: A batch in another layout is converted this many values at a time.
-_SLAB = 1 << 21
+SLAB = 1 << 21
 
 
 def split(rows: NDArray[Any], depth: int) -> NDArray[Any]:
@@ -67,7 +67,7 @@ class NumpyRowMap:
 AnyRowMap: TypeAlias = _core.RowMap | NumpyRowMap
 
 
-def _check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> None:
+def check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> None:
     width, size = array.shape[1], (bits + 7) // 8
     if packed and width != size:
         hint = "; rows of one value for each bit need bit_packed=False" if width == bits else ""
@@ -112,7 +112,7 @@ def apply(
     if packed and p != 2:
         raise ValueError(f"bit_packed=True needs p = 2; this code has p = {p}")
     array = _rows.integers(name, rows, 2)
-    _check_width(name, array, row_map.input_bits, packed)
+    check_width(name, array, row_map.input_bits, packed)
     width = (row_map.output_bits + 7) // 8 if packed else row_map.output_bits
     result = (len(array), width), np.uint8
     if flag:
@@ -120,7 +120,7 @@ def apply(
     else:
         [output], flags = _rows.outputs(out, result), np.empty(0, np.bool_)
     raw_flags: Any = flags.view(np.uint8) if flags.dtype == np.bool_ else flags
-    below, step = 256 if packed else p, max(1, _SLAB // array.shape[1])
+    below, step = 256 if packed else p, max(1, SLAB // array.shape[1])
     slabs = [slice(first, first + step) for first in range(0, len(array), step)]
 
     def run(part: Rows, where: slice) -> bool:

@@ -43,7 +43,10 @@ class Decoder(Value):
         if quick := self._row_map.quick_decode(syndrome):
             return quick
         row = notation.syndrome(syndrome, self._row_map.input_bits, self._code.p)
-        correction, ok = _maps.apply_one(self._row_map, row)
+        return self._spelled(row, *_maps.apply_one(self._row_map, row))
+
+    def _spelled(self, row: Rows, correction: Rows, ok: bool) -> Any:
+        """What `decode` returns for the syndrome `row`, or the error that it raises."""
         if not ok:
             redundancy = self._code._redundancy
             if redundancy and not redundancy.is_possible(row):

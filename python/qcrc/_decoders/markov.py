@@ -7,9 +7,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _maps, _rows
 from .._channel import Channel, checked_channel
+from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
+from .hints import Hints, check_rows
 from .in_sinter import UsableInSinter
+from .told import Told
 
 
 class MarkovDecoder(UsableInSinter):
@@ -29,7 +32,8 @@ class MarkovDecoder(UsableInSinter):
       likeliest error**, more often as `n - k` grows past 100. `confidence` allows for that, and
       `simulate` counts it as `missed`.
 
-    The answer depends on the syndrome and these arguments alone.
+    A call may also tell the decoder which qubits were erased, or give each qubit its own priors:
+    see `decode_batch`. The answer depends on that call's row and these arguments alone.
 
     Args:
         code: A code on qubits.
@@ -59,6 +63,7 @@ class MarkovDecoder(UsableInSinter):
         self._rated = code._engine.markov_decoder(channel._model, budget)
         self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
+        self._told = Told(code, channel, budget, self._rated)
 
     @property
     def channel(self) -> Channel:
@@ -72,8 +77,42 @@ class MarkovDecoder(UsableInSinter):
 
     @property
     def partial(self) -> bool:
-        """Whether the budget cuts the search short, so that an answer may not be the likeliest."""
+        """Whether the budget cuts the search short, so that an answer may not be the likeliest.
+
+        This speaks of calls without erasures or priors.
+        """
         return not self._rated.is_complete
+
+    def decode(
+        self,
+        syndrome: str | ArrayLike,
+        *,
+        erasures: ArrayLike | None = None,
+        priors: ArrayLike | None = None,
+    ) -> Any:
+        """The correction for one syndrome, as a Pauli string.
+
+        Args:
+            syndrome: A string of `+` and `-` or of 0 and 1, or a row, with a value for each
+                generator.
+            erasures: A row of `n` values, with 1 for each qubit that was erased.
+            priors: Shape `(n,)`, or `(n, 3)` with X, Y and Z apart. See `decode_batch`.
+
+        Raises:
+            UncorrectableError: If no error that fits was found within the budget.
+            ValueError: For the wrong length, or a symbol or value that does not belong.
+
+        >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.01))
+        >>> decoder.decode("-+--"), decoder.decode("-+--", erasures=[0, 0, 0, 1, 1])
+        ('XIIII', 'IIIXY')
+        """
+        if erasures is None and priors is None:
+            return self._row_map.quick_decode(syndrome) or super().decode(syndrome)
+        row = notation.syndrome(syndrome, self._row_map.input_bits, 2)
+        hints = Hints.of_shot(self._code.n, erasures, priors)
+        corrections, ok = np.empty((1, 2 * self._code.n), np.uint8), np.empty(1, np.bool_)
+        self._told.decode(row[None], hints, [corrections, ok], 1)
+        return self._spelled(row, corrections[0], ok[0])
 
     @overload
     def decode_batch(
@@ -84,6 +123,8 @@ class MarkovDecoder(UsableInSinter):
         *,
         return_confidence: Literal[False] = ...,
         out: Out = ...,
+        erasures: ArrayLike | None = ...,
+        priors: ArrayLike | None = ...,
     ) -> tuple[Rows, Flags]: ...
     @overload
     def decode_batch(
@@ -94,6 +135,8 @@ class MarkovDecoder(UsableInSinter):
         *,
         return_confidence: Literal[True],
         out: Out = ...,
+        erasures: ArrayLike | None = ...,
+        priors: ArrayLike | None = ...,
     ) -> tuple[Rows, Flags, NDArray[np.float64]]: ...
     def decode_batch(
         self,
@@ -103,30 +146,48 @@ class MarkovDecoder(UsableInSinter):
         *,
         return_confidence: bool = False,
         out: Out = None,
+        erasures: ArrayLike | None = None,
+        priors: ArrayLike | None = None,
     ) -> tuple[Rows, Flags] | tuple[Rows, Flags, NDArray[np.float64]]:
         """A correction for each syndrome, whether one was found, and optionally how sure it is.
 
         Args:
             syndromes: Shape `(shots, generators)`, or packed into bytes.
-            bit_packed: Whether the syndromes and the corrections are packed.
+            bit_packed: Whether the syndromes, the erasures and the corrections are packed.
             threads: By default, every core.
             return_confidence: Whether to return the confidences. The corrections are the same.
             out: A uint8 array to fill with the corrections, or a tuple of an array for each result.
+            erasures: Shape `(shots, n)`, or packed, with 1 for each qubit that was erased. Such a
+                qubit has I, X, Y or Z with probability 1/4 each. The other qubits follow the
+                priors, or else the decoder's channel.
+            priors: Each qubit's probability of an error, from 0 to 1. They replace the decoder's
+                channel, so the qubits are independent. The shape is `(shots, n)`, or `(n,)` for
+                every shot, and the channel's bias splits each number. With the shape
+                `(shots, n, 3)` or `(1, n, 3)`, they are those of X, Y and Z.
 
         Returns:
             `corrections`, of shape `(shots, 2n)` or packed, each with its syndrome; `ok`, false
             where the budget allowed no search that fits; and, if asked for, `confidence`: the
-            probability, under the decoder's channel, that the correction's logical class is right.
+            probability, under the noise of that shot, that the correction's logical class is right.
             It is exact where the decoder is, an estimate elsewhere, and 0 where `ok` is false.
 
+            With erasures and no other noise, every code is decoded exactly, and the confidence is
+            one over the number of logical classes that fit. If the priors, or the absence of other
+            noise, rule out every error that is found, the correction breaks them as little as it
+            can. Its confidence is then that of a guess: `4 ** -k`, for the `k` of each such block.
+
         Raises:
-            ValueError: For the wrong shape, or a value that is not a bit.
+            ValueError: For the wrong shape, a value that is not a bit, or priors that are not
+                probabilities. The message names the place.
 
         >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.03))
         >>> decoder.decode_batch([[0, 0, 0, 0], [1, 0, 1, 1]], return_confidence=True)[2].round(3)
         array([1.   , 0.941])
         """
-        if not _checks.flag("return_confidence", return_confidence):
+        rated = _checks.flag("return_confidence", return_confidence)
+        if erasures is not None or priors is not None:
+            return self._decode_told(syndromes, bit_packed, threads, rated, out, erasures, priors)
+        if not rated:
             return super().decode_batch(syndromes, bit_packed, threads, out=out)
         ok = None
         if isinstance(out, tuple):
@@ -141,6 +202,30 @@ class MarkovDecoder(UsableInSinter):
             self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads, out, np.float64
         )
         return corrections, np.greater(confidence, 0, out=ok), confidence
+
+    def _decode_told(
+        self,
+        syndromes: ArrayLike,
+        bit_packed: bool,
+        threads: int | None,
+        rated: bool,
+        out: Out,
+        erasures: ArrayLike | None,
+        priors: ArrayLike | None,
+    ) -> Any:
+        """`decode_batch` with erasures or priors. Nothing is written until all has been checked."""
+        packed, threads = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
+        rows, n = _rows.integers("syndromes", syndromes, 2), self._code.n
+        _maps.check_width("syndromes", rows, self._row_map.input_bits, packed)
+        check_rows("syndromes", rows, packed)
+        hints = Hints.of_batch(n, len(rows), packed, erasures, priors)
+        results = _rows.outputs(
+            out,
+            ((len(rows), (2 * n + 7) // 8 if packed else 2 * n), np.uint8),
+            *[((len(rows),), kind) for kind in (np.bool_, np.float64)[: 1 + rated]],
+        )
+        self._told.decode(rows, hints, results, threads)
+        return tuple(results)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         arguments = {"code": self._code, "channel": self._channel, "budget": self._budget}

@@ -90,6 +90,10 @@ class Engine(ABC):
         """Of a code on qubits."""
         raise NotImplementedError
 
+    def told_search(self, budget: int) -> _core.ToldSearch:
+        """The search of one block on qubits, under erasures or priors."""
+        raise NotImplementedError
+
 
 class Dense(Engine):
     """Any code on qubits."""
@@ -142,6 +146,9 @@ class Dense(Engine):
         return self.likeliest_decoder(
             noise, budget, 1, lambda: self.burst_decoder(self.burst_length())
         )
+
+    def told_search(self, budget: int) -> _core.ToldSearch:
+        return self._matrices.told_search(budget)
 
     def likeliest_decoder(
         self, noise: _core.Channel, budget: int, depth: int, bursts: Callable[[], AnyRowMap]

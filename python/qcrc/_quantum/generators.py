@@ -84,6 +84,15 @@ class Redundancy:
         expected = _fields.product(blocks[:, self.basis], self.combination.T, self.p)
         return bool((expected == blocks).all())
 
+    def of_basis(self, packed: Rows) -> tuple[Rows, Flags]:
+        """Packed syndromes against the basis alone, and whether some error has each whole one."""
+        pick, spread = self._maps
+        picked = _maps.rows_of(pick, "syndromes", packed, 2, True, 1, None)
+        differences = _maps.rows_of(spread, "syndromes", picked, 2, True, 1, None) ^ packed
+        # Padding bits are not part of a syndrome.
+        differences[:, -1] &= 0xFF >> (-pick.input_bits % 8)
+        return picked, ~differences.any(axis=1)
+
     def widened(self, decoder: Map) -> Map:
         """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""
         return cast(Map, decoder.widened(*self._maps))

@@ -113,6 +113,9 @@ class Interleaved(Engine):
             return self._whole.likeliest_decoder(noise, budget, 1, self._bursts_of_whole)
         return self._dense_block.likeliest_decoder(noise, budget, self.depth, self._bursts_of_block)
 
+    def told_search(self, budget: int) -> _core.ToldSearch:
+        return self.block.told_search(budget)
+
 
 class PaperBlock(Dense):
     """The paper's `[[m, 1]]` block with the shift `c`, whose logical operators are known."""
