@@ -1,0 +1,203 @@
+"""Erasures and priors: against enumeration, linear algebra and the plain decoder."""
+
+import numpy as np
+import pytest
+from codes import DENSE_45, DENSE_60, DENSE_105, bicycle, dense, padded, surface, toric
+from erasing import (
+    EVEN,
+    as_numbers,
+    class_masses,
+    classes_that_fit,
+    drawn,
+    is_calibrated,
+    letters_of,
+    lossy,
+    told,
+)
+from helpers import FIVE_QUBIT, PAPER, SEARCHED, SHORT_FALLING, all_rows, support
+from qcrc import MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode
+
+pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
+
+SILENT = MarkovChannel(0)
+FIVE = StabilizerCode(FIVE_QUBIT)
+SMALL = {
+    "five": FIVE,
+    "degenerate": padded(FIVE, 2),
+    "paper 5,1,2": QuantumCRC.interleaved(5, 1, 2),
+    "paper 9,2,1": QuantumCRC.interleaved(9, 2, 1),
+    "[[9,3]]": QuantumCRC("X^6+X^3+1", 9),
+    "surface": surface(3),
+    "[[4,2]] x 2": StabilizerCode(["XXXX", "ZZZZ"]).interleave(2),
+}
+each_small = pytest.mark.parametrize("code", SMALL.values(), ids=SMALL)
+
+
+def assert_exact(decoder, noise, erased, **hints):
+    """Every possible syndrome gets the likeliest class, and that class's probability."""
+    code, mass = decoder.code, class_masses(decoder.code, noise, erased)
+    is_possible = mass.sum(axis=1) > 0
+    every, mass = all_rows(code.n - code.k)[:, ::-1][is_possible], mass[is_possible]
+    erasures = np.tile(erased, (len(every), 1)) if erased.any() or not hints else None
+    corrections, ok, confidence = decoder.decode_batch(
+        every, return_confidence=True, erasures=erasures, **hints
+    )
+    assert ok.all()
+    assert np.array_equal(code.syndrome_batch(corrections), every)
+    chosen = mass[np.arange(len(mass)), as_numbers(code.observables_batch(corrections))]
+    assert chosen == pytest.approx(mass.max(axis=1), rel=1e-8, abs=0)
+    assert confidence == pytest.approx(chosen / mass.sum(axis=1), rel=1e-8)
+
+
+@each_small
+def test_a_small_code_is_exact_under_priors_and_erasures(code):
+    rng = np.random.default_rng(code.n)
+    decoder = MarkovDecoder(code, MarkovChannel(0.2, 0.7, bias=(1, 2, 5)))
+    for trial in range(12):
+        erased = rng.random(code.n) < [0, 0.2, 0.5][trial % 3]
+        rates = (
+            rng.choice([0, 1e-9, 0.01, 0.3, 0.9, 1], code.n) if trial % 2 else rng.random(code.n)
+        )
+        assert_exact(decoder, letters_of(np.outer(rates, [1, 2, 5]) / 8), erased, priors=rates)
+        apart = rng.dirichlet([2, 0.3, 0.3, 0.3], (1, code.n))[..., 1:]
+        apart *= rng.random(apart.shape) < 0.9
+        assert_exact(decoder, letters_of(apart[0]), erased, priors=apart)
+
+
+@each_small
+@pytest.mark.parametrize("channel", [SILENT, MarkovChannel(0.1, bias=(1, 3, 100))], ids=repr)
+def test_a_small_code_is_exact_under_erasures_and_its_channel(code, channel):
+    rng, decoder = np.random.default_rng(code.n), MarkovDecoder(code, channel)
+    for rate in (0, 0.1, 0.2, 0.3, 0.3, 0.5, 1):
+        assert_exact(decoder, channel, rng.random(code.n) < rate)
+
+
+@pytest.mark.parametrize(
+    "code", [QuantumCRC.interleaved(15, 3, 1), dense(15, 3), surface(4)], ids=repr
+)
+def test_a_searched_code_comes_close_to_enumeration(code):
+    rng, decoder = np.random.default_rng(1), MarkovDecoder(code, MarkovChannel(0.3, 0.9))
+    for rate in (0, 0.15, 0.3):
+        erased, apart = rng.random(code.n) < rate, 0.04 * rng.random((1, code.n, 3))
+        letters = np.where(erased[:, None], EVEN, letters_of(apart[0]))
+        syndromes = code.syndrome_batch(drawn(rng, np.tile(letters, (400, 1, 1))))
+        corrections, _, confidence = decoder.decode_batch(
+            syndromes, return_confidence=True, erasures=np.tile(erased, (400, 1)), priors=apart
+        )
+        mass = class_masses(code, letters, erased)[as_numbers(syndromes)]
+        mass /= mass.sum(axis=1, keepdims=True)
+        chosen = mass[np.arange(400), as_numbers(code.observables_batch(corrections))]
+        assert (mass.max(axis=1) - chosen).mean() < 0.002
+        assert np.abs(confidence - chosen).mean() < 0.02
+
+
+LARGE = {
+    "paper": (PAPER, 0.2),
+    "[[60,13]]": (DENSE_60, 0.35),
+    "[[93,50]]": (dense(93, 50, seed=2), 0.5),
+    "[[105,21]]": (DENSE_105, 0.38),
+    "surface": (surface(9), 0.5),
+    "dependent": (toric(4), 0.4),
+    "[[35,7]] x 3": (SEARCHED.interleave(3), 0.3),
+    "dependent x 70": (StabilizerCode(["XXXX", "ZZZZ", "YYYY"]).interleave(70), 0.05),
+}
+
+
+@pytest.mark.parametrize(("code", "rate"), LARGE.values(), ids=LARGE)
+def test_erasures_alone_are_decoded_exactly_at_any_budget(code, rate, level):
+    errors, erased = lossy(code.n, 40, MarkovChannel(rate), SILENT)
+    expected = [1 / classes_that_fit(code, row) for row in erased]
+    decoder = MarkovDecoder(code, MarkovChannel(0, 0.5), budget=1)
+    corrections = decoder.decode_batch(code.syndrome_batch(errors), erasures=erased)[0]
+    assert not (support(corrections) & ~erased).any()
+    for hints in ({"erasures": erased}, {"priors": 0.75 * erased}):
+        failed, confidence = told(decoder, errors, **hints)
+        assert confidence.tolist() == expected
+        assert len(set(expected)) > 1
+        assert not failed[confidence == 1].any()
+
+
+@pytest.mark.parametrize(
+    "code",
+    [PAPER, SEARCHED, DENSE_45, DENSE_60, DENSE_105, surface(5), DENSE_60.interleave(16)],
+    ids=lambda code: f"[[{code.n},{code.k}]]",
+)
+def test_every_erased_burst_of_twice_the_burst_length_is_recovered(code):
+    window = np.arange(code.n) < 2 * code.burst_length
+    erased = np.array([np.roll(window, start) for start in range(code.n)] * 4)
+    errors = np.random.default_rng(1).integers(2, size=(len(erased), 2 * code.n)) * np.tile(
+        erased, 2
+    )
+    # A confidence of 1 says that one class fits, so every other error in the window is recovered too.
+    failed, confidence = told(MarkovDecoder(code, SILENT), errors, erasures=erased)
+    assert (failed.any(), confidence.min()) == (False, 1)
+
+
+@pytest.mark.parametrize(
+    ("code", "erasure", "p", "shots", "most"),
+    [
+        (DENSE_60, MarkovChannel(0.15), 0.01, 10**5, 1.4e-3),
+        (DENSE_60, MarkovChannel(0.1, 0.5), 0.01, 10**5, 3e-3),
+        (SEARCHED.interleave(5), MarkovChannel(0.1, 0.5), 0.01, 10**4, 0.05),
+        (surface(5), MarkovChannel(0.2), 0.03, 5000, 0.1),
+        (bicycle(6, 6), MarkovChannel(0.15), 0.02, 2000, 0.05),
+    ],
+    ids=["dense", "dense bursts", "long", "surface", "bicycle"],
+)
+def test_erasures_with_other_noise_are_calibrated(code, erasure, p, shots, most):
+    errors, erased = lossy(code.n, shots, erasure, MarkovChannel(p))
+    failed, confidence = told(MarkovDecoder(code, MarkovChannel(p)), errors, erasures=erased)
+    assert 20 / shots < failed.mean() < most
+    assert is_calibrated(failed, confidence)
+
+
+@pytest.mark.parametrize("code", [SEARCHED, surface(5), SEARCHED.interleave(3), PAPER], ids=repr)
+def test_priors_are_calibrated_and_nothing_of_the_channel_leaks_into_them(code):
+    rng = np.random.default_rng(1)
+    priors = rng.dirichlet([2, 0.1, 0.1, 0.2], (2000, code.n))[..., 1:]
+    errors = drawn(rng, letters_of(priors))
+    decoders = [
+        MarkovDecoder(code, noise) for noise in (SILENT, MarkovChannel(0.2, 0.9, bias=(1, 0, 0)))
+    ]
+    failed, confidence = told(decoders[0], errors, priors=priors)
+    assert failed.sum() > 20
+    assert is_calibrated(failed, confidence)
+    # Neither the channel nor the order of the shots changes anything.
+    again = told(decoders[1], errors[::-1], priors=priors[::-1])
+    assert np.array_equal(again[0][::-1], failed)
+    assert np.array_equal(again[1][::-1], confidence)
+
+
+@pytest.mark.parametrize("channel", [MarkovChannel(0.06), MarkovChannel(0.15, bias=(1, 1, 100))])
+def test_the_priors_of_a_channel_do_as_well_as_its_tables(channel):
+    decoder, errors = MarkovDecoder(SEARCHED, channel), channel.sample(35, 4000, seed=1)
+    plain = told(decoder, errors)[0].sum()
+    assert 100 < told(decoder, errors, priors=np.full(35, channel.p))[0].sum() < 1.05 * plain
+
+
+def test_a_shot_with_no_erasure_gets_the_plain_answer():
+    channel = MarkovChannel(0.05)
+    decoder, errors = MarkovDecoder(SEARCHED, channel), channel.sample(35, 2000, seed=1)
+    erased = np.zeros((2000, 35), bool)
+    erased[::2, 3] = True
+    assert np.array_equal(
+        told(decoder, errors, erasures=erased)[1][1::2], told(decoder, errors)[1][1::2]
+    )
+
+
+@pytest.mark.parametrize("code", [surface(3), DENSE_60, surface(5), PAPER], ids=repr)
+def test_a_syndrome_that_the_priors_rule_out_has_the_confidence_of_a_guess(code):
+    errors = np.eye(1, 2 * code.n, 4, np.uint8)
+    erased = np.eye(1, code.n, dtype=np.uint8)
+    for noise, hints in [
+        (MarkovChannel(0.1), {"priors": np.zeros(code.n)}),
+        (SILENT, {"erasures": erased}),
+    ]:
+        failed, confidence = told(MarkovDecoder(code, noise), errors, **hints)
+        assert (failed[0], confidence[0]) == (False, 0.25**code.block.k)
+
+
+def test_an_error_that_can_happen_beats_any_that_cannot():
+    # The syndrome of XIIII is also that of IIIXY, whose letters are very unlikely and not ruled out.
+    decoder = MarkovDecoder(QuantumCRC.interleaved(5, 1, 1), SILENT)
+    assert decoder.decode("-+--", priors=[0, 0, 0, 1e-40, 1e-40]) == "IIIXY"
