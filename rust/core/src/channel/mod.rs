@@ -6,6 +6,7 @@
 mod alias;
 mod bound;
 mod cursor;
+mod erased;
 mod exact;
 pub(crate) mod helix;
 mod hidden;
@@ -18,6 +19,7 @@ mod strata;
 use crate::Result;
 use crate::error::ensure;
 pub use bound::sphere_bound;
+pub(crate) use erased::ErasedLikelihood;
 pub use exact::failure_probability;
 pub(crate) use likelihood::{Ceiling, Likelihood, TIE};
 pub use sampler::Sampler;

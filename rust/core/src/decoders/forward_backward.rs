@@ -13,10 +13,14 @@ use crate::channel::Channel;
 
 /// Fills in the weight of each letter on each qubit, given the evidence on all other qubits. Only
 /// the ratios within one qubit have a meaning, in the evidence and in the priors alike.
-pub(super) fn priors(channel: &Channel, evidence: &[[f64; 4]], priors: &mut [[f64; 4]]) {
+pub(super) fn priors(
+    channel: &Channel,
+    evidence_on: impl Fn(usize) -> [f64; 4],
+    priors: &mut [[f64; 4]],
+) {
     let letters = channel.letters();
     // Rescaling at each qubit keeps a long chain from underflowing.
-    let observed = |weights: [f64; 2], evidence: &[f64; 4]| {
+    let observed = |weights: [f64; 2], evidence: [f64; 4]| {
         let [good, bad] = [0, 1].map(|state| {
             weights[state] * (0..4).map(|l| letters[state][l] * evidence[l]).sum::<f64>()
         });
@@ -24,15 +28,15 @@ pub(super) fn priors(channel: &Channel, evidence: &[[f64; 4]], priors: &mut [[f6
     };
     // Until the backward pass reaches a qubit, its prior holds the forward weights of its states.
     let mut before = channel.start;
-    for (prior, evidence) in priors.iter_mut().zip(evidence) {
+    for (qubit, prior) in priors.iter_mut().enumerate() {
         prior[..2].copy_from_slice(&before);
-        before = channel.forward(observed(before, evidence));
+        before = channel.forward(observed(before, evidence_on(qubit)));
     }
     let mut after = [1.0; 2];
-    for (prior, evidence) in priors.iter_mut().zip(evidence).rev() {
+    for (qubit, prior) in priors.iter_mut().enumerate().rev() {
         let [good, bad] = [0, 1].map(|state| prior[state] * after[state]);
         *prior = std::array::from_fn(|l| good * letters[0][l] + bad * letters[1][l]);
-        after = channel.backward(observed(after, evidence));
+        after = channel.backward(observed(after, evidence_on(qubit)));
     }
 }
 
@@ -46,7 +50,7 @@ mod tests {
 
     fn shares(channel: &Channel, evidence: &[[f64; 4]]) -> Vec<[f64; 4]> {
         let mut found = vec![[f64::NAN; 4]; evidence.len()];
-        priors(channel, evidence, &mut found);
+        priors(channel, |qubit| evidence[qubit], &mut found);
         found.iter().map(|weights| weights.map(|w| w / weights.iter().sum::<f64>())).collect()
     }
 

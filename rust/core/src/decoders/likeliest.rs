@@ -29,6 +29,7 @@
 use super::guided::{Guided, GuidedScratch};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
 use super::table::{Entry, Table};
+use super::told::{ChainDecoder, ToldSearch};
 use super::trapping::{TrapScratch, Trapping, log_crowding};
 use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, SetUp, Shot};
@@ -275,6 +276,14 @@ impl RatingDecoder for LikeliestDecoder {
 
     fn is_complete(&self) -> bool {
         self.table.has_every_syndrome()
+    }
+
+    fn with_erasures(
+        self: Arc<Self>,
+        search: Arc<ToldSearch>,
+        control: &Control,
+    ) -> Result<Arc<dyn RatingDecoder>> {
+        Ok(Arc::new(ChainDecoder::new(search, &self.scorer.channel, control)?))
     }
 }
 

@@ -1,8 +1,9 @@
 //! Decoders that say how sure they are, and the row maps made of them.
 
+use super::ToldSearch;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::simulate::DISCARD;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 use std::sync::Arc;
 
 /// The greatest budget of any decoder.
@@ -21,6 +22,16 @@ pub trait RatingDecoder: Send + Sync {
 
     /// Whether the budget never cuts the search short.
     fn is_complete(&self) -> bool;
+
+    /// The decoder of the same code and channel whose rows also have erasures (`told/mod.rs`). `search`
+    /// is of the code that this one searches: the whole, or else a block.
+    fn with_erasures(
+        self: Arc<Self>,
+        _search: Arc<ToldSearch>,
+        _control: &Control,
+    ) -> Result<Arc<dyn RatingDecoder>> {
+        Err(Error::Invalid("this decoder is told its erasures already".into()))
+    }
 }
 
 /// The confidence that two answers are both right. It is 0 only if one of them was not found.

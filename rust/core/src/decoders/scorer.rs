@@ -49,7 +49,7 @@ impl Scorer for &ChannelScorer {
     }
 
     fn priors(&self, evidence: &[[f64; 4]], priors: &mut [[f64; 4]]) {
-        forward_backward::priors(&self.channel, evidence, priors);
+        forward_backward::priors(&self.channel, |qubit| evidence[qubit], priors);
     }
 
     fn is_correlated(&self) -> bool {

@@ -164,6 +164,9 @@ pub(super) const SHARED_ROUNDS: usize = 64;
 /// The most origins, and how far below the floor of the traps they are sought. More find longer bursts.
 pub(super) const ORIGINS: usize = 128;
 pub(super) const BELOW_FLOOR: f64 = 10.0;
+/// Under a bias, origins are also sought in windows of one letter, whose width is this many eighths of the
+/// checks. A wider window holds a longer burst, and leaves less room for the rare letters.
+pub(super) const ONE_LETTER_EIGHTHS: usize = 7;
 /// The most paths after the first step. With fewer, one ending under many origins crowds out its rivals.
 pub(super) const RING_PATHS: usize = 64;
 /// The most blocks at which a ring is begun. Each try is a new chance to find the true origin.
@@ -204,3 +207,27 @@ pub(super) const TO_ANSWER: [f64; 2] = [10.5, 6.5];
 pub(super) const LEAST_CROWDING: f64 = 4.0;
 /// The most solutions of two hits that are scored. So many arise only where erasures leave a few checks.
 pub(super) const MOST_PAIRS: usize = 1 << 13;
+
+// Erasures beside noise that has memory: `told_bursts`.
+
+/// The most rounds, which grow with the budget, and how many are made for the price of a round that has
+/// beliefs or pairs. More miss less, and slow the hard shots alone.
+pub(super) const CLUSTER_ROUNDS: usize = 1024;
+pub(super) const ROUNDS_PER_COST: usize = 2;
+/// A round has up to so many windows, and so many more for each burst that a shot is expected to have. More
+/// suit scattered errors, and leave each window narrower.
+pub(super) const FEWEST_WINDOWS: usize = 3;
+pub(super) const WINDOWS_PER_BURST: f64 = 2.0;
+/// The budget of the sample by which the rounds are measured: 16 errors for each 64 units. A larger sample
+/// brings the confidence closer, and slows each round.
+pub(super) const SAMPLE_BUDGET: usize = 1 << 14;
+/// The rounds end once an error outweighs what more could find by the exponential of this margin. That is
+/// judged by their gain only after so many rounds. Higher figures miss less, and take longer.
+pub(super) const TO_END_CLUSTERS: f64 = 4.5;
+pub(super) const FEWEST_FOR_GAIN: usize = 8;
+/// An error counts as one that would beat the best if it is at most this far behind in log probability. A
+/// wider gap seeks out more near ties, for a sharper confidence and more rounds.
+pub(super) const NEAR_RIVAL: f64 = 0.5;
+/// In step 1 of an interleaved code, a block with erasures gets the rounds over this. More rounds are mostly
+/// wasted, since a hard block soon hears from its neighbours.
+pub(super) const FIRST_THRIFT: usize = 32;

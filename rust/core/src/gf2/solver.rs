@@ -39,7 +39,7 @@ impl Solver {
         self.rank == self.rows.rows()
     }
 
-    /// In a full basis, the tail that makes the vector with this one bit.
+    /// The tail of the row with this pivot, or zeros. In a full basis, it makes the vector with this one bit.
     pub(crate) fn tail(&self, bit: usize) -> &[u64] {
         &self.rows.row(bit)[self.head()..]
     }

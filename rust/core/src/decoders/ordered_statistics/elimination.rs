@@ -65,6 +65,11 @@ impl Elimination {
         operator.copy_from_slice(&self.row[head..]);
     }
 
+    /// Operators that make all those of the trap. `r` is the length of a syndrome.
+    pub(super) fn trap(&self, r: usize) -> impl Iterator<Item = &[u64]> {
+        (0..r).map(|bit| self.solver.tail(bit))
+    }
+
     pub(crate) fn dependences(&self) -> std::slice::ChunksExact<'_, u64> {
         self.dependences.chunks_exact(self.row.len() - self.solver.head())
     }

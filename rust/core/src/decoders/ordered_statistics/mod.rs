@@ -108,6 +108,11 @@ impl OrderedStatistics {
         [&self.errors[0], &self.elimination.dependences]
     }
 
+    /// Operators that make all those of the trap that was solved last.
+    pub(super) fn trap(&self, geometry: &Geometry) -> impl Iterator<Item = &[u64]> {
+        self.elimination.trap(geometry.r)
+    }
+
     /// Offers the solution for the latest ranking and its rivals to the pool, and returns the class
     /// of that solution. `moves` are any further operators of zero syndrome, one after the other.
     pub(super) fn search(&mut self, shot: &mut Shot<impl Scorer>, moves: &[u64]) -> Result<u64> {

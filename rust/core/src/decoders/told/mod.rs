@@ -6,7 +6,7 @@
 //! 2. A small code has all its errors added up (`exhaustive.rs`).
 //! 3. Any other tries the errors of up to two hits (`nearby.rs`), which answers most shots.
 //! 4. Rounds of ordered statistics look further: those of `under_priors` if the qubits are independent
-//!    (`independent.rs`), and others in windows if the noise has memory (`chain.rs`).
+//!    (`independent.rs`), and those of `clusters.rs` if the noise has memory (`chain.rs`).
 //! 5. In a code with light operators, the guided search visits the neighbours of the best error.
 //!
 //! As in `likeliest.rs`, the errors that were not tried have some probability `U`, and a syndrome gets
@@ -17,6 +17,8 @@
 //! A row that goes into such a decoder has the packed syndrome, then the packed erasures, and then any
 //! priors. Each part starts on a byte.
 
+mod chain;
+mod clusters;
 mod exhaustive;
 mod independent;
 mod nearby;
@@ -34,6 +36,7 @@ use crate::batch::Shape;
 use crate::error::ensure;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result};
+pub(super) use chain::{ChainDecoder, ChainSession};
 pub use independent::{IndependentDecoder, Source};
 pub use routed::Routed;
 

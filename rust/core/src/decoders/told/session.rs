@@ -84,7 +84,7 @@ impl<'a, S: Noise> ToldSession<'a, S> {
     }
 
     /// Gives the shot the smaller problem, with some solution of it.
-    fn shrink(&mut self) -> Result<()> {
+    pub(crate) fn shrink(&mut self) -> Result<()> {
         self.erasure.shrink(&mut self.shot)?;
         let Shot { geometry, syndrome, operator, .. } = &mut self.shot;
         geometry.pure_errors.apply(bits::as_bytes(syndrome), &mut self.row);

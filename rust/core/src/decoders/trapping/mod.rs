@@ -32,6 +32,7 @@ use crate::{Control, Result, bits, memory};
 use panel::{Filter, MAX_TRAPS, Panel};
 use plan::Plan;
 use schedule::Schedule;
+pub(super) use survey::weighted_errors;
 pub(super) use trap::below;
 
 /// The steps between two checks for an interruption.

@@ -89,6 +89,13 @@ fn draw(SetUp { geometry, scorer, budget, control }: SetUp) -> Result<Vec<Drawn>
     Ok(rungs.into_iter().flatten().collect())
 }
 
+/// Drawn errors, each as its X part and its Z part, and the probability that each stands for.
+pub(in crate::decoders) fn weighted_errors(set_up: SetUp) -> Result<(Vec<u64>, Vec<f64>)> {
+    let (drawn, parts) = (draw(set_up)?, set_up.geometry.length() - 1);
+    let errors = drawn.iter().flat_map(|error| &error.operator[..parts]).copied().collect();
+    Ok((errors, drawn.iter().map(|error| exp(error.log_probability + error.log_count)).collect()))
+}
+
 impl Survey {
     /// Errors of probability `listed` or more need no search.
     pub(super) fn new(set_up: SetUp, listed: f64) -> Result<Self> {

@@ -38,6 +38,12 @@ pub(super) fn fill_certain(error: &[u64], ratios: &mut [f64]) {
     for_each_hit(error, |qubit| ratios[qubit] = CERTAIN.into());
 }
 
+/// Takes away the evidence on the erased qubits of a block.
+#[inline(always)]
+pub(super) fn silence(erased: &[u64], ratios: &mut [f64]) {
+    bits::ones(erased).for_each(|qubit| ratios[qubit] = 1.0);
+}
+
 /// Carries the odds of the bad state over one qubit of each row, which has the given ratio, and on
 /// through the matrix `step`.
 #[inline(always)]
@@ -148,7 +154,7 @@ mod tests {
                     };
                     let evidence: Vec<_> = ratios.iter().enumerate().map(seen).collect();
                     let mut expected = vec![[0.0; 4]; 4 * depth];
-                    forward_backward::priors(&channel, &evidence, &mut expected);
+                    forward_backward::priors(&channel, |qubit| evidence[qubit], &mut expected);
                     neighbours.gather(block, &Ratios(ratios.clone()));
                     for row in 0..4 {
                         let (found, expected) =
