@@ -3,10 +3,14 @@
 //! With `P = X^c + X^-c`, those of the word `w` are `(x | Px + w + constant)`, for every `x` and for
 //! the constants all zeros and all ones. The class of one is twice the parity of `x`, plus 1 if the
 //! constant is ones.
+//!
+//! A *word* is a block's syndrome in its low `m` bits, and its erased rows above them. An erased row has
+//! each letter with one probability, whatever the state of the chain is.
 
 use crate::channel::Channel;
 use crate::quantum::Interleaved;
 
+#[derive(Clone)]
 pub(super) struct BlockErrors {
     m: usize,
     channel: Channel,
@@ -42,8 +46,16 @@ impl BlockErrors {
     /// The Z part of an error, and the chance of its letters given which rows are hit.
     #[inline(always)]
     fn error(&self, word: usize, x: usize, constant: usize) -> (usize, f64) {
-        let z = self.spread[x] ^ word ^ (constant * (self.spread.len() - 1));
-        (z, self.shares[0][x & !z] * self.shares[1][z & !x] * self.shares[2][x & z])
+        let all = self.spread.len() - 1;
+        let z = self.spread[x] ^ word & all ^ (constant * all);
+        let (seen_x, seen_z) = (x & self.kept(word), z & self.kept(word));
+        (z, self.shares[0][seen_x & !z] * self.shares[1][seen_z & !x] * self.shares[2][seen_x & z])
+    }
+
+    /// A mask that clears the erased rows.
+    #[inline(always)]
+    fn kept(&self, word: usize) -> usize {
+        !(word >> self.m)
     }
 
     /// For each state and each class, the probability of an error of that class with this word.
@@ -53,22 +65,34 @@ impl BlockErrors {
         for x in 0..self.spread.len() {
             for constant in 0..2 {
                 let (z, chance) = self.error(word, x, constant);
-                evidence[x | z][2 * (x.count_ones() as usize % 2) + constant] += chance;
+                evidence[(x | z) & self.kept(word)]
+                    [2 * (x.count_ones() as usize % 2) + constant] += chance;
             }
+        }
+        if word >> self.m != 0 {
+            (0..evidence.len()).for_each(|set| evidence[set] = evidence[set & self.kept(word)]);
         }
         self.channel.sum_over_hits(evidence);
     }
 
-    /// The likeliest error of a class, as `z << m | x`, where the sets of hit rows have these weights.
+    /// The likeliest error of a class, as `z << m | x`, where the sets of hit rows have these weights. It
+    /// adds up the weights of the sets that differ in erased rows alone.
     #[inline(always)]
-    pub(super) fn likeliest(&self, word: usize, class: usize, weights: &[f64]) -> u64 {
+    pub(super) fn likeliest(&self, word: usize, class: usize, weights: &mut [f64]) -> u64 {
+        let kept = self.kept(word);
+        if word >> self.m != 0 {
+            for set in (0..weights.len()).filter(|set| set & !kept != 0) {
+                weights[set & kept] += weights[set];
+            }
+        }
         let (mut highest, mut best) = (-1.0, 0);
         for upper in 0..self.spread.len() / 2 {
             // The lowest bit of x follows from its parity.
             let x = 2 * upper + (upper.count_ones() as usize + class / 2) % 2;
             let (z, chance) = self.error(word, x, class % 2);
-            if weights[x | z] * chance > highest {
-                (highest, best) = (weights[x | z] * chance, (z as u64) << self.m | x as u64);
+            let weight = weights[(x | z) & kept] * chance;
+            if weight > highest {
+                (highest, best) = (weight, (z as u64) << self.m | x as u64);
             }
         }
         best
@@ -100,10 +124,10 @@ mod tests {
     fn the_likeliest_error_follows_the_weights_of_the_rows() {
         // The word 00001 is Z on row 0, of class 0. With no weight on that row alone, another error wins.
         let errors = errors();
-        assert_eq!(errors.likeliest(1, 0, &errors.prior), 1 << 5);
+        assert_eq!(errors.likeliest(1, 0, &mut errors.prior.clone()), 1 << 5);
         let mut weights = errors.prior.clone();
         weights[0b00001] = 0.0;
-        let other = errors.likeliest(1, 0, &weights);
+        let other = errors.likeliest(1, 0, &mut weights);
         assert_eq!(((other | other >> 5) % 32).count_ones(), 3);
     }
 }

@@ -90,9 +90,9 @@ impl<'a> Chain<'a> {
 
     /// The weight of each set of hit rows in the block that `chances` was last asked about.
     #[inline(always)]
-    pub(super) fn hit_weights(&mut self, decoder: &TrellisDecoder) -> &[f64] {
+    pub(super) fn hit_weights(&mut self, decoder: &TrellisDecoder) -> &mut [f64] {
         decoder.channel.sum_over_states(&mut self.weights);
-        &self.weights
+        &mut self.weights
     }
 
     /// Takes in the syndrome of each block, and runs the backward pass.

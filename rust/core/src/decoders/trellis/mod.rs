@@ -42,6 +42,7 @@ mod chain;
 mod recent;
 
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use super::told::{Layout, ToldSearch};
 use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
 use crate::batch::Shape;
 use crate::bits;
@@ -54,10 +55,12 @@ use beam::Beam;
 use block::BlockErrors;
 use chain::Chain;
 use recent::Recent;
+use std::sync::Arc;
 
 /// The most states of all blocks together. At the limit a thread takes 640 MiB.
 pub const MAX_TRELLIS_STATES: usize = 1 << 22;
 
+#[derive(Clone)]
 pub struct TrellisDecoder {
     code: Interleaved,
     channel: Channel,
@@ -66,6 +69,8 @@ pub struct TrellisDecoder {
     boundaries: usize,
     /// The most prefixes that are followed at a time.
     width: usize,
+    /// Whether a row has erasures after its syndrome.
+    is_told: bool,
 }
 
 impl TrellisDecoder {
@@ -86,13 +91,19 @@ impl TrellisDecoder {
             errors: BlockErrors::new(code, &channel),
             boundaries: if k == 1 { 0 } else { boundaries },
             width: (PREFIXES * budget / (states * boundaries)).max(PREFIXES),
+            is_told: false,
         })
+    }
+
+    fn layout(&self) -> Layout {
+        let Interleaved { m, k, .. } = self.code;
+        Layout { n: m * k, r: (m - 1) * k }
     }
 }
 
 /// One thread's memory.
 struct TrellisScratch<'a> {
-    /// The syndrome of each block.
+    /// The word of each block, as `block.rs` describes it.
     words: Vec<usize>,
     chain: Chain<'a>,
     forward: Aligned,
@@ -167,7 +178,8 @@ impl RatingDecoder for TrellisDecoder {
     fn shape(&self) -> Shape {
         let Interleaved { m, k, .. } = self.code;
         // A state takes about two word operations for each pass, and two for its evidence.
-        Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
+        let input = if self.is_told { self.layout().shape(0, k).input } else { (m - 1) * k };
+        Shape::new(input, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
     }
 
     fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {
@@ -183,10 +195,16 @@ impl RatingDecoder for TrellisDecoder {
             beam: Beam::default(),
         };
         let mut recent = Recent::default();
-        Ok(Box::new(move |syndrome, output| {
+        Ok(Box::new(move |input, output| {
             for (block, word) in scratch.words.iter_mut().enumerate() {
-                let bit = |at: usize| usize::from(syndrome[at / 8] >> (at % 8) & 1);
-                *word = (0..m - 1).fold(0, |word, row| word | bit(row * k + block) << row);
+                let rows_of = |packed: &[u8], rows: usize| {
+                    let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
+                    (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
+                };
+                *word = rows_of(input, m - 1);
+                if self.is_told {
+                    *word |= rows_of(self.layout().parts(input)[1], m) << m;
+                }
             }
             let answer = recent.slot(&scratch.words)?;
             if answer.words != scratch.words {
@@ -205,6 +223,14 @@ impl RatingDecoder for TrellisDecoder {
         let has_every_prefix = k <= HORIZON && self.width >= 1 << (2 * (k - 1));
         k == 1 || (self.boundaries == 1 << (m - 1) && has_every_prefix)
     }
+
+    fn with_erasures(
+        self: Arc<Self>,
+        _: Arc<ToldSearch>,
+        _: &Control,
+    ) -> Result<Arc<dyn RatingDecoder>> {
+        Ok(Arc::new(Self { is_told: true, ..Self::clone(&self) }))
+    }
 }
 
 #[cfg(test)]
@@ -212,7 +238,6 @@ mod tests {
     use super::*;
     use crate::decoders::Confidences;
     use crate::decoders::examples::*;
-    use std::sync::Arc;
 
     fn corrected(decoder: TrellisDecoder, error: u64) -> u64 {
         let syndrome = mapped(&decoder.code.syndromes(), error).0;

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 
 #[derive(Clone, Default)]
 pub(super) struct Answer {
-    /// The syndrome of each block; empty in a slot that was never used.
+    /// The word of each block; empty in a slot that was never used.
     pub words: Vec<usize>,
     pub correction: Vec<u8>,
     pub confidence: f64,
