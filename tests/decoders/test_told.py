@@ -14,8 +14,18 @@ from erasing import (
     lossy,
     told,
 )
-from helpers import FIVE_QUBIT, PAPER, SEARCHED, SHORT_FALLING, all_rows, support
-from qcrc import MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode
+from helpers import (
+    EXTREME_CHANNELS,
+    EXTREME_REAL_CHANNELS,
+    FIVE_QUBIT,
+    PAPER,
+    REAL_CHANNELS,
+    SEARCHED,
+    SHORT_FALLING,
+    all_rows,
+    support,
+)
+from qcrc import GilbertElliottChannel, MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
 
@@ -65,30 +75,62 @@ def test_a_small_code_is_exact_under_priors_and_erasures(code):
 
 
 @each_small
-@pytest.mark.parametrize("channel", [SILENT, MarkovChannel(0.1, bias=(1, 3, 100))], ids=repr)
+@pytest.mark.parametrize(
+    "channel",
+    [SILENT, MarkovChannel(0.1, bias=(1, 3, 100)), MarkovChannel(0.03, 0.5), *REAL_CHANNELS],
+    ids=repr,
+)
 def test_a_small_code_is_exact_under_erasures_and_its_channel(code, channel):
     rng, decoder = np.random.default_rng(code.n), MarkovDecoder(code, channel)
     for rate in (0, 0.1, 0.2, 0.3, 0.3, 0.5, 1):
         assert_exact(decoder, channel, rng.random(code.n) < rate)
 
 
+def assert_near_optimum(decoder, noise, erased, errors, **hints):
+    code, syndromes = decoder.code, decoder.code.syndrome_batch(errors)
+    corrections, _, confidence = decoder.decode_batch(
+        syndromes, return_confidence=True, erasures=np.tile(erased, (len(errors), 1)), **hints
+    )
+    mass = class_masses(code, noise, erased)[as_numbers(syndromes)]
+    mass /= mass.sum(axis=1, keepdims=True)
+    chosen = mass[np.arange(len(mass)), as_numbers(code.observables_batch(corrections))]
+    assert (mass.max(axis=1) - chosen).mean() < 0.002
+    assert np.abs(confidence - chosen).mean() < 0.02
+
+
 @pytest.mark.parametrize(
-    "code", [QuantumCRC.interleaved(15, 3, 1), dense(15, 3), surface(4)], ids=repr
+    "code",
+    [
+        *(QuantumCRC.interleaved(*sizes) for sizes in [(15, 3, 1), (5, 1, 3)]),
+        dense(15, 3),
+        surface(4),
+        FIVE.interleave(3),
+    ],
+    ids=repr,
 )
-def test_a_searched_code_comes_close_to_enumeration(code):
-    rng, decoder = np.random.default_rng(1), MarkovDecoder(code, MarkovChannel(0.3, 0.9))
+def test_a_longer_code_comes_close_to_enumeration(code):
+    rng, channel = np.random.default_rng(1), MarkovChannel(0.06, 0.6, bias=(1, 1, 3))
+    decoder = MarkovDecoder(code, channel)
     for rate in (0, 0.15, 0.3):
         erased, apart = rng.random(code.n) < rate, 0.04 * rng.random((1, code.n, 3))
         letters = np.where(erased[:, None], EVEN, letters_of(apart[0]))
-        syndromes = code.syndrome_batch(drawn(rng, np.tile(letters, (400, 1, 1))))
-        corrections, _, confidence = decoder.decode_batch(
-            syndromes, return_confidence=True, erasures=np.tile(erased, (400, 1)), priors=apart
-        )
-        mass = class_masses(code, letters, erased)[as_numbers(syndromes)]
-        mass /= mass.sum(axis=1, keepdims=True)
-        chosen = mass[np.arange(400), as_numbers(code.observables_batch(corrections))]
-        assert (mass.max(axis=1) - chosen).mean() < 0.002
-        assert np.abs(confidence - chosen).mean() < 0.02
+        errors = drawn(rng, np.tile(letters, (400, 1, 1)))
+        assert_near_optimum(decoder, letters, erased, errors, priors=apart)
+        errors = channel.sample(code.n, 400, seed=1) ^ errors * np.tile(erased, 2)
+        assert_near_optimum(decoder, channel, erased, errors)
+
+
+def test_a_long_code_comes_close_to_the_exact_trellis():
+    # The same code is decoded block by block when it is not known to be of the paper's family.
+    paper, noise = QuantumCRC.interleaved(5, 1, 16), MarkovChannel(0.02, 0.6)
+    plain = StabilizerCode(paper.block.check_matrix).interleave(16)
+    errors, erased = lossy(80, 3000, MarkovChannel(0.04, 0.5), noise)
+    exact, found = (
+        told(MarkovDecoder(code, noise), errors, erasures=erased) for code in (paper, plain)
+    )
+    blind = told(MarkovDecoder(plain, MarkovChannel(0.02)), errors, erasures=erased)
+    assert 100 < found[0].sum() < 1.05 * exact[0].sum() < 0.8 * blind[0].sum()
+    assert np.abs(found[1] - exact[1]).mean() < 0.02
 
 
 LARGE = {
@@ -133,20 +175,36 @@ def test_every_erased_burst_of_twice_the_burst_length_is_recovered(code):
     assert (failed.any(), confidence.min()) == (False, 1)
 
 
-@pytest.mark.parametrize(
-    ("code", "erasure", "p", "shots", "most"),
-    [
-        (DENSE_60, MarkovChannel(0.15), 0.01, 10**5, 1.4e-3),
-        (DENSE_60, MarkovChannel(0.1, 0.5), 0.01, 10**5, 3e-3),
-        (SEARCHED.interleave(5), MarkovChannel(0.1, 0.5), 0.01, 10**4, 0.05),
-        (surface(5), MarkovChannel(0.2), 0.03, 5000, 0.1),
-        (bicycle(6, 6), MarkovChannel(0.15), 0.02, 2000, 0.05),
-    ],
-    ids=["dense", "dense bursts", "long", "surface", "bicycle"],
-)
-def test_erasures_with_other_noise_are_calibrated(code, erasure, p, shots, most):
-    errors, erased = lossy(code.n, shots, erasure, MarkovChannel(p))
-    failed, confidence = told(MarkovDecoder(code, MarkovChannel(p)), errors, erasures=erased)
+NOISY = {
+    "dense": (DENSE_60, MarkovChannel(0.15), MarkovChannel(0.01), 10**5, 1.4e-3),
+    "dense, long erasures": (DENSE_60, MarkovChannel(0.1, 0.5), MarkovChannel(0.01), 10**5, 3e-3),
+    "dense, bursts": (SEARCHED, MarkovChannel(0.1), MarkovChannel(0.03, 0.5), 10**4, 0.03),
+    "dense, hidden": (
+        SEARCHED,
+        MarkovChannel(0.05),
+        GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2),
+        4000,
+        0.06,
+    ),
+    "paper, bursts": (PAPER, MarkovChannel(0.05), MarkovChannel(0.03, 0.5), 10**4, 0.1),
+    "long": (SEARCHED.interleave(5), MarkovChannel(0.1, 0.5), MarkovChannel(0.01), 10**4, 0.05),
+    "long, bursts": (
+        SEARCHED.interleave(6),
+        MarkovChannel(0.1, 0.5),
+        MarkovChannel(0.05, 0.7),
+        1500,
+        0.06,
+    ),
+    "surface": (surface(5), MarkovChannel(0.2), MarkovChannel(0.03), 5000, 0.1),
+    "surface, bursts": (surface(5), MarkovChannel(0.15), MarkovChannel(0.03, 0.5), 2000, 0.1),
+    "bicycle": (bicycle(6, 6), MarkovChannel(0.15), MarkovChannel(0.02), 2000, 0.05),
+}
+
+
+@pytest.mark.parametrize(("code", "erasure", "noise", "shots", "most"), NOISY.values(), ids=NOISY)
+def test_erasures_with_other_noise_are_calibrated(code, erasure, noise, shots, most):
+    errors, erased = lossy(code.n, shots, erasure, noise)
+    failed, confidence = told(MarkovDecoder(code, noise), errors, erasures=erased)
     assert 20 / shots < failed.mean() < most
     assert is_calibrated(failed, confidence)
 
@@ -201,3 +259,32 @@ def test_an_error_that_can_happen_beats_any_that_cannot():
     # The syndrome of XIIII is also that of IIIXY, whose letters are very unlikely and not ruled out.
     decoder = MarkovDecoder(QuantumCRC.interleaved(5, 1, 1), SILENT)
     assert decoder.decode("-+--", priors=[0, 0, 0, 1e-40, 1e-40]) == "IIIXY"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [SEARCHED, PAPER, surface(5), SEARCHED.interleave(3), surface(3).interleave(9)],
+    ids=repr,
+)
+@pytest.mark.parametrize(
+    "channel", [*EXTREME_CHANNELS, *EXTREME_REAL_CHANNELS[:3], MarkovChannel(0.05, 0.6)], ids=repr
+)
+def test_any_shot_gets_its_syndrome_and_the_same_answer_however_it_is_asked(code, channel):
+    rng = np.random.default_rng(1)
+    erased = rng.random((12, code.n)) < np.linspace(0, 1.05, 12)[:, None] ** 2
+    errors = rng.integers(2, size=(12, 2 * code.n)) * np.tile(
+        erased | (rng.random(erased.shape) < 0.05), 2
+    )
+    syndromes = code.syndrome_batch(errors)
+    for budget in (1, 1 << 17):
+        decoder = MarkovDecoder(code, channel, budget)
+        for hints in ({}, {"priors": rng.choice([0, 1e-320, 0.01, 0.5, 1], code.n)}):
+            corrections, ok, confidence = decoder.decode_batch(
+                syndromes, threads=1, return_confidence=True, erasures=erased, **hints
+            )
+            assert np.array_equal(code.syndrome_batch(corrections), syndromes)
+            assert ((confidence > 0) == ok).all()
+            assert (confidence <= 1).all()
+            assert confidence[-1] == pytest.approx(0.25**code.k)
+            again = decoder.decode_batch(syndromes[::-1], erasures=erased[::-1], **hints)
+            assert np.array_equal(again[0][::-1], corrections)

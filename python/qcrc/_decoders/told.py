@@ -30,6 +30,9 @@ class Told:
     @cached
     def with_erasures(self) -> _core.RatingDecoder:
         """The decoder of rows that have a syndrome and erasures, under the channel."""
+        if not self._noise.is_independent:
+            whole = self._code._engine.whole_told_search(self._budget)
+            return self._plain.routed(self._plain.with_erasures(whole or self._search))
         told = self._search.independent(self._code.depth, self._noise, 0, None)
         # With no other noise, an unexplained syndrome must get the confidence of a guess.
         return told if self._noise.is_silent else self._plain.routed(told)

@@ -94,6 +94,10 @@ class Engine(ABC):
         """The search of one block on qubits, under erasures or priors."""
         raise NotImplementedError
 
+    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
+        """The same for all the blocks as one code, if `markov_decoder` searches them as one."""
+        return None
+
 
 class Dense(Engine):
     """Any code on qubits."""

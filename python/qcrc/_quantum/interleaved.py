@@ -116,6 +116,10 @@ class Interleaved(Engine):
     def told_search(self, budget: int) -> _core.ToldSearch:
         return self.block.told_search(budget)
 
+    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
+        is_whole = self.depth > 1 and self._searches_whole
+        return self._whole.told_search(budget) if is_whole else None
+
 
 class PaperBlock(Dense):
     """The paper's `[[m, 1]]` block with the shift `c`, whose logical operators are known."""
@@ -191,3 +195,6 @@ class PaperFamily(Interleaved):
         if self._has_trellis:
             return self._kernels.trellis_decoder(noise, budget)
         return super().markov_decoder(noise, budget)
+
+    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
+        return None if self._has_trellis else super().whole_told_search(budget)

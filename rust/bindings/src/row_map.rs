@@ -2,6 +2,7 @@
 
 use crate::quick;
 use crate::run::{raise, run};
+use crate::told::ToldSearch;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
@@ -116,6 +117,12 @@ impl RatingDecoder {
 
     fn with_confidence(&self) -> RatedRowMap {
         RatedRowMap::new(Confidences(self.0.clone()))
+    }
+
+    /// See [`decoders::RatingDecoder::with_erasures`].
+    fn with_erasures(&self, py: Python<'_>, search: &ToldSearch) -> PyResult<Self> {
+        run(py, 1, None, |control| self.0.clone().with_erasures(search.0.clone(), control))
+            .map(Self)
     }
 
     /// See [`Routed`].

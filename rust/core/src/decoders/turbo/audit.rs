@@ -66,20 +66,24 @@ impl TurboSession<'_> {
     /// The probability that two blocks do not both have errors that are too unlikely to be listed. The
     /// block `second` must be the one that was loaded last.
     fn audit_pair(&mut self, first: usize, second: usize) -> f64 {
-        let Self { blocks, neighbours, shot: Shot { geometry, scorer, .. }, .. } = self;
+        let Self { blocks, neighbours, shot: Shot { scorer, .. }, .. } = self;
         // The probability of the pair is that of the first answer, times that of the second given it.
         let (log_second, of_second) =
             (scorer.log_probability(blocks.answer(second)), scorer.log_moments());
         blocks.set_silent(second, true);
         simd::tuned!({
             neighbours.gather(first, &*blocks);
-            scorer.set_kept(geometry.erased(), |qubit| neighbours.weights(qubit));
+            scorer.set_kept(blocks.erased(first), |qubit| neighbours.weights(qubit));
         });
         blocks.set_silent(second, false);
         let (log_first, of_first) =
             (scorer.log_probability(blocks.answer(first)), scorer.log_moments());
         let moments = [0, 1].map(|i| of_first[i] + of_second[i]);
-        share_beside(log_unlisted(moments, 2.0 * geometry.log_share()) - log_first - log_second)
+        share_beside(
+            log_unlisted(moments, blocks.log_share([first, second].into_iter()))
+                - log_first
+                - log_second,
+        )
     }
 }
 

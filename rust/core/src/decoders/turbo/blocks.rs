@@ -3,10 +3,10 @@
 //! A *certain* block has its answer and nothing more. An *open* one also keeps its likeliest errors,
 //! the evidence that it gives its neighbours, and the state of its search.
 
-use super::neighbours::{CERTAIN, Evidence, fill_certain, for_each_hit};
+use super::neighbours::{CERTAIN, Evidence, fill_certain, for_each_hit, silence};
 use crate::decoders::under_priors::Progress;
 use crate::decoders::{Geometry, Pool};
-use crate::{Result, memory};
+use crate::{Result, bits, memory};
 use libm::exp;
 
 /// The slot of a block that is not open.
@@ -33,6 +33,11 @@ pub(super) struct Blocks<'a> {
     /// For each block: its answer, and its index in `open`.
     answers: Vec<u64>,
     slots: Vec<u32>,
+    /// For each block: its erased qubits, and the checks that they leave. Both are empty if the rows have
+    /// no erasures.
+    erased: Vec<u64>,
+    checks: Vec<usize>,
+    none_erased: Vec<u64>,
     /// In the order of the blocks.
     pub open: Vec<Open>,
     /// For each slot: `room` errors, and the ratio of each qubit.
@@ -50,6 +55,9 @@ impl<'a> Blocks<'a> {
             room,
             answers: memory::filled(0, depth * geometry.length())?,
             slots: memory::filled(NO_SLOT, depth)?,
+            erased: Vec::new(),
+            checks: Vec::new(),
+            none_erased: vec![0; geometry.n.div_ceil(64)],
             open: Vec::new(),
             lists: Vec::new(),
             ratios: Vec::new(),
@@ -63,6 +71,43 @@ impl<'a> Blocks<'a> {
         self.open.drain(..).for_each(|open| self.slots[open.block] = NO_SLOT);
         self.lists.clear();
         self.ratios.clear();
+    }
+
+    /// Takes the erased qubits of a new shot, as a packed row for each block.
+    pub(super) fn erase(&mut self, rows: &[u8]) -> Result<()> {
+        let (n, depth) = (self.geometry.n, self.slots.len());
+        if self.checks.is_empty() {
+            (self.erased, self.checks) =
+                (memory::filled(0, depth * n.div_ceil(64))?, memory::filled(0, depth)?);
+        }
+        for (words, row) in
+            self.erased.chunks_exact_mut(n.div_ceil(64)).zip(rows.chunks(n.div_ceil(8)))
+        {
+            bits::read_row(words, row, n);
+        }
+        self.checks.fill(self.geometry.r);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn erased(&self, block: usize) -> &[u64] {
+        let words = self.none_erased.len();
+        self.erased.get(block * words..(block + 1) * words).unwrap_or(&self.none_erased)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_erasures(&self, block: usize) -> bool {
+        !bits::is_zero(self.erased(block))
+    }
+
+    pub(super) fn set_checks(&mut self, block: usize, checks: usize) {
+        self.checks[block] = checks;
+    }
+
+    /// The log of the share that one syndrome of each of these blocks has by chance.
+    pub(super) fn log_share(&self, blocks: impl Iterator<Item = usize>) -> f64 {
+        let checks_of = |block: usize| self.checks.get(block).copied().unwrap_or(self.geometry.r);
+        -(blocks.map(checks_of).sum::<usize>() as f64) * std::f64::consts::LN_2
     }
 
     #[inline(always)]
@@ -179,8 +224,12 @@ impl<'a> Blocks<'a> {
             for_each_hit(error, |qubit| self.hit[qubit] += mass);
             found += mass;
         }
-        let (ratios, mut change) = (&mut self.ratios[slot * self.geometry.n..], 0.0);
-        for ((old, hit), &[clean, x, z, y]) in ratios.iter_mut().zip(&self.hit).zip(priors) {
+        let mut change = 0.0;
+        for (qubit, &[clean, x, z, y]) in priors.iter().enumerate() {
+            if bits::get(self.erased(block), qubit) {
+                continue;
+            }
+            let (old, hit) = (&mut self.ratios[slot * self.geometry.n + qubit], self.hit[qubit]);
             let new = ratio(
                 hit + unseen * (x + z + y),
                 (found - hit).max(0.0) + unseen * clean,
@@ -205,16 +254,18 @@ fn ratio(hit: f64, clean: f64, hit_before: f64, clean_before: f64) -> f32 {
 impl Evidence for Blocks<'_> {
     #[inline(always)]
     fn is_certain(&self, block: usize) -> bool {
-        self.slots[block] == NO_SLOT
+        self.slots[block] == NO_SLOT && !self.has_erasures(block)
     }
 
     #[inline(always)]
     fn ratios(&self, block: usize, ratios: &mut [f64]) {
         if let Some(slot) = self.slot(block) {
             let own = &self.ratios[slot * ratios.len()..];
-            return ratios.iter_mut().zip(own).for_each(|(ratio, &own)| *ratio = own.into());
+            ratios.iter_mut().zip(own).for_each(|(ratio, &own)| *ratio = own.into());
+        } else {
+            fill_certain(self.answer(block), ratios);
         }
-        fill_certain(self.answer(block), ratios);
+        silence(self.erased(block), ratios);
     }
 }
 

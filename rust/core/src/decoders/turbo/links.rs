@@ -12,9 +12,9 @@
 //! those of the blocks after them are made once for the run. What is left between the two is a short
 //! chain of its own, with one qubit of the present block in each turn.
 
-use super::neighbours::{Evidence, fill_certain};
+use super::neighbours::{Evidence, fill_certain, silence};
 use crate::channel::{Channel, Square, dot, through};
-use crate::{Result, memory};
+use crate::{Result, bits, memory};
 use libm::log;
 
 pub(super) const IDENTITY: Square = [[1.0, 0.0], [0.0, 1.0]];
@@ -112,8 +112,16 @@ impl Links {
 
     /// Takes the error of a block into the matrices of a path.
     #[inline(always)]
-    pub(super) fn extend(&mut self, path: &mut [Square], block: usize, error: &[u64]) {
-        fill_certain(error, self.ratios_of(block));
+    pub(super) fn extend(
+        &mut self,
+        path: &mut [Square],
+        block: usize,
+        error: &[u64],
+        erased: &[u64],
+    ) {
+        let ratios = self.ratios_of(block);
+        fill_certain(error, ratios);
+        silence(erased, ratios);
         for (matrix, &ratio) in path.iter_mut().zip(&self.ratios) {
             let (seen, step) = (self.seen(ratio), self.channel.step);
             *matrix = times(*matrix, [0, 1].map(|state| step[state].map(|to| to * seen[state])));
@@ -162,11 +170,18 @@ impl Links {
 
     /// The log probability of an error of the block that was conditioned last.
     #[inline(always)]
-    pub(super) fn log_probability(&self, block: usize, letter_of: impl Fn(usize) -> usize) -> f64 {
+    pub(super) fn log_probability(
+        &self,
+        block: usize,
+        erased: &[u64],
+        letter_of: impl Fn(usize) -> usize,
+    ) -> f64 {
         let ([good, bad], first, m) =
             (self.channel.letters(), self.first_turn(block), self.turns() - 1);
         self.log_mean(|turn| match turn.wrapping_sub(first) {
-            qubit if qubit < m => [good, bad].map(|letters| letters[letter_of(qubit)]),
+            qubit if qubit < m && !bits::get(erased, qubit) => {
+                [good, bad].map(|letters| letters[letter_of(qubit)])
+            }
             _ => [1.0; 2],
         })
     }
@@ -222,12 +237,12 @@ mod tests {
                     for block in (first..first + count).map(|block| block % 5) {
                         let error = Known(hits, 5).error(block);
                         links.condition(&path, block, &mut [0.0; 3]);
-                        sum +=
-                            links.log_probability(block, |qubit| (error[0] >> qubit & 1) as usize);
+                        sum += links
+                            .log_probability(block, &[0], |qubit| (error[0] >> qubit & 1) as usize);
                         if looks_ahead {
                             sum -= links.log_foreseen(block, &others);
                         }
-                        links.extend(&mut path, block, &error);
+                        links.extend(&mut path, block, &error, &[0]);
                     }
                     sum
                 });

@@ -21,11 +21,12 @@
 //!    rates its choice.
 //!
 //! Every step does a bounded amount of work for each block. The confidence of a shot is the product of
-//! the confidences of its blocks and runs.
+//! the confidences of its blocks and runs. `erasing.rs` adds erasures.
 
 mod audit;
 mod beam;
 mod blocks;
+mod erasing;
 mod genie;
 mod links;
 mod neighbours;
@@ -36,6 +37,7 @@ mod sweeps;
 
 use super::likeliest::LikeliestDecoder;
 use super::rating::{RatingDecoder, Session};
+use super::told::ToldSearch;
 use super::tuning::TO_SETTLE;
 use super::under_priors::PriorSearch;
 use crate::batch::{RowMap, Shape};
@@ -44,6 +46,7 @@ use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::{MAX_QUBITS, Stabilizer};
 use crate::{Control, Result};
+use erasing::ErasingTurbo;
 pub use genie::Genie;
 use runs::RunScratch;
 use session::TurboSession;
@@ -113,6 +116,14 @@ impl RatingDecoder for TurboDecoder {
 
     fn is_complete(&self) -> bool {
         self.is_memoryless() && self.block.is_complete()
+    }
+
+    fn with_erasures(
+        self: Arc<Self>,
+        search: Arc<ToldSearch>,
+        control: &Control,
+    ) -> Result<Arc<dyn RatingDecoder>> {
+        Ok(Arc::new(ErasingTurbo::new(self, search, control)?))
     }
 }
 

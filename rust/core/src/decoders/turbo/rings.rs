@@ -7,14 +7,14 @@
 //! The list may lack the true error. So the beam is begun at other blocks too, one of which may have
 //! fewer hits. A try that falls behind chance is given up after a few steps.
 
-use super::TurboSession;
 use super::runs::{Run, RunScratch};
 use super::session::share_beside;
-use crate::Result;
-use crate::decoders::Scorer;
+use super::{TurboDecoder, TurboSession};
 use crate::decoders::ordered_statistics::OrderedStatistics;
 use crate::decoders::rating::both;
 use crate::decoders::tuning::*;
+use crate::decoders::{Geometry, Scorer, Shot};
+use crate::{Result, bits};
 
 impl TurboSession<'_> {
     /// Chooses the answers of all blocks. The `surest` is tried first, and gets the confidence of all.
@@ -27,9 +27,12 @@ impl TurboSession<'_> {
             self.begin(run, attempt == 0, scratch)?;
             // If a ring has missed its origin, then in every block it has missed the true error.
             let log_unseen =
-                self.find_origins(run.first)? + (depth - 1) as f64 * self.shot.geometry.log_share();
+                self.find_origins(run.first)? + self.blocks.log_share(run.blocks().skip(1));
             for place in 0..depth {
-                if attempt > 0 && place >= TRIAL_STEPS && self.lead(place, scratch) < LEAST_LEAD {
+                if attempt > 0
+                    && place >= TRIAL_STEPS
+                    && self.lead(run, place, scratch) < LEAST_LEAD
+                {
                     continue 'tries;
                 }
                 self.step(run, place, scratch)?;
@@ -54,26 +57,44 @@ impl TurboSession<'_> {
     /// burst is too unlikely for step 1, so this digs deeper and tries every window as well. Returns
     /// the log probability of the errors that remain unseen.
     fn find_origins(&mut self, block: usize) -> Result<f64> {
-        let Self { decoder, alone, blocks, syndromes, .. } = self;
-        alone.glance(&syndromes[block * decoder.syndromes.stride()..])?;
-        let log_unseen = alone.dig(BELOW_FLOOR)?;
-        let (shot, geometry) = (&mut alone.shot, decoder.block.geometry());
-        for error in blocks.errors(block).chain([&shot.operator[..]]) {
-            shot.pool.offer(error, shot.scorer.log_probability(error));
-        }
-        let (mut ordered, [x, z, y]) = (OrderedStatistics::new(geometry)?, decoder.channel.shares);
-        // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
-        let widths = [geometry.r.div_ceil(2), geometry.r * 7 / 8];
-        for width in &widths[..1 + usize::from(decoder.channel.is_biased())] {
-            let starts = geometry.n + 1 - width;
-            for start in (0..starts).step_by(starts.div_ceil(decoder.search.rounds().max(1))) {
-                shot.control.check()?;
-                let clean =
-                    |qubit: usize| if (start..start + width).contains(&qubit) { 0.0 } else { 1e6 };
-                ordered.rank(geometry, |qubit| [clean(qubit), x, z, y], None);
-                ordered.search(shot, &[])?;
-            }
-        }
-        Ok(log_unseen)
+        let Self { decoder, alone, erasing, blocks, syndromes, .. } = self;
+        let syndrome = &syndromes[block * decoder.syndromes.stride()..];
+        let Some(erasing) = erasing.as_mut().filter(|_| blocks.has_erasures(block)) else {
+            alone.glance(syndrome)?;
+            let log_unseen = alone.dig(BELOW_FLOOR)?;
+            return try_windows(decoder, &mut alone.shot, blocks.errors(block))
+                .map(|()| log_unseen);
+        };
+        erasing.alone.solve([syndrome, bits::as_bytes(blocks.erased(block))], true, 1)?;
+        let told = &mut erasing.alone.told;
+        told.shrink()?;
+        try_windows(decoder, &mut told.shot, blocks.errors(block))?;
+        std::mem::swap(&mut alone.shot.pool, &mut told.shot.pool);
+        Ok(told.log_unseen)
     }
+}
+
+/// Offers the errors that a block has `kept`, and the solutions in every window of its qubits.
+fn try_windows<'a>(
+    decoder: &TurboDecoder,
+    shot: &mut Shot<impl Scorer>,
+    kept: impl Iterator<Item = &'a [u64]>,
+) -> Result<()> {
+    kept.for_each(|error| shot.pool.offer(error, shot.scorer.log_probability(error)));
+    shot.pool.offer(&shot.operator, shot.scorer.log_probability(&shot.operator));
+    let (&Geometry { n, r, .. }, [x, z, y]) = (&*shot.geometry, decoder.channel.shares);
+    let mut ordered = OrderedStatistics::new(&shot.geometry)?;
+    // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
+    let widths = [r.div_ceil(2), r * ONE_LETTER_EIGHTHS / 8];
+    for width in &widths[..1 + usize::from(decoder.channel.is_biased())] {
+        let starts = n + 1 - width;
+        for start in (0..starts).step_by(starts.div_ceil(decoder.search.rounds().max(1))) {
+            shot.control.check()?;
+            let clean =
+                |qubit: usize| if (start..start + width).contains(&qubit) { 0.0 } else { 1e6 };
+            ordered.rank(&shot.geometry, |qubit| [clean(qubit), x, z, y], None);
+            ordered.search(shot, &[])?;
+        }
+    }
+    Ok(())
 }

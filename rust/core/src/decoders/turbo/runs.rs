@@ -93,7 +93,7 @@ impl TurboSession<'_> {
 
     /// Starts the beam at the first block of a run.
     ///
-    /// Where the state is hidden, paths that end alike may still differ in what they predict. To merge
+    /// Where the state is hidden or a qubit is erased, paths that end alike may still differ in what they predict. To merge
     /// them fairly the beam looks at the evidence on the blocks ahead, if that `is_trusted`.
     pub(super) fn begin(
         &mut self,
@@ -102,7 +102,9 @@ impl TurboSession<'_> {
         scratch: &mut RunScratch,
     ) -> Result<()> {
         let RunScratch { beam, links, matrices, looks_ahead } = scratch;
-        *looks_ahead = is_trusted && self.decoder.channel.is_hidden();
+        let is_hidden = self.decoder.channel.is_hidden()
+            || run.blocks().any(|block| self.blocks.has_erasures(block));
+        *looks_ahead = is_trusted && is_hidden;
         beam.start(self.shot.geometry.length());
         matrices[0].clear();
         matrices[0].resize(links.turns(), IDENTITY);
@@ -111,15 +113,15 @@ impl TurboSession<'_> {
     }
 
     /// The lead of the heaviest path, after so many steps.
-    pub(super) fn lead(&self, steps: usize, scratch: &RunScratch) -> f64 {
-        scratch.beam.log_scale() - steps as f64 * self.shot.geometry.log_share()
+    pub(super) fn lead(&self, run: Run, steps: usize, scratch: &RunScratch) -> f64 {
+        scratch.beam.log_scale() - self.blocks.log_share(run.blocks().take(steps))
     }
 
     /// Extends each path by the errors of the block at this place in the run, and searches for more where
     /// none suits that path. At the first block of a ring, the errors are those in the pool of `alone`.
     pub(super) fn step(&mut self, run: Run, place: usize, scratch: &mut RunScratch) -> Result<()> {
         let (block, is_origin) = ((run.first + place) % run.depth, run.is_ring() && place == 0);
-        let by_chance = exp(-self.lead(place, scratch));
+        let by_chance = exp(-self.lead(run, place, scratch));
         let RunScratch { beam, links, matrices: [matrices, older], looks_ahead } = scratch;
         let (geometry, turns, parents) =
             (self.decoder.block.geometry(), links.turns(), beam.latest());
@@ -143,7 +145,9 @@ impl TurboSession<'_> {
             let chosen = geometry.class(self.blocks.answer(block));
             simd::tuned!((0..pool.len()).map(|number| pool.get(number).0).try_for_each(|error| {
                 let log_probability =
-                    links.log_probability(block, |qubit| geometry.letter(error, qubit));
+                    links.log_probability(block, self.blocks.erased(block), |qubit| {
+                        geometry.letter(error, qubit)
+                    });
                 beam.extend(
                     parent,
                     error,
@@ -168,7 +172,12 @@ impl TurboSession<'_> {
             matrices.extend_from_slice(
                 &older[(beam.path(path).parent - parents.start) * turns..][..turns],
             );
-            simd::tuned!(links.extend(&mut matrices[start..], block, beam.error(path)));
+            simd::tuned!(links.extend(
+                &mut matrices[start..],
+                block,
+                beam.error(path),
+                self.blocks.erased(block)
+            ));
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use super::TurboDecoder;
 use super::blocks::Blocks;
+use super::erasing::Erasing;
 use super::neighbours::Neighbours;
 use super::runs::RunScratch;
 use crate::bits::interleaving::GROUP;
@@ -17,6 +18,8 @@ use crate::{Control, Result, bits, memory, simd};
 pub(super) struct TurboSession<'a> {
     pub decoder: &'a TurboDecoder,
     pub alone: LikeliestSession<'a>,
+    /// None if the rows have no erasures.
+    pub erasing: Option<Erasing<'a>>,
     pub blocks: Blocks<'a>,
     pub neighbours: Neighbours,
     /// The block that is being visited, and the memory of its search. That is made on first use.
@@ -35,6 +38,7 @@ impl<'a> TurboSession<'a> {
         Ok(Self {
             decoder,
             alone: decoder.block.start(control)?,
+            erasing: None,
             blocks: Blocks::new(geometry, depth, kept)?,
             neighbours: Neighbours::new(decoder.channel, geometry.n, depth),
             shot: Shot {
@@ -67,30 +71,39 @@ impl<'a> TurboSession<'a> {
         }
         self.sweep()?;
         self.settle_runs(runs)?;
+        self.complete()?;
         simd::tuned!(self.write(output));
         Ok(self.blocks.open.iter().fold(certain, |all, open| both(all, open.confidence)))
     }
 
     /// Step 1. Returns the block's confidence, or 1 if it is opened and will get another.
     pub(super) fn decode_alone(&mut self, block: usize, rated: bool) -> Result<f64> {
-        let Self { decoder, alone, blocks, syndromes, .. } = self;
+        let if_erased = self.decode_erased(block)?;
+        let Self { decoder, alone, erasing, blocks, syndromes, .. } = self;
         let syndrome = &syndromes[block * decoder.syndromes.stride()..];
         let is_final = decoder.is_step_one_final();
-        let confidence =
-            if is_final { alone.decode(syndrome, rated)? } else { alone.glance(syndrome)? };
-        blocks.set_answer(block, &alone.shot.operator);
+        let (confidence, answer, pool) = if let (Some(confidence), Some(erasing)) =
+            (if_erased, erasing)
+        {
+            let Shot { operator, pool, .. } = &erasing.alone.told.shot;
+            (confidence, operator, pool)
+        } else {
+            let confidence =
+                if is_final { alone.decode(syndrome, rated)? } else { alone.glance(syndrome)? };
+            (confidence, &alone.shot.operator, &alone.shot.pool)
+        };
+        blocks.set_answer(block, answer);
         if is_final || 1.0 - confidence <= (DOUBT_PER_P2 * decoder.p * decoder.p).min(MOST_DOUBT) {
             return Ok(confidence);
         }
-        blocks.add(block, confidence, &alone.shot.pool, decoder.p)?;
+        blocks.add(block, confidence, pool, decoder.p)?;
         Ok(1.0)
     }
 
     /// Makes `shot` that of an open block: its errors are weighed by the odds in `neighbours`.
     pub(super) fn load(&mut self, block: usize) -> Result<()> {
-        let Self { decoder, blocks, neighbours, shot, syndromes, .. } = self;
-        let syndrome = &syndromes[block * decoder.syndromes.stride()..];
-        bits::read_row(&mut shot.syndrome, syndrome, shot.geometry.r);
+        self.shrink(block)?;
+        let Self { blocks, neighbours, shot, .. } = self;
         shot.operator.copy_from_slice(blocks.answer(block));
         shot.pool.clear();
         simd::tuned!({

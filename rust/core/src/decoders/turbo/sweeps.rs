@@ -76,7 +76,8 @@ impl TurboSession<'_> {
                     doubt = 1.0 - self.blocks.open[slot].confidence;
                 }
                 // Where hits show the state, news gets past a block only as far as that is in doubt.
-                felt *= channel.memory().abs() * if channel.is_hidden() { 1.0 } else { doubt };
+                let is_hidden = channel.is_hidden() || self.blocks.has_erasures(other);
+                felt *= channel.memory().abs() * if is_hidden { 1.0 } else { doubt };
                 if felt < QUIET / 4.0 {
                     break;
                 }
