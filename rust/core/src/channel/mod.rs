@@ -12,9 +12,11 @@ pub(crate) mod helix;
 mod hidden;
 mod jumps;
 mod likelihood;
+mod lossy;
 mod random;
 mod sampler;
 mod strata;
+mod stratified;
 
 use crate::Result;
 use crate::error::ensure;
@@ -22,9 +24,12 @@ pub use bound::sphere_bound;
 pub(crate) use erased::ErasedLikelihood;
 pub use exact::failure_probability;
 pub(crate) use likelihood::{Ceiling, Likelihood, TIE};
+pub(crate) use lossy::lossy_strides;
+pub use lossy::{LossySampler, LossyStrata};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Hit, Stream};
-pub use strata::{Job, MAX_STRATIFIED, Strata};
+pub use strata::{MAX_STRATIFIED, Strata};
+pub use stratified::{Job, Stratified};
 
 /// The least probability that a decoder gives to any step of the chain.
 const SOFTEST: f64 = 1e-12;

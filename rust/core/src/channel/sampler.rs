@@ -154,6 +154,12 @@ pub(crate) struct Stream<'a> {
 }
 
 impl Stream<'_> {
+    /// Moves the end of the stream on to this shot, which must lie in the same piece.
+    pub(super) fn until(&mut self, end: u64) -> &mut Self {
+        self.end = end;
+        self
+    }
+
     /// Emits the hits of the next `lanes` shots that have any, and returns how many there were.
     #[inline(always)]
     pub(crate) fn take(&mut self, lanes: usize, emit: impl FnMut(Hit)) -> usize {

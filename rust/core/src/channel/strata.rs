@@ -8,27 +8,17 @@
 //! The table must fit in memory, so in a long code the last count of each kind stands for that many
 //! or more. A stratum with exact counts can also be listed, error by error.
 
+use super::stratified::{Job, MAX_LISTED, Stratified};
 use super::{Channel, dot, through};
 use crate::error::ensure;
 use crate::{Control, Result, bits};
 use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::rand_core::Rng;
 
 /// The most cells in the table, at 32 bytes each.
 const MAX_CELLS: usize = 1 << 22;
 /// The most qubits that leave room for the strata of 0, 1, and 2 or more hits.
 pub const MAX_STRATIFIED: usize = 1 << 18;
-/// Qubits that one task fills.
-const TASK: usize = 1 << 16;
-
-/// Some errors of one stratum: those numbered from `first`, of a seed or in the stratum's own order.
-#[derive(Clone, Copy)]
-pub struct Job {
-    pub stratum: usize,
-    pub first: u64,
-    pub count: usize,
-    pub in_order: bool,
-}
 
 /// A number of hits or of runs that is still owed. With `or_more`, any greater number will do.
 #[derive(Clone, Copy)]
@@ -100,6 +90,16 @@ fn combination(n: usize, k: usize, mut rank: u64) -> Vec<usize> {
 
 impl Strata {
     pub fn new(channel: &Channel, n: usize, control: &Control) -> Result<Self> {
+        Self::with_runs(channel, n, usize::MAX, control)
+    }
+
+    /// The errors of `most_runs` runs or more share the stratum of their hits.
+    pub(super) fn with_runs(
+        channel: &Channel,
+        n: usize,
+        most_runs: usize,
+        control: &Control,
+    ) -> Result<Self> {
         ensure!(
             (1..=MAX_STRATIFIED).contains(&n),
             "the limit for strata is {MAX_STRATIFIED} qubits"
@@ -107,8 +107,10 @@ impl Strata {
         // Hits matter more than runs, so they get about eight times as many counts.
         let fits = |hits: usize, runs: usize| n * (2 * hits + 1) * (2 * runs + 1) <= MAX_CELLS;
         let hits = (2..=n + 1).take_while(|&hits| fits(hits, hits / 8 + 1)).last().unwrap_or(2);
-        let runs =
-            (1..=hits.min(n / 2 + 2)).take_while(|&runs| fits(hits, runs)).last().unwrap_or(1);
+        let runs = (1..=hits.min(n / 2 + 2).min(most_runs))
+            .take_while(|&runs| fits(hits, runs))
+            .last()
+            .unwrap_or(1);
         let squared = |&steps: &[[f64; 2]; 2]| Some(steps.map(|row| through(row, steps)));
         let mut strata = Self {
             channel: *channel,
@@ -178,17 +180,55 @@ impl Strata {
         })
     }
 
-    pub fn count(&self) -> usize {
+    fn set(&self, row: &mut [u8], qubit: usize, letter: usize) {
+        for half in (0..2).filter(|half| letter >> half & 1 == 1) {
+            bits::flip_packed(row, half * self.n + qubit);
+        }
+    }
+
+    /// The qubits of the `rank`-th set of hits of a stratum, and its probability.
+    fn support(&self, stratum: usize, rank: u64) -> (Vec<usize>, f64) {
+        let [hits, runs] = self.strata[stratum].0.map(|owed| owed.count);
+        let mut qubits = Vec::with_capacity(hits);
+        if hits > 0 {
+            let cuttings = binomial(hits - 1, runs - 1) as u64;
+            // A run starts after each cut. Run `i` has `clean[i]` clean qubits before it in all.
+            let cuts = combination(hits - 1, runs - 1, rank % cuttings);
+            let clean = combination(self.n - hits + 1, runs, rank / cuttings);
+            qubits.extend((0..hits).map(|hit| hit + clean[cuts.partition_point(|&cut| cut < hit)]));
+        }
+        let (mut next, steps) = (qubits.iter().peekable(), [0, 1].map(|i| self.channel.step_to(i)));
+        let mut outcome = |qubit: usize| usize::from(next.next_if_eq(&&qubit).is_some());
+        let first = self.channel.start_to(outcome(0));
+        let last =
+            (1..self.n).fold(first, |weights, qubit| through(weights, steps[outcome(qubit)]));
+        (qubits, dot(last, [1.0; 2]))
+    }
+
+    /// The number of hits in a stratum, or their least number if it has more.
+    pub(super) fn hits(&self, stratum: usize) -> usize {
+        self.strata[stratum].0[0].count
+    }
+}
+
+impl Stratified for Strata {
+    fn n(&self) -> usize {
+        self.n
+    }
+
+    fn stride(&self) -> usize {
+        self.n.div_ceil(4)
+    }
+
+    fn count(&self) -> usize {
         self.strata.len()
     }
 
-    /// The probability of a stratum.
-    pub fn mass(&self, stratum: usize) -> f64 {
+    fn mass(&self, stratum: usize) -> f64 {
         self.strata[stratum].1
     }
 
-    /// The number of errors in a stratum, or infinity if they cannot be listed.
-    pub fn size(&self, stratum: usize) -> f64 {
+    fn size(&self, stratum: usize) -> f64 {
         let [hits, runs] = self.strata[stratum].0;
         if hits.count == 0 {
             return 1.0;
@@ -197,26 +237,14 @@ impl Strata {
         let size = binomial(hits.count - 1, runs.count - 1)
             * binomial(self.n - hits.count + 1, runs.count)
             * libm::pow(self.letters.len() as f64, hits.count as f64);
-        if hits.or_more || runs.or_more || size > (1u64 << 44) as f64 {
-            f64::INFINITY
-        } else {
-            size
-        }
+        if hits.or_more || runs.or_more || size > MAX_LISTED { f64::INFINITY } else { size }
     }
 
-    /// The length of a stratum's errors, if each is at most one run.
-    pub fn burst(&self, stratum: usize) -> Option<usize> {
+    fn burst(&self, stratum: usize) -> Option<usize> {
         let [hits, runs] = self.strata[stratum].0;
         (!hits.or_more && !runs.or_more && runs.count <= 1).then_some(hits.count)
     }
 
-    fn set(&self, row: &mut [u8], qubit: usize, letter: usize) {
-        for half in (0..2).filter(|half| letter >> half & 1 == 1) {
-            bits::flip_packed(row, half * self.n + qubit);
-        }
-    }
-
-    /// Draws an error of a stratum, with its probability there.
     fn draw(&self, stratum: usize, random: &mut SplitMix64, row: &mut [u8]) {
         let mut uniform = || (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
         let [x, z, y] = self.channel.shares;
@@ -249,26 +277,6 @@ impl Strata {
         }
     }
 
-    /// The qubits of the `rank`-th set of hits of a stratum, and its probability.
-    fn support(&self, stratum: usize, rank: u64) -> (Vec<usize>, f64) {
-        let [hits, runs] = self.strata[stratum].0.map(|owed| owed.count);
-        let mut qubits = Vec::with_capacity(hits);
-        if hits > 0 {
-            let cuttings = binomial(hits - 1, runs - 1) as u64;
-            // A run starts after each cut. Run `i` has `clean[i]` clean qubits before it in all.
-            let cuts = combination(hits - 1, runs - 1, rank % cuttings);
-            let clean = combination(self.n - hits + 1, runs, rank / cuttings);
-            qubits.extend((0..hits).map(|hit| hit + clean[cuts.partition_point(|&cut| cut < hit)]));
-        }
-        let (mut next, steps) = (qubits.iter().peekable(), [0, 1].map(|i| self.channel.step_to(i)));
-        let mut outcome = |qubit: usize| usize::from(next.next_if_eq(&&qubit).is_some());
-        let first = self.channel.start_to(outcome(0));
-        let last =
-            (1..self.n).fold(first, |weights, qubit| through(weights, steps[outcome(qubit)]));
-        (qubits, dot(last, [1.0; 2]))
-    }
-
-    /// Lists the errors of a job, with their probabilities.
     fn list(&self, job: Job, errors: &mut [u8], probabilities: &mut [f64]) {
         let base = self.letters.len() as u64;
         let spellings = base.pow(self.strata[job.stratum].0[0].count as u32);
@@ -287,64 +295,5 @@ impl Strata {
                 digits /= base;
             }
         }
-    }
-
-    /// Fills packed Pauli rows with the errors of the jobs, one job after the other. An error that
-    /// is listed gets its probability, and one that is drawn gets 0. Each drawn error has its own
-    /// generator, so it is the same however the work is divided.
-    pub fn fill(
-        &self,
-        seed: u64,
-        jobs: &[Job],
-        mut errors: &mut [u8],
-        mut probabilities: &mut [f64],
-        control: &Control,
-    ) -> Result<()> {
-        let (stride, step) = (self.n.div_ceil(4), TASK.div_ceil(self.n));
-        let is_inside = |job: &Job| {
-            let (size, end) = (self.size(job.stratum), job.first as f64 + job.count as f64);
-            end < (1u64 << 62) as f64 && (!job.in_order || (size.is_finite() && end <= size))
-        };
-        ensure!(
-            jobs.iter().all(|job| job.stratum < self.count() && is_inside(job))
-                && jobs.iter().try_fold(0usize, |sum, job| sum.checked_add(job.count))
-                    == Some(probabilities.len())
-                && errors.len() == probabilities.len() * stride,
-            "the jobs do not fit the strata and the output"
-        );
-        let mut tasks = Vec::new();
-        for job in jobs {
-            for done in (0..job.count).step_by(step) {
-                let part = Job {
-                    first: job.first + done as u64,
-                    count: step.min(job.count - done),
-                    ..*job
-                };
-                let rows = errors.split_off_mut(..part.count * stride).unwrap_or_default();
-                tasks.push((
-                    part,
-                    rows,
-                    probabilities.split_off_mut(..part.count).unwrap_or_default(),
-                ));
-            }
-        }
-        let mixed = |key: u64, value: u64| SplitMix64::seed_from_u64(key).next_u64() ^ value;
-        control.for_each(
-            tasks.into_iter(),
-            || Ok(()),
-            |(), (job, errors, probabilities)| {
-                errors.fill(0);
-                probabilities.fill(0.0);
-                if job.in_order {
-                    self.list(job, errors, probabilities);
-                    return Ok(());
-                }
-                for (number, row) in (job.first..).zip(errors.chunks_exact_mut(stride)) {
-                    let key = mixed(mixed(mixed(seed, job.stratum as u64), number), 0);
-                    self.draw(job.stratum, &mut SplitMix64::seed_from_u64(key), row);
-                }
-                Ok(())
-            },
-        )
     }
 }
