@@ -16,6 +16,7 @@ from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
 from ._decoders.burst import BurstDecoder
 from ._decoders.markov import MarkovDecoder
+from ._erasure import ErasureChannel
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
 from ._exact.bound import infidelity_bound
 from ._exact.exact import exact_infidelity
@@ -41,6 +42,7 @@ __all__ = [
     "BurstLengthWarning",
     "CRCModel",
     "DecoderWarning",
+    "ErasureChannel",
     "GilbertElliottChannel",
     "InfidelityEstimate",
     "MarkovChannel",

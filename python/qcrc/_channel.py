@@ -29,8 +29,10 @@ def _checked_bias(bias: object) -> Bias:
 
 
 class Channel(Value):
-    """What the channels share."""
+    """What the two-state channels share."""
 
+    #: As in an `ErasureChannel`, this has no erasures and is its own noise.
+    _erasure: None = None
     _model: _core.Channel
     _bias: Bias
     #: The constructor's arguments but for the bias.
@@ -60,6 +62,21 @@ class Channel(Value):
     def _metadata(self) -> dict[str, Any]:
         """What results say of the channel: its arguments, and the rate that every plot needs."""
         return {"p": self.p, **self._arguments}
+
+    @property
+    def _noise(self) -> "Channel":
+        return self
+
+    @property
+    def _touched(self) -> float:
+        """The probability that anything happens to a qubit."""
+        return self.p
+
+    def _drawn(self, n: int, seed: int, shots: tuple[int, int], threads: int) -> Rows:
+        """The packed errors of a range of shots."""
+        rows = np.empty((shots[1] - shots[0], (2 * n + 7) // 8), np.uint8)
+        _core.Sampler(self._model, n, seed).fill(shots[0], rows.ravel(), True, threads)
+        return rows
 
     def sample(
         self,
@@ -100,14 +117,6 @@ class Channel(Value):
         [errors] = _rows.outputs(out, ((count, (2 * n + 7) // 8 if packed else 2 * n), np.uint8))
         sampler.fill(0, errors.ravel(), packed, _checks.threads(threads))
         return errors
-
-
-def checked_channel(name: str, value: object) -> Channel:
-    if not isinstance(value, Channel):
-        raise TypeError(
-            f"{name} must be a MarkovChannel or a GilbertElliottChannel; got {_checks.shown(value)}"
-        )
-    return value
 
 
 class MarkovChannel(Channel):

@@ -26,6 +26,7 @@ __all__ = [
     "Found",
     "Frames",
     "Interleaved",
+    "LossySampler",
     "Modulus",
     "RatedRowMap",
     "RatingDecoder",
@@ -185,8 +186,13 @@ class Sampler:
     def fill(self, first: int, output: _Bytes, packed: bool, threads: int) -> None: ...
 
 @final
+class LossySampler:
+    def __new__(cls, erasure: Channel, noise: Channel, n: int, seed: int) -> Self: ...
+    def fill(self, first: int, output: _Bytes, threads: int) -> None: ...
+
+@final
 class Strata:
-    def __new__(cls, channel: Channel, n: int) -> Self: ...
+    def __new__(cls, noise: Channel, n: int, erasure: Channel | None = None) -> Self: ...
     def describe(self) -> list[tuple[float, float, int | None]]: ...
     def fill(
         self,
@@ -203,7 +209,10 @@ class Experiment:
     def count(
         self, sampler: Sampler, shots: tuple[int, int], threads: int, progress: _Progress
     ) -> tuple[int, int, int]: ...
-    def judge(self, errors: _Bytes, verdicts: _Bytes, threads: int) -> None: ...
+    def count_lossy(
+        self, sampler: LossySampler, shots: tuple[int, int], threads: int, progress: _Progress
+    ) -> tuple[int, int, int]: ...
+    def judge(self, errors: _Bytes, is_lossy: bool, verdicts: _Bytes, threads: int) -> None: ...
 
 @final
 class Interleaved:

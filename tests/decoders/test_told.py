@@ -170,7 +170,7 @@ def test_every_erased_burst_of_twice_the_burst_length_is_recovered(code):
     errors = np.random.default_rng(1).integers(2, size=(len(erased), 2 * code.n)) * np.tile(
         erased, 2
     )
-    # A confidence of 1 says that one class fits, so every other error in the window is recovered too.
+    # A confidence of 1 says that one class fits, so any error in the window is recovered.
     failed, confidence = told(MarkovDecoder(code, SILENT), errors, erasures=erased)
     assert (failed.any(), confidence.min()) == (False, 1)
 
@@ -256,7 +256,7 @@ def test_a_syndrome_that_the_priors_rule_out_has_the_confidence_of_a_guess(code)
 
 
 def test_an_error_that_can_happen_beats_any_that_cannot():
-    # The syndrome of XIIII is also that of IIIXY, whose letters are very unlikely and not ruled out.
+    # The syndrome of XIIII is also that of IIIXY, whose letters are just very unlikely.
     decoder = MarkovDecoder(QuantumCRC.interleaved(5, 1, 1), SILENT)
     assert decoder.decode("-+--", priors=[0, 0, 0, 1e-40, 1e-40]) == "IIIXY"
 

@@ -21,7 +21,7 @@ def _slabs(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
 
 
 def _check_values(priors: NDArray[Any], unnamed_axes: int) -> None:
-    """Checks priors of shape `(rows, n)` or `(rows, n, 3)`, whose first axis the caller may lack."""
+    """Checks priors of shape `(rows, n)` or `(rows, n, 3)`. The caller's may lack `rows`."""
     slack = _ROUNDINGS * float(np.finfo(priors.dtype).eps) if priors.dtype.kind == "f" else 0
 
     def refuse(first: int, is_bad: NDArray[np.bool_], values: NDArray[Any], cause: str) -> None:
@@ -108,7 +108,7 @@ class Hints:
         return np.asarray(self.priors, np.float64).tobytes() if is_shared else None
 
     def fill(self, shots: slice, rows: Rows) -> None:
-        """Writes the packed erasures of some shots into `rows`, and then any priors of their own."""
+        """Writes the packed erasures of some shots into `rows`, and then their own priors."""
         size = (self.n + 7) // 8
         if self.erasures is None:
             rows[:, :size] = 0

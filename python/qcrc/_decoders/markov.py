@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _maps, _rows
-from .._channel import Channel, checked_channel
+from .._erasure import AnyChannel, checked_channel
 from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
@@ -37,7 +37,8 @@ class MarkovDecoder(UsableInSinter):
 
     Args:
         code: A code on qubits.
-        channel: The noise to assume.
+        channel: The noise to assume. Of an `ErasureChannel`, that is its `noise`, on the qubits
+            that a call does not mark as erased.
         budget: Bounds the work for one shot, or for each block of a long interleaved code, in units
             of about one solution tried. It also bounds the memory, at about 40 bytes a unit. Most
             shots need a tiny part of it.
@@ -54,19 +55,19 @@ class MarkovDecoder(UsableInSinter):
     _sought = "any error within the decoder's budget"
 
     def __init__(
-        self, code: StabilizerCode, channel: Channel, budget: int = _core.DEFAULT_MARKOV_BUDGET
+        self, code: StabilizerCode, channel: AnyChannel, budget: int = _core.DEFAULT_MARKOV_BUDGET
     ) -> None:
         self._code = _checks.instance("code", code, StabilizerCode)
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         code._need_qubits("MarkovDecoder")
-        self._rated = code._engine.markov_decoder(channel._model, budget)
+        self._rated = code._engine.markov_decoder(channel._noise._model, budget)
         self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
-        self._told = Told(code, channel, budget, self._rated)
+        self._told = Told(code, channel._noise, budget, self._rated)
 
     @property
-    def channel(self) -> Channel:
+    def channel(self) -> AnyChannel:
         """The channel that the decoder assumes."""
         return self._channel
 
@@ -212,7 +213,7 @@ class MarkovDecoder(UsableInSinter):
         out: Out,
         erasures: ArrayLike | None,
         priors: ArrayLike | None,
-    ) -> Any:
+    ) -> tuple[Rows, Flags] | tuple[Rows, Flags, NDArray[np.float64]]:
         """`decode_batch` with erasures or priors. Nothing is written until all has been checked."""
         packed, threads = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
         rows, n = _rows.integers("syndromes", syndromes, 2), self._code.n
@@ -225,7 +226,7 @@ class MarkovDecoder(UsableInSinter):
             *[((len(rows),), kind) for kind in (np.bool_, np.float64)[: 1 + rated]],
         )
         self._told.decode(rows, hints, results, threads)
-        return tuple(results)
+        return (results[0], results[1], results[2]) if rated else (results[0], results[1])
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         arguments = {"code": self._code, "channel": self._channel, "budget": self._budget}

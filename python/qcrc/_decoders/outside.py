@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
-from .._channel import Channel
+from .. import _core, _rows
+from .._erasure import AnyChannel, row_bytes, split
 from .._progress import Report
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
@@ -20,7 +20,7 @@ from .simulated import Batch, Counts
 _SHOTS = 1 << 13
 
 
-def _model(code: StabilizerCode, channel: Channel) -> Any:
+def _model(code: StabilizerCode, channel: AnyChannel) -> Any:
     """The detector error model, decomposed into edges where it can be, as sinter makes it."""
     circuit = code.memory_circuit(channel)
     try:
@@ -34,7 +34,7 @@ class OutsideDecoder:
 
     proved_burst = 0
 
-    def __init__(self, name: str, decoder: Any, code: StabilizerCode, channel: Channel) -> None:
+    def __init__(self, name: str, decoder: Any, code: StabilizerCode, channel: AnyChannel) -> None:
         self._name, self.code, self._decoder = name, code, decoder
         self._dem, self._compiled = _model(code, channel), None
         # Threads of a worker share this object, and sinter's decoders need not allow that.
@@ -81,8 +81,13 @@ class OutsideDecoder:
             )
         return np.pad(predictions, ((0, 0), (0, width + 1 - predictions.shape[1])))
 
-    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
+    def judge(self, channel: AnyChannel, errors: Rows, threads: int) -> Rows:
+        errors, erased = split(errors, self.code.n)
         syndromes = self.code.syndrome_batch(errors, True, threads)
+        if channel._erasure is not None:
+            # The heralds are the detectors after those of the syndrome.
+            parts = (syndromes, self.code._syndrome_length), (erased, self.code.n)
+            syndromes = _rows.pack(np.hstack([_rows.unpack(*part) for part in parts]))
         # The quiet shots, which are most at a low rate, share the answer for the first of them.
         is_asked = np.asarray(syndromes.any(axis=1))
         first_quiet = np.flatnonzero(~is_asked)[:1]
@@ -102,15 +107,14 @@ class OutsideDecoder:
 
     def count(self, batch: Batch, report: Report | None) -> Counts:
         channel, shots, threads = batch.channel, batch.shots, batch.threads
-        sampler = _core.Sampler(channel._model, self.code.n, batch.seed)
         # As many shots as hold about one call's worth with a hit, in at most 32 MiB.
-        width = (2 * self.code.n + 7) // 8
-        hit_share = min(1.0, max(self.code.n * channel.p, 1e-9))
+        width = row_bytes(channel, self.code.n)
+        hit_share = min(1.0, max(self.code.n * channel._touched, 1e-9))
         step = min(int(_SHOTS / hit_share), (1 << 25) // max(width, 32))
         failures = discards = 0
         for first in range(*shots, step):
-            errors = np.empty((min(step, shots[1] - first), width), np.uint8)
-            sampler.fill(first, errors.ravel(), True, threads)
+            part = first, min(first + step, shots[1])
+            errors = channel._drawn(self.code.n, batch.seed, part, threads)
             verdicts = self.judge(channel, errors, threads)
             failures += int(np.count_nonzero(verdicts == _core.FAILED))
             discards += int(np.count_nonzero(verdicts == _core.DISCARD))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks, _core, _text
 from .._channel import Channel
+from .._erasure import AnyChannel
 from .._quantum.stabilizer import StabilizerCode
 from .burst import BurstDecoder
 from .markov import MarkovDecoder
@@ -91,18 +92,24 @@ class BurstRecipe(Recipe):
     def build(self) -> Simulated:
         code = (self.built or BurstDecoder(self.code)).code
         counter = code._engine.burst_counter(code.burst_length)
-        return NativeDecoder(code, lambda _: code._burst_decoder, None, code.burst_length, counter)
+        return NativeDecoder(code, lambda *_: code._burst_decoder, None, code.burst_length, counter)
 
 
 @dataclass(frozen=True)
 class MarkovRecipe(Recipe):
+    #: The noise on the qubits that are not erased. The decoder is told of any that are.
     assumed: Channel
     budget: int = _core.DEFAULT_MARKOV_BUDGET
     has_confidence = True
 
     def build(self) -> Simulated:
         decoder = self.built or MarkovDecoder(self.code, self.assumed, self.budget)
-        return NativeDecoder(decoder.code, decoder._rated.flagged, self.assumed)
+
+        def row_map(min_confidence: float, is_lossy: bool) -> _core.RowMap:
+            rated = decoder._told.with_erasures if is_lossy else decoder._rated
+            return rated.flagged(min_confidence)
+
+        return NativeDecoder(decoder.code, row_map, self.assumed)
 
     def metadata(self) -> dict[str, Any]:
         noise = {f"decoder_{name}": value for name, value in self.assumed._metadata.items()}
@@ -113,7 +120,7 @@ class MarkovRecipe(Recipe):
 class OutsideRecipe(Recipe):
     """A sinter decoder, to be compiled for the rates of `assumed`."""
 
-    assumed: Channel
+    assumed: AnyChannel
     decoder: Any = field(compare=False)
     #: What tells it from others: its settings, or else its address. A built-in one has its name.
     identity: str | int | None = None
@@ -132,7 +139,7 @@ class OutsideRecipe(Recipe):
         return {"decoder_settings": _text.digest(self.identity)[:32]} if self.identity else {}
 
 
-def recipe_for(code: StabilizerCode, channel: Channel, decoder: object) -> Recipe:
+def recipe_for(code: StabilizerCode, channel: AnyChannel, decoder: object) -> Recipe:
     """Reads a `decoder` argument, and checks that it can simulate `code`."""
     _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
     match decoder:
@@ -141,11 +148,13 @@ def recipe_for(code: StabilizerCode, channel: Channel, decoder: object) -> Recip
         case BurstDecoder():
             return BurstRecipe(code, "burst", built=decoder)
         case MarkovDecoder():
-            return MarkovRecipe(code, "markov", decoder.channel, decoder.budget, built=decoder)
+            return MarkovRecipe(
+                code, "markov", decoder.channel._noise, decoder.budget, built=decoder
+            )
         case str("burst"):
             return BurstRecipe(code, "burst")
         case str("markov"):
-            return MarkovRecipe(code, "markov", channel)
+            return MarkovRecipe(code, "markov", channel._noise)
         case str():
             return OutsideRecipe(code, decoder, channel, _built_in(decoder))
     methods = "compile_decoder_for_dem", "decode_via_files"

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._channel import Channel
+from .._erasure import AnyChannel, ErasureChannel
 from .._maps import AnyRowMap
 from .._progress import Report
 from .._quantum.engines import Counter
@@ -19,7 +20,7 @@ from .._rows import Rows
 class Batch:
     """The shots of a seed that are numbered `shots[0]` to `shots[1] - 1`, and how to run them."""
 
-    channel: Channel
+    channel: AnyChannel
     seed: int
     shots: tuple[int, int]
     threads: int
@@ -43,8 +44,11 @@ class Simulated(Protocol):
     def count(self, batch: Batch, report: Report | None) -> Counts:
         """Samples, decodes and judges a batch."""
 
-    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
-        """For each packed error: 0 if it is corrected, or `FAILED`, `MISSED` or `DISCARD`."""
+    def judge(self, channel: AnyChannel, errors: Rows, threads: int) -> Rows:
+        """The verdict on each row that the channel has drawn.
+
+        It is 0 if the error is corrected, and otherwise `FAILED`, `MISSED` or `DISCARD`.
+        """
 
 
 @dataclass
@@ -52,27 +56,31 @@ class NativeDecoder:
     """One of qcrc's decoders as a `Simulated`, with every loop over shots in Rust."""
 
     code: StabilizerCode
-    #: Gives the decoder's row map for a least confidence.
-    row_map: Callable[[float], AnyRowMap]
+    #: Gives the decoder's row map for a least confidence, and for shots with erasures or without.
+    row_map: Callable[[float, bool], AnyRowMap]
     #: The decoder's own channel, if it has one. A longer search would find what is likelier under
     #: that channel, so `missed` is judged by it.
     assumed: Channel | None = None
     proved_burst: int = 0
-    #: A faster way to the same count of failures.
+    #: A faster way to the same count of failures, where there are no erasures.
     counter: Counter | None = None
 
-    def _experiment(self, channel: Channel, min_confidence: float) -> _core.Experiment:
-        maps = self.code._basis_syndromes, self.row_map(min_confidence), self.code._classes
-        return _core.Experiment(maps, (self.assumed or channel)._model)
+    def _experiment(self, channel: AnyChannel, min_confidence: float) -> _core.Experiment:
+        decoder = self.row_map(min_confidence, channel._erasure is not None)
+        maps = self.code._basis_syndromes, decoder, self.code._classes
+        return _core.Experiment(maps, (self.assumed or channel._noise)._model)
 
     def count(self, batch: Batch, report: Report | None) -> Counts:
-        sampler = _core.Sampler(batch.channel._model, self.code.n, batch.seed)
+        channel, run = batch.channel, (batch.shots, batch.threads, report)
+        if isinstance(channel, ErasureChannel):
+            experiment = self._experiment(channel, batch.min_confidence)
+            return Counts(*experiment.count_lossy(channel._sampler(self.code.n, batch.seed), *run))
+        sampler = _core.Sampler(channel._model, self.code.n, batch.seed)
         if self.counter:
-            return Counts(self.counter(sampler, batch.shots, batch.threads, report), 0, None)
-        experiment = self._experiment(batch.channel, batch.min_confidence)
-        return Counts(*experiment.count(sampler, batch.shots, batch.threads, report))
+            return Counts(self.counter(sampler, *run), 0, None)
+        return Counts(*self._experiment(channel, batch.min_confidence).count(sampler, *run))
 
-    def judge(self, channel: Channel, errors: Rows, threads: int) -> Rows:
-        verdicts = np.empty(len(errors), np.uint8)
-        self._experiment(channel, 0.0).judge(errors.ravel(), verdicts, threads)
+    def judge(self, channel: AnyChannel, errors: Rows, threads: int) -> Rows:
+        verdicts, is_lossy = np.empty(len(errors), np.uint8), channel._erasure is not None
+        self._experiment(channel, 0.0).judge(errors.ravel(), is_lossy, verdicts, threads)
         return verdicts

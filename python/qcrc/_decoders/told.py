@@ -1,4 +1,4 @@
-"""Decodes batches with erasures or priors. Each shot goes to Rust as one row that holds them all."""
+"""Decodes batches with erasures or priors. Each shot goes to Rust as one row of bytes."""
 
 import dataclasses
 from typing import Any

@@ -2,6 +2,7 @@
 
 from .. import _checks, _core
 from .._channel import MarkovChannel
+from .._erasure import refuse_erasures
 
 
 def infidelity_bound(n: int, k: int, channel: MarkovChannel) -> float:
@@ -27,4 +28,5 @@ def infidelity_bound(n: int, k: int, channel: MarkovChannel) -> float:
     """
     n = _checks.integer("n", n, 1, _core.MAX_DENSE_QUBITS)
     k = _checks.integer("k", k, 0, n)
+    refuse_erasures("infidelity_bound", channel)
     return _checks.instance("channel", channel, MarkovChannel)._model.sphere_bound(n, n - k)

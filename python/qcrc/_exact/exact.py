@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks, _fields
-from .._channel import Bias, Channel, checked_channel
+from .._channel import Bias, Channel
+from .._erasure import checked_channel, refuse_erasures
 from .._maps import apply
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
@@ -78,7 +79,7 @@ def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None
     '7.000000e-17'
     """
     _checks.instance("code", code, StabilizerCode)._need_qubits("the channel")
-    checked_channel("channel", channel)
+    refuse_erasures("exact_infidelity", checked_channel("channel", channel))
     count = _checks.threads(threads)
     block = code.block
     if block.n > MAX_BLOCK:

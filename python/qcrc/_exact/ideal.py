@@ -27,6 +27,7 @@ from math import comb
 
 from .. import _checks, _core
 from .._channel import MarkovChannel
+from .._erasure import refuse_erasures
 
 #: The most hits over which errors are summed form by form.
 MAX_HITS = 200
@@ -132,6 +133,7 @@ def ideal_infidelity(n: int, channel: MarkovChannel, weight: int = 3, burst: int
     '4.709199e-02'
     """
     n = _checks.integer("n", n, 1, _core.MAX_QUBITS)
+    refuse_erasures("ideal_infidelity", channel)
     _checks.instance("channel", channel, MarkovChannel)
     weight, burst = _checks.integer("weight", weight), _checks.integer("burst", burst)
     if max(weight, burst) >= n:

@@ -91,7 +91,7 @@ class Redundancy:
         differences = _maps.rows_of(spread, "syndromes", picked, 2, True, 1, None) ^ packed
         # Padding bits are not part of a syndrome.
         differences[:, -1] &= 0xFF >> (-pick.input_bits % 8)
-        return picked, ~differences.any(axis=1)
+        return picked, np.asarray(~differences.any(axis=1))
 
     def widened(self, decoder: Map) -> Map:
         """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from .. import _checks, _core
-from .._channel import Channel
+from .._erasure import AnyChannel
 from .._quantum.stabilizer import StabilizerCode
 from .result import SimulationResult, warn_if_missed
 
@@ -50,12 +50,12 @@ class Limits(NamedTuple):
         )
 
 
-def _longest_batch(code: StabilizerCode, channel: Channel, decoder: str) -> int:
+def _longest_batch(code: StabilizerCode, channel: AnyChannel, decoder: str) -> int:
     """The shots that take about a second, as a power of two.
 
     This is part of the results format: it places the points at which `max_failures` is checked.
     """
-    hits, is_blockwise = code.n * channel.p, code._engine.is_blockwise(decoder)
+    hits, is_blockwise = code.n * channel._touched, code._engine.is_blockwise(decoder)
     searched = code.block.n if is_blockwise else code.n
     if decoder != "burst":
         nanoseconds_per_hit = 128 * searched
@@ -65,7 +65,9 @@ def _longest_batch(code: StabilizerCode, channel: Channel, decoder: str) -> int:
         nanoseconds_per_hit = 2 * searched
     # A shot that has any hit is taken apart into its blocks, at about a nanosecond a qubit.
     splitting = min(hits, 1) * code.n if is_blockwise else 0
-    shots = int(1e9 / (nanoseconds_per_hit * (hits + 0.001) + splitting) + 1)
+    # Where there are erasures, every shot is decoded, even one in which nothing happened.
+    overhead = splitting if channel._erasure is None else 2 * code.n
+    shots = int(1e9 / (nanoseconds_per_hit * (hits + 0.001) + overhead) + 1)
     return 1 << (shots.bit_length() - 1)
 
 
@@ -73,7 +75,7 @@ class Run:
     """A code, a channel and a decoder's name, with the counts of the first `done.stop` shots."""
 
     def __init__(
-        self, code: StabilizerCode, channel: Channel, decoder: str, limits: Limits
+        self, code: StabilizerCode, channel: AnyChannel, decoder: str, limits: Limits
     ) -> None:
         self.code, self.channel, self.decoder = code, channel, decoder
         self.shots, self._max_failures = limits

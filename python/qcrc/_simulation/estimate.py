@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _core, _progress
-from .._channel import Channel, checked_channel
 from .._decoders.recipes import recipe_for
 from .._decoders.simulated import Simulated
+from .._erasure import AnyChannel, checked_channel, row_bytes
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from .._value import Value
@@ -39,7 +39,7 @@ class InfidelityEstimate(Value):
     """
 
     code: StabilizerCode
-    channel: Channel
+    channel: AnyChannel
     #: The decoder's name, as in `SimulationResult`.
     decoder: str
     #: The estimate. If `failures` is 0, it is the upper end of the interval.
@@ -59,16 +59,18 @@ class InfidelityEstimate(Value):
 class _Errors:
     """The errors of a channel by stratum. A code too long for strata has one, of all its errors."""
 
-    def __init__(self, channel: Channel, n: int, seed: int, threads: int) -> None:
-        self._n, self._seed, self._threads = n, seed, threads
-        self._strata = _core.Strata(channel._model, n) if n <= _core.MAX_STRATIFIED else None
-        self._sampler = _core.Sampler(channel._model, n, seed)
+    def __init__(self, channel: AnyChannel, n: int, seed: int, threads: int) -> None:
+        self._channel, self._n, self._seed, self._threads = channel, n, seed, threads
+        erasure = None if channel._erasure is None else channel._erasure._model
+        is_short = n <= _core.MAX_STRATIFIED
+        self._strata = _core.Strata(channel._noise._model, n, erasure) if is_short else None
 
     def tally(self, proved_burst: int) -> Tally:
         strata = self._strata.describe() if self._strata else [(1.0, math.inf, None)]
         mass, size, bursts = zip(*strata, strict=True)
         is_proved = [length is not None and 0 < length <= proved_burst for length in bursts]
-        return Tally(np.array(mass), np.array(size), np.array(is_proved))
+        chains = 1 if self._channel._erasure is None else 2
+        return Tally(np.array(mass), np.array(size), np.array(is_proved), chains)
 
     def slabs(self, jobs: list[Job]) -> Iterator[tuple[list[Job], Rows, Floats]]:
         """The jobs in parts that fit in memory, with their packed errors and probabilities."""
@@ -88,11 +90,11 @@ class _Errors:
 
     def _fill(self, jobs: list[Job]) -> tuple[Rows, Floats]:
         probabilities = np.zeros(sum(job.size for job in jobs))
-        errors = np.empty((len(probabilities), (2 * self._n + 7) // 8), np.uint8)
-        if self._strata:
-            self._strata.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
-        else:
-            self._sampler.fill(jobs[0].first, errors.ravel(), True, self._threads)
+        if not self._strata:
+            shots = jobs[0].first, jobs[0].first + len(probabilities)
+            return self._channel._drawn(self._n, self._seed, shots, self._threads), probabilities
+        errors = np.empty((len(probabilities), row_bytes(self._channel, self._n)), np.uint8)
+        self._strata.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
         return errors, probabilities
 
 
@@ -104,7 +106,7 @@ def _share_done(tally: Tally, precision: float) -> float:
 
 def _sample(
     decoder: Simulated,
-    channel: Channel,
+    channel: AnyChannel,
     errors: _Errors,
     limits: tuple[float, int],
     threads: int,
@@ -156,7 +158,7 @@ def _warn_if_imprecise(code: StabilizerCode, tally: Tally, limits: tuple[float, 
 
 def estimate_infidelity(
     code: StabilizerCode,
-    channel: Channel,
+    channel: AnyChannel,
     decoder: object = "burst",
     precision: float = 0.05,
     seed: int | None = None,
@@ -173,7 +175,7 @@ def estimate_infidelity(
 
     Args:
         code: A code on qubits.
-        channel: The noise.
+        channel: The noise. The erasures of an `ErasureChannel` are split in the same way.
         decoder: Any that `simulate` takes.
         precision: The half-width of the 95% interval that is wanted, over the estimate.
         seed: Chooses the errors. By default a new one is drawn, and the result has it.

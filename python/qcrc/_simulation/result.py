@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from .._channel import Channel
+from .._erasure import AnyChannel
 from .._errors import DecoderWarning
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
@@ -27,7 +27,7 @@ class SimulationResult(Value):
     """
 
     code: StabilizerCode
-    channel: Channel
+    channel: AnyChannel
     #: `"burst"`, `"markov"`, or the name or class of a sinter decoder.
     decoder: str
     #: All the shots, discarded ones included.
@@ -41,7 +41,7 @@ class SimulationResult(Value):
     discards: int = field(default=0, kw_only=True)
     #: The failures whose true error was likelier than the correction, so that a longer search would
     #: have done better. It is None where it was not counted: for the burst decoder of the
-    #: paper's family, for sinter decoders, and for stored rows without it.
+    #: paper's family without erasures, for sinter decoders, and for stored rows without it.
     missed: int | None = field(default=None, kw_only=True, compare=False)
 
     @property
@@ -72,7 +72,7 @@ class SimulationResult(Value):
 
 def warn_if_missed(
     code: StabilizerCode,
-    channel: Channel,
+    channel: AnyChannel,
     decoder: str,
     failures: int,
     missed: int | None,

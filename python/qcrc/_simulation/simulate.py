@@ -3,9 +3,9 @@
 import time
 
 from .. import _checks, _progress
-from .._channel import Channel, checked_channel
 from .._decoders.recipes import recipe_for
 from .._decoders.simulated import Batch, Simulated
+from .._erasure import AnyChannel, checked_channel
 from .._quantum.stabilizer import StabilizerCode
 from .batches import Limits, Run, Segment
 from .result import SimulationResult
@@ -20,7 +20,7 @@ def count_failures(decoder: Simulated, batch: Batch, report: _progress.Report | 
 
 def simulate(
     code: StabilizerCode,
-    channel: Channel,
+    channel: AnyChannel,
     shots: int | float = 10**7,
     seed: int | None = None,
     decoder: object = "burst",
@@ -37,7 +37,8 @@ def simulate(
 
     Args:
         code: A code on qubits.
-        channel: The noise.
+        channel: The noise. Under an `ErasureChannel`, the Markov decoder is told each shot's
+            erasures, a sinter decoder gets them as heralds, and the burst decoder is not told.
         shots: The most shots to run.
         seed: Chooses the errors. By default a new one is drawn, and the result has it.
         decoder: `"burst"`, `"markov"` (built for `channel`), or a decoder of `code`. Or any sinter

@@ -39,7 +39,11 @@ def _gamma_quantile(mean: float, variance: float, z: float) -> float:
 
 
 class Tally:
-    def __init__(self, mass: Floats, size: Floats, is_proved: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, mass: Floats, size: Floats, is_proved: NDArray[np.bool_], chains: int = 1
+    ) -> None:
+        # Erasures and noise are two chains, whose strata come in pairs.
+        self._scouted = _SCOUTED**chains
         self._mass, self._size, self._is_settled = mass, size, is_proved.copy()
         # The shots drawn in each stratum, and how many of them failed and were missed.
         self._shots, self._failed, self._missed = np.zeros((3, len(mass)))
@@ -105,7 +109,7 @@ class Tally:
         if self.failures:
             wanted = np.maximum(wanted, 1)
         else:
-            wanted[np.flatnonzero(wanted == 0)[:_SCOUTED]] = _SCOUT_SHOTS
+            wanted[np.flatnonzero(wanted == 0)[: self._scouted]] = _SCOUT_SHOTS
 
         jobs = []
         for stratum, total in zip(strata.tolist(), wanted.tolist(), strict=True):

@@ -29,7 +29,7 @@ mod _core {
     #[pymodule_export]
     use crate::row_map::{RatedRowMap, RatingDecoder, RowMap};
     #[pymodule_export]
-    use crate::simulate::{Channel, Experiment, Sampler, Strata};
+    use crate::simulate::{Channel, Experiment, LossySampler, Sampler, Strata};
     #[pymodule_export]
     use crate::told::ToldSearch;
 

@@ -4,7 +4,7 @@ use crate::row_map::RowMap;
 use crate::run::{Progress, raise, run};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
-use qcrc_core::channel;
+use qcrc_core::channel::{self, Stratified};
 use qcrc_core::simulate::{self, Counts};
 
 #[pyclass(frozen, module = "qcrc._core")]
@@ -76,13 +76,44 @@ impl Sampler {
 }
 
 #[pyclass(frozen, module = "qcrc._core")]
-pub struct Strata(channel::Strata);
+pub struct LossySampler(channel::LossySampler);
+
+#[pymethods]
+impl LossySampler {
+    #[new]
+    fn new(erasure: &Channel, noise: &Channel, n: usize, seed: u64) -> PyResult<Self> {
+        channel::LossySampler::new(&erasure.0, &noise.0, n, seed).map(Self).map_err(raise)
+    }
+
+    fn fill(
+        &self,
+        py: Python<'_>,
+        first: u64,
+        mut output: PyReadwriteArray1<u8>,
+        threads: usize,
+    ) -> PyResult<()> {
+        let output = output.as_slice_mut()?;
+        run(py, threads, None, |control| self.0.fill(first, output, control))
+    }
+}
+
+#[pyclass(frozen, module = "qcrc._core")]
+pub struct Strata(Box<dyn Stratified>);
 
 #[pymethods]
 impl Strata {
+    /// With `erasure`, the errors are lossy rows.
     #[new]
-    fn new(py: Python<'_>, channel: &Channel, n: usize) -> PyResult<Self> {
-        run(py, 1, None, |control| channel::Strata::new(&channel.0, n, control)).map(Self)
+    #[pyo3(signature = (noise, n, erasure=None))]
+    fn new(py: Python<'_>, noise: &Channel, n: usize, erasure: Option<&Channel>) -> PyResult<Self> {
+        run(py, 1, None, |control| {
+            Ok(Self(match erasure {
+                Some(erasure) => {
+                    Box::new(channel::LossyStrata::new(&erasure.0, &noise.0, n, control)?)
+                }
+                None => Box::new(channel::Strata::new(&noise.0, n, control)?),
+            }))
+        })
     }
 
     /// For each stratum: its probability, its number of errors, and the length of its errors if
@@ -116,9 +147,9 @@ impl Strata {
 pub struct Experiment([Py<RowMap>; 3], channel::Channel);
 
 impl Experiment {
-    fn steps(&self) -> simulate::Experiment<'_> {
+    fn steps(&self, is_lossy: bool) -> simulate::Experiment<'_> {
         let [syndrome, decoder, judge] = self.0.each_ref().map(|map| &*map.get().0);
-        simulate::Experiment { syndrome, decoder, judge, assumed: &self.1 }
+        simulate::Experiment { syndrome, decoder, judge, assumed: &self.1, is_lossy }
     }
 }
 
@@ -138,9 +169,25 @@ impl Experiment {
         threads: usize,
         progress: Progress,
     ) -> PyResult<(u64, u64, u64)> {
-        let steps = self.steps();
+        let steps = self.steps(false);
         let Counts { failures, discards, missed } = run(py, threads, progress, |control| {
             steps.count(&sampler.0, shots.0..shots.1, control)
+        })?;
+        Ok((failures, discards, missed))
+    }
+
+    /// The same, for a link that loses qubits.
+    fn count_lossy(
+        &self,
+        py: Python<'_>,
+        sampler: &LossySampler,
+        shots: (u64, u64),
+        threads: usize,
+        progress: Progress,
+    ) -> PyResult<(u64, u64, u64)> {
+        let steps = self.steps(true);
+        let Counts { failures, discards, missed } = run(py, threads, progress, |control| {
+            steps.count_lossy(&sampler.0, shots.0..shots.1, control)
         })?;
         Ok((failures, discards, missed))
     }
@@ -149,11 +196,12 @@ impl Experiment {
         &self,
         py: Python<'_>,
         errors: PyReadonlyArray1<u8>,
+        is_lossy: bool,
         mut verdicts: PyReadwriteArray1<u8>,
         threads: usize,
     ) -> PyResult<()> {
         let (steps, errors, verdicts) =
-            (self.steps(), errors.as_slice()?, verdicts.as_slice_mut()?);
+            (self.steps(is_lossy), errors.as_slice()?, verdicts.as_slice_mut()?);
         run(py, threads, None, |control| steps.judge(errors, verdicts, control))
     }
 }

@@ -1,7 +1,9 @@
 //! Counts the shots that a decoder fails to correct, for any code.
 
 use crate::batch::{RowMap, Worker};
-use crate::channel::{Channel, Likelihood, Sampler, TIE};
+use crate::channel::{
+    Channel, ErasedLikelihood, Likelihood, LossySampler, Sampler, TIE, lossy_strides,
+};
 use crate::control::lock;
 use crate::error::ensure;
 use crate::{Control, Result, bits, memory};
@@ -49,35 +51,47 @@ impl Counts {
 pub struct Experiment<'a> {
     /// Maps a Pauli row to its syndrome.
     pub syndrome: &'a dyn RowMap,
-    /// Maps a syndrome to a correction.
+    /// Maps a syndrome to a correction. It may take the erasures too, from the next byte on.
     pub decoder: &'a dyn RowMap,
     /// Maps a Pauli row of zero syndrome to its logical class, which is zero for a stabilizer.
     pub judge: &'a dyn RowMap,
     /// The channel by which an error is compared with its correction.
     pub assumed: &'a Channel,
+    /// Whether the errors are lossy rows (`channel/lossy.rs`), and not Pauli rows.
+    pub is_lossy: bool,
+}
+
+/// The probability of an error, or of its part on the qubits that were not erased.
+enum Weigher {
+    Whole(Likelihood),
+    Kept(ErasedLikelihood),
 }
 
 impl Experiment<'_> {
-    fn check(&self, n: usize) -> Result<()> {
-        let shape = self.decoder.shape();
+    /// Checks that the steps fit errors on `n` qubits, and returns what weighs those.
+    fn weigher(&self, n: usize) -> Result<Weigher> {
+        let (shape, r) = (self.decoder.shape(), self.syndrome.shape().output);
+        let is_told = self.is_lossy && shape.input == 8 * (r.div_ceil(8) + n.div_ceil(8));
         ensure!(
             [self.syndrome.shape().input, shape.output, self.judge.shape().input] == [2 * n; 3]
-                && self.syndrome.shape().output == shape.input,
+                && (shape.input == r || is_told),
             "the errors, the code and the decoder differ in size"
         );
-        Ok(())
+        Ok(match self.is_lossy {
+            true => Weigher::Kept(ErasedLikelihood::new(self.assumed, n)),
+            false => Weigher::Whole(Likelihood::new(self.assumed, n)),
+        })
     }
 
-    /// Decodes packed Pauli rows, and gives a verdict on each.
+    /// Decodes the rows of some errors, and gives a verdict on each.
     pub fn judge(&self, errors: &[u8], verdicts: &mut [u8], control: &Control) -> Result<()> {
         let shape = self.decoder.shape();
-        let (n, pauli) = (shape.output / 2, shape.strides().1);
-        self.check(n)?;
-        ensure!(errors.len() == verdicts.len() * pauli, "expected rows of {pauli} bytes");
-        let likelihood = Likelihood::new(self.assumed, n);
+        let n = shape.output / 2;
+        let (weigher, stride) = (self.weigher(n)?, lossy_strides(n)[usize::from(self.is_lossy)]);
+        ensure!(errors.len() == verdicts.len() * stride, "expected rows of {stride} bytes");
         control.for_each(
-            errors.chunks(shape.chunk * pauli).zip(verdicts.chunks_mut(shape.chunk)),
-            || Bench::new(self, &likelihood, control),
+            errors.chunks(shape.chunk * stride).zip(verdicts.chunks_mut(shape.chunk)),
+            || Bench::new(self, &weigher, control),
             |bench, (errors, verdicts)| {
                 verdicts.copy_from_slice(bench.judge(errors)?);
                 control.advance(verdicts.len() as u64)
@@ -88,20 +102,17 @@ impl Experiment<'_> {
     /// Samples, decodes and judges `shots`.
     pub fn count(&self, sampler: &Sampler, shots: Range<u64>, control: &Control) -> Result<Counts> {
         let (n, shape) = (sampler.n(), self.decoder.shape());
-        self.check(n)?;
+        let weigher = self.weigher(n)?;
+        ensure!(!self.is_lossy, "this experiment needs erasures");
         ensure!(shots.end <= MAX_SHOTS, "a seed has at most 2^62 shots");
         let (pauli, lanes) = (shape.strides().1, shape.chunk);
-        let likelihood = Likelihood::new(self.assumed, n);
         // Shots without a hit are all alike, so one is decoded for all. It can fail when p is large.
         let when_empty =
-            Counts::of(Bench::new(self, &likelihood, control)?.judge(&memory::filled(0, pauli)?)?);
-        // A piece starts by skipping through its stream, so pieces are as long as keeps every
-        // thread busy.
-        let share = shots.end.saturating_sub(shots.start) / (8 * control.threads() as u64);
+            Counts::of(Bench::new(self, &weigher, control)?.judge(&memory::filled(0, pauli)?)?);
         let total = Mutex::new(Counts::default());
         control.for_each(
-            sampler.pieces(shots, share.clamp(lanes as u64, 1 << 16) as usize),
-            || Ok((Bench::new(self, &likelihood, control)?, memory::filled(0, lanes * pauli)?)),
+            sampler.pieces(shots.clone(), piece_length(&shots, lanes, control)),
+            || Ok((Bench::new(self, &weigher, control)?, memory::filled(0, lanes * pauli)?)),
             |(bench, errors), piece| {
                 let (mut counts, mut empty) = (Counts::default(), piece.end - piece.start);
                 let mut stream = sampler.stream(piece);
@@ -122,60 +133,139 @@ impl Experiment<'_> {
         )?;
         Ok(*lock(&total))
     }
+
+    /// The same, for a link that loses qubits.
+    pub fn count_lossy(
+        &self,
+        sampler: &LossySampler,
+        shots: Range<u64>,
+        control: &Control,
+    ) -> Result<Counts> {
+        let (weigher, lanes) = (self.weigher(sampler.n())?, self.decoder.shape().chunk);
+        ensure!(self.is_lossy, "this experiment takes no erasures");
+        ensure!(shots.end <= MAX_SHOTS, "a seed has at most 2^62 shots");
+        let (stride, total) = (lossy_strides(sampler.n())[1], Mutex::new(Counts::default()));
+        control.for_each(
+            sampler.pieces(shots.clone(), piece_length(&shots, lanes, control)),
+            || Ok((Bench::new(self, &weigher, control)?, memory::filled(0, lanes * stride)?)),
+            |(bench, rows), piece| {
+                let (mut stream, mut counts) = (sampler.stream(piece.start), Counts::default());
+                for first in piece.clone().step_by(lanes) {
+                    let count = (piece.end - first).min(lanes as u64);
+                    let rows = &mut rows[..count as usize * stride];
+                    stream.fill(rows);
+                    counts.add(Counts::of(bench.judge(rows)?), 1);
+                    control.advance(count)?;
+                }
+                lock(&total).add(counts, 1);
+                Ok(())
+            },
+        )?;
+        Ok(*lock(&total))
+    }
+}
+
+/// A piece starts by skipping through its stream, so pieces are as long as keeps every thread busy.
+fn piece_length(shots: &Range<u64>, lanes: usize, control: &Control) -> usize {
+    let share = shots.end.saturating_sub(shots.start) / (8 * control.threads() as u64);
+    share.clamp(lanes as u64, 1 << 16) as usize
 }
 
 /// One thread's workers and buffers, for a chunk of the decoder's rows.
 struct Bench<'a> {
     n: usize,
-    likelihood: &'a Likelihood,
+    weigher: &'a Weigher,
     /// The syndrome, the decoder and the judge, and the bytes in a row of the output of each.
     workers: [Worker<'a>; 3],
     strides: [usize; 3],
     outputs: [Vec<u8>; 3],
     /// The decoder's flags, and room for those of the other two.
     flags: [Vec<u8>; 2],
-    parts: [Vec<u64>; 2],
+    /// The X part and the Z part of an error, and its erased qubits.
+    parts: [Vec<u64>; 3],
+    /// The Pauli parts of lossy rows, and the rows of a decoder that is told the erasures. Each is empty
+    /// where it is not needed.
+    paulis: Vec<u8>,
+    told: Vec<u8>,
 }
 
 impl<'a> Bench<'a> {
     fn new(
         experiment: &Experiment<'a>,
-        likelihood: &'a Likelihood,
+        weigher: &'a Weigher,
         control: &'a Control,
     ) -> Result<Self> {
-        let Experiment { syndrome, decoder, judge, .. } = *experiment;
+        let Experiment { syndrome, decoder, judge, is_lossy, .. } = *experiment;
         let strides = [syndrome, decoder, judge].map(|map| map.shape().strides().1);
         let (rows, n) = (decoder.shape().chunk, decoder.shape().output / 2);
         let buffer = |stride: usize| memory::filled(0, rows * stride);
+        let (words, is_told) = (
+            || memory::filled(0, n.div_ceil(64)),
+            decoder.shape().input != syndrome.shape().output,
+        );
         Ok(Self {
             n,
-            likelihood,
+            weigher,
             workers: [syndrome.worker(control)?, decoder.worker(control)?, judge.worker(control)?],
             strides,
             outputs: [buffer(strides[0])?, buffer(strides[1])?, buffer(strides[2])?],
             flags: [buffer(1)?, buffer(1)?],
-            parts: [memory::filled(0, n.div_ceil(64))?, memory::filled(0, n.div_ceil(64))?],
+            parts: [words()?, words()?, words()?],
+            paulis: buffer(if is_lossy { strides[1] } else { 0 })?,
+            told: buffer(if is_told { decoder.shape().strides().0 } else { 0 })?,
         })
     }
 
-    /// The verdicts on packed Pauli rows.
-    fn judge(&mut self, errors: &[u8]) -> Result<&[u8]> {
-        let Self { n, likelihood, workers, strides, outputs, flags: [flags, unused], parts } = self;
+    /// The verdicts on the rows of some errors.
+    fn judge(&mut self, given: &[u8]) -> Result<&[u8]> {
+        let Self {
+            n,
+            weigher,
+            workers,
+            strides,
+            outputs,
+            flags: [flags, unused],
+            parts,
+            paulis,
+            told,
+        } = self;
         let ([checks, pauli, class], [syndromes, residuals, classes]) = (*strides, outputs);
-        let rows = errors.len() / pauli;
+        let stride = lossy_strides(*n)[usize::from(!paulis.is_empty())];
+        let (rows, mut errors) = (given.len() / stride, given);
+        let erased = |row: usize| &given[row * stride + pauli..(row + 1) * stride];
+        if stride > pauli {
+            let pairs = paulis.chunks_exact_mut(pauli).zip(given.chunks_exact(stride));
+            pairs.for_each(|(error, row)| error.copy_from_slice(&row[..pauli]));
+            errors = &paulis[..rows * pauli];
+        }
         let (syndromes, residuals) =
             (&mut syndromes[..rows * checks], &mut residuals[..rows * pauli]);
         let (flags, unused) = (&mut flags[..rows], &mut unused[..rows]);
         workers[0](errors, syndromes, unused)?;
-        workers[1](syndromes, residuals, flags)?;
+        if told.is_empty() {
+            workers[1](syndromes, residuals, flags)?;
+        } else {
+            let told = &mut told[..rows * (checks + stride - pauli)];
+            for (row, input) in told.chunks_exact_mut(checks + stride - pauli).enumerate() {
+                input[..checks].copy_from_slice(&syndromes[row * checks..][..checks]);
+                input[checks..].copy_from_slice(erased(row));
+            }
+            workers[1](told, residuals, flags)?;
+        }
         residuals.iter_mut().zip(errors).for_each(|(residual, error)| *residual ^= error);
         workers[2](residuals, &mut classes[..rows * class], unused)?;
 
-        let mut log_probability = |row: &[u8]| {
-            let [x, z] = parts;
-            bits::read_bits(x, row, 0, *n);
-            bits::read_bits(z, row, *n, *n);
-            likelihood.of(x, z)
+        let mut log_probability = |error: &[u8], row: usize| {
+            let [x, z, lost] = parts;
+            bits::read_bits(x, error, 0, *n);
+            bits::read_bits(z, error, *n, *n);
+            match weigher {
+                Weigher::Whole(likelihood) => likelihood.of(x, z),
+                Weigher::Kept(likelihood) => {
+                    bits::read_row(lost, erased(row), *n);
+                    likelihood.of(x, z, lost)
+                }
+            }
         };
         for (row, (class, flag)) in classes.chunks_exact(class).zip(flags.iter_mut()).enumerate() {
             if *flag == DISCARD {
@@ -186,7 +276,8 @@ impl<'a> Bench<'a> {
                 let error = &errors[row * pauli..][..pauli];
                 let correction = &mut residuals[row * pauli..][..pauli];
                 correction.iter_mut().zip(error).for_each(|(residual, error)| *residual ^= error);
-                let is_missed = log_probability(error) > log_probability(correction) + TIE;
+                let is_missed =
+                    log_probability(error, row) > log_probability(correction, row) + TIE;
                 *flag = if is_missed { MISSED } else { FAILED };
             }
         }

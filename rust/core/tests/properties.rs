@@ -81,7 +81,7 @@ proptest! {
         let sampler = Sampler::new(&channel, (4 * c + extra) * k, seed).unwrap();
         let (syndromes, decoder, classes) = (code.syndromes(), code.decoder(c).unwrap(), code.classes());
         let shots = start..start + 1500;
-        let experiment = Experiment { syndrome: &syndromes, decoder: &decoder, judge: &classes, assumed: &channel };
+        let experiment = Experiment { syndrome: &syndromes, decoder: &decoder, judge: &classes, assumed: &channel, is_lossy: false };
         let expected = experiment.count(&sampler, shots.clone(), &control).map(|counts| counts.failures);
         on_every_level(|| assert_eq!(code.count_failures(c, &sampler, shots.clone(), &control), expected));
     }
@@ -141,7 +141,7 @@ fn a_seed_gives_the_recorded_counts_on_every_level() {
     let count = |decoder: Arc<dyn RatingDecoder>, [syndrome, judge]: [&dyn RowMap; 2], channel| {
         let decoder = &Corrections { decoder, min_confidence: 0.9 };
         let sampler = Sampler::new(channel, 35, 1).unwrap();
-        let experiment = Experiment { syndrome, decoder, judge, assumed: channel };
+        let experiment = Experiment { syndrome, decoder, judge, assumed: channel, is_lossy: false };
         let counts = experiment.count(&sampler, 0..4096, &control).unwrap();
         [counts.failures, counts.discards]
     };
