@@ -3,7 +3,8 @@
 from typing import Any
 
 from .. import _checks
-from .._channel import UNBIASED, Channel
+from .._channel import UNBIASED
+from .._erasure import AnyChannel
 
 
 def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: list[str]) -> Any:
@@ -15,9 +16,9 @@ def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: 
     return tableau.to_circuit("elimination")
 
 
-def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel) -> Any:
+def memory(stabilizers: list[str], xs: list[str], zs: list[str], channel: AnyChannel) -> Any:
     stim = _checks.extra("stim", "stim")
-    n = len(xs[0])
+    n, noise, erasure = len(xs[0]), channel._noise, channel._erasure
     # A logical X and its Z anticommute. Each is paired with a reference qubit, so that both can
     # be measured.
     paired = [
@@ -36,14 +37,13 @@ def memory(stabilizers: list[str], xs: list[str], zs: list[str], noise: Channel)
     # A generator may be the identity, which always measures 0.
     measure = "\n".join(f"MPP {product}" if product else "MPAD 0" for product in products)
     count, checks = len(products), len(stabilizers)
-    changes = [f"rec[{i - 2 * count}] rec[{i - count}]" for i in range(count)]
-    lines = [
-        measure,
-        "TICK",
-        " ".join([gate, *map(str, range(n))]),
-        "TICK",
-        measure,
-    ]
+    gates = [gate] if erasure is None else [gate, f"HERALDED_ERASE({erasure.p!r})"]
+    # The heralds are recorded between the two measurements.
+    heralds = 0 if erasure is None else n
+    changes = [f"rec[{i - 2 * count - heralds}] rec[{i - count}]" for i in range(count)]
+    lines = [measure, "TICK", *(" ".join([each, *map(str, range(n))]) for each in gates)]
+    lines += ["TICK", measure]
     lines += [f"DETECTOR({i}) {change}" for i, change in enumerate(changes[:checks])]
+    lines += [f"DETECTOR({checks + i}) rec[{i - heralds - count}]" for i in range(heralds)]
     lines += [f"OBSERVABLE_INCLUDE({i}) {change}" for i, change in enumerate(changes[checks:])]
     return stim.Circuit("\n".join(lines))

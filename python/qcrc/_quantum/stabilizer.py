@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, _maps, _text
-from .._channel import Channel, MarkovChannel
+from .._channel import MarkovChannel
+from .._erasure import AnyChannel
 from .._lazy import cached, lazy
 from .._maps import AnyRowMap
 from .._rows import Rows
@@ -417,7 +418,7 @@ class StabilizerCode(Distances, Value):
             stabilizers = [stabilizers[row] for row in self._of_every_block(self._redundancy.basis)]
         return circuits.encoding(stabilizers, pure_errors, *self.logicals())
 
-    def memory_circuit(self, p: float | Channel) -> stim.Circuit:
+    def memory_circuit(self, p: float | AnyChannel) -> stim.Circuit:
         """A perfect measurement of the generators, independent noise, and a second one.
 
         Detector `i` is syndrome bit `i`, and the `2k` observables are `xs + zs` of `logicals()`.
@@ -425,7 +426,10 @@ class StabilizerCode(Distances, Value):
 
         Args:
             p: A rate of depolarizing noise, or a channel. Of a channel, the circuit has each
-                qubit's rates of X, Y and Z, and not the correlation between qubits.
+                qubit's rates of X, Y and Z, and not the correlation between qubits. An
+                `ErasureChannel` adds `HERALDED_ERASE`, and a detector for each qubit's herald
+                after those of the syndrome. Stim makes a model of that only with
+                `approximate_disjoint_errors=True`, as sinter does.
 
         Raises:
             ValueError: Over an odd prime, or past 4096 qubits.
@@ -437,7 +441,7 @@ class StabilizerCode(Distances, Value):
         """
         self._need_qubits("a circuit")
         symplectic.check_length(self.n, 2)
-        noise = p if isinstance(p, Channel) else MarkovChannel(p)
+        noise = p if isinstance(p, AnyChannel) else MarkovChannel(p)
         return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

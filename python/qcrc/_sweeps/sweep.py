@@ -7,11 +7,12 @@ import itertools
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from .. import _checks, _progress
-from .._channel import Channel
+from .._erasure import AnyChannel, checked_channel
 from .._quantum.stabilizer import StabilizerCode
 from .._simulation.batches import Limits, Segment
 from .._simulation.result import SimulationResult
@@ -30,12 +31,15 @@ T = TypeVar("T")
 WORKER_TIMEOUT = 300
 
 
-def _listed(name: str, values: T | Iterable[T], kind: type[T]) -> list[T]:
-    if isinstance(values, kind):
-        return [values]
+def _listed(name: str, values: object, check: Callable[[str, object], T]) -> list[T]:
+    """One value, or several, each of which passes `check`."""
+    if isinstance(values, StabilizerCode | AnyChannel):
+        return [check(name, values)]
     if not isinstance(values, Iterable):
-        raise TypeError(f"{name} must be a list of {kind.__name__}; got {_checks.shown(values)}")
-    return [_checks.instance(f"each of {name}", value, kind) for value in values]
+        raise TypeError(
+            f"{name} must be a list of {name}, or just one; got {_checks.shown(values)}"
+        )
+    return [check(f"each of {name}", value) for value in values]
 
 
 def _resume(tasks: list[Task], rows: ResultsParser, seed: int | None, name: object) -> int:
@@ -101,7 +105,7 @@ def _store(file: ResultsFile, runner: Runner, task: Task, seed: int, segment: Se
 
 def stream_sweep(
     codes: StabilizerCode | Iterable[StabilizerCode],
-    channels: Channel | Iterable[Channel],
+    channels: AnyChannel | Iterable[AnyChannel],
     shots: int | float,
     seed: int | None,
     decoder: object,
@@ -129,10 +133,10 @@ def stream_sweep(
         raise TypeError(
             f"executor must be a concurrent.futures.Executor; got {_checks.shown(executor)}"
         )
-    noise = _listed("channels", channels, Channel)
+    noise = _listed("channels", channels, checked_channel)
     tasks = [
         Task(code, channel, decoder, limits, min_confidence)
-        for code in _listed("codes", codes, StabilizerCode)
+        for code in _listed("codes", codes, partial(_checks.instance, kind=StabilizerCode))
         for channel in noise
     ]
     if path is not None and tasks:
@@ -163,7 +167,7 @@ def stream_sweep(
 
 def sweep(
     codes: StabilizerCode | Iterable[StabilizerCode],
-    channels: Channel | Iterable[Channel],
+    channels: AnyChannel | Iterable[AnyChannel],
     shots: int | float = 10**7,
     seed: int | None = None,
     decoder: object = "burst",

@@ -3,9 +3,9 @@
 import time
 from typing import Any
 
-from .._channel import Channel
 from .._decoders.recipes import recipe_for
 from .._decoders.simulated import Batch, Simulated
+from .._erasure import AnyChannel
 from .._progress import Report
 from .._quantum.stabilizer import StabilizerCode
 from .._simulation.batches import Limits, Run, Segment
@@ -20,7 +20,7 @@ class Task(Run):
     def __init__(
         self,
         code: StabilizerCode,
-        channel: Channel,
+        channel: AnyChannel,
         decoder: object,
         limits: Limits,
         min_confidence: float | None,
@@ -32,8 +32,10 @@ class Task(Run):
 
     def metadata(self, seed: object) -> dict[str, Any]:
         noise = self.channel._metadata
-        # A row has the first format that gives its counts. Format 1 has no bias or hidden state.
-        first = max(self.recipe.first_format, 1 if noise.keys() == {"p", "mu"} else 2)
+        # A row has the first format that gives its counts. Format 1 has no bias or hidden state,
+        # and format 2 has no erasures.
+        of_noise = 3 if self.channel._erasure else 1 if noise.keys() == {"p", "mu"} else 2
+        first = max(self.recipe.first_format, of_noise)
         data = {"package": "qcrc", "format": first, "seed": seed, "decoder": self.decoder}
         data |= {"code": self._label, "n": self.code.n, "k": self.code.k}
         data |= noise | self.recipe.metadata()
