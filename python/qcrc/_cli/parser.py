@@ -131,6 +131,16 @@ def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None
     group.add_argument("--bias", type=numbers, metavar="X,Y,Z", help="the odds of each in a hit")
 
 
+def _add_erasure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--erasure",
+        type=numbers,
+        metavar="P[,MU]",
+        help="also erase qubits, with this probability and correlation; --p is then optional, "
+        "and every decoder but burst is told",
+    )
+
+
 def _add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("parameters, which override those of the named model")
     group.add_argument("--width", type=whole, help="the bits in the CRC")
@@ -194,10 +204,17 @@ def _build() -> argparse.ArgumentParser:
         _add_streams(parser, item)
     decode.add_argument("--decoder", choices=("burst", "markov"), default="burst")
     _add_noise(decode, "the noise that --decoder markov assumes", "the probability of a hit")
+    decode.add_argument(
+        "--erasures",
+        metavar="FILE",
+        help="for markov: a row of N bits for each syndrome, in --in-format, with 1 for an erased "
+        "qubit; --p is then optional",
+    )
 
     simulate = command("simulate", simulation.simulate)
     _add_code(simulate)
     _add_noise(simulate, "the noise", _GRID_HELP)
+    _add_erasure(simulate)
     simulate.add_argument("--shots", type=whole, default=10**7, help="for each point; default: 1e7")
     simulate.add_argument("--max-failures", type=whole, help="stop a point once it has this many")
     simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
@@ -220,6 +237,7 @@ def _build() -> argparse.ArgumentParser:
     estimate = command("estimate", simulation.estimate)
     _add_code(estimate)
     _add_noise(estimate, "the noise", _GRID_HELP)
+    _add_erasure(estimate)
     estimate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
     estimate.add_argument(
         "--precision", type=number, default=0.05, help="the relative half-width; default: 0.05"

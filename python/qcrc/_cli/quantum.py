@@ -14,7 +14,7 @@ from .._rows import Rows
 from . import files, report
 from .codes import read_code
 from .formats import Kind
-from .noise import has_noise, read_channels
+from .noise import has_noise, read_channels, read_other_noise
 
 
 def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]:
@@ -25,6 +25,35 @@ def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]
     for rows in source.read(arguments.items, arguments.source, arguments.in_format):
         for first in range(0, len(rows), step):
             yield rows[first : first + step]
+
+
+def _with_erasures(
+    arguments: Namespace, batches: Iterator[Rows], n: int
+) -> Iterator[tuple[Rows, dict[str, Rows]]]:
+    """Each batch of syndromes, with as many rows of --erasures as an argument of `decode_batch`."""
+    path = arguments.erasures
+    if path is None:
+        yield from ((rows, {}) for rows in batches)
+        return
+    if path == "-" and arguments.items in ([], ["-"]) and arguments.source in (None, "-"):
+        raise ValueError("the syndromes and --erasures cannot both come from standard input")
+    # As text, a row of erasures is its bits. The signs of a syndrome would have no meaning.
+    source = Kind(n, False).read([], path, "b8" if arguments.in_format == "b8" else "01")
+    held, used = np.empty((0, (n + 7) // 8), np.uint8), 0
+    for rows in batches:
+        while len(held) < len(rows):
+            if (more := next(source, None)) is None:
+                raise ValueError(
+                    f"{files.display_name(path)} has {used + len(held)} rows of erasures, and "
+                    "there are more syndromes; each needs one"
+                )
+            held = np.vstack([held, more])
+        yield rows, {"erasures": held[: len(rows)]}
+        held, used = held[len(rows) :], used + len(rows)
+    if len(held) or any(map(len, source)):
+        raise ValueError(
+            f"{files.display_name(path)} has more rows of erasures than the {used} syndromes"
+        )
 
 
 def syndrome(arguments: Namespace) -> int:
@@ -49,8 +78,10 @@ def _decoder(code: StabilizerCode, arguments: Namespace) -> Callable[..., tuple[
     if arguments.decoder == "burst":
         if has_noise(arguments):
             raise ValueError("--p, --mu, --gilbert-elliott and --bias go with --decoder markov")
+        if arguments.erasures is not None:
+            raise ValueError("--erasures goes with --decoder markov")
         return BurstDecoder(code).decode_batch
-    channels = read_channels(arguments)
+    channels = (read_channels if arguments.erasures is None else read_other_noise)(arguments)
     if len(channels) > 1:
         raise ValueError("a decoder assumes one channel: give --p and --mu one value each")
     return partial(MarkovDecoder(code, channels[0]).decode_batch, return_confidence=arguments.json)
@@ -64,8 +95,10 @@ def decode(arguments: Namespace) -> int:
     syndromes, errors = Kind(code._syndrome_length, False), Kind(2 * code.n, True)
     failed = total = 0
     with files.output(arguments.out) as out:
-        for rows in _batches(arguments, syndromes, errors):
-            corrections, ok, *confidence = decode_batch(rows, True, arguments.threads)
+        for rows, hints in _with_erasures(
+            arguments, _batches(arguments, syndromes, errors), code.n
+        ):
+            corrections, ok, *confidence = decode_batch(rows, True, arguments.threads, **hints)
             failed, total = failed + int(np.count_nonzero(~ok)), total + len(ok)
             data = errors.write(corrections, arguments.out_format)
             if arguments.json:

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from .._channel import Channel
+from .._erasure import AnyChannel
 from .._figures import curves, plots
 from .._simulation.estimate import InfidelityEstimate, estimate_infidelity
 from .._simulation.result import SimulationResult, Z
 from .._sweeps.sweep import stream_sweep
 from . import report
 from .codes import read_code
-from .noise import read_channels
+from .noise import read_links
 
 _ROW = "{:>10} {:>8} {:>13} {:>11} {:>11} {:>11}  {}"
 _ESTIMATE_ROW = "{:>10} {:>8} {:>13} {:>12}  {}"
@@ -42,10 +42,10 @@ def _record(result: SimulationResult | InfidelityEstimate, names: Sequence[str])
     }
 
 
-def _point(channel: Channel) -> tuple[str, str]:
-    """The columns p and mu. A Gilbert–Elliott channel has a rate of hits, and no mu."""
-    mu = channel._arguments.get("mu")
-    return f"{channel.p:g}", "-" if mu is None else f"{mu:g}"
+def _point(channel: AnyChannel) -> tuple[str, str]:
+    """The columns p and mu, of the noise beside any erasures. A Gilbert–Elliott one has no mu."""
+    mu = channel._noise._arguments.get("mu")
+    return f"{channel._noise.p:g}", "-" if mu is None else f"{mu:g}"
 
 
 def _print(result: SimulationResult | InfidelityEstimate, heading: str | None, row: str) -> None:
@@ -55,6 +55,8 @@ def _print(result: SimulationResult | InfidelityEstimate, heading: str | None, r
     with tqdm.external_write_mode(nolock=True):
         if heading:
             code = f"[[{result.code.n},{result.code.k}]]"
+            if erasure := result.channel._erasure:
+                code += ", erasures at p = {}, mu = {}".format(*_point(erasure))
             print(f"{code}, {result.decoder} decoder, seed {result.seed}", file=sys.stderr)
             print(heading)
         print(row, flush=True)
@@ -82,7 +84,7 @@ def _print_estimate(result: InfidelityEstimate, is_first: bool) -> None:
 def simulate(arguments: Namespace) -> int:
     """Estimate the entanglement fidelity over a grid of p and mu."""
     code = read_code(arguments)
-    channels = read_channels(arguments)
+    channels = read_links(arguments)
     if arguments.out == "-":
         raise ValueError("--out needs a file to resume from; use --json for standard output")
     with _cluster(arguments.scheduler) as executor:
@@ -113,7 +115,7 @@ def estimate(arguments: Namespace) -> int:
     """Estimate an infidelity that is too small to simulate, over a grid of p and mu."""
     code, channels, seed = (
         read_code(arguments),
-        read_channels(arguments),
+        read_links(arguments),
         _checks.seed(arguments.seed),
     )
     results = (
