@@ -47,7 +47,7 @@ live tables may be higher. Each row marked as confirmed was checked by
 operator from the code's definition, and meets in the middle on syndromes to show that none is lighter.
 
 {above}
-"""
+"""  # noqa: E501
 
 
 class Row(NamedTuple):
