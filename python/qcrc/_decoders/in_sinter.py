@@ -4,88 +4,73 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks
-from .._quantum.stabilizer import StabilizerCode
-from .._quantum.symplectic import check_length
+from .. import _checks, _maps, _rows
 from .._rows import Rows
 from .base import Decoder
+from .hints import check_rows
+from .models import Herald, Model, read_model
 
 if TYPE_CHECKING:
     import stim
 
 
-def _symptoms(code: StabilizerCode) -> set[bytes]:
-    """For each error on one qubit, and for none: its detectors and then its observables, packed."""
-    flips = np.eye(2 * code.n, dtype=np.uint8)
-    x, z = np.vsplit(np.hstack([code.syndrome_batch(flips), code.observables_batch(flips)]), 2)
-    return {row.tobytes() for row in np.packbits(np.vstack([x, z, x ^ z, 0 * x[:1]]), axis=1)}
+def checked_dem(dem: Any) -> stim.DetectorErrorModel:
+    _checks.instance("dem", dem, _checks.extra("stim", "stim").DetectorErrorModel)
+    return dem
 
 
-def check_model(code: StabilizerCode, dem: stim.DetectorErrorModel) -> None:
-    """Checks that a detector error model is that of `code.memory_circuit`, under any noise."""
-    code._need_qubits("a detector error model")
-    check_length(code.n, 2)
-    checks, observables = code._syndrome_length, 2 * code.k
-    refusal = f"this detector error model is not that of memory_circuit() of {code!r}"
-    if (dem.num_detectors, dem.num_observables) != (checks, observables):
-        raise ValueError(
-            f"{refusal}: it has {dem.num_detectors} detectors and {dem.num_observables} "
-            f"observables, and the code has {checks} and {observables}"
-        )
-    symptoms = _symptoms(code)
-    for instruction in dem.flattened():
-        if instruction.type == "error":
-            # The parts of a decomposed error add up to the whole.
-            flipped = np.zeros(checks + observables, np.uint8)
-            for target in instruction.targets_copy():
-                if not target.is_separator():
-                    flipped[target.val + checks * target.is_logical_observable_id()] ^= 1
-            if np.packbits(flipped).tobytes() not in symptoms:
-                raise ValueError(f"{refusal}: no error on one qubit gives {instruction}")
+def checked_events(events: object, detectors: int) -> Rows:
+    name = "bit_packed_detection_event_data"
+    rows = _rows.integers(name, events, 2)
+    _maps.check_width(name, rows, detectors, True)
+    check_rows(name, rows, True)
+    return np.asarray(rows, np.uint8)
+
+
+def split_events(events: Rows, checks: int, detectors: int) -> tuple[Rows, Rows]:
+    """The packed syndromes, and a value for each later detector. Decoders ignore padding bits."""
+    later = _rows.unpack(events[:, checks // 8 :], detectors - checks // 8 * 8)
+    return events[:, : (checks + 7) // 8], later[:, checks % 8 :]
+
+
+def erased_by(heralds: list[Herald], fired: Rows, n: int) -> Rows:
+    """The packed erasures of some shots. A qubit is erased if any of its heralds has fired."""
+    erased = np.zeros((n, len(fired)), np.uint8)
+    for herald in heralds:
+        erased[herald.qubit] |= fired[:, herald.number]
+    return _rows.pack(erased.T)
 
 
 @dataclass(frozen=True)
 class CompiledDecoder:
     """What `compile_decoder_for_dem` returns."""
 
-    decoder: Decoder
+    decoder: UsableInSinter
+    model: Model
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Rows) -> Rows:
         """The observables that each shot's correction flips, packed."""
+        code, hints = self.decoder.code, {}
+        syndromes = bit_packed_detection_event_data
+        if self.model.detectors > code._syndrome_length:
+            events = checked_events(syndromes, self.model.detectors)
+            syndromes, fired = split_events(events, code._syndrome_length, self.model.detectors)
+            if self.decoder._takes_erasures:
+                hints["erasures"] = erased_by(self.model.heralds, fired, code.n)
         # sinter runs a process on each core.
-        corrections, _ = self.decoder.decode_batch(bit_packed_detection_event_data, True, 1)
-        return self.decoder.code.observables_batch(corrections, True, 1)
+        corrections, _ = self.decoder.decode_batch(syndromes, True, 1, **hints)
+        return code.observables_batch(corrections, True, 1)
 
 
-class UsableInSinter(Decoder):
-    """A decoder with the two methods that sinter calls."""
+class ThroughFiles:
+    """Sinter's protocol through files, for a decoder that can be compiled."""
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
-        """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.
-
-        Args:
-            dem: The detector error model of `code.memory_circuit`. Its rates are not used: a
-                `MarkovDecoder` keeps its own channel.
-
-        Returns:
-            An object with `decode_shots_bit_packed`, from detection events to observable flips.
-
-        Raises:
-            ValueError: If the model is not one of this code.
-
-        >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
-        >>> dem = code.memory_circuit(0.01).detector_error_model()
-        >>> compiled = BurstDecoder(code).compile_decoder_for_dem(dem=dem)
-        >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
-        array([[3]], dtype=uint8)
-        """
-        model = _checks.extra("stim", "stim").DetectorErrorModel
-        check_model(self._code, _checks.instance("dem", dem, model))
-        return CompiledDecoder(self)
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> Any:
+        raise NotImplementedError
 
     def decode_via_files(
         self,
@@ -110,7 +95,8 @@ class UsableInSinter(Decoder):
             tmp_dir: Not used.
 
         Raises:
-            ValueError: If the model is not one of this code, or the events end early.
+            ValueError: If the model is not one of this code, or the events end early. Also if the
+                decoder has a `min_confidence`, since these files cannot hold a discard.
 
         >>> import sinter
         >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
@@ -126,7 +112,39 @@ class UsableInSinter(Decoder):
         compiled, width = self.compile_decoder_for_dem(dem=dem), (num_dets + 7) // 8
         with open(dets_b8_in_path, "rb") as file:
             events = np.frombuffer(file.read(num_shots * width), np.uint8).reshape(num_shots, width)
-        with open(obs_predictions_b8_out_path, "wb") as file:
-            file.write(
-                compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events).data
+        flips = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+        if flips.shape[1] > (dem.num_observables + 7) // 8:
+            raise ValueError(
+                "sinter's files cannot hold a discard: leave out min_confidence, or use "
+                "sinter.collect"
             )
+        with open(obs_predictions_b8_out_path, "wb") as file:
+            file.write(flips.tobytes())
+
+
+class UsableInSinter(Decoder, ThroughFiles):
+    """A decoder with the two methods that sinter calls."""
+
+    _takes_erasures = False
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
+        """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.
+
+        Args:
+            dem: The detector error model of `code.memory_circuit`. Its rates are not used: a
+                `MarkovDecoder` keeps its own channel, and takes each heralded qubit as erased.
+                `SinterDecoder` uses the rates too.
+
+        Returns:
+            An object with `decode_shots_bit_packed`, from detection events to observable flips.
+
+        Raises:
+            ValueError: If the model is not one of this code.
+
+        >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
+        >>> dem = code.memory_circuit(0.01).detector_error_model()
+        >>> compiled = BurstDecoder(code).compile_decoder_for_dem(dem=dem)
+        >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
+        array([[3]], dtype=uint8)
+        """
+        return CompiledDecoder(self, read_model(self._code, checked_dem(dem)))

@@ -53,6 +53,7 @@ class MarkovDecoder(UsableInSinter):
     """
 
     _sought = "any error within the decoder's budget"
+    _takes_erasures = True
 
     def __init__(
         self, code: StabilizerCode, channel: AnyChannel, budget: int = _core.DEFAULT_MARKOV_BUDGET
