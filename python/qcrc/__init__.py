@@ -16,6 +16,7 @@ from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
 from ._decoders.burst import BurstDecoder
 from ._decoders.markov import MarkovDecoder
+from ._decoders.sinter_decoder import SinterDecoder
 from ._erasure import ErasureChannel
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
 from ._exact.bound import infidelity_bound
@@ -52,6 +53,7 @@ __all__ = [
     "Repair",
     "SearchReport",
     "SimulationResult",
+    "SinterDecoder",
     "StabilizerCode",
     "StoredPoint",
     "UncorrectableError",

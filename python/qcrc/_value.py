@@ -5,9 +5,9 @@ import operator
 from typing import Any
 
 
-def restore(name: str, arguments: dict[str, Any]) -> Any:
+def restore(name: str, arguments: dict[str, Any], positional: tuple[Any, ...] = ()) -> Any:
     """Calls a public constructor. Stored pickles name this function: it must stay here."""
-    return operator.attrgetter(name)(importlib.import_module("qcrc"))(**arguments)
+    return operator.attrgetter(name)(importlib.import_module("qcrc"))(*positional, **arguments)
 
 
 class Value:

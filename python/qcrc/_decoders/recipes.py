@@ -14,6 +14,7 @@ from .._quantum.stabilizer import StabilizerCode
 from .burst import BurstDecoder
 from .markov import MarkovDecoder
 from .simulated import NativeDecoder, Simulated
+from .sinter_decoder import SinterDecoder
 
 _KINDS = "'burst', 'markov', a BurstDecoder, a MarkovDecoder, or a sinter decoder or its name"
 
@@ -30,6 +31,10 @@ def settings(value: object, depth: int = 0) -> Any:
         return [settings(item, depth + 1) for item in value]
     if isinstance(value, dict):
         return {str(key): settings(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, StabilizerCode):
+        return f"{value._label} on {value.n}"
+    if isinstance(value, SinterDecoder):
+        return {"class": "SinterDecoder", **settings(value._recipe()[1], depth + 1)}
     state = vars(value)
     # What a decoder adds to itself as it works is no part of its settings.
     arguments = inspect.signature(type(value)).parameters
