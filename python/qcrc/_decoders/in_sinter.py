@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -50,13 +50,14 @@ class CompiledDecoder:
     """What `compile_decoder_for_dem` returns."""
 
     decoder: UsableInSinter
-    model: Model
+    #: None if the model has no heralds. Stored pickles of this class rely on the default.
+    model: Model | None = field(default=None, compare=False)
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Rows) -> Rows:
         """The observables that each shot's correction flips, packed."""
         code, hints = self.decoder.code, {}
         syndromes = bit_packed_detection_event_data
-        if self.model.detectors > code._syndrome_length:
+        if self.model is not None:
             events = checked_events(syndromes, self.model.detectors)
             syndromes, fired = split_events(events, code._syndrome_length, self.model.detectors)
             if self.decoder._takes_erasures:
@@ -147,4 +148,6 @@ class UsableInSinter(Decoder, ThroughFiles):
         >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
         array([[3]], dtype=uint8)
         """
-        return CompiledDecoder(self, read_model(self._code, checked_dem(dem)))
+        model = read_model(self._code, checked_dem(dem))
+        has_heralds = model.detectors > self._code._syndrome_length
+        return CompiledDecoder(self, model if has_heralds else None)

@@ -94,7 +94,7 @@ class SinterDecoder(ThroughFiles, Value):
     `HERALDED_ERASE` makes that qubit an erasure, and `HERALDED_PAULI_CHANNEL_1` gives it priors.
 
     Args:
-        *codes: The codes of the tasks, each on at most 4096 qubits.
+        codes: The codes of the tasks, as separate arguments. Each has at most 4096 qubits.
         min_confidence: The shots with less confidence become sinter's discards.
         budget: As in `MarkovDecoder`.
 
