@@ -32,6 +32,9 @@ pub(super) struct Signatures {
     /// The words at which the class and the letters start.
     class: usize,
     letters: usize,
+    /// The syndromes and the classes again, word by word: a *plane* has one word of every row. Loops over
+    /// a plane fill whole vector registers, however short a row is.
+    planes: Vec<u64>,
     digest: Digest,
 }
 
@@ -47,7 +50,9 @@ impl Signatures {
             bits::xor_range(row, 64 * class, signature, r, 2 * (n - r));
             bits::flip(&mut row[letters + half * words..], qubit);
         })?;
-        Ok(Self { rows, class, letters, digest: Digest::new(2 * (n - r)) })
+        let mut planes = memory::with_capacity(2 * n * letters)?;
+        (0..letters).for_each(|word| planes.extend((0..2 * n).map(|row| rows.row(row)[word])));
+        Ok(Self { rows, class, letters, planes, digest: Digest::new(2 * (n - r)) })
     }
 }
 
@@ -81,16 +86,17 @@ pub(super) struct Erasure<'a> {
     /// The number and the pivot of each row that has one.
     pivots: Vec<(usize, usize)>,
     guesses: usize,
-    /// Room for the rows of all the qubits, and for the smaller geometry while no shot holds it.
-    others: Vec<u64>,
+    /// Room for the planes and a mask for each of their rows, and for the smaller geometry while no shot
+    /// holds it.
+    planes: Vec<u64>,
     spare: Option<Geometry>,
 }
 
 impl<'a> Erasure<'a> {
     pub(super) fn new(whole: &'a Geometry, signatures: &'a Signatures) -> Self {
-        let (rows, pivots, others) = Default::default();
+        let (rows, pivots, planes) = Default::default();
         let qubits = vec![0; whole.n.div_ceil(64)];
-        Self { whole, signatures, qubits, rows, pivots, guesses: 0, others, spare: None }
+        Self { whole, signatures, qubits, rows, pivots, guesses: 0, planes, spare: None }
     }
 
     /// Turns to a shot with these erased qubits and this syndrome, both packed.
@@ -162,25 +168,29 @@ impl<'a> Erasure<'a> {
             return Ok(());
         }
         let checks_left = self.checks_left();
-        let Self { whole, signatures, qubits, rows, pivots, others, spare, .. } = self;
-        let Signatures { rows: all, class, letters, digest } = signatures;
+        let Self { whole, signatures, qubits, rows, pivots, planes, spare, .. } = self;
+        let (length, stride) = (2 * whole.n, signatures.rows.stride());
         let mut geometry = spare.take().map_or_else(|| whole.try_clone(), Ok)?;
-        others.clear();
-        memory::reserve(others, all.words().len())?;
-        others.extend_from_slice(all.words());
+        planes.clear();
+        memory::reserve(planes, signatures.planes.len() + length)?;
+        planes.extend_from_slice(&signatures.planes);
+        planes.resize(planes.len() + length, 0);
+        let (planes, masks) = planes.split_at_mut(signatures.planes.len());
         simd::tuned!({
             for &(number, pivot) in pivots.iter() {
-                clear(others, &rows[number * all.stride()..][..all.stride()], pivot);
-                if others.len() > BETWEEN_CHECKS {
+                let words = masks.iter_mut().zip(&planes[pivot / 64 * length..]);
+                words.for_each(|(mask, word)| *mask = (word >> (pivot % 64) & 1).wrapping_neg());
+                for (plane, basis) in planes.chunks_exact_mut(length).zip(&rows[number * stride..])
+                {
+                    plane.iter_mut().zip(&*masks).for_each(|(word, mask)| *word ^= basis & mask);
+                }
+                if planes.len() > BETWEEN_CHECKS {
                     shot.control.check()?;
                 }
             }
-            geometry.erase(qubits, checks_left, |qubit| {
-                [0, 1].map(|half| {
-                    let row = &others[(2 * qubit + half) * all.stride()..];
-                    (&row[..*class], digest.of(&row[*class..*letters]))
-                })
-            });
+            let (syndromes, classes) = planes.split_at_mut(signatures.class * length);
+            signatures.digest.of_planes(classes, length);
+            geometry.erase(qubits, checks_left, syndromes, &classes[..length]);
             Ok(())
         })?;
         shot.geometry = Cow::Owned(geometry);

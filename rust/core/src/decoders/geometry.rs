@@ -27,6 +27,18 @@ impl Digest {
     pub(super) fn of(&self, words: &[u64]) -> u64 {
         bits::ones(&words[1..]).fold(words[0], |digest, bit| digest ^ self.0[bit])
     }
+
+    /// Takes the first words of `count` strings, then their second words, and so on. Replaces the first
+    /// words by the digests.
+    #[inline(always)]
+    pub(super) fn of_planes(&self, planes: &mut [u64], count: usize) {
+        let (digests, later) = planes.split_at_mut(count);
+        for (plane, keys) in later.chunks_exact(count).zip(self.0.chunks(64)) {
+            for (digest, &word) in digests.iter_mut().zip(plane) {
+                *digest = bits::ones_of(word).fold(*digest, |digest, bit| digest ^ keys[bit]);
+            }
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -78,25 +90,27 @@ impl Geometry {
         Ok(self.clone())
     }
 
-    /// Becomes the geometry that some erased qubits leave. `x_and_z` gives the new syndrome and class of
-    /// those two letters on a qubit.
+    /// Becomes the geometry that some erased qubits leave. `classes` has the new classes of X and of Z on
+    /// each qubit in turn. `syndromes` has the first words of their syndromes, then the second, and so on.
     #[inline(always)]
-    pub(super) fn erase<'a>(
+    pub(super) fn erase(
         &mut self,
         erased: &[u64],
         checks: usize,
-        x_and_z: impl Fn(usize) -> [(&'a [u64], u64); 2],
+        syndromes: &[u64],
+        classes: &[u64],
     ) {
         self.erased.copy_from_slice(erased);
         self.checks = checks;
+        for (own, &[x, z]) in self.classes.as_chunks_mut().0.iter_mut().zip(classes.as_chunks().0) {
+            *own = [0, x, z, x ^ z];
+        }
         let stride = self.syndromes.stride();
-        let syndromes = self.syndromes.words_mut().chunks_exact_mut(4 * stride);
-        for (qubit, (rows, classes)) in syndromes.zip(self.classes.as_chunks_mut().0).enumerate() {
-            let [(x, x_class), (z, z_class)] = x_and_z(qubit);
-            *classes = [0, x_class, z_class, x_class ^ z_class];
-            for (word, (x, z)) in x.iter().zip(z).enumerate() {
+        for (word, plane) in syndromes.chunks_exact(2 * self.n).enumerate() {
+            let qubits = self.syndromes.words_mut().chunks_exact_mut(4 * stride);
+            for (rows, &[x, z]) in qubits.zip(plane.as_chunks().0) {
                 [rows[stride + word], rows[2 * stride + word], rows[3 * stride + word]] =
-                    [*x, *z, x ^ z];
+                    [x, z, x ^ z];
             }
         }
     }
@@ -251,5 +265,8 @@ mod tests {
         let digest = Digest::new(66);
         assert_eq!(digest.of(&[1, 0b01]) ^ digest.of(&[4, 0b10]), digest.of(&[5, 0b11]));
         assert_ne!(digest.of(&[5, 0b11]), 5);
+        let mut planes = [1, 5, 0b01, 0b11];
+        digest.of_planes(&mut planes, 2);
+        assert_eq!(planes[..2], [digest.of(&[1, 0b01]), digest.of(&[5, 0b11])]);
     }
 }
