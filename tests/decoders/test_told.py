@@ -288,3 +288,14 @@ def test_any_shot_gets_its_syndrome_and_the_same_answer_however_it_is_asked(code
             assert confidence[-1] == pytest.approx(0.25**code.k)
             again = decoder.decode_batch(syndromes[::-1], erasures=erased[::-1], **hints)
             assert np.array_equal(again[0][::-1], corrections)
+
+
+@pytest.mark.parametrize("bias", [(0, 0, 1), (1, 1, 20)])
+def test_the_surest_answers_of_a_css_code_hold_under_a_bias(bias):
+    # Z flips just half the checks of the Golay code, so its rivals crowd on those syndromes.
+    checks = [np.roll([1, 1, 1, 1, 1, 0, 0, 1, 0, 0, 1, 0, 1] + [0] * 10, i) for i in range(11)]
+    noise = MarkovChannel(0.05, bias=bias)
+    errors, erased = lossy(23, 50_000, MarkovChannel(0.1), noise)
+    decoder = MarkovDecoder(StabilizerCode.css(checks, checks), noise)
+    failed, confidence = told(decoder, errors, erasures=erased)
+    assert is_calibrated(failed, confidence)

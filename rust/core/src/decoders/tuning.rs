@@ -205,10 +205,14 @@ pub(super) const TO_ANSWER: [f64; 2] = [10.5, 6.5];
 /// Under a strong bias those margins grow by at least this. A good code may have many more light operators
 /// of one letter than a random code has, and the surest answers would then seem surer than they are.
 pub(super) const LEAST_CROWDING: f64 = 4.0;
-/// The most solutions of two hits that are scored. So many arise only where erasures leave a few checks.
-pub(super) const MOST_PAIRS: usize = 1 << 13;
+/// The most solutions of two hits, and of three, that are scored. So many arise only where erasures leave
+/// just a few checks. More make the confidence of those shots sharper, and slow them.
+pub(super) const MOST_NEARBY: usize = 1 << 11;
+/// The errors of three hits are all tried only if the budget has this much for each look-up. In a short code
+/// that costs about one round and saves many. In a long one the rounds are the better buy.
+pub(super) const BUDGET_PER_TRIPLE: usize = 32;
 
-// Erasures beside noise that has memory: `told_bursts`.
+// Erasures beside noise that has memory: `told_costs`, and the confidence in `told_calibration`.
 
 /// The most rounds, which grow with the budget, and how many are made for the price of a round that has
 /// beliefs or pairs. More miss less, and slow the hard shots alone.

@@ -1,15 +1,15 @@
 //! Told shots of one block whose other noise has memory.
 //!
 //! The errors then come in bursts, which go on unseen through the erased qubits (`channel/erased.rs`).
-//! Those of more than two hits are sought by the rounds of `clusters.rs`.
+//! Those of more than a few hits are sought by the rounds of `clusters.rs`.
 
 use super::clusters::{ClusterScratch, ClusterSearch};
 use super::session::ToldSession;
-use super::{Layout, Noise, ToldSearch, chance_of};
+use super::{Layout, NEAR, Noise, ToldSearch, chance_of};
 use crate::batch::Shape;
 use crate::channel::{Channel, ErasedLikelihood};
 use crate::decoders::rating::{RatingDecoder, Session, both};
-use crate::decoders::tuning::STRONG_BIAS;
+use crate::decoders::under_priors::with_one_more;
 use crate::decoders::{Geometry, Scorer, Shot, forward_backward};
 use crate::{Control, Result, bits};
 use std::sync::Arc;
@@ -46,31 +46,28 @@ impl Noise for ErasedChain<'_> {
     }
 
     #[inline(always)]
-    fn beyond(&self) -> [f64; 3] {
+    fn distances(&self) -> [f64; NEAR + 2] {
         let channel = &self.likelihood.channel;
-        // For 0, 1 and 2 hits so far and for more, the probability of each state.
-        let mut counts = [channel.start, [0.0; 2], [0.0; 2], [0.0; 2]];
+        // For each state, the probability of each number of hits so far.
+        let mut counts =
+            channel.start.map(|start| std::array::from_fn(|count| f64::from(count == 0) * start));
         for qubit in 0..self.n {
             if !bits::get(&self.erased, qubit) {
-                for (state, [clean, hit]) in channel.strike.into_iter().enumerate() {
-                    counts[3][state] += counts[2][state] * hit;
-                    counts[2][state] = counts[2][state] * clean + counts[1][state] * hit;
-                    counts[1][state] = counts[1][state] * clean + counts[0][state] * hit;
-                    counts[0][state] *= clean;
-                }
+                counts = [0, 1].map(|state| with_one_more(counts[state], channel.strike[state][1]));
             }
-            counts = counts.map(|weights| channel.forward(weights));
+            let moved = |count: usize| channel.forward([counts[0][count], counts[1][count]]);
+            counts = [0, 1].map(|state| std::array::from_fn(|count| moved(count)[state]));
         }
-        let [_, one, two, more] = counts.map(|[good, bad]| good + bad);
-        [one + two + more, two + more, more]
+        let [good, bad]: [[f64; NEAR + 2]; 2] = counts;
+        std::array::from_fn(|count| good[count] + bad[count])
     }
 
-    fn log_ceiling_beyond(&self) -> f64 {
+    fn log_ceiling_beyond(&self, _: usize) -> f64 {
         0.0
     }
 
-    fn common_letter(&self) -> Option<usize> {
-        (1..4).find(|letter| self.likelihood.channel.shares[letter - 1] > STRONG_BIAS)
+    fn shares(&self) -> [f64; 3] {
+        self.likelihood.channel.shares
     }
 }
 
@@ -127,12 +124,12 @@ impl ChainSession<'_> {
         let Self { clusters, told, scratch } = self;
         told.erase(erased, syndrome)?;
         told.shot.scorer.erased.copy_from_slice(told.erasure.qubits());
-        told.solve(rated, |shot: &mut Shot<ErasedChain>, divisor: usize| {
+        told.solve(rated, |shot: &mut Shot<ErasedChain>, tried: usize, divisor: usize| {
             let scratch = match scratch {
                 Some(scratch) => scratch,
                 empty => empty.insert(clusters.scratch(&shot.geometry)?),
             };
-            clusters.search(shot, divisor * thrift, scratch)
+            clusters.search(shot, tried, divisor * thrift, scratch)
         })
     }
 }
@@ -170,8 +167,8 @@ mod tests {
         let probability = |error: &str| chain.log_probability(&geometry.operator(error)).exp();
         // The example at the head of `channel/erased.rs`.
         assert_close(probability("IXIZ"), 0.97 * 0.015 * (0.03 + 0.97 / 4.0) / 9.0);
-        let [some, _, all] = chain.beyond();
-        assert_close(some, 1.0 - probability("IIII"));
+        let [none, _, _, all, _] = chain.distances();
+        assert_close(none, probability("IIII"));
         assert_close(all, 27.0 * probability("XXIX"));
         // A certain hit on the erased qubit leaves its neighbours as they were.
         let mut priors = [[0.0; 4]; 4];

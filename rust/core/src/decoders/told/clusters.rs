@@ -80,11 +80,12 @@ impl ClusterSearch {
         })
     }
 
-    /// Adds likely errors to a pool that has those of up to two hits, within the budget over `divisor`.
-    /// Returns the log probability of the syndrome's unseen errors.
+    /// Adds likely errors to a pool that has those of up to `tried` hits, within the budget over
+    /// `divisor`. Returns the log probability of the syndrome's unseen errors.
     pub(super) fn search(
         &self,
         shot: &mut Shot<impl Noise>,
+        tried: usize,
         divisor: usize,
         scratch: &mut ClusterScratch,
     ) -> Result<f64> {
@@ -95,7 +96,7 @@ impl ClusterSearch {
         scratch.missed.clear();
         scratch.missed.extend(0..self.weights.len() as u32);
         scratch.lacks.fill([!0; 3]);
-        let mut unseen = simd::tuned!(self.strike_off(&shot.geometry, 2, scratch));
+        let mut unseen = simd::tuned!(self.strike_off(&shot.geometry, tried as u32, scratch));
         for made in 1..=rounds {
             shot.control.check()?;
             self.rank(&shot.geometry, made, scratch);

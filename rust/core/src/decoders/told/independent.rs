@@ -4,12 +4,11 @@
 //! of a shot is the product of theirs.
 
 use super::session::ToldSession;
-use super::{Layout, Noise, ToldSearch, chance_of};
+use super::{Layout, NEAR, Noise, ToldSearch, chance_of};
 use crate::batch::Shape;
 use crate::bits::interleaving::{GROUP, Interleaving};
 use crate::channel::Channel;
 use crate::decoders::rating::{RatingDecoder, Session, both};
-use crate::decoders::tuning::STRONG_BIAS;
 use crate::decoders::under_priors::{PriorScratch, Priors, Progress, with_one_more};
 use crate::decoders::{Geometry, Shot};
 use crate::error::ensure;
@@ -139,7 +138,7 @@ impl IndependentSession<'_> {
         if !(is_explained && is_silent) {
             simd::tuned!(told.shot.scorer.set_kept(words, |qubit| letters[qubit]));
             let search = &decoder.search.under_priors;
-            let rounds = |shot: &mut Shot<Priors>, divisor: usize| {
+            let rounds = |shot: &mut Shot<Priors>, _: usize, divisor: usize| {
                 let scratch = match scratch {
                     Some(scratch) => scratch,
                     empty => empty.insert(search.scratch(&shot.geometry)?),
@@ -231,18 +230,19 @@ impl Noise for Priors {
     }
 
     #[inline(always)]
-    fn beyond(&self) -> [f64; 3] {
-        let [_, one, two, more] =
-            self.letters().iter().fold([1.0, 0.0, 0.0, 0.0], |counts, letters| {
+    fn distances(&self) -> [f64; NEAR + 2] {
+        self.letters().iter().fold(
+            std::array::from_fn(|count| f64::from(count == 0)),
+            |counts, letters| {
                 let best = if letters[0] < 0.5 { likeliest(letters) } else { 0 };
                 with_one_more(counts, letters[best ^ 1] + letters[best ^ 2] + letters[best ^ 3])
-            });
-        [one + two + more, two + more, more]
+            },
+        )
     }
 
-    fn log_ceiling_beyond(&self) -> f64 {
-        // The three greatest factors by which a change on one qubit multiplies the probability.
-        let mut greatest = [0.0; 3];
+    fn log_ceiling_beyond(&self, distance: usize) -> f64 {
+        // The greatest factors by which a change on one qubit multiplies the probability.
+        let mut greatest = [0.0; NEAR + 1];
         for letters in self.letters() {
             let best = likeliest(letters);
             let mut factor =
@@ -251,14 +251,14 @@ impl Noise for Priors {
                 (*held, factor) = (factor.max(*held), factor.min(*held));
             }
         }
-        self.log_ceiling() + libm::log(greatest.iter().product())
+        self.log_ceiling() + libm::log(greatest[..=distance].iter().product())
     }
 
-    fn common_letter(&self) -> Option<usize> {
+    fn shares(&self) -> [f64; 3] {
         let add =
             |sums: [f64; 4], letters: &[f64; 4]| std::array::from_fn(|l| sums[l] + letters[l]);
-        let sums = self.letters().iter().fold([0.0; 4], add);
-        (1..4).find(|&letter| sums[letter] > STRONG_BIAS * (sums[1] + sums[2] + sums[3]))
+        let [_, x, z, y] = self.letters().iter().fold([0.0; 4], add);
+        [x, z, y].map(|sum| sum / (x + z + y))
     }
 }
 
@@ -303,13 +303,11 @@ mod tests {
         let mut priors = Priors::new(4);
         let letters = [[0.9, 0.1, 0.0, 0.0], [0.2, 0.0, 0.0, 0.8], [0.5, 0.0, 0.5, 0.0], [0.25; 4]];
         priors.set_kept(&[0b1000], |qubit| letters[qubit]);
-        assert_eq!(
-            (priors.centre().collect::<Vec<_>>(), priors.common_letter()),
-            (vec![7], Some(3))
-        );
-        for (found, expected) in priors.beyond().into_iter().zip([1.0 - 0.36, 0.15, 0.01]) {
+        assert_eq!(priors.centre().collect::<Vec<_>>(), [7]);
+        assert_close(priors.shares()[2], 0.8 / 1.4);
+        for (found, expected) in priors.distances().into_iter().zip([0.36, 0.49, 0.14, 0.01]) {
             assert_close(found, expected);
         }
-        assert_close(priors.log_ceiling_beyond().exp(), 0.1 * 0.2 * 0.5);
+        assert_close(priors.log_ceiling_beyond(2).exp(), 0.1 * 0.2 * 0.5);
     }
 }

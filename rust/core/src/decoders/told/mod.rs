@@ -4,7 +4,7 @@
 //!
 //! 1. `erasure.rs` takes the erased qubits out. With no other noise, that is all there is to do.
 //! 2. A small code has all its errors added up (`exhaustive.rs`).
-//! 3. Any other tries the errors of up to two hits (`nearby.rs`), which answers most shots.
+//! 3. Any other tries the errors of up to three hits (`nearby.rs`), which answers most shots.
 //! 4. Rounds of ordered statistics look further: those of `under_priors` if the qubits are independent
 //!    (`independent.rs`), and those of `clusters.rs` if the noise has memory (`chain.rs`).
 //! 5. In a code with light operators, the guided search visits the neighbours of the best error.
@@ -19,6 +19,7 @@
 
 mod chain;
 mod clusters;
+mod crowding;
 mod exhaustive;
 mod independent;
 mod nearby;
@@ -28,8 +29,7 @@ mod session;
 use super::erasure::Signatures;
 use super::guided::Guided;
 use super::rating::MAX_BUDGET;
-use super::trapping::log_crowding_of;
-use super::tuning::{LEAST_CROWDING, SUMMED_DIMENSIONS, SUMMED_QUBITS, TO_ANSWER};
+use super::tuning::{SUMMED_DIMENSIONS, SUMMED_QUBITS, TO_ANSWER};
 use super::under_priors::PriorSearch;
 use super::{Geometry, Scorer};
 use crate::batch::Shape;
@@ -37,9 +37,12 @@ use crate::error::ensure;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result};
 pub(super) use chain::{ChainDecoder, ChainSession};
+use crowding::Crowding;
 pub use independent::{IndependentDecoder, Source};
 pub use routed::Routed;
 
+/// The most hits of the errors that step 3 tries.
+const NEAR: usize = 3;
 /// The blocks that a worker decodes between two reports of progress.
 const CHUNK: usize = 64;
 
@@ -47,12 +50,12 @@ const CHUNK: usize = 64;
 pub(super) trait Noise: Scorer {
     /// The places of the error around which the search begins.
     fn centre(&self) -> impl Iterator<Item = usize>;
-    /// The probabilities that an error differs from the centre on more than 0, 1 and 2 qubits.
-    fn beyond(&self) -> [f64; 3];
-    /// A limit on the log probability of any one error that differs on more than 2 qubits.
-    fn log_ceiling_beyond(&self) -> f64;
-    /// The letter that has most of the hits, if one has.
-    fn common_letter(&self) -> Option<usize>;
+    /// The probabilities that an error differs from the centre on 0, 1, … [`NEAR`] qubits, and on more.
+    fn distances(&self) -> [f64; NEAR + 2];
+    /// A limit on the log probability of any one error that differs on more than so many qubits.
+    fn log_ceiling_beyond(&self, distance: usize) -> f64;
+    /// The shares of X, Z and Y in the hits.
+    fn shares(&self) -> [f64; 3];
 }
 
 /// What the told decoders know of a code. It holds nothing of any noise.
@@ -63,8 +66,7 @@ pub struct ToldSearch {
     normalizer: Option<Vec<u64>>,
     guided: Option<Guided>,
     under_priors: PriorSearch,
-    /// For each letter but I: see [`log_crowding_of`].
-    log_crowding: [f64; 3],
+    crowding: Option<Crowding>,
     budget: usize,
 }
 
@@ -76,21 +78,16 @@ impl ToldSearch {
         let is_summed = (code.n <= SUMMED_QUBITS || dimensions <= SUMMED_DIMENSIONS)
             && dimensions <= budget.ilog2() as usize;
         let guided = Guided::new(code, &geometry, if is_summed { 0 } else { budget }, control)?;
-        let mut log_crowding = [0.0; 3];
         // The beliefs of a sparse code need no allowance for crowding.
-        if !guided.as_ref().is_some_and(Guided::has_beliefs) {
-            for letter in 1..4 {
-                log_crowding[letter - 1] = log_crowding_of(&geometry, letter)?.max(LEAST_CROWDING);
-                control.check()?;
-            }
-        }
+        let is_sparse = guided.as_ref().is_some_and(Guided::has_beliefs);
+        let crowding = (!is_sparse).then(|| Crowding::new(&geometry, control)).transpose()?;
         Ok(Self {
             signatures: Signatures::new(code)?,
             normalizer: is_summed.then(|| geometry.operators_of(code)),
             under_priors: PriorSearch::new(code, &geometry, budget, TO_ANSWER),
             geometry,
             guided,
-            log_crowding,
+            crowding,
             budget,
         })
     }

@@ -1,11 +1,12 @@
-//! Finds every solution that differs from the noise's centre on at most two qubits.
+//! Finds every solution that differs from the noise's centre on at most three qubits.
 //!
 //! The centre is the likeliest error of all, which is usually the identity. One place explains the
 //! syndrome if its own syndrome is equal. Two places do if one has the syndrome times the other's, which a
 //! hash table finds in one look-up for each place. That is `3n` steps, where trying the pairs is `9n²/2`.
+//! Three places take one look-up for each pair.
 
 use super::Noise;
-use crate::decoders::tuning::{BELOW_BEST, MOST_PAIRS};
+use crate::decoders::tuning::{BELOW_BEST, MOST_NEARBY};
 use crate::decoders::{Geometry, Shot};
 use crate::{Result, bits};
 
@@ -38,7 +39,7 @@ impl Nearby {
             target: vec![0; geometry.r.div_ceil(64)],
             places: Vec::with_capacity(3 * geometry.n),
             // Most buckets are empty, so that a look-up seldom takes a branch that was not foreseen.
-            firsts: vec![NONE; (32 * geometry.n).next_power_of_two()],
+            firsts: vec![NONE; (64 * geometry.n).next_power_of_two()],
             nexts: vec![NONE; 3 * geometry.n],
             error: vec![0; geometry.length()],
         }
@@ -93,31 +94,63 @@ impl Nearby {
         Ok(())
     }
 
-    /// Offers the solutions that differ on two qubits. Returns false if there were too many to offer all.
+    /// Offers the solutions that differ on two qubits, or on three. Returns false if there were too many
+    /// to offer all.
     #[inline(always)]
-    pub(super) fn offer_pairs(&mut self, shot: &mut Shot<impl Noise>) -> Result<bool> {
-        let shift = 64 - self.firsts.len().ilog2();
-        let bucket = |key: u64| (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift) as usize;
-        let (target, mut pairs) = (key(&self.target), 0);
+    pub(super) fn offer_more(
+        &mut self,
+        shot: &mut Shot<impl Noise>,
+        distance: usize,
+    ) -> Result<bool> {
+        let (target, mut count) = (key(&self.target), 0);
         self.firsts.fill(NONE);
-        // Each place looks among those before it, and then joins them.
+        // Each place looks among those before it, and then joins them. A third place comes after it.
         for entry in 0..self.places.len() {
             let (own, place) = self.places[entry];
-            let mut earlier = self.firsts[bucket(own ^ target)];
-            while earlier != NONE {
-                let (other, partner) = self.places[usize::from(earlier)];
-                if own ^ other == target && partner / 4 != place / 4 {
-                    self.offer(shot, &[partner, place])?;
-                    pairs += 1;
+            if distance == 2 {
+                count += self.offer_with(shot, target ^ own, [place, 0])?;
+            } else {
+                // The places of the later qubits.
+                for later in entry / 3 * 3 + 3..self.places.len() {
+                    let (other, third) = self.places[later];
+                    if self.firsts[self.bucket(target ^ own ^ other)] != NONE {
+                        count += self.offer_with(shot, target ^ own ^ other, [place, third, 0])?;
+                    }
                 }
-                earlier = self.nexts[usize::from(earlier)];
             }
-            if pairs > MOST_PAIRS {
+            if count > MOST_NEARBY {
                 return Ok(false);
             }
-            self.nexts[entry] = std::mem::replace(&mut self.firsts[bucket(own)], entry as u16);
+            let bucket = self.bucket(own);
+            self.nexts[entry] = std::mem::replace(&mut self.firsts[bucket], entry as u16);
         }
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn bucket(&self, key: u64) -> usize {
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - self.firsts.len().ilog2())) as usize
+    }
+
+    /// Offers some places with each one in the table that has this key, as their last. Returns how many.
+    #[inline(always)]
+    fn offer_with<const N: usize>(
+        &mut self,
+        shot: &mut Shot<impl Noise>,
+        key: u64,
+        mut places: [u16; N],
+    ) -> Result<usize> {
+        let (mut entry, mut count) = (self.firsts[self.bucket(key)], 0);
+        while entry != NONE {
+            let (own, place) = self.places[usize::from(entry)];
+            if own == key && place / 4 != places[0] / 4 {
+                places[N - 1] = place;
+                self.offer(shot, &places)?;
+                count += 1;
+            }
+            entry = self.nexts[usize::from(entry)];
+        }
+        Ok(count)
     }
 }
 
@@ -137,12 +170,22 @@ mod tests {
             shot.scorer.set(|qubit| if qubit == 0 { first_qubit } else { [7.0, 1.0, 1.0, 1.0] });
             nearby.offer_singles(&mut shot).unwrap();
             let singles = shot.found();
-            assert!(nearby.offer_pairs(&mut shot).unwrap());
+            let counts = [2, 3].map(|distance| {
+                assert!(nearby.offer_more(&mut shot, distance).unwrap());
+                shot.pool.len()
+            });
             assert!(shot.found().iter().all(|found| [geometry.syndrome(found)] == *shot.syndrome));
-            (singles, shot.pool.len())
+            (singles, counts)
         };
         // The code is perfect, so the 15 single hits and the 90 pairs fall evenly on 15 syndromes.
-        assert_eq!(found("IIXII", [7.0, 1.0, 1.0, 1.0]), (vec!["IIXII".into()], 1 + 6));
-        assert_eq!(found("ZIXII", [1.0, 1.0, 7.0, 1.0]), (vec!["ZIXII".into()], 1 + 6));
+        // So do the 270 triples, but for the 30 that are logical operators.
+        assert_eq!(
+            found("IIXII", [7.0, 1.0, 1.0, 1.0]),
+            (vec!["IIXII".into()], [1 + 6, 1 + 6 + 16])
+        );
+        assert_eq!(
+            found("ZIXII", [1.0, 1.0, 7.0, 1.0]),
+            (vec!["ZIXII".into()], [1 + 6, 1 + 6 + 16])
+        );
     }
 }

@@ -35,14 +35,14 @@ impl RatingDecoder for Routed {
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let mut erased = memory::filled(0, self.layout.n.div_ceil(64))?;
-        // Each session is made on first use, since a long code's is large.
-        let mut sessions = [None, None];
+        // The plain session is made on first use, since a long code's is large and seldom needed.
+        let (mut told, mut plain) = (self.told.session(rated, control)?, None);
         Ok(Box::new(move |row, output| {
             bits::read_row(&mut erased, self.layout.parts(row)[1], self.layout.n);
-            let route = usize::from(!bits::is_zero(&erased));
-            let session = match &mut sessions[route] {
+            let session = match &mut plain {
+                _ if !bits::is_zero(&erased) => &mut told,
                 Some(session) => session,
-                empty => empty.insert([&self.plain, &self.told][route].session(rated, control)?),
+                empty => empty.insert(self.plain.session(rated, control)?),
             };
             session(row, output)
         }))

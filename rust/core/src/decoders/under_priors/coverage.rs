@@ -64,11 +64,14 @@ fn out_of_reach(hits: &[[f64; 2]], least_odds: f64, order: usize) -> f64 {
     counts[order + 1..].iter().sum()
 }
 
-/// Adds an event of this chance to the probabilities that 0, 1, 2 and more events have happened.
+/// Adds an event of this chance to the probabilities that 0, 1, … events have happened. The last stands
+/// for all greater numbers too.
 #[inline(always)]
-pub(crate) fn with_one_more([none, one, two, more]: [f64; 4], chance: f64) -> [f64; 4] {
-    let stays = 1.0 - chance;
-    [none * stays, one * stays + none * chance, two * stays + one * chance, more + two * chance]
+pub(crate) fn with_one_more<const N: usize>(counts: [f64; N], chance: f64) -> [f64; N] {
+    std::array::from_fn(|count| {
+        let stayed = if count + 1 < N { counts[count] * (1.0 - chance) } else { counts[count] };
+        if count == 0 { stayed } else { stayed + counts[count - 1] * chance }
+    })
 }
 
 impl Kind {
