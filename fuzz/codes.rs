@@ -2,9 +2,12 @@
 
 #![no_main]
 
-use qcrc_core::channel::{Job, Sampler, Strata, sphere_bound};
+use qcrc_core::channel::{
+    Job, LossySampler, LossyStrata, Sampler, Strata, Stratified, sphere_bound,
+};
 use qcrc_core::decoders::{
-    Corrections, LikeliestDecoder, TrellisDecoder, TurboDecoder, WindowDecoder,
+    Corrections, IndependentDecoder, LikeliestDecoder, RatingDecoder, Source, ToldSearch,
+    TrellisDecoder, TurboDecoder, WindowDecoder,
 };
 use qcrc_core::gf2::Matrix;
 use qcrc_core::quantum::{self, Blockwise, Goal, Interleaved, Stabilizer};
@@ -43,7 +46,34 @@ fn run(
             let decoder = Arc::new(TrellisDecoder::new(code, &channel, d * d)?);
             exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
         }
-        64..128 => any_code()?.distance(200 * d as u64, control).map(drop),
+        64..80 => {
+            let search = Arc::new(ToldSearch::new(&any_code()?, d * 256, control)?);
+            let source = if c < 64 { Source::Channel } else { Source::Rows { width: c % 4 } };
+            let decoder = Arc::new(IndependentDecoder::new(search, rows / 64, &channel, source)?);
+            exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
+        }
+        80..88 => {
+            let (code, budget) = (any_code()?, d * 256);
+            let plain: Arc<dyn RatingDecoder> = match c % 5 {
+                0 => Arc::new(TrellisDecoder::new(Interleaved::new(5, 1, b % 4)?, &channel, d)?),
+                1 => Arc::new(LikeliestDecoder::new(&code, None, &channel, d, control)?),
+                depth => {
+                    Arc::new(TurboDecoder::new(&code, depth, None, &channel, d * 64, control)?)
+                }
+            };
+            let decoder =
+                plain.with_erasures(Arc::new(ToldSearch::new(&code, budget, control)?), control)?;
+            exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
+        }
+        88..96 => {
+            let (n, erasure) = (a % 10, qcrc_fuzz::channel(&data[..data.len().div_ceil(2)])?);
+            let strata = LossyStrata::new(&erasure, &channel, n, control)?;
+            let job = Job { stratum: b, first: c as u64, count: rows % 8, in_order: d % 2 == 0 };
+            let mut errors = vec![0; job.count * strata.stride()];
+            LossySampler::new(&erasure, &channel, n, 0)?.fill(d as u64, &mut errors, control)?;
+            strata.fill(0, &[job], &mut errors, &mut vec![0.0; job.count], control)
+        }
+        96..128 => any_code()?.distance(200 * d as u64, control).map(drop),
         128..192 => {
             let code = any_code()?;
             code.collision(code.burst_length(control)? + 1, control)?;

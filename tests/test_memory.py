@@ -38,6 +38,11 @@ CALLS = [
     ("", "MarkovDecoder(interleaved(41, 10, 1), channel, 2**28)", 40),
     ("c = cyclic(2049); c.logicals()", "MarkovDecoder(c, channel)", 40),
     ("c = cyclic(2049); c.logicals()", "c.distance_bounds(10**6), c.collision(600)", 4),
+    (
+        "d = MarkovDecoder(interleaved(17, 4, 2**19), channel); e = np.ones((1, 17 << 16), 'u1')",
+        "d.decode_batch(e[:, : 2**20], True, erasures=e)",
+        16,
+    ),
     ("", "search(1023, 341, budget=2**20)", 16),
     ("", "infidelity_bound(4096, 100, MarkovChannel(0.3, 0.5))", 100),
     ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, max_shots=100)", 16),
