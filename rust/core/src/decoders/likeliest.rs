@@ -100,10 +100,10 @@ impl LikeliestDecoder {
     }
 
     /// See [`log_crowding`]. The beliefs of a sparse code need no such allowance.
-    pub(super) fn log_crowding(&self) -> Result<f64> {
+    pub(super) fn log_crowding(&self, control: &Control) -> Result<f64> {
         match self.strategy {
             Strategy::Sparse(_) => Ok(0.0),
-            _ => log_crowding(&self.geometry, &self.scorer),
+            _ => log_crowding(&self.geometry, &self.scorer, control),
         }
     }
 

@@ -26,7 +26,7 @@ pub(super) struct Crowded {
 
 impl Crowding {
     pub(super) fn new(geometry: &Geometry, control: &Control) -> Result<Self> {
-        let of = |letter: usize| control.check().and_then(|()| log_crowding_of(geometry, letter));
+        let of = |letter: usize| log_crowding_of(geometry, letter, control);
         Ok(Self([of(1)?, of(2)?, of(3)?]))
     }
 

@@ -47,7 +47,7 @@ const NEAR: usize = 3;
 const CHUNK: usize = 64;
 
 /// The noise of one shot, on the qubits that were not erased.
-pub(super) trait Noise: Scorer {
+pub(crate) trait Noise: Scorer {
     /// The places of the error around which the search begins.
     fn centre(&self) -> impl Iterator<Item = usize>;
     /// The probabilities that an error differs from the centre on 0, 1, … [`NEAR`] qubits, and on more.

@@ -15,7 +15,7 @@ use std::f64::consts::LN_2;
 /// Rounds of ordered statistics. They take the distance up to which all errors have been tried, and the
 /// number by which their budget is divided. They return the log probability of the syndrome's errors that
 /// they would miss.
-pub(super) trait Rounds<S>: FnOnce(&mut Shot<S>, usize, usize) -> Result<f64> {}
+pub(crate) trait Rounds<S>: FnOnce(&mut Shot<S>, usize, usize) -> Result<f64> {}
 impl<S, F: FnOnce(&mut Shot<S>, usize, usize) -> Result<f64>> Rounds<S> for F {}
 
 /// One thread's decoding of one block after another.
@@ -33,7 +33,6 @@ pub(crate) struct ToldSession<'a, S> {
     row: Vec<u64>,
 }
 
-#[allow(private_bounds)]
 impl<'a, S: Noise> ToldSession<'a, S> {
     pub(super) fn new(search: &'a ToldSearch, scorer: S, control: &'a Control) -> Self {
         let geometry = &search.geometry;

@@ -92,19 +92,32 @@ fn rotation(geometry: &Geometry, places: usize, control: &Control) -> Result<Lin
 
 /// How much more than its share of `2^-r` a syndrome may get. Under a strong bias most errors have
 /// one letter, and in a CSS code that letter reaches only a few of the syndromes.
-pub(super) fn log_crowding(geometry: &Geometry, scorer: &ChannelScorer) -> Result<f64> {
+pub(super) fn log_crowding(
+    geometry: &Geometry,
+    scorer: &ChannelScorer,
+    control: &Control,
+) -> Result<f64> {
     let common = scorer.letters[1];
     if scorer.channel.shares[common - 1] <= STRONG_BIAS {
         return Ok(0.0);
     }
-    log_crowding_of(geometry, common)
+    log_crowding_of(geometry, common, control)
 }
 
 /// The same, for errors that are made of one letter.
-pub(super) fn log_crowding_of(geometry: &Geometry, common: usize) -> Result<f64> {
+pub(super) fn log_crowding_of(
+    geometry: &Geometry,
+    common: usize,
+    control: &Control,
+) -> Result<f64> {
     let mut span = Solver::new(geometry.r, 0)?;
-    let adds = |&qubit: &usize| span.insert(&mut geometry.syndrome_at(4 * qubit + common).to_vec());
-    Ok((geometry.r - (0..geometry.n).filter(adds).count()) as f64 * std::f64::consts::LN_2)
+    let mut unreached = geometry.r;
+    for qubit in 0..geometry.n {
+        unreached -=
+            usize::from(span.insert(&mut geometry.syndrome_at(4 * qubit + common).to_vec()));
+        control.check()?;
+    }
+    Ok(unreached as f64 * std::f64::consts::LN_2)
 }
 
 impl Trapping {
@@ -112,7 +125,7 @@ impl Trapping {
     pub(super) fn new(set_up: SetUp, table: &Table, is_backup: bool) -> Result<Self> {
         let SetUp { geometry, scorer, budget, control } = set_up;
         let budget = if is_backup { budget / BACKUP_DIVISOR } else { budget };
-        let crowding = if is_backup { 0.0 } else { log_crowding(geometry, scorer)? };
+        let crowding = if is_backup { 0.0 } else { log_crowding(geometry, scorer, control)? };
         let ceiling = scorer.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
         let plan = Plan::new(geometry, ceiling.cluster_gap, for_traps);
@@ -283,7 +296,9 @@ mod tests {
         let geometry = geometry_of(&repetition_code(4));
         let crowding = |shares: [f64; 3]| {
             let channel = Channel::new(0.1, 0.0).unwrap().biased(shares).unwrap();
-            log_crowding(&geometry, &ChannelScorer::new(&channel, 4)).unwrap().exp()
+            log_crowding(&geometry, &ChannelScorer::new(&channel, 4), &Control::new(1))
+                .unwrap()
+                .exp()
         };
         // X reaches all 8 syndromes, and Z only one.
         assert_close(crowding([0.8, 0.1, 0.1]), 1.0);

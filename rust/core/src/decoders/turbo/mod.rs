@@ -82,7 +82,7 @@ impl TurboDecoder {
         let channel = channel.softened();
         Ok(Self {
             search: PriorSearch::new(block, alone.geometry(), budget, TO_SETTLE),
-            log_crowding: alone.log_crowding()?,
+            log_crowding: alone.log_crowding(control)?,
             block: alone,
             channel,
             syndromes: Interleaving { width: block.r, depth },
