@@ -145,6 +145,14 @@ def test_the_released_decoders_take_heralds_and_only_the_markov_one_reads_them()
         )
 
 
+def test_a_check_of_a_longer_code_is_not_taken_for_a_herald():
+    shorter, dem = StabilizerCode(["ZZI", "IZZ"]), model_of(REPETITION.memory_circuit(0.1))
+    compiled = SinterDecoder(shorter, REPETITION).compile_decoder_for_dem(dem=dem)
+    assert compiled.decoder.code == REPETITION
+    with pytest.raises(ValueError, match="it has 3 detectors"):
+        BurstDecoder(shorter).compile_decoder_for_dem(dem=dem)
+
+
 def test_files_carry_predictions_and_no_discards():
     circuit = FIVE.memory_circuit(LINK)
     events = circuit.compile_detector_sampler(seed=1).sample(300)
@@ -179,7 +187,7 @@ def test_refusals():
             SinterDecoder(*arguments)
     dem = model_of(SEARCHED.memory_circuit(LINK))
     with pytest.raises(
-        ValueError, match=r"the code has 4 and 2\n.*k=7\): no error on one qubit gives"
+        ValueError, match=r"k=7\): no error on one qubit gives.*\n.*the code has 4 and 2"
     ):
         SinterDecoder(FIVE, PAPER).compile_decoder_for_dem(dem=dem)
     with pytest.raises(ValueError, match="detection_event_data must have 8 columns"):

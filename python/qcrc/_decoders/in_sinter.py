@@ -148,6 +148,6 @@ class UsableInSinter(Decoder, ThroughFiles):
         >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
         array([[3]], dtype=uint8)
         """
-        model = read_model(self._code, checked_dem(dem))
+        model = read_model(self._code, checked_dem(dem), any_heralds=False)
         has_heralds = model.detectors > self._code._syndrome_length
         return CompiledDecoder(self, model if has_heralds else None)

@@ -139,13 +139,22 @@ class _Reader:
         return Herald(number, qubit, None if is_erasure else letters / letters.sum())
 
 
-def read_model(code: StabilizerCode, dem: stim.DetectorErrorModel) -> Model:
-    """Reads the model of `code.memory_circuit` under any noise, and refuses another code's."""
+def read_model(
+    code: StabilizerCode, dem: stim.DetectorErrorModel, any_heralds: bool = True
+) -> Model:
+    """Reads the model of `code.memory_circuit` under any noise, and refuses another code's.
+
+    Unless `any_heralds`, the model must have a herald for every qubit or for none.
+    """
     code._need_qubits("a detector error model")
     check_length(code.n, 2)
     checks, observables = code._syndrome_length, 2 * code.k
     refusal = f"this detector error model is not that of memory_circuit() of {code!r}"
-    if dem.num_detectors < checks or dem.num_observables != observables:
+    heralds = dem.num_detectors - checks
+    if (
+        not (heralds >= 0 if any_heralds else heralds in (0, code.n))
+        or dem.num_observables != observables
+    ):
         raise ValueError(
             f"{refusal}: it has {dem.num_detectors} detectors and {dem.num_observables} "
             f"observables, and the code has {checks} and {observables}"

@@ -130,7 +130,8 @@ class SinterDecoder(ThroughFiles, Value):
 
         Args:
             dem: The detector error model of some code's `memory_circuit`, with any noise that
-                strikes each qubit on its own. If it fits several codes, the first is taken.
+                strikes each qubit on its own. If it fits several codes, the one with the most
+                generators is taken.
 
         Returns:
             An object with `decode_shots_bit_packed`, from detection events to observable flips.
@@ -146,7 +147,8 @@ class SinterDecoder(ThroughFiles, Value):
         array([[3]], dtype=uint8)
         """
         dem, refusals = checked_dem(dem), []
-        for code in self._codes:
+        # The last check of a longer repetition code can pass for a herald of a shorter one.
+        for code in sorted(self._codes, key=lambda code: -code._syndrome_length):
             try:
                 model = read_model(code, dem)
             except ValueError as error:
