@@ -106,7 +106,10 @@ def bands(code: qcrc.StabilizerCode, channel: Channel, shots: int) -> Row:
     corrections, _, confidence = qcrc.MarkovDecoder(code, channel).decode_batch(
         code.syndrome_batch(errors, True), True, return_confidence=True
     )
-    failed = code.observables_batch(errors ^ corrections, True).any(axis=1)
+    return by_band(code.observables_batch(errors ^ corrections, True).any(axis=1), confidence)
+
+
+def by_band(failed: np.ndarray, confidence: np.ndarray) -> Row:
     places = np.digitize(confidence, [0.5, 0.9, 0.99, 0.999])
     seen, predicted = (np.bincount(places, each, 5) for each in (failed, 1 - confidence))
     return [f"{a:,.0f} / {b:,.0f}" for a, b in zip(seen, predicted, strict=True)]

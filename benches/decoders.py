@@ -19,17 +19,20 @@ FAILURES, SECONDS, FEWEST_FAILURES = 1000, 30, 30
 Predict = Callable[[np.ndarray], np.ndarray]
 
 
+def bp_osd_on(
+    code: qcrc.StabilizerCode, letters: str, rate: float
+) -> tuple[ldpc.BpOsdDecoder, np.ndarray]:
+    """BP+OSD-CS 10 with a column for each of the letters on each qubit, and their observables."""
+    x, z = np.vsplit(np.eye(2 * code.n, dtype=np.uint8), 2)
+    columns = np.vstack([{"X": x, "Y": x ^ z, "Z": z}[letter] for letter in letters])
+    checks = np.ascontiguousarray(code.syndrome_batch(columns).T)
+    decoder = ldpc.BpOsdDecoder(checks, error_rate=rate, max_iter=30, **_BP_OSD)
+    return decoder, code.observables_batch(columns)
+
+
 def bp_osd(code: qcrc.StabilizerCode, p: float) -> Predict:
     """BP+OSD-CS 10 with a column for each of X, Y and Z on each qubit."""
-    x, z = np.vsplit(np.eye(2 * code.n, dtype=np.uint8), 2)
-    columns = np.vstack([x, x ^ z, z])
-    decoder = ldpc.BpOsdDecoder(
-        np.ascontiguousarray(code.syndrome_batch(columns).T),
-        error_rate=p / 3,
-        max_iter=30,
-        **_BP_OSD,
-    )
-    flips = code.observables_batch(columns)
+    decoder, flips = bp_osd_on(code, "XYZ", p / 3)
     return lambda rows: np.array([decoder.decode(row) for row in rows]) @ flips % 2
 
 

@@ -48,6 +48,10 @@ def interrupts() -> Iterator[list[str]]:
         syndrome = rng.integers(2, size=code.n - code.k)
         return qcrc.MarkovDecoder(code, channel, budget).decode(syndrome)
 
+    def erased(code: qcrc.StabilizerCode, noise: qcrc.MarkovChannel) -> object:
+        syndrome, lost = rng.integers(2, size=code.n - code.k), rng.random(code.n) < 0.3
+        return qcrc.MarkovDecoder(code, noise).decode(syndrome, erasures=lost)
+
     for name, call in {
         "`BurstDecoder`, n = 4095": lambda: qcrc.BurstDecoder(long),
         "`distance`, n = 4095": long.distance_bounds,
@@ -55,6 +59,8 @@ def interrupts() -> Iterator[list[str]]:
         "`MarkovDecoder`, [[60,13]], budget 2²⁶": lambda: decode(codes.DENSE_60, 2**26),
         "`MarkovDecoder`, (5, 1, 2¹⁷)": lambda: decode(blocks, 2**22),
         "`MarkovDecoder`, [[60,13]] × 10⁵": lambda: decode(codes.DENSE_60.interleave(10**5), 2**22),
+        "Erasures, n = 4095": lambda: erased(long, qcrc.MarkovChannel(0.01)),
+        "Erasures, [[60,13]] × 10⁵": lambda: erased(codes.DENSE_60.interleave(10**5), channel),
         "`infidelity_bound`, n = 4096": lambda: qcrc.infidelity_bound(
             4096, 9, qcrc.MarkovChannel(0.3)
         ),

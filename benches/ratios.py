@@ -10,6 +10,7 @@ import accuracy
 import classical
 import decoders
 import distance
+import erasures
 import frames
 import interleaved
 import interrupts
@@ -41,6 +42,7 @@ TABLES += [accuracy.other_noise, accuracy.trellis]
 TABLES += [frames.new_lengths, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
+TABLES += [erasures.erasures, erasures.told_calibration, erasures.told_costs, erasures.told_memory]
 TABLES += [sparse_rival.sparse_rival, long_codes.long_rates]
 
 
