@@ -9,6 +9,8 @@ SET_UP = """
 import os, re, resource, warnings
 import flint, numpy as np
 from qcrc import *
+# Some calls import these on first use. Python's loader would not raise MemoryError.
+import importlib.readers, numpy.ma, zipfile
 warnings.simplefilter("ignore")
 channel, interleaved = MarkovChannel(0.001, 0.5), QuantumCRC.interleaved
 def cyclic(n):
