@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +13,8 @@ from ._value import Value
 
 Bias: TypeAlias = tuple[float, float, float]
 UNBIASED: Bias = (1, 1, 1)
+#: From the number of a seed's shot and a count, to the rows of that many shots from there on.
+Draw: TypeAlias = Callable[[int, int], Rows]
 
 
 def _checked_bias(bias: object) -> Bias:
@@ -72,11 +74,16 @@ class Channel(Value):
         """The probability that anything happens to a qubit."""
         return self.p
 
-    def _drawn(self, n: int, seed: int, shots: tuple[int, int], threads: int) -> Rows:
-        """The packed errors of a range of shots."""
-        rows = np.empty((shots[1] - shots[0], (2 * n + 7) // 8), np.uint8)
-        _core.Sampler(self._model, n, seed).fill(shots[0], rows.ravel(), True, threads)
-        return rows
+    def _drawer(self, n: int, seed: int, threads: int) -> Draw:
+        """Draws packed errors. The sampler's tables are built once, for all its calls."""
+        sampler = _core.Sampler(self._model, n, seed)
+
+        def draw(first: int, count: int) -> Rows:
+            rows = np.empty((count, (2 * n + 7) // 8), np.uint8)
+            sampler.fill(first, rows.ravel(), True, threads)
+            return rows
+
+        return draw
 
     def sample(
         self,

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 
 from . import _checks, _core, _rows
-from ._channel import Channel, MarkovChannel
+from ._channel import Channel, Draw, MarkovChannel
 from ._rows import Out, Rows
 from ._value import Value
 
@@ -71,11 +71,16 @@ class ErasureChannel(Value):
     def _sampler(self, n: int, seed: int) -> _core.LossySampler:
         return _core.LossySampler(self._erasure._model, self._noise._model, n, seed)
 
-    def _drawn(self, n: int, seed: int, shots: tuple[int, int], threads: int) -> Rows:
-        """A row for each of a range of shots: the packed error, and then the packed erasures."""
-        rows = np.empty((shots[1] - shots[0], row_bytes(self, n)), np.uint8)
-        self._sampler(n, seed).fill(shots[0], rows.ravel(), threads)
-        return rows
+    def _drawer(self, n: int, seed: int, threads: int) -> Draw:
+        """Draws rows that have the packed error, and then the packed erasures."""
+        sampler = self._sampler(n, seed)
+
+        def draw(first: int, count: int) -> Rows:
+            rows = np.empty((count, row_bytes(self, n)), np.uint8)
+            sampler.fill(first, rows.ravel(), threads)
+            return rows
+
+        return draw
 
     @overload
     def sample(
@@ -141,13 +146,13 @@ class ErasureChannel(Value):
         count = _checks.integer("shots", shots, 0, _core.MAX_SHOTS)
         packed, threads = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
         widths = [2 * n, n][: 1 + _checks.flag("return_erasures", return_erasures)]
-        seed = _checks.seed(seed)
+        draw = self._drawer(n, _checks.seed(seed), threads)
         results = _rows.outputs(
             out, *[((count, (bits + 7) // 8 if packed else bits), np.uint8) for bits in widths]
         )
         step = threads << max(0, (_SLAB // max(n, 64)).bit_length() - 1)
         for first in range(0, count, step):
-            parts = split(self._drawn(n, seed, (first, min(first + step, count)), threads), n)
+            parts = split(draw(first, min(step, count - first)), n)
             for result, part, bits in zip(results, parts, widths, strict=False):
                 result[first : first + step] = part if packed else _rows.unpack(part, bits)
         return (results[0], results[1]) if return_erasures else results[0]
@@ -156,7 +161,7 @@ class ErasureChannel(Value):
         return "ErasureChannel", {"erasure": self._erasure, "noise": self._noise}
 
 
-#: Both kinds have `_noise`, `_erasure`, `_metadata`, `_touched` and `_drawn`.
+#: Both kinds have `_noise`, `_erasure`, `_metadata`, `_touched` and `_drawer`.
 AnyChannel: TypeAlias = Channel | ErasureChannel
 
 

@@ -107,14 +107,14 @@ class OutsideDecoder:
 
     def count(self, batch: Batch, report: Report | None) -> Counts:
         channel, shots, threads = batch.channel, batch.shots, batch.threads
+        draw = channel._drawer(self.code.n, batch.seed, threads)
         # As many shots as hold about one call's worth with a hit, in at most 32 MiB.
         width = row_bytes(channel, self.code.n)
         hit_share = min(1.0, max(self.code.n * channel._touched, 1e-9))
         step = min(int(_SHOTS / hit_share), (1 << 25) // max(width, 32))
         failures = discards = 0
         for first in range(*shots, step):
-            part = first, min(first + step, shots[1])
-            errors = channel._drawn(self.code.n, batch.seed, part, threads)
+            errors = draw(first, min(step, shots[1] - first))
             verdicts = self.judge(channel, errors, threads)
             failures += int(np.count_nonzero(verdicts == _core.FAILED))
             discards += int(np.count_nonzero(verdicts == _core.DISCARD))

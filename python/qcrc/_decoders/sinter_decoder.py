@@ -165,7 +165,8 @@ class SinterDecoder(ThroughFiles, Value):
 
     def __reduce__(self) -> tuple[Any, ...]:
         name, options = self._recipe()
-        return restore, (name, options, options.pop("codes"))
+        codes = options.pop("codes")
+        return restore, (name, options, codes)
 
     def __repr__(self) -> str:
         options = f"min_confidence={self._min_confidence}, budget={self._budget}"

@@ -64,6 +64,7 @@ class _Errors:
         erasure = None if channel._erasure is None else channel._erasure._model
         is_short = n <= _core.MAX_STRATIFIED
         self._strata = _core.Strata(channel._noise._model, n, erasure) if is_short else None
+        self._draw = channel._drawer(n, seed, threads)
 
     def tally(self, proved_burst: int) -> Tally:
         strata = self._strata.describe() if self._strata else [(1.0, math.inf, None)]
@@ -91,8 +92,7 @@ class _Errors:
     def _fill(self, jobs: list[Job]) -> tuple[Rows, Floats]:
         probabilities = np.zeros(sum(job.size for job in jobs))
         if not self._strata:
-            shots = jobs[0].first, jobs[0].first + len(probabilities)
-            return self._channel._drawn(self._n, self._seed, shots, self._threads), probabilities
+            return self._draw(jobs[0].first, len(probabilities)), probabilities
         errors = np.empty((len(probabilities), row_bytes(self._channel, self._n)), np.uint8)
         self._strata.fill(self._seed, jobs, errors.ravel(), probabilities, self._threads)
         return errors, probabilities
