@@ -2,14 +2,10 @@
 
 import numpy as np
 import qcrc
-from helpers import rank, support
+from helpers import as_numbers, rank, support
 
 #: The probabilities of I, X, Z and Y on an erased qubit.
 EVEN = np.full(4, 0.25)
-
-
-def as_numbers(rows):
-    return rows @ (1 << np.arange(rows.shape[1]))
 
 
 def letters_of(priors):
@@ -74,16 +70,6 @@ def classes_that_fit(code, erased):
         return 1
     syndromes = code.syndrome_batch(flips)
     return 2 ** (rank(np.hstack([syndromes, code.observables_batch(flips)])) - rank(syndromes))
-
-
-def told(decoder, errors, **hints):
-    """Whether each error's correction fails, and its confidence."""
-    code = decoder.code
-    syndromes = code.syndrome_batch(errors)
-    corrections, ok, confidence = decoder.decode_batch(syndromes, return_confidence=True, **hints)
-    assert ok.all()
-    assert np.array_equal(code.syndrome_batch(corrections), syndromes)
-    return code.observables_batch(errors ^ corrections).any(axis=1), confidence
 
 
 def is_calibrated(failed, confidence, factor=1.3):

@@ -148,6 +148,20 @@ def error_probability(errors, channel):
     return chain_probability(support(errors), channel) * letters.prod(axis=1)
 
 
+def as_numbers(rows):
+    return rows @ (1 << np.arange(rows.shape[1]))
+
+
+def decoded(decoder, errors, **hints):
+    """Whether each error's correction fails, and its confidence."""
+    code = decoder.code
+    syndromes = code.syndrome_batch(errors)
+    corrections, ok, confidence = decoder.decode_batch(syndromes, return_confidence=True, **hints)
+    assert ok.all()
+    assert np.array_equal(code.syndrome_batch(corrections), syndromes)
+    return code.observables_batch(errors ^ corrections).any(axis=1), confidence
+
+
 def within_noise(count, trials, probability, sigmas=5):
     return (
         abs(count - trials * probability)

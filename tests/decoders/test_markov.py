@@ -25,6 +25,8 @@ from helpers import (
     SEARCHED,
     SHORT_FALLING,
     all_rows,
+    as_numbers,
+    decoded,
     error_probability,
     pack,
     random_bursts,
@@ -41,20 +43,6 @@ from qcrc import (
 from qcrc._figures.exhibits import standard_code
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
-
-
-def as_numbers(rows):
-    return rows @ (1 << np.arange(rows.shape[1]))
-
-
-def decoded(decoder, errors):
-    """Whether each error's correction fails, and its confidence."""
-    code = decoder.code
-    syndromes = code.syndrome_batch(errors)
-    corrections, ok, confidence = decoder.decode_batch(syndromes, return_confidence=True)
-    assert ok.all()
-    assert np.array_equal(code.syndrome_batch(corrections), syndromes)
-    return code.observables_batch(errors ^ corrections).any(axis=1), confidence
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import qcrc
 import sinter
 import stim
 from codes import DENSE_60, padded, surface, toric
-from erasing import as_numbers, class_masses, letters_of
-from helpers import FIVE_QUBIT, PAPER, SEARCHED, all_rows, pack, within_noise
+from erasing import class_masses, letters_of
+from helpers import FIVE_QUBIT, PAPER, SEARCHED, all_rows, as_numbers, pack, within_noise
 from qcrc import (
     BurstDecoder,
     ErasureChannel,

@@ -3,17 +3,7 @@
 import numpy as np
 import pytest
 from codes import DENSE_45, DENSE_60, DENSE_105, bicycle, dense, padded, surface, toric
-from erasing import (
-    EVEN,
-    as_numbers,
-    class_masses,
-    classes_that_fit,
-    drawn,
-    is_calibrated,
-    letters_of,
-    lossy,
-    told,
-)
+from erasing import EVEN, class_masses, classes_that_fit, drawn, is_calibrated, letters_of, lossy
 from helpers import (
     EXTREME_CHANNELS,
     EXTREME_REAL_CHANNELS,
@@ -23,6 +13,8 @@ from helpers import (
     SEARCHED,
     SHORT_FALLING,
     all_rows,
+    as_numbers,
+    decoded,
     support,
 )
 from qcrc import GilbertElliottChannel, MarkovChannel, MarkovDecoder, QuantumCRC, StabilizerCode
@@ -126,9 +118,9 @@ def test_a_long_code_comes_close_to_the_exact_trellis():
     plain = StabilizerCode(paper.block.check_matrix).interleave(16)
     errors, erased = lossy(80, 3000, MarkovChannel(0.04, 0.5), noise)
     exact, found = (
-        told(MarkovDecoder(code, noise), errors, erasures=erased) for code in (paper, plain)
+        decoded(MarkovDecoder(code, noise), errors, erasures=erased) for code in (paper, plain)
     )
-    blind = told(MarkovDecoder(plain, MarkovChannel(0.02)), errors, erasures=erased)
+    blind = decoded(MarkovDecoder(plain, MarkovChannel(0.02)), errors, erasures=erased)
     assert 100 < found[0].sum() < 1.05 * exact[0].sum() < 0.8 * blind[0].sum()
     assert np.abs(found[1] - exact[1]).mean() < 0.02
 
@@ -153,7 +145,7 @@ def test_erasures_alone_are_decoded_exactly_at_any_budget(code, rate, level):
     corrections = decoder.decode_batch(code.syndrome_batch(errors), erasures=erased)[0]
     assert not (support(corrections) & ~erased).any()
     for hints in ({"erasures": erased}, {"priors": 0.75 * erased}):
-        failed, confidence = told(decoder, errors, **hints)
+        failed, confidence = decoded(decoder, errors, **hints)
         assert confidence.tolist() == expected
         assert len(set(expected)) > 1
         assert not failed[confidence == 1].any()
@@ -171,7 +163,7 @@ def test_every_erased_burst_of_twice_the_burst_length_is_recovered(code):
         erased, 2
     )
     # A confidence of 1 says that one class fits, so any error in the window is recovered.
-    failed, confidence = told(MarkovDecoder(code, SILENT), errors, erasures=erased)
+    failed, confidence = decoded(MarkovDecoder(code, SILENT), errors, erasures=erased)
     assert (failed.any(), confidence.min()) == (False, 1)
 
 
@@ -204,7 +196,7 @@ NOISY = {
 @pytest.mark.parametrize(("code", "erasure", "noise", "shots", "most"), NOISY.values(), ids=NOISY)
 def test_erasures_with_other_noise_are_calibrated(code, erasure, noise, shots, most):
     errors, erased = lossy(code.n, shots, erasure, noise)
-    failed, confidence = told(MarkovDecoder(code, noise), errors, erasures=erased)
+    failed, confidence = decoded(MarkovDecoder(code, noise), errors, erasures=erased)
     assert 20 / shots < failed.mean() < most
     assert is_calibrated(failed, confidence)
 
@@ -217,11 +209,11 @@ def test_priors_are_calibrated_and_nothing_of_the_channel_leaks_into_them(code):
     decoders = [
         MarkovDecoder(code, noise) for noise in (SILENT, MarkovChannel(0.2, 0.9, bias=(1, 0, 0)))
     ]
-    failed, confidence = told(decoders[0], errors, priors=priors)
+    failed, confidence = decoded(decoders[0], errors, priors=priors)
     assert failed.sum() > 20
     assert is_calibrated(failed, confidence)
     # Neither the channel nor the order of the shots changes anything.
-    again = told(decoders[1], errors[::-1], priors=priors[::-1])
+    again = decoded(decoders[1], errors[::-1], priors=priors[::-1])
     assert np.array_equal(again[0][::-1], failed)
     assert np.array_equal(again[1][::-1], confidence)
 
@@ -229,8 +221,8 @@ def test_priors_are_calibrated_and_nothing_of_the_channel_leaks_into_them(code):
 @pytest.mark.parametrize("channel", [MarkovChannel(0.06), MarkovChannel(0.15, bias=(1, 1, 100))])
 def test_the_priors_of_a_channel_do_as_well_as_its_tables(channel):
     decoder, errors = MarkovDecoder(SEARCHED, channel), channel.sample(35, 4000, seed=1)
-    plain = told(decoder, errors)[0].sum()
-    assert 100 < told(decoder, errors, priors=np.full(35, channel.p))[0].sum() < 1.05 * plain
+    plain = decoded(decoder, errors)[0].sum()
+    assert 100 < decoded(decoder, errors, priors=np.full(35, channel.p))[0].sum() < 1.05 * plain
 
 
 def test_a_shot_with_no_erasure_gets_the_plain_answer():
@@ -239,7 +231,7 @@ def test_a_shot_with_no_erasure_gets_the_plain_answer():
     erased = np.zeros((2000, 35), bool)
     erased[::2, 3] = True
     assert np.array_equal(
-        told(decoder, errors, erasures=erased)[1][1::2], told(decoder, errors)[1][1::2]
+        decoded(decoder, errors, erasures=erased)[1][1::2], decoded(decoder, errors)[1][1::2]
     )
 
 
@@ -251,7 +243,7 @@ def test_a_syndrome_that_the_priors_rule_out_has_the_confidence_of_a_guess(code)
         (MarkovChannel(0.1), {"priors": np.zeros(code.n)}),
         (SILENT, {"erasures": erased}),
     ]:
-        failed, confidence = told(MarkovDecoder(code, noise), errors, **hints)
+        failed, confidence = decoded(MarkovDecoder(code, noise), errors, **hints)
         assert (failed[0], confidence[0]) == (False, 0.25**code.block.k)
 
 
@@ -297,5 +289,5 @@ def test_the_surest_answers_of_a_css_code_hold_under_a_bias(bias):
     noise = MarkovChannel(0.05, bias=bias)
     errors, erased = lossy(23, 50_000, MarkovChannel(0.1), noise)
     decoder = MarkovDecoder(StabilizerCode.css(checks, checks), noise)
-    failed, confidence = told(decoder, errors, erasures=erased)
+    failed, confidence = decoded(decoder, errors, erasures=erased)
     assert is_calibrated(failed, confidence)

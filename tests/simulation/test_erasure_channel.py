@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import qcrc
 from codes import DENSE_60, surface, toric
-from erasing import class_masses, classes_that_fit, told
+from erasing import class_masses, classes_that_fit
 from helpers import (
     DATA,
     FIVE_QUBIT,
@@ -18,6 +18,7 @@ from helpers import (
     SHORT_FALLING,
     all_rows,
     chain_probability,
+    decoded,
     pack,
     support,
     within_noise,
@@ -109,7 +110,7 @@ def test_a_seed_gives_the_same_shots_however_they_are_asked_for(level):
 @pytest.mark.parametrize("code", [PAPER, SEARCHED, toric(3), FIVE.interleave(16)], ids=repr)
 def test_simulate_counts_what_decoding_the_samples_gives(code, link):
     errors, erased = link.sample(code.n, 1500, seed=3, return_erasures=True)
-    failed, confidence = told(MarkovDecoder(code, link), errors, erasures=erased)
+    failed, confidence = decoded(MarkovDecoder(code, link), errors, erasures=erased)
     assert simulate(code, link, 1500, 3, "markov").failures == failed.sum() > 0
     kept = simulate(code, link, 1500, 3, MarkovDecoder(code, link.noise), 3, min_confidence=0.6)
     assert (kept.discards, kept.failures) == (
@@ -126,7 +127,7 @@ def test_a_decoder_that_is_not_told_takes_nothing_to_be_erased():
     noise = MarkovChannel(0.05, 0.3)
     link, errors = ErasureChannel(0.3, noise), noise.sample(35, 2000, seed=1)
     assert np.array_equal(
-        *(told(MarkovDecoder(SEARCHED, each), errors)[1] for each in (link, noise))
+        *(decoded(MarkovDecoder(SEARCHED, each), errors)[1] for each in (link, noise))
     )
     results = [
         simulate(SEARCHED, each, 2000, 1, "markov") for each in (ErasureChannel(0, noise), noise)
