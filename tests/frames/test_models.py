@@ -117,6 +117,26 @@ def test_any_width_and_any_number_of_bits(width, level):
             assert crc.append(bits) == sent(crc, data + stored)
 
 
+@pytest.mark.parametrize("width", [5, 8, 24, 64, 72, 82])
+def test_the_syndrome_is_what_was_overlaid_on_the_crc(width):
+    rng = random.Random(width)
+    for _ in range(12):
+        crc, address = random_model(rng, width), rng.getrandbits(width)
+        given = {key: getattr(crc, key) for key in (*PARAMETERS, "byteorder")}
+        sender, data = CRCModel(**given | {"xorout": crc.xorout ^ address}), rng.randbytes(9)
+        assert crc.syndrome(crc.append(data)) == 0
+        assert crc.syndrome(sender.append(data)) == address
+        assert crc.syndrome(sender.append(sent(crc, data)[:-3], bits=True), bits=True) == address
+
+
+def test_the_syndrome_beside_zlib():
+    crc, frame = CRCModel("CRC-32"), b"any bytes at all"
+    expected = zlib.crc32(frame[:-4]) ^ int.from_bytes(frame[-4:], "little")
+    assert crc.syndrome(frame) == crc.syndrome(list(frame), bits=False) == expected
+    with pytest.raises(ValueError, match="has 24 bits, and its CRC alone takes 32"):
+        crc.syndrome(b"abc")
+
+
 def test_frames_of_standards():
     assert CRCModel("X-25").repair(bytes.fromhex("417a248c")).flipped == ()
     png = bytes.fromhex("49454e44ae426082")

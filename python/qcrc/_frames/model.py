@@ -252,6 +252,27 @@ class CRCModel(_core.Frames, Value):
             return self._check(frame, None)
         return self._check(*self._reader(bits).frame(frame))
 
+    def syndrome(self, frame: Any, *, bits: bool | None = None) -> int:
+        """The CRC that a frame stores XOR the CRC of its data, which is 0 for a valid frame.
+
+        Where a protocol overlays an address or a mask on the CRC, this is that value.
+
+        Args:
+            frame: A byte buffer, or a row of bits.
+            bits: Whether a list or an array holds bits or bytes. See the class for the default.
+
+        Raises:
+            ValueError: The frame is shorter than a CRC.
+            TypeError: `frame` is neither, or is bytes where the width is not whole bytes.
+
+        >>> hex(CRCModel("X-25").syndrome(bytes.fromhex("417a2488")))
+        '0x400'
+        """
+        packed = self._reader(bits).frame(frame)
+        if (mismatch := self._mismatch(*packed)) is None:
+            raise ValueError(refusals.too_short(packed.length, self.width))
+        return int.from_bytes(mismatch, "little")
+
     def code(self, bits: int) -> CRC:
         """The code of the errors that go unseen, for its distance and burst length.
 

@@ -7,6 +7,10 @@ from .._errors import UncorrectableError
 from .options import Options
 
 
+def too_short(bits: int, width: int) -> str:
+    return f"the frame has {bits} bits, and its CRC alone takes {width}"
+
+
 def past_a_limit(bits: int, options: Options) -> ValueError:
     if bits > _core.MAX_LENGTH:
         return ValueError(
@@ -33,7 +37,7 @@ def error(reason: str, risk: float, bits: int, width: int, options: Options) -> 
     if reason == "ambiguous":
         return UncorrectableError("the frame is ambiguous: more than one candidate error fits it")
     if reason == "too short":
-        return UncorrectableError(f"the frame has {bits} bits, and its CRC alone takes {width}")
+        return UncorrectableError(too_short(bits, width))
     if reason != "too risky":
         return past_a_limit(bits, options)
     odds = f"would accept {risk:.2g} of garbled frames, and max_risk is {options.allowed_risk:g}"

@@ -199,6 +199,20 @@ impl Frames {
         })
     }
 
+    /// The stored CRC plus the computed one. None if the frame is shorter than a CRC.
+    fn _mismatch<'py>(
+        &self,
+        frame: &Bound<'py, PyAny>,
+        bits: Option<usize>,
+    ) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        let (py, buffer) = (frame.py(), Buffer::require(frame)?);
+        let bits = Bits::new(buffer.bytes(), bits).map_err(raise)?;
+        let mismatch = run_briefly(py, bits.count() < 8 * BRIEF_CHECKSUM, |control| {
+            self.0.model.mismatch(bits, control)
+        })?;
+        mismatch.map(|words| to_bytes(py, &words)).transpose()
+    }
+
     /// The longest burst and the most scattered bits that a request means, and their risk.
     fn _reach(
         &self,

@@ -135,6 +135,15 @@ impl Model {
         }
     }
 
+    /// Turns a value of the CRC into the coefficients that it stands for, or those into the value.
+    #[inline(always)]
+    pub(super) fn reflect_out(&self, value: &mut [u64]) {
+        if self.refout {
+            bits::shift_up(value, 64 * value.len() - self.width());
+            bits::reverse(value);
+        }
+    }
+
     /// The checksum, with no allocation and no polling. `value` continues an earlier checksum.
     /// None if the CRC is wider than a word, or `value` is wider than the CRC.
     #[inline]
@@ -190,10 +199,7 @@ impl Model {
             return Ok(None);
         };
         let mut syndrome = self.checksum(Bits { count: data, ..frame }, None, control)?;
-        if self.refout {
-            bits::shift_up(&mut syndrome, 64 * self.start.len() - self.width());
-            bits::reverse(&mut syndrome);
-        }
+        self.reflect_out(&mut syndrome);
         let whole_bytes = data.is_multiple_of(8) && self.width().is_multiple_of(8);
         if let ([word], true) = (&mut syndrome[..], self.in_order && whole_bytes) {
             // The usual case, in one step: the stored bits are the coefficients, from the top down.
@@ -207,6 +213,13 @@ impl Model {
             }
         }
         Ok(Some(syndrome))
+    }
+
+    /// The stored CRC plus the computed one. None if the frame is shorter than a CRC.
+    pub fn mismatch(&self, frame: Bits, control: &Control) -> Result<Option<Vec<u64>>> {
+        let mut syndrome = self.syndrome(frame, control)?;
+        syndrome.iter_mut().for_each(|value| self.reflect_out(value));
+        Ok(syndrome)
     }
 
     /// Whether the frame ends in the CRC of the rest.
