@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core, _rows
 from .._classical.crc import CRC, MAX_DEGREE
 from .._errors import warn
-from .._rows import Flags, Out, Rows
+from .._rows import Flags, Out
 from .._value import Value
 from . import catalogue, forms, refusals
+from .batches import Batch
 from .catalogue import Parameters
 from .forms import Packed, Reader
 from .options import DEFAULT_REQUEST, Options, checked_costs
@@ -392,67 +393,14 @@ class CRCModel(_core.Frames, Value):
         (b'one', [True, False])
         """
         options = Options(max_burst, max_bits, patterns, max_risk)
-        reader, count = self._reader(bits), _checks.threads(threads)
+        batch = Batch(self, self._reader(bits), options, reliability, _checks.threads(threads))
         if isinstance(frames, np.ndarray) and frames.dtype != object:
-            return self._repair_array(frames, reader, options, reliability, count, out)
+            return batch.repair_array(frames, out)
         if out is not None:
             raise TypeError("out needs the frames as a 2-D array")
         if not isinstance(frames, Iterable) or isinstance(frames, str | bytes | bytearray):
             raise TypeError("frames must be a list of frames or a 2-D array; for one, use repair")
-        return self._repair_each(list(frames), reader, options, reliability, count)
-
-    def _repair_each(
-        self, frames: list[Any], reader: Reader, options: Options, reliability: Any, threads: int
-    ) -> tuple[list[Any], Flags]:
-        request, ok = options.request(self.width), np.empty(len(frames), np.bool_)
-        are_bytes = not (reader.bits or self.width % 8) and set(map(type, frames)) <= {bytes}
-        if reliability is None and are_bytes:
-            repaired, stuck = self._repair_list(frames, None, request, None, ok, threads)
-        else:
-            packed, costs = list(map(reader.frame, frames)), None
-            if reliability is not None:
-                if len(reliability) != len(frames):
-                    raise ValueError(
-                        f"reliability must have {len(frames)} rows, one for each frame"
-                    )
-                pairs = zip(reliability, packed, strict=True)
-                costs = [checked_costs(row, (frame.length,)) for row, frame in pairs]
-            buffers, counts = [frame.data for frame in packed], [frame.bits for frame in packed]
-            results, stuck = self._repair_list(buffers, counts, request, costs, ok, threads)
-            repaired = [
-                forms.like(frame, Packed(result, count), self._bitorder)
-                for frame, result, count in zip(frames, results, counts, strict=True)
-            ]
-        if stuck is not None:
-            raise refusals.past_a_limit(reader.frame(frames[stuck]).length, options)
-        return repaired, ok
-
-    def _repair_array(
-        self,
-        frames: Any,
-        reader: Reader,
-        options: Options,
-        reliability: Any,
-        threads: int,
-        out: Out,
-    ) -> tuple[Rows, Flags]:
-        rows = _rows.integers("frames", frames, 2)
-        are_bits = reader.are_bits(rows)
-        given = _rows.narrowed("frames", rows, 2 if are_bits else 256)
-        result, ok = _rows.outputs(out, (given.shape, np.uint8), (given.shape[:1], np.bool_))
-        bits = given.shape[1] * (1 if are_bits else 8)
-        costs = None if reliability is None else checked_costs(reliability, (len(given), bits))
-        request = options.request(self.width)
-        if are_bits:
-            packed = np.packbits(given, axis=1, bitorder=self._bitorder)
-        else:
-            packed = result
-            np.copyto(packed, given)
-        if self._repair_rows(packed.ravel(), bits, request, costs, ok, threads) is not None:
-            raise refusals.past_a_limit(bits, options)
-        if are_bits:
-            result[:] = np.unpackbits(packed, axis=1, count=bits, bitorder=self._bitorder)
-        return result, ok
+        return batch.repair_list(list(frames))
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "CRCModel", self._parameters._asdict() | {"byteorder": self._byteorder}
