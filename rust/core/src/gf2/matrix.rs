@@ -151,6 +151,14 @@ impl Echelon {
         self.pivots.iter().copied().zip(self.words.chunks_exact(self.stride))
     }
 
+    /// The same basis without its tags, which must start at a word.
+    pub(crate) fn without_tags(&self) -> Result<Self> {
+        let mut bare = Self::new(self.width, 0, self.pivots.len())?;
+        bare.pivots.extend_from_slice(&self.pivots);
+        self.rows().for_each(|(_, row)| bare.words.extend_from_slice(&row[..bare.stride]));
+        Ok(bare)
+    }
+
     /// Clears the pivot columns of a row, and returns whether that leaves only a tag.
     #[inline(always)]
     pub(crate) fn reduce(&self, row: &mut [u64]) -> bool {

@@ -7,6 +7,7 @@ mod linear_map;
 mod matrix;
 mod modulus;
 mod poly;
+mod recent_span;
 mod solver;
 mod sparse;
 
@@ -18,4 +19,5 @@ pub use matrix::Matrix;
 pub use modulus::Modulus;
 pub use poly::multiply;
 pub(crate) use poly::{add_product, shifted};
+pub(crate) use recent_span::RecentSpan;
 pub(crate) use solver::Solver;

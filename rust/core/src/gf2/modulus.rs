@@ -193,6 +193,17 @@ impl Modulus {
         }
     }
 
+    /// Multiplies a remainder by `X^places`, in time that grows with the logarithm of `places`.
+    pub(crate) fn advance(&self, value: &mut [u64], places: usize) {
+        /// Up to here, single steps cost less than the squarings do.
+        const STEPS: usize = 16;
+        if places <= STEPS {
+            (0..places).for_each(|_| self.step(value));
+        } else {
+            with_clmul(Advance(self, value, places));
+        }
+    }
+
     /// `first, first X, first X^2, … mod g`: `count` remainders, one after the other.
     pub fn powers(&self, first: &[u64], count: usize, control: &Control) -> Result<Vec<u64>> {
         ensure!(bits::length(first) <= self.degree, "the first power must be a remainder");
@@ -206,6 +217,26 @@ impl Modulus {
             self.step(&mut value);
         }
         Ok(powers)
+    }
+}
+
+struct Advance<'a>(&'a Modulus, &'a mut [u64], usize);
+
+impl ClmulKernel for Advance<'_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<C: Clmul>(self) {
+        let Self(modulus, value, places) = self;
+        let mut power = shifted(&[1], 0, value.len());
+        let (mut copy, mut scratch) = (power.clone(), Vec::new());
+        for bit in (0..=places.ilog2()).rev() {
+            copy.copy_from_slice(&power);
+            modulus.scale::<C>(&mut power, &copy, &mut scratch);
+            if places >> bit & 1 == 1 {
+                modulus.step(&mut power);
+            }
+        }
+        modulus.scale::<C>(value, &power, &mut scratch);
     }
 }
 
@@ -234,5 +265,21 @@ impl ClmulKernel for Remainder<'_, '_> {
         }
         modulus.scale::<C>(&mut state, &[1], &mut scratch);
         Ok(state)
+    }
+}
+
+#[test]
+fn advancing_is_stepping_many_times() {
+    for g in [&[0b11][..], &[0x1_04C1_1DB7], &[0x1B, 1], &[0x87, 5, 3]] {
+        let modulus = Modulus::new(g).unwrap();
+        let mut stepped = shifted(&[1], 0, modulus.words());
+        modulus.step(&mut stepped);
+        let first = stepped.clone();
+        for places in 0..700 {
+            let mut advanced = first.clone();
+            modulus.advance(&mut advanced, places);
+            assert_eq!(advanced, stepped);
+            modulus.step(&mut stepped);
+        }
     }
 }
