@@ -3,7 +3,7 @@
 #![no_main]
 
 use qcrc_core::classical::Crc;
-use qcrc_core::frames::{Bits, Candidates, Model, Outcome, Parameters, Repairer, Request};
+use qcrc_core::frames::{Bits, Candidates, Hints, Model, Outcome, Parameters, Repairer, Request};
 use qcrc_core::{Control, Result, bits};
 use qcrc_fuzz::{cycled, start};
 
@@ -52,8 +52,14 @@ fn run(
     };
     let costs: Vec<f64> = reals(received.count()).into_iter().map(f64::abs).collect();
     let costs = (flags & 16 != 0 && model.width() < 20).then_some(&costs[..]);
-    let (repairer, request) = (Repairer::new(model), Request { candidates, max_risk: 0.002 });
-    if let Outcome::Flip(positions) = repairer.repair(received, &request, costs, control)?.outcome {
+    let is_erased = |at: &usize| data[at % data.len()] % 8 == 3;
+    let erased: Vec<usize> = (0..received.count()).filter(is_erased).collect();
+    let hints = Hints { reliability: costs, erased: (flags & 32 != 0).then_some(&erased[..]) };
+    let max_risk =
+        if flags & 64 != 0 && costs.is_none() && candidates.is_some() { 1.0 } else { 0.002 };
+    let (repairer, request) =
+        (Repairer::new(model), Request { candidates, max_risk, max_erased_risk: 1.0 });
+    if let Outcome::Flip(positions) = repairer.repair(received, &request, hints, control)?.outcome {
         repairer.model.flip(&mut frame, &positions);
         assert!(repairer.model.check(Bits::new(&frame, count)?, control)?);
     }

@@ -10,6 +10,7 @@ __all__ = [
     "DISCARD",
     "FAILED",
     "MAX_DENSE_QUBITS",
+    "MAX_GUESSES",
     "MAX_LENGTH",
     "MAX_LOOK_UPS",
     "MAX_MARKOV_BUDGET",
@@ -57,6 +58,7 @@ MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 DEFAULT_MARKOV_BUDGET: int
 MAX_TRELLIS_STATES: int
+MAX_GUESSES: int
 MAX_LENGTH: int
 MAX_LOOK_UPS: int
 MAX_SHOTS: int
@@ -133,7 +135,9 @@ class Crc:
 
 @final
 class Request:
-    def __new__(cls, given: tuple[int, int, list[list[int]]] | None, max_risk: float) -> Self: ...
+    def __new__(
+        cls, given: tuple[int, int, list[list[int]]] | None, max_risk: float, max_erased_risk: float
+    ) -> Self: ...
 
 @disjoint_base
 class Frames:
@@ -146,7 +150,12 @@ class Frames:
     def _mismatch(self, frame: bytes | _Bytes, bits: int | None) -> bytes | None: ...
     def _reach(self, bits: int, request: Request) -> tuple[int, int, float]: ...
     def _repair(
-        self, frame: bytes | _Bytes, bits: int | None, request: Request, reliability: _Reals | None
+        self,
+        frame: bytes | _Bytes,
+        bits: int | None,
+        request: Request,
+        reliability: _Reals | None,
+        erased: Sequence[int] | None,
     ) -> tuple[bytes | None, Any, float]: ...
     def _repair_list(
         self,
@@ -154,6 +163,7 @@ class Frames:
         bits: Sequence[int | None] | None,
         request: Request,
         reliability: Sequence[_Reals] | None,
+        erased: Sequence[NDArray[np.uintp]] | None,
         ok: NDArray[np.bool_],
         threads: int,
     ) -> tuple[list[bytes], int | None]: ...
@@ -163,6 +173,7 @@ class Frames:
         bits: int,
         request: Request,
         reliability: _Reals | None,
+        erased: Sequence[NDArray[np.uintp]] | None,
         ok: NDArray[np.bool_],
         threads: int,
     ) -> int | None: ...

@@ -3,12 +3,17 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core, _rows
 from .._rows import Flags, Out, Rows
-from . import forms, refusals
+from . import erasures, forms, refusals
 from .forms import Packed, Reader
 from .options import Options, checked_costs
+
+
+def _sizes(frames: list[bytes]) -> NDArray[np.intp]:
+    return np.fromiter(map(len, frames), np.intp, len(frames))
 
 
 class Batch(NamedTuple):
@@ -18,14 +23,16 @@ class Batch(NamedTuple):
     reader: Reader
     options: Options
     reliability: Any
+    erased: Any
     threads: int
 
     def repair_list(self, frames: list[Any]) -> tuple[list[Any], Flags]:
-        model, reader, options, reliability, threads = self
+        model, reader, options, reliability, erased, threads = self
         request, ok = options.request(reader.width), np.empty(len(frames), np.bool_)
         are_bytes = not (reader.bits or reader.width % 8) and set(map(type, frames)) <= {bytes}
         if reliability is None and are_bytes:
-            repaired, stuck = model._repair_list(frames, None, request, None, ok, threads)
+            spans = None if erased is None else erasures.spans(erased, 8 * _sizes(frames))
+            repaired, stuck = model._repair_list(frames, None, request, None, spans, ok, threads)
         else:
             packed, costs = list(map(reader.frame, frames)), None
             if reliability is not None:
@@ -36,7 +43,9 @@ class Batch(NamedTuple):
                 pairs = zip(reliability, packed, strict=True)
                 costs = [checked_costs(row, (frame.length,)) for row, frame in pairs]
             buffers, counts = [frame.data for frame in packed], [frame.bits for frame in packed]
-            results, stuck = model._repair_list(buffers, counts, request, costs, ok, threads)
+            lengths = np.array([frame.length for frame in packed], np.intp)
+            spans = None if erased is None else erasures.spans(erased, lengths)
+            results, stuck = model._repair_list(buffers, counts, request, costs, spans, ok, threads)
             repaired = [
                 forms.like(frame, Packed(result, count), reader.order)
                 for frame, result, count in zip(frames, results, counts, strict=True)
@@ -46,20 +55,21 @@ class Batch(NamedTuple):
         return repaired, ok
 
     def repair_array(self, frames: Any, out: Out) -> tuple[Rows, Flags]:
-        model, reader, options, reliability, threads = self
+        model, reader, options, reliability, erased, threads = self
         rows = _rows.integers("frames", frames, 2)
         are_bits = reader.are_bits(rows)
         given = _rows.narrowed("frames", rows, 2 if are_bits else 256)
         result, ok = _rows.outputs(out, (given.shape, np.uint8), (given.shape[:1], np.bool_))
         bits = given.shape[1] * (1 if are_bits else 8)
         costs = None if reliability is None else checked_costs(reliability, (len(given), bits))
+        spans = None if erased is None else erasures.spans(erased, np.full(len(given), bits))
         request = options.request(reader.width)
         if are_bits:
             packed = np.packbits(given, axis=1, bitorder=reader.order)
         else:
             packed = result
             np.copyto(packed, given)
-        if model._repair_rows(packed.ravel(), bits, request, costs, ok, threads) is not None:
+        if model._repair_rows(packed.ravel(), bits, request, costs, spans, ok, threads) is not None:
             raise refusals.past_a_limit(bits, options)
         if are_bits:
             result[:] = np.unpackbits(packed, axis=1, count=bits, bitorder=reader.order)

@@ -11,7 +11,7 @@ from .._classical.crc import CRC, MAX_DEGREE
 from .._errors import warn
 from .._rows import Flags, Out
 from .._value import Value
-from . import catalogue, forms, refusals
+from . import catalogue, erasures, forms, refusals
 from .batches import Batch
 from .catalogue import Parameters
 from .forms import Packed, Reader
@@ -299,12 +299,17 @@ class CRCModel(_core.Frames, Value):
         reliability: ArrayLike | None = None,
         max_risk: float | None = None,
         bits: bool | None = None,
+        erased: Iterable[int] | None = None,
     ) -> Repair:
         """Repairs a frame if exactly one candidate error fits it. A valid frame is left alone.
 
         `max_burst`, `max_bits` and `patterns` name the candidates, and may go past what is proved.
         With none of them, the model takes up to two scattered bits and then a burst up to the
         proved length, as far as `max_risk` allows.
+
+        With `erased`, every value of those bits is tried beside each candidate, and exactly one
+        solution must fit, even if the frame is valid as it stands. The model then adds no
+        candidates of its own, so `erased` alone changes no other bit.
 
         Args:
             frame: A byte buffer, or a row of bits.
@@ -317,8 +322,10 @@ class CRCModel(_core.Frames, Value):
                 are the cheapest flips, as many as `max_risk` allows and at most 2^22. An infinite
                 cost forbids a flip, and the candidates that need it add no risk.
             max_risk: The largest share of garbled frames to accept. By default 0.001, or no limit
-                if the candidates are named.
+                if the candidates are named. The default never refuses erased bits.
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
+            erased: The positions of the bits whose values are unknown, or a mask with an entry
+                for each bit. Each doubles the risk, and its reliability is ignored.
 
         Returns:
             A `Repair`: the `frame`, the positions `flipped`, and the `risk`.
@@ -331,27 +338,32 @@ class CRCModel(_core.Frames, Value):
         >>> fix = adsb.repair(bytes.fromhex("8d4840d6202cc371c32ce0576019"), max_bits=2)
         >>> fix.frame.hex(), fix.flipped, round(fix.risk, 5)
         ('8d4840d6202cc371c32ce0576098', (104, 111), 0.00038)
+        >>> adsb.repair(fix.frame[:1] + bytes(2) + fix.frame[3:], erased=range(8, 24)).frame.hex()
+        '8d4840d6202cc371c32ce0576098'
         """
         width = self._parameters.width
         if max_burst is None and max_bits is None and patterns is None and max_risk is None:
             request = DEFAULT_REQUEST
         else:
             request = Options(max_burst, max_bits, patterns, max_risk).request(width)
-        if type(frame) is bytes and reliability is None and bits is None and not width % 8:
+        has_hints, positions = reliability is not None or erased is not None, None
+        if type(frame) is bytes and not has_hints and bits is None and not width % 8:
             # The usual call is short enough that building the objects below would double it.
-            result, length = self._repair(frame, None, request, None), 8 * len(frame)
+            result, length = self._repair(frame, None, request, None, None), 8 * len(frame)
             if result[0] is not None:
                 return tuple.__new__(Repair, result)
         else:
             packed = self._reader(bits).frame(frame)
             length = packed.length
             costs = None if reliability is None else checked_costs(reliability, (length,))
-            result = self._repair(*packed, request, costs)
+            positions = None if erased is None else erasures.positions(erased, length)
+            result = self._repair(*packed, request, costs, positions)
             if result[0] is not None:
                 repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
                 return Repair(repaired, *result[1:])
         options = Options(max_burst, max_bits, patterns, max_risk)
-        raise refusals.error(result[1], result[2], length, width, options)
+        count = None if positions is None else len(positions)
+        raise refusals.error(refusals.Refusal(*result[1]), result[2], length, width, options, count)
 
     def repair_batch(
         self,
@@ -365,6 +377,7 @@ class CRCModel(_core.Frames, Value):
         threads: int | None = None,
         out: Out = None,
         bits: bool | None = None,
+        erased: Any = None,
     ) -> tuple[Any, Flags]:
         """`repair` for each frame.
 
@@ -379,6 +392,8 @@ class CRCModel(_core.Frames, Value):
             out: For a 2-D array, a uint8 array of its shape to fill, which may be `frames`, or a
                 tuple of that and one for `ok`.
             bits: As for `repair`. All the rows of a 2-D array are read in the same way.
+            erased: One entry for each frame, as for `repair`, such as the rows of a 2-D mask. A
+                single list of positions, or a single mask, applies to every frame.
 
         Returns:
             The frames, as a list or a uint8 array, and a bool array `ok`. A frame that `repair`
@@ -393,7 +408,8 @@ class CRCModel(_core.Frames, Value):
         (b'one', [True, False])
         """
         options = Options(max_burst, max_bits, patterns, max_risk)
-        batch = Batch(self, self._reader(bits), options, reliability, _checks.threads(threads))
+        reader, count = self._reader(bits), _checks.threads(threads)
+        batch = Batch(self, reader, options, reliability, erased, count)
         if isinstance(frames, np.ndarray) and frames.dtype != object:
             return batch.repair_array(frames, out)
         if out is not None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _checks, _core, _rows
 
 MAX_RISK = 1e-3
-DEFAULT_REQUEST = _core.Request(None, MAX_RISK)
+DEFAULT_REQUEST = _core.Request(None, MAX_RISK, 1.0)
 
 
 def checked_costs(value: object, shape: tuple[int, ...]) -> NDArray[np.float64]:
@@ -55,8 +55,10 @@ class Options(NamedTuple):
         return 1.0 if self.name_candidates else MAX_RISK
 
     def request(self, width: int) -> _core.Request:
+        # The caller names the erased bits, so only a limit that the caller gives applies to them.
+        risks = self.allowed_risk, 1.0 if self.max_risk is None else self.allowed_risk
         if not self.name_candidates:
-            return _core.Request(None, self.allowed_risk)
+            return _core.Request(None, *risks)
         burst, bits = (0 if each is None else each for each in (self.max_burst, self.max_bits))
         patterns = () if self.patterns is None else self.patterns
         if not isinstance(patterns, Iterable):
@@ -66,4 +68,4 @@ class Options(NamedTuple):
             _checks.integer("max_bits", bits, 0, width),
             [_offsets(pattern) for pattern in patterns],
         )
-        return _core.Request(given, self.allowed_risk)
+        return _core.Request(given, *risks)

@@ -1,10 +1,13 @@
 """The words for each reason that a frame is not repaired."""
 
-import math
+from typing import NamedTuple
 
 from .. import _core
 from .._errors import UncorrectableError
 from .options import Options
+
+#: A count of solutions is written in full up to about this many bits, and then as a power.
+_SPELLED_BITS = 32
 
 
 def too_short(bits: int, width: int) -> str:
@@ -22,28 +25,72 @@ def past_a_limit(bits: int, options: Options) -> ValueError:
     )
 
 
-def error(reason: str, risk: float, bits: int, width: int, options: Options) -> ValueError:
-    """The exception for a reason that Rust names."""
-    if reason == "no fit":
-        return UncorrectableError("the frame is damaged, and no candidate error fits it")
-    if reason == "cut short":
-        tried = round(math.ldexp(risk, width))
-        is_at_limit = math.ldexp(tried + 1, -width) <= options.allowed_risk
-        cause = "which is the limit" if is_at_limit else "as max_risk allows no more"
-        return UncorrectableError(
-            f"the frame is damaged, and no candidate error fits it among the {tried} likeliest. "
-            f"The search was cut short there, {cause}"
+class Refusal(NamedTuple):
+    """Why Rust did not repair a frame."""
+
+    reason: str
+    #: How many errors were tried, or how many fit.
+    errors: int
+    #: The erased bits that no check decides.
+    open_bits: int
+
+
+def _cut_short(tried: int, has_erased: bool) -> str:
+    cause = "which is the limit" if tried == _core.MAX_GUESSES else "as max_risk allows no more"
+    hint = "" if has_erased else ". If you know which bits are bad, give them as erased"
+    return (
+        f"the frame is damaged, and no candidate error fits it among the {tried} likeliest. "
+        f"The search was cut short there, {cause}{hint}"
+    )
+
+
+def _ambiguous(refusal: Refusal, erased: int) -> str:
+    reason, errors, open_bits = refusal
+    if open_bits <= _SPELLED_BITS:
+        count = str(errors << open_bits)
+    else:
+        count = f"2^{open_bits}" if errors == 1 else f"{errors} x 2^{open_bits}"
+    text = (
+        f"the frame is ambiguous: {'at least ' * (reason == 'countless')}{count} solutions fit it"
+    )
+    if open_bits:
+        return (
+            f"{text}, since the CRC decides only {erased - open_bits} of the {erased} erased bits"
         )
-    if reason == "ambiguous":
-        return UncorrectableError("the frame is ambiguous: more than one candidate error fits it")
-    if reason == "too short":
-        return UncorrectableError(too_short(bits, width))
-    if reason != "too risky":
-        return past_a_limit(bits, options)
+    return f"{text}. Erase fewer bits, or try fewer other errors"
+
+
+def _too_risky(risk: float, bits: int, options: Options, erased: int | None) -> str:
     odds = f"would accept {risk:.2g} of garbled frames, and max_risk is {options.allowed_risk:g}"
-    if options.name_candidates:
-        return UncorrectableError(f"the frame is damaged, but the candidates given {odds}")
-    return UncorrectableError(
+    if erased:
+        others = " and the candidates given" if options.name_candidates else ""
+        return f"the {erased} erased bits{others} {odds}"
+    if options.name_candidates or erased is not None:
+        return f"the frame is damaged, but the candidates given {odds}"
+    return (
         f"the frame is damaged, but repairing one bit in {bits} {odds}; "
         "to take that risk, ask for max_bits=1 or raise max_risk"
     )
+
+
+def error(
+    refusal: Refusal, risk: float, bits: int, width: int, options: Options, erased: int | None
+) -> ValueError:
+    """The exception for a refusal. `erased` counts the erased bits, if they were given."""
+    match refusal.reason:
+        case "no fit":
+            where = "" if erased is None else f" outside its {erased} erased bits"
+            text = f"the frame is damaged{where}, and no candidate error fits it"
+        case "cut short":
+            text = _cut_short(refusal.errors, bool(erased))
+        case "ambiguous":
+            text = "the frame is ambiguous: more than one candidate error fits it"
+        case "several" | "countless":
+            text = _ambiguous(refusal, erased or 0)
+        case "too short":
+            text = too_short(bits, width)
+        case "too risky":
+            text = _too_risky(risk, bits, options, erased)
+        case _:
+            return past_a_limit(bits, options)
+    return UncorrectableError(text)

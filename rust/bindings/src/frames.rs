@@ -6,38 +6,65 @@ use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyUntypedArray};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyTuple};
 use qcrc_core::bits::to_words;
-use qcrc_core::frames::{self, Bits, Candidates, Model, Outcome, Parameters, Repair, Repairer};
+use qcrc_core::frames::{
+    self, Bits, Candidates, Hints, Model, Outcome, Parameters, Repair, Repairer,
+};
 
 /// A checksum of more bytes than this releases the GIL.
 const BRIEF_CHECKSUM: usize = 1 << 14;
 /// So does the repair of a longer frame, or one that may take more than linear time.
 const BRIEF_REPAIR: usize = 1 << 8;
 
-/// What a repair may try: `(max_burst, max_bits, patterns)` or None, and the most risk.
+/// What a repair may try: `(max_burst, max_bits, patterns)` or None, the most risk, and the most
+/// that erased bits may carry by themselves.
 #[pyclass(frozen, module = "qcrc._core")]
 pub struct Request(frames::Request);
 
 #[pymethods]
 impl Request {
     #[new]
-    fn new(given: Option<(usize, usize, Vec<Vec<usize>>)>, max_risk: f64) -> PyResult<Self> {
+    fn new(
+        given: Option<(usize, usize, Vec<Vec<usize>>)>,
+        max_risk: f64,
+        max_erased_risk: f64,
+    ) -> PyResult<Self> {
         let given = given.map(|(burst, bits, patterns)| Candidates::new(burst, bits, patterns));
-        Ok(Self(frames::Request { candidates: given.transpose().map_err(raise)?, max_risk }))
+        let candidates = given.transpose().map_err(raise)?;
+        Ok(Self(frames::Request { candidates, max_risk, max_erased_risk }))
     }
 }
 
-/// The name by which Python words a refusal.
-fn refusal(outcome: &Outcome) -> &'static str {
-    match outcome {
+/// What Python words a refusal from: its name, a count of errors, and the erased bits left open.
+fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
+    let name = match *outcome {
+        Outcome::CutShort { tried } => return ("cut short", tried, 0),
+        Outcome::Several { errors, open_bits } => return ("several", errors, open_bits),
+        Outcome::Countless { errors, open_bits } => return ("countless", errors, open_bits),
         Outcome::Flip(_) => "",
         Outcome::NoFit => "no fit",
-        Outcome::CutShort => "cut short",
         Outcome::Ambiguous => "ambiguous",
         Outcome::TooRisky => "too risky",
         Outcome::TooMuchWork => "too much work",
         Outcome::TooShort => "too short",
         Outcome::TooLong => "too long",
-    }
+    };
+    (name, 0, 0)
+}
+
+/// The erased positions of a batch, and where those of each frame start and end among them.
+type ErasedArrays<'py> = Option<[PyReadonlyArray1<'py, usize>; 3]>;
+
+/// The erased positions of each frame. One whose start is past its end has no list.
+fn erased_lists<'a>(
+    arrays: &'a ErasedArrays,
+) -> PyResult<impl Fn(usize) -> Option<&'a [usize]> + Sync + use<'a>> {
+    let (positions, starts, ends): (&[usize], &[usize], &[usize]) = match arrays {
+        Some([positions, starts, ends]) => {
+            (positions.as_slice()?, starts.as_slice()?, ends.as_slice()?)
+        }
+        None => (&[], &[], &[]),
+    };
+    Ok(move |frame: usize| positions.get(*starts.get(frame)?..*ends.get(frame)?))
 }
 
 #[pyclass(frozen, subclass, module = "qcrc._core")]
@@ -61,7 +88,7 @@ impl Frames {
     fn outcomes<'a>(
         &self,
         py: Python<'_>,
-        frame: impl Fn(usize) -> qcrc_core::Result<(Bits<'a>, Option<&'a [f64]>)> + Sync + Send,
+        frame: impl Fn(usize) -> qcrc_core::Result<(Bits<'a>, Hints<'a>)> + Sync + Send,
         request: &Request,
         ok: &mut [bool],
         threads: usize,
@@ -233,16 +260,20 @@ impl Frames {
         bits: Option<usize>,
         request: &Request,
         reliability: Option<PyReadonlyArray1<f64>>,
+        erased: Option<Vec<usize>>,
     ) -> PyResult<Bound<'py, PyTuple>> {
         let (py, buffer) = (frame.py(), Buffer::require(frame)?);
         let (bytes, request) = (buffer.bytes(), &request.0);
         let bits = Bits::new(bytes, bits).map_err(raise)?;
         let costs = reliability.as_ref().map(|array| array.as_slice()).transpose()?;
         let linear = costs.is_none() && request.candidates.as_ref().is_none_or(Candidates::are_few);
+        let hints = Hints { reliability: costs, erased: erased.as_deref() };
+        // Beside erased bits, a search may count very many solutions.
+        let linear = linear && (erased.is_none() || request.candidates.is_none());
         let Repair { outcome, risk } = run_briefly(
             py,
             linear && bytes.len() < BRIEF_REPAIR && self.0.model.width() <= 128,
-            |control| self.0.repair(bits, request, costs, control),
+            |control| self.0.repair(bits, request, hints, control),
         )?;
         match &outcome {
             Outcome::Flip(positions) => {
@@ -254,13 +285,14 @@ impl Frames {
     }
 
     /// Repairs a list of buffers. Returns their bytes, and the first frame past a limit, if any.
-    #[allow(clippy::type_complexity)]
+    #[allow(clippy::type_complexity, clippy::too_many_arguments)]
     fn _repair_list<'py>(
         &self,
         frames: Vec<Bound<'py, PyAny>>,
         bits: Option<Vec<Option<usize>>>,
         request: &Bound<'py, Request>,
         reliability: Option<Vec<PyReadonlyArray1<f64>>>,
+        erased: ErasedArrays,
         mut ok: PyReadwriteArray1<bool>,
         threads: usize,
     ) -> PyResult<(Vec<Bound<'py, PyBytes>>, Option<usize>)> {
@@ -269,9 +301,11 @@ impl Frames {
         let bytes: Vec<&[u8]> = buffers.iter().map(Buffer::bytes).collect();
         let costs = reliability.iter().flatten().map(|array| array.as_slice());
         let costs: Vec<&[f64]> = costs.collect::<Result<_, _>>()?;
+        let erased = erased_lists(&erased)?;
         let frame = |i: usize| {
             let count = bits.as_ref().and_then(|bits| *bits.get(i)?);
-            Ok((Bits::new(bytes.get(i).ok_or_else(mismatch)?, count)?, costs.get(i).copied()))
+            let hints = Hints { reliability: costs.get(i).copied(), erased: erased(i) };
+            Ok((Bits::new(bytes.get(i).ok_or_else(mismatch)?, count)?, hints))
         };
         let outcomes = self.outcomes(py, frame, request.get(), ok.as_slice_mut()?, threads)?;
         let repaired = bytes.iter().zip(&outcomes).map(|(frame, outcome)| match outcome {
@@ -282,21 +316,25 @@ impl Frames {
     }
 
     /// Repairs rows of `bits` bits in place. Returns the first frame past a limit, if any.
+    #[allow(clippy::too_many_arguments)]
     fn _repair_rows(
         &self,
         mut rows: PyReadwriteArray1<u8>,
         bits: usize,
         request: &Bound<'_, Request>,
         reliability: Option<PyReadonlyArray1<f64>>,
+        erased: ErasedArrays,
         mut ok: PyReadwriteArray1<bool>,
         threads: usize,
     ) -> PyResult<Option<usize>> {
         let (rows, size) = (rows.as_slice_mut()?, bits.div_ceil(8));
         let costs = reliability.as_ref().map(|array| array.as_slice()).transpose()?;
+        let erased = erased_lists(&erased)?;
         let frame = |i: usize| {
             let row = rows.get(i * size..(i + 1) * size).ok_or_else(mismatch)?;
             let costs = costs.map(|all| all.get(i * bits..(i + 1) * bits).ok_or_else(mismatch));
-            Ok((Bits::new(row, Some(bits))?, costs.transpose()?))
+            let hints = Hints { reliability: costs.transpose()?, erased: erased(i) };
+            Ok((Bits::new(row, Some(bits))?, hints))
         };
         let outcomes =
             self.outcomes(request.py(), frame, request.get(), ok.as_slice_mut()?, threads)?;

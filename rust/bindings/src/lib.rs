@@ -51,6 +51,8 @@ mod _core {
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]
+    const MAX_GUESSES: usize = qcrc_core::frames::MAX_GUESSES;
+    #[pymodule_export]
     const MAX_LOOK_UPS: u64 = qcrc_core::frames::MAX_LOOK_UPS;
     #[pymodule_export]
     const MAX_SHOTS: u64 = qcrc_core::simulate::MAX_SHOTS;

@@ -9,7 +9,7 @@
 //! them all, since the caller may ask for bursts longer than those that are proved.
 
 use super::fits::Fits;
-use crate::gf2::{Echelon, shifted};
+use crate::gf2::{Echelon, RecentSpan, fingerprint, shifted};
 use crate::{Result, bits};
 use std::hint::select_unpredictable;
 
@@ -91,13 +91,40 @@ fn offer_in_field(fits: &mut Fits, length: usize) -> Result<()> {
     Ok(())
 }
 
+/// Offers each burst of at most `length` bits where trapping cannot: `powers` holds the remainder
+/// of each power of `X`, as erased bits have reduced it.
+pub(super) fn offer_by_elimination(fits: &mut Fits, length: usize, powers: &[u64]) -> Result<()> {
+    let words = fits.syndrome.len();
+    let (wanted, mut recent) = (fingerprint(fits.syndrome), RecentSpan::default());
+    for last in 0..fits.n {
+        if fits.settled() {
+            break;
+        }
+        if fits.may_flip(last) {
+            let (first, power) =
+                ((last + 1).saturating_sub(length), fits.model.power(last, fits.n));
+            let column = fingerprint(&powers[power * words..][..words]);
+            // A burst ends here only if the bits before this one can make up the rest.
+            if recent.holds(wanted ^ column, first) {
+                offer_in_window(fits, first, last + 1 - first, powers)?;
+                fits.control.check()?;
+            }
+            recent.push(column, last);
+        }
+        if last % STRETCH == STRETCH - 1 {
+            fits.control.check()?;
+        }
+    }
+    Ok(())
+}
+
 /// Offers every error within `length` bits from `first` on, by elimination.
 fn offer_in_window(fits: &mut Fits, first: usize, length: usize, powers: &[u64]) -> Result<()> {
     let words = fits.syndrome.len();
     // A row is a remainder, and then the bits of the window that give it.
     let mut basis = Echelon::new(64 * words, length, length.min(64 * words))?;
     let (mut row, mut codewords) = (vec![0; basis.stride()], Vec::new());
-    for offset in 0..length {
+    for offset in (0..length).filter(|offset| fits.may_flip(first + offset)) {
         let power = fits.model.power(first + offset, fits.n);
         row.fill(0);
         row[..words].copy_from_slice(&powers[power * words..][..words]);

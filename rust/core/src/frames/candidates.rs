@@ -8,6 +8,7 @@ use super::Model;
 use crate::classical::{Crc, choose};
 use crate::error::ensure;
 use crate::{Control, Result};
+use rustc_hash::FxHashSet;
 
 /// Scattered bits that a repair takes unasked.
 const DEFAULT_BITS: usize = 2;
@@ -28,6 +29,8 @@ pub struct Request {
     /// None leaves the choice to the model.
     pub candidates: Option<Candidates>,
     pub max_risk: f64,
+    /// Without candidates, the most risk that erased bits may carry by themselves.
+    pub max_erased_risk: f64,
 }
 
 impl Candidates {
@@ -54,6 +57,11 @@ impl Candidates {
         self.bits <= 2 && self.burst <= 64 && self.patterns.len() <= 16
     }
 
+    /// About how many look-ups the scattered bits of a frame need.
+    pub(super) fn look_ups(&self, n: usize) -> f64 {
+        (1..self.bits.min(n)).map(|bits| choose(n, bits)).sum()
+    }
+
     /// The bursts of just this length in `n` bits that are not also few enough scattered bits.
     fn bursts_of(&self, length: usize, n: usize) -> f64 {
         let shapes = match length.checked_sub(2) {
@@ -76,8 +84,9 @@ impl Candidates {
         libm::scalbn(count, -(width as i32)).min(1.0)
     }
 
-    /// The same, of the candidates that flip no position whose cost is infinite.
-    pub(super) fn risk_among(&self, costs: &[f64], width: usize) -> f64 {
+    /// The same, of the candidates that flip no position whose cost is infinite. The `erased`
+    /// positions have such a cost, and each of them doubles the count.
+    pub(super) fn risk_among(&self, costs: &[f64], erased: &[usize], width: usize) -> f64 {
         let (n, is_free) = (costs.len(), |at: usize| costs.get(at).is_some_and(|c| c.is_finite()));
         let free = (0..n).filter(|&at| is_free(at)).count();
         let mut count: f64 = (0..=self.bits.min(free)).map(|bits| choose(free, bits)).sum();
@@ -100,7 +109,32 @@ impl Candidates {
             let fits = |&start: &usize| offsets.iter().all(|offset| is_free(start + offset));
             count += (0..n).filter(fits).count() as f64;
         }
-        libm::scalbn(count, -(width as i32)).min(1.0)
+        count += self.remnants(costs, erased) as f64;
+        libm::scalbn(count, erased.len() as i32 - width as i32).min(1.0)
+    }
+
+    /// How many new errors are left of the patterns where they lie partly on erased bits.
+    fn remnants(&self, costs: &[f64], erased: &[usize]) -> usize {
+        let mut remnants = FxHashSet::default();
+        for offsets in &self.patterns {
+            let starts = erased.iter().flat_map(|at| offsets.iter().map(|&o| at.checked_sub(o)));
+            for start in starts.flatten().filter(|s| s + offsets[offsets.len() - 1] < costs.len()) {
+                let mut left: Vec<usize> = offsets.iter().map(|offset| start + offset).collect();
+                left.retain(|at| erased.binary_search(at).is_err());
+                if left.iter().all(|&at| costs[at].is_finite()) && !self.holds(&left) {
+                    remnants.insert(left);
+                }
+            }
+        }
+        remnants.len()
+    }
+
+    /// Whether some rising positions are a candidate, or no error at all.
+    fn holds(&self, error: &[usize]) -> bool {
+        let offsets = || error.iter().map(|at| at - error[0]);
+        error.len() <= self.bits
+            || offsets().all(|offset| offset < self.burst)
+            || self.patterns.iter().any(|pattern| offsets().eq(pattern.iter().copied()))
     }
 
     /// Up to two scattered bits and then a burst up to the proved length, as far as the risk
@@ -137,9 +171,17 @@ mod tests {
     fn forbidden_positions_leave_the_count() {
         let candidates = Candidates::new(4, 2, vec![vec![0, 2, 5]]).unwrap();
         let mut costs = [1.0; 10];
-        assert_eq!(candidates.risk_among(&costs, 16), candidates.risk(10, 16));
+        assert_eq!(candidates.risk_among(&costs, &[], 16), candidates.risk(10, 16));
         // Left are 0, 2, 3 and 5: no error, 4 bits, 6 pairs, the bursts 0 2 3 and 2 3 5, and 0 2 5.
         [1, 4, 6, 7, 8, 9].into_iter().for_each(|at| costs[at] = f64::INFINITY);
-        assert_eq!(candidates.risk_among(&costs, 16), 14.0 / 65536.0);
+        assert_eq!(candidates.risk_among(&costs, &[], 16), 14.0 / 65536.0);
+    }
+
+    #[test]
+    fn a_pattern_counts_for_what_erased_bits_leave_of_it() {
+        let candidates = Candidates::new(0, 0, vec![vec![0, 2]]).unwrap();
+        let costs = [1.0, 1.0, f64::INFINITY, 1.0, 1.0];
+        // No error, the bits 1 and 3, bit 0 alone and bit 4 alone; each with both values of bit 2.
+        assert_eq!(candidates.risk_among(&costs, &[2], 8), 8.0 / 256.0);
     }
 }

@@ -99,6 +99,26 @@ impl Model {
         }
     }
 
+    /// The *column* of each of some rising positions, from the last back. That is the syndrome of
+    /// an error there alone.
+    pub(super) fn columns(
+        &self,
+        positions: impl DoubleEndedIterator<Item = usize>,
+        n: usize,
+    ) -> impl Iterator<Item = (usize, Vec<u64>)> {
+        let words = self.modulus.words();
+        let (mut reached, mut column) = (0, shifted(&[1], 0, words));
+        positions.rev().map(move |position| {
+            let power = self.power(position, n);
+            if power < self.width() {
+                return (position, shifted(&[1], power, words));
+            }
+            self.modulus.advance(&mut column, power - reached);
+            reached = power;
+            (position, column.clone())
+        })
+    }
+
     /// The byte that holds a position, and the bit of it.
     #[inline(always)]
     fn locate(&self, position: usize) -> (usize, usize) {

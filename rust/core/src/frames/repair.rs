@@ -1,9 +1,10 @@
 //! Repairs frames of any length, and keeps what each length needs for the next frame.
 
 use super::fits::Fits;
+use super::restore::Restoring;
 use super::scattered::{Columns, Index};
 use super::{Bits, Candidates, Model, Request, bursts};
-use crate::classical::{MAX_LENGTH, choose};
+use crate::classical::MAX_LENGTH;
 use crate::control::lock;
 use crate::error::ensure;
 use crate::{Control, Result, bits, memory};
@@ -14,7 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 /// The most look-ups that the scattered bits of one frame may need.
 pub const MAX_LOOK_UPS: u64 = 1 << 28;
 /// The most flips that are tried by their reliability.
-const MAX_GUESSES: usize = 1 << 22;
+pub const MAX_GUESSES: usize = 1 << 22;
 /// About the most memory that plans keep, besides that of the newest.
 const KEPT_BYTES: usize = 32 << 20;
 
@@ -24,10 +25,14 @@ pub enum Outcome {
     Flip(Vec<usize>),
     /// No candidate has the frame's syndrome.
     NoFit,
-    /// None of the likeliest flips has it, and there are more that were not tried.
-    CutShort,
+    /// None of the likeliest errors has it, and there are more than those `tried`.
+    CutShort { tried: usize },
     /// Several have, and none is likelier than the others.
     Ambiguous,
+    /// So many errors fit a frame with erased bits, each with `2^open_bits` values of those.
+    Several { errors: usize, open_bits: usize },
+    /// The same, where the count was given up.
+    Countless { errors: usize, open_bits: usize },
     /// The candidates carry more than the risk allowed.
     TooRisky,
     /// The scattered bits need more than [`MAX_LOOK_UPS`].
@@ -44,12 +49,29 @@ pub struct Repair {
     pub risk: f64,
 }
 
+/// What the caller knows of one frame's damage.
+#[derive(Clone, Copy, Default)]
+pub struct Hints<'a> {
+    /// The cost of flipping each position. An infinite cost forbids the flip.
+    pub reliability: Option<&'a [f64]>,
+    /// The positions whose values are unknown, which rise.
+    pub erased: Option<&'a [usize]>,
+}
+
+/// How many of the likeliest errors to try, counting no error as one, and whether there are more.
+/// `free` positions may be flipped, and `checks` bits of the CRC are there to tell errors apart.
+pub(super) fn guesses(max_risk: f64, checks: i32, free: usize) -> (usize, bool) {
+    let all = libm::exp2(free as f64);
+    let allowed = libm::scalbn(max_risk, checks).floor().min(all).min(MAX_GUESSES as f64);
+    (allowed as usize, allowed < all)
+}
+
 /// The candidates for one length and one request, and the tables that they need.
 struct Plan {
     request: Request,
     candidates: Candidates,
     risk: f64,
-    look_ups: f64,
+    is_too_much_work: bool,
     columns: OnceLock<Columns>,
     index: OnceLock<Index>,
 }
@@ -111,7 +133,7 @@ impl Repairer {
         let bytes = 1024 + 64 * offsets + n * if candidates.bits > 1 { 100 } else { 8 };
         let plan = Arc::new(Plan {
             request: request.clone(),
-            look_ups: (1..candidates.bits.min(n)).map(|bits| choose(n, bits)).sum(),
+            is_too_much_work: candidates.look_ups(n) > MAX_LOOK_UPS as f64,
             candidates,
             risk,
             columns: OnceLock::new(),
@@ -126,13 +148,24 @@ impl Repairer {
         Ok(plan)
     }
 
-    /// Finds the one candidate that makes the frame valid, or with `reliability` the likeliest.
-    /// That is the cost of flipping each position, and an infinite cost forbids the flip.
+    /// Finds the one candidate that makes the frame valid, or with reliabilities the likeliest.
     pub fn repair(
         &self,
         frame: Bits,
         request: &Request,
-        reliability: Option<&[f64]>,
+        hints: Hints,
+        control: &Control,
+    ) -> Result<Repair> {
+        self.attempt(frame, request, hints, true, control)
+    }
+
+    /// `repair`, which counts the solutions of an ambiguous frame only if that is wanted.
+    fn attempt(
+        &self,
+        frame: Bits,
+        request: &Request,
+        Hints { reliability, erased }: Hints,
+        is_count_wanted: bool,
         control: &Control,
     ) -> Result<Repair> {
         let (model, n) = (&self.model, frame.count);
@@ -144,6 +177,12 @@ impl Repairer {
         let Some(syndrome) = model.syndrome(frame, control)? else {
             return Ok(Repair { outcome: Outcome::TooShort, risk: 0.0 });
         };
+        // An empty list of erased bits matters only alone, where it keeps the default search off.
+        let is_alone = reliability.is_none() && request.candidates.is_none();
+        if let Some(erased) = erased.filter(|erased| is_alone || !erased.is_empty()) {
+            let restoring = Restoring { model, n, syndrome: &syndrome, erased, is_count_wanted };
+            return restoring.run(request, reliability, control);
+        }
         let valid = bits::is_zero(&syndrome);
         // Where no repair may be tried, only a valid frame is accepted.
         let refuse = |outcome, risk| {
@@ -158,31 +197,29 @@ impl Repairer {
         }
         let mut fits = Fits::new(model, n, &syndrome, reliability, control);
         let free = reliability.map_or(n, |costs| costs.iter().filter(|c| c.is_finite()).count());
-        let mut is_cut_short = false;
+        let mut cut_short = None;
 
         let risk = if let (Some(reliability), None) = (reliability, &request.candidates) {
-            let all = libm::exp2(free as f64);
-            let most = libm::scalbn(request.max_risk, model.width() as i32).floor();
-            if most < 2.0 {
+            if libm::scalbn(request.max_risk, model.width() as i32) < 2.0 {
                 return refuse(Outcome::TooRisky, 2.0 * by_chance);
             }
-            let allowed = most.min(all).min(MAX_GUESSES as f64);
-            is_cut_short = allowed < all;
+            let (tried, has_more) = guesses(request.max_risk, model.width() as i32, free);
+            cut_short = has_more.then_some(Outcome::CutShort { tried });
             if !valid {
                 let columns = Columns::new(model, n, control)?;
-                columns.offer_likeliest(&mut fits, reliability, allowed as usize - 1)?;
+                columns.offer_likeliest(&mut fits, reliability, tried - 1)?;
             }
-            allowed * by_chance
+            tried as f64 * by_chance
         } else {
             let plan = self.plan(n, request, control)?;
             let risk = match reliability {
-                Some(costs) if free < n => plan.candidates.risk_among(costs, model.width()),
+                Some(costs) if free < n => plan.candidates.risk_among(costs, &[], model.width()),
                 _ => plan.risk,
             };
             if risk > request.max_risk {
                 return refuse(Outcome::TooRisky, risk);
             }
-            if plan.look_ups > MAX_LOOK_UPS as f64 {
+            if plan.is_too_much_work {
                 return refuse(Outcome::TooMuchWork, risk);
             }
             if !valid {
@@ -192,17 +229,17 @@ impl Repairer {
         };
         let outcome = match fits.outcome() {
             _ if valid => Outcome::Flip(Vec::new()),
-            Outcome::NoFit if is_cut_short => Outcome::CutShort,
+            Outcome::NoFit => cut_short.unwrap_or(Outcome::NoFit),
             outcome => outcome,
         };
         Ok(Repair { outcome, risk })
     }
 
-    /// The outcome for each of `count` frames. `frame` gives one, with its reliability.
+    /// The outcome for each of `count` frames. `frame` gives one, with its hints.
     pub fn repair_all<'a>(
         &self,
         count: usize,
-        frame: impl Fn(usize) -> Result<(Bits<'a>, Option<&'a [f64]>)> + Sync,
+        frame: impl Fn(usize) -> Result<(Bits<'a>, Hints<'a>)> + Sync,
         request: &Request,
         control: &Control,
     ) -> Result<Vec<Outcome>> {
@@ -213,8 +250,8 @@ impl Repairer {
             || Ok(()),
             |(), (task, outcomes)| {
                 for (i, outcome) in outcomes.iter_mut().enumerate() {
-                    let (bits, reliability) = frame(task * TASK + i)?;
-                    *outcome = self.repair(bits, request, reliability, control)?.outcome;
+                    let (bits, hints) = frame(task * TASK + i)?;
+                    *outcome = self.attempt(bits, request, hints, false, control)?.outcome;
                     if bits.count > 4096 || request.candidates.is_some() {
                         control.check()?;
                     }
@@ -237,7 +274,7 @@ impl Plan {
             bursts::offer_all(fits, burst)?;
         }
         if bits > 1 && !fits.settled() {
-            let index = cached(&self.index, || columns()?.index(control))?;
+            let index = cached(&self.index, || columns()?.index(&[], control))?;
             columns()?.offer_scattered(fits, index, bits)?;
         }
         patterns.iter().try_for_each(|offsets| columns()?.offer_pattern(fits, offsets))

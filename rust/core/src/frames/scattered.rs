@@ -37,14 +37,20 @@ impl Index {
 
 impl Columns {
     pub(super) fn new(model: &Model, n: usize, control: &Control) -> Result<Self> {
-        let mut columns = model.modulus.fingerprints(n, control)?;
+        Ok(Self::of_powers(model, model.modulus.fingerprints(n, control)?))
+    }
+
+    /// From a fingerprint for each power of `X` in the frame, the lowest first.
+    pub(super) fn of_powers(model: &Model, mut columns: Vec<u64>) -> Self {
+        let n = columns.len();
         let field: Vec<u64> = model.field.iter().map(|&power| columns[power]).collect();
         columns.reverse();
         columns[n - field.len()..].copy_from_slice(&field);
-        Ok(Self(columns))
+        Self(columns)
     }
 
-    pub(super) fn index(&self, control: &Control) -> Result<Index> {
+    /// The index of all positions but the `erased` ones, which rise.
+    pub(super) fn index(&self, erased: &[usize], control: &Control) -> Result<Index> {
         let count = self.0.len();
         // A hash table has up to 2.3 places of 17 bytes for each entry.
         memory::ensure_room(40 * count)?;
@@ -53,7 +59,12 @@ impl Columns {
             slots: memory::filled(0, 2 * count.next_power_of_two())?,
             earlier: memory::with_capacity(count)?,
         };
+        let mut erased = erased.iter().peekable();
         for (position, &column) in self.0.iter().enumerate() {
+            if erased.next_if_eq(&&position).is_some() {
+                index.earlier.push(None);
+                continue;
+            }
             let slot = index.slot(column);
             index.slots[slot / 64] |= 1 << (slot % 64);
             index.earlier.push(index.last.insert(column, position as u32));
@@ -100,6 +111,9 @@ impl Columns {
             if fits.settled() {
                 break;
             }
+            if fits.is_erased(i) {
+                continue;
+            }
             chosen.push(i);
             self.extend(fits, index, chosen, rest ^ self.0[i], most - 1)?;
             chosen.pop();
@@ -119,7 +133,7 @@ impl Columns {
         i: usize,
         wanted: u64,
     ) -> Result<()> {
-        let mut partner = index.last.get(&wanted).copied();
+        let mut partner = index.last.get(&wanted).copied().filter(|_| !fits.is_erased(i));
         while let Some(j) = partner.map(|j| j as usize).filter(|&j| j > i && !fits.settled()) {
             fits.offer([chosen, &[i, j]].concat())?;
             partner = index.earlier[j];
