@@ -64,7 +64,10 @@ READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
     (polynomial, [b"2X^3+X+1", b"3x**2 - 1", b"20xB", "2x³+1".encode()]),
     (lambda data: FIVE.syndrome(_text(data)), [b"XZZ_I", b"-iX0*Z3"]),
     (lambda data: DECODER.decode(_text(data)), [b"-+--", b"[1, 0, 1, 1]", b"1.0,0.,1,1e0"]),
-    (frame, [b"*8d4840d6;,12", b"{0x49, 0x45}", b"49:45", b"{12}abc", rb"\x04\x03", b"[04][03]"]),
+    (
+        frame,
+        [b"*8d4840d6;,12", b"{0x49, 0x45}", b"49:??:45", b"{12}abc", rb"\x04\x03", b"[04][03]"],
+    ),
     (results_file, [b"".join(_RESULTS.splitlines(keepends=True)[:2])]),
     (
         lambda data: loading.load([loading.File("code", data)], None, None),

@@ -124,3 +124,47 @@ def test_an_empty_input_gets_a_notice(cli, tmp_path, command):
     (path := tmp_path / "empty").touch()
     status, out, err = cli(*command.split(), "--in", path)
     assert (status, out, "the input is empty" in err) == (0, "", True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "31????34353637383931c3",
+        "*31????34353637383931C3;",
+        "31 ?? ?? 34 35 36 37 38 39 31 c3",
+        "31:??:??:34:35:36:37:38:39:31:c3",
+        "{0x31, 0x??, ??, 0x34, 0x35, 0x36, 0x37, 0x38, 0x39, 0x31, 0xc3}",
+        r"\x31\x??\x??\x34\x35\x36\x37\x38\x39\x31\xc3",
+        "[31][??][??][34][35][36][37][38][39][31][c3]",
+        "{88}31????34353637383931c3",
+    ],
+)
+def test_erased_bytes_in_every_notation(cli, line):
+    assert cli(*XMODEM, line) == (0, CHECKED + "\n", "")
+    assert cli(*XMODEM, "--column", 2, f"12:00\t{line}") == (0, CHECKED + "\n", "")
+
+
+def test_erased_bytes_beside_other_damage(cli):
+    assert cli(*XMODEM, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == CHECKED + "\n"
+    line = "8d??40d6202cc371c32ce0576099"
+    status, out, err = cli(*ADSB, line)
+    assert (status, out, "outside its 8 erased bits" in err) == (1, line + "\n", True)
+    assert json.loads(cli(*ADSB, line, "--max-bits", 1, "--json")[1]) == {
+        "frame": FRAME,
+        "ok": True,
+        "flipped": [111],
+        "risk": 105 * 256 / 2**24,
+        "erased": list(range(8, 16)),
+    }
+    assert "--max-risk is 1e-06" in cli(*ADSB, line, "--max-risk", 1e-6)[2]
+    # Zeros in place of these would be a valid frame.
+    assert "256 solutions" in cli(*XMODEM, "00??????00")[2]
+
+
+def test_erased_bits_and_half_bytes(cli):
+    usb = ["repair", "--model", "CRC-5/USB"]
+    assert cli(*usb, "10???000111 10111", "{16}?8f7")[1] == "1010100011110111\n" * 2
+    assert cli(*usb, "1??????0111 10111")[:2] == (1, "1??????011110111\n")
+    for line in ("313?33", "31??3", "3??132", "0x? 0x31", "31 ? 33", "{24}31?333"):
+        status, _, err = cli(*XMODEM, line)
+        assert (status, "half of an erased byte" in err or "odd number" in err) == (2, True)

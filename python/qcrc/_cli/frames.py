@@ -19,10 +19,6 @@ _HIDDEN_HEX = "the hex after # is skipped as a comment. If it is data, put a com
 _OPTIONS = re.compile(r"\b(max)_(bits|risk)=?")
 
 
-def _written(frame: Frame) -> str:
-    return frame.hex() if isinstance(frame, bytes) else "".join(map(str, frame))
-
-
 def _overrides(arguments: Namespace) -> dict[str, Any]:
     given = {key: getattr(arguments, key) for key in (*catalogue.Parameters._fields, "byteorder")}
     return {key: value for key, value in given.items() if value is not None}
@@ -81,7 +77,7 @@ def _as_flags(error: Exception) -> str:
 
 
 def repair(arguments: Namespace) -> int:
-    """Repair frames that end in a CRC."""
+    """Repair frames that end in a CRC. Write ?? for a byte that is known to be bad."""
     crc = _model_of(arguments)
     options = Options(
         arguments.max_burst, arguments.max_bits, arguments.pattern, arguments.max_risk
@@ -92,15 +88,19 @@ def repair(arguments: Namespace) -> int:
     with files.output(arguments.out) as out:
         for place, frame in _frames(arguments, crc.width, out.flush):
             try:
-                fix = crc.repair(frame, **keywords)
-                record = {"frame": _written(fix.frame), "ok": True, "flipped": fix.flipped}
+                fix = crc.repair(frame.value, erased=frame.erased, **keywords)
+                # An erased bit had no value, so it was not flipped.
+                flipped = sorted({*fix.flipped} - {*frame.erased}) if frame.erased else fix.flipped
+                record = {"frame": str(Frame(fix.frame)), "ok": True, "flipped": flipped}
                 record["risk"] = fix.risk
             except UncorrectableError as error:
-                record = {"frame": _written(frame), "ok": False, "flipped": (), "risk": None}
+                record = {"frame": str(frame), "ok": False, "flipped": (), "risk": None}
                 record["reason"] = reason = _as_flags(error)
                 print(f"qcrc: {place}: {reason}", file=sys.stderr)
                 failed += 1
             total += 1
+            if frame.erased:
+                record["erased"] = frame.erased
             line = f"{record['frame']}\n".encode()
             out.write(report.json_lines([record]) if arguments.json else line)
     return report.final_status(failed, total)

@@ -1,26 +1,42 @@
 """Frames as logs write them: one on each line, in hex, perhaps beside other columns."""
 
 import re
+from typing import NamedTuple
 
 from .. import _checks, _text
 
-Frame = bytes | list[int]
+
+class Frame(NamedTuple):
+    """Bytes, or a row of bits. Where the line has `?`, the bit is erased and holds 0."""
+
+    value: bytes | list[int]
+    erased: list[int] | None = None
+
+    def __str__(self) -> str:
+        value, erased = self
+        text, bits = (value.hex(), 4) if isinstance(value, bytes) else ("".join(map(str, value)), 1)
+        if not erased:
+            return text
+        unknown = {position // bits for position in erased}
+        return "".join("?" if i in unknown else symbol for i, symbol in enumerate(text))
+
 
 _SEPARATORS = re.compile(r"""[\s,;:_"'-]+""")
 #: The usual line, which is one group of digits.
 _PLAIN = re.compile(r"\*?([0-9A-Fa-f]+);?")
-_GROUP = re.compile(r"(?:0x)?((?:[0-9a-f]{2})+)|0x([0-9a-f])")
+_GROUP = re.compile(r"(?:0x)?((?:[0-9a-f?]{2})+)|0x([0-9a-f?])")
 #: Bytes as `\x04\x03` or `[04][03]`, or a list such as `{0x04, 0x03}`. `[49, 50]` may be decimal.
 _WRAPPED = re.compile(
-    r"""(b?["'])?(\\x[0-9a-f]{2})+["']?"""
-    r"|(\[[0-9a-f]{2}\]\s*)+"
-    r"|[\[{(]\s*(0x[0-9a-f]+[\s,]+)*(0x[0-9a-f]+)?[\]})]"
+    r"""(b?["'])?(\\x[0-9a-f?]{2})+["']?"""
+    r"|(\[[0-9a-f?]{2}\]\s*)+"
+    r"|[\[{(]\s*((0x[0-9a-f?]+|\?\?)[\s,]+)*(0x[0-9a-f?]+|\?\?)?[\]})]"
 )
 _WRAPPING = re.compile(r"""^b["']|\\x|[\[\]{}()]""")
 #: The count of bits that rtl_433 puts before a frame, as in `{88}`.
-_COUNTED = re.compile(r"\{([0-9]{1,9})\}[\s:]*([0-9a-f][0-9a-f ]*)")
+_COUNTED = re.compile(r"\{([0-9]{1,9})\}[\s:]*([0-9a-f?][0-9a-f? ]*)")
 #: What ends a frame of dump1090, as in `*8d4d;`, or a line. It parts no columns.
-_TERMINATOR = re.compile(r"(\*[0-9a-f]+);(?=[\s,;\"]|$)|;$", re.IGNORECASE)
+_TERMINATOR = re.compile(r"(\*[0-9a-f?]+);(?=[\s,;\"]|$)|;$", re.IGNORECASE)
+_SPACED_CELL = re.compile(r"(?:0x)?[0-9a-f?]{2}(?: +(?:0x)?[0-9a-f?]{2})*(?!\S)|\S+", re.IGNORECASE)
 #: Dumps group a frame into words of up to this many digits. A longer group is a column.
 _LONGEST_WORD = 16
 
@@ -34,7 +50,7 @@ def _groups(text: str) -> list[str]:
     for group in filter(None, _SEPARATORS.split(plain)):
         match = _GROUP.fullmatch(group)
         if match is None:
-            bad = re.search("[^0-9a-f]", group.removeprefix("0x"))
+            bad = re.search("[^0-9a-f?]", group.removeprefix("0x"))
             # A dropped digit would shift every byte after it.
             cause = f"{bad[0]!r}; expected hex" if bad else "an odd number of digits in a group"
             raise ValueError(f"the frame {_checks.shown(text)} has {cause}")
@@ -44,34 +60,57 @@ def _groups(text: str) -> list[str]:
     return digits
 
 
+def _from_symbols(symbols: str, bits: int) -> tuple[str, list[int] | None]:
+    """Symbols of so many bits each, with 0 for each `?`, and the positions that those cover."""
+    if "?" not in symbols:
+        return symbols, None
+    unknown = (i for i, symbol in enumerate(symbols) if symbol == "?")
+    return symbols.replace("?", "0"), [bits * i + bit for i in unknown for bit in range(bits)]
+
+
+def _from_hex(digits: str) -> Frame:
+    if "?" in digits and not re.fullmatch(r"(?:[0-9a-f]{2}|\?\?)*", digits):
+        raise ValueError(
+            f"the frame {_checks.shown(digits)} has half of an erased byte; write ?? for each"
+        )
+    known, erased = _from_symbols(digits, 4)
+    return Frame(bytes.fromhex(known), erased)
+
+
+def _from_bits(symbols: str) -> Frame:
+    known, erased = _from_symbols(symbols, 1)
+    return Frame(list(map(int, known)), erased)
+
+
 def _counted(count: int, digits: str, width: int) -> Frame:
     """The first `count` bits of some hex digits, whose others only pad them to a whole byte."""
     if not (count + 3) // 4 <= len(digits) <= (count + 7) // 8 * 2:
         raise ValueError(f"the frame says that it has {count} bits, and has {4 * len(digits)}")
     if width % 8:
-        return [int(bit) for digit in digits for bit in f"{int(digit, 16):04b}"][:count]
+        bits = ("????" if digit == "?" else f"{int(digit, 16):04b}" for digit in digits)
+        return _from_bits("".join(bits)[:count])
     if count % 8:
         raise ValueError(
             f"the frame has {count} bits; cut it to the whole bytes that end in its CRC"
         )
-    return bytes.fromhex(digits)
+    return _from_hex(digits)
 
 
 def read_frame(text: str, width: int) -> Frame:
     """Bytes in hex; or a row of 0 and 1, under a CRC whose width is not whole bytes."""
     if width % 8 == 0 and (plain := _PLAIN.fullmatch(text)) and len(plain[1]) % 2 == 0:
-        return bytes.fromhex(plain[1])
+        return Frame(bytes.fromhex(plain[1]))
     if counted := _COUNTED.fullmatch(text.lower().strip("\"' ,;")):
         return _counted(int(counted[1]), counted[2].replace(" ", ""), width)
     if width % 8 == 0:
-        return bytes.fromhex("".join(_groups(text)))
+        return _from_hex("".join(_groups(text)))
     symbols = _SEPARATORS.sub("", text)
-    if not symbols or symbols.strip("01"):
+    if not symbols or symbols.strip("01?"):
         raise ValueError(
             f"this CRC is not whole bytes, so a frame must be a line of 0 and 1; "
             f"got {_checks.shown(text)}"
         )
-    return list(map(int, symbols))
+    return _from_bits(symbols)
 
 
 def columns(line: str) -> list[str]:
@@ -82,7 +121,7 @@ def columns(line: str) -> list[str]:
     text = _TERMINATOR.sub(r"\1", line)
     if separator := _text.separator(text):
         return _text.cells(text, separator)
-    return re.findall(r"(?:0x)?[0-9a-f]{2}(?: +(?:0x)?[0-9a-f]{2})*(?!\S)|\S+", text, re.IGNORECASE)
+    return _SPACED_CELL.findall(text)
 
 
 def column(line: str, number: int) -> str:
@@ -125,6 +164,6 @@ def other_reading(line: str, width: int) -> str | None:
             "of them, give its number with --column"
         )
     digits = plain[1] if plain else _SEPARATORS.sub("", line)
-    if width % 8 == 0 and len(digits) > width and not digits.strip("01") and "1" in digits:
+    if width % 8 == 0 and len(digits) > width and not digits.strip("01?") and "1" in digits:
         return "it is read as hex, but looks like bits. Write it in hex, with 0x before it"
     return None
