@@ -148,7 +148,7 @@ def test_erased_bytes_beside_other_damage(cli):
     assert cli(*XMODEM, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == CHECKED + "\n"
     line = "8d??40d6202cc371c32ce0576099"
     status, out, err = cli(*ADSB, line)
-    assert (status, out, "outside its 8 erased bits" in err) == (1, line + "\n", True)
+    assert (status, out, "outside its erased bits" in err) == (1, line + "\n", True)
     assert json.loads(cli(*ADSB, line, "--max-bits", 1, "--json")[1]) == {
         "frame": FRAME,
         "ok": True,

@@ -144,7 +144,7 @@ def test_the_risk_that_is_allowed():
     assert ZIP.repair(damaged, erased=erased) == (valid, (9, 30), 1 / 256)
     assert ZIP.repair(damaged, erased=erased, reliability=np.ones(104)) == (valid, (9, 30), 1 / 256)
     for options in ({}, {"reliability": np.ones(104)}, {"max_bits": 0}):
-        with pytest.raises(UncorrectableError, match=r"24 erased bits.* 0.0039 .* is 0\.001"):
+        with pytest.raises(UncorrectableError, match=r"the erased bits.* 0.0039 .* is 0\.001"):
             ZIP.repair(damaged, erased=erased, max_risk=0.001, **options)
     with pytest.raises(UncorrectableError, match=r"among the 1 likeliest.* allows no more$"):
         ZIP.repair(flip(ZIP, damaged, [50]), erased=erased, reliability=np.ones(104))
@@ -153,7 +153,7 @@ def test_the_risk_that_is_allowed():
 def test_erased_alone_changes_no_other_bit():
     valid = ZIP.append(b"some data")
     for erased in ([], [20]):
-        with pytest.raises(UncorrectableError, match=f"outside its {len(erased)} erased bits"):
+        with pytest.raises(UncorrectableError, match="outside its erased bits"):
             ZIP.repair(flip(ZIP, valid, [5]), erased=erased)
         assert ZIP.repair(flip(ZIP, valid, [5]), erased=erased, max_bits=1).frame == valid
     assert ZIP.repair(valid, erased=[]) == (valid, (), 2**-32)
@@ -209,6 +209,8 @@ def test_each_frame_of_a_batch_has_its_own():
         (b"\1\2", "must be positions of bits"),
         (slice(0, 8), "must be positions of bits"),
         ([1.5], "must hold integers"),
+        ([True, 9], "both integers and bools"),
+        ([2**70], "and the frame has 64 bits"),
         ([-1], "position -1, and the frame has 64 bits"),
         ([3, 64], "position 64, and the frame has 64 bits"),
         (range(10**30), "and the frame has 64 bits"),

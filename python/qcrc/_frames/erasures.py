@@ -41,6 +41,13 @@ def positions(erased: object, bits: int, name: str = "erased") -> list[int]:
     if isinstance(listed, range):
         _check_ends((listed[0], listed[-1]) if listed else (), bits, name)
         return sorted(listed)
+    kinds = set(map(type, listed)) if isinstance(listed, list) else set()
+    # NumPy would take longer over a short list than the repair does.
+    if kinds == {int} and (found := sorted(set(listed)))[-1] > 1:
+        _check_ends((found[0], found[-1]), bits, name)
+        return found
+    if kinds >= {int, bool}:
+        raise TypeError(f"{name} holds both integers and bools; give either positions or a mask")
     row = _rows.integers(name, listed, 1)
     if not row.size:
         return []

@@ -64,7 +64,7 @@ def _too_risky(risk: float, bits: int, options: Options, erased: int | None) -> 
     odds = f"would accept {risk:.2g} of garbled frames, and max_risk is {options.allowed_risk:g}"
     if erased:
         others = " and the candidates given" if options.name_candidates else ""
-        return f"the {erased} erased bits{others} {odds}"
+        return f"the erased bits{others} {odds}"
     if options.name_candidates or erased is not None:
         return f"the frame is damaged, but the candidates given {odds}"
     return (
@@ -79,7 +79,7 @@ def error(
     """The exception for a refusal. `erased` counts the erased bits, if they were given."""
     match refusal.reason:
         case "no fit":
-            where = "" if erased is None else f" outside its {erased} erased bits"
+            where = "" if erased is None else " outside its erased bits"
             text = f"the frame is damaged{where}, and no candidate error fits it"
         case "cut short":
             text = _cut_short(refusal.errors, bool(erased))
