@@ -3,6 +3,7 @@
 mod clmul;
 mod fingerprint;
 mod fold;
+mod gcd;
 mod linear_map;
 mod matrix;
 mod modulus;
@@ -13,6 +14,7 @@ mod sparse;
 
 pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
 pub(crate) use fingerprint::fingerprint;
+pub(crate) use gcd::odd_gcd;
 pub use linear_map::LinearMap;
 pub(crate) use matrix::Echelon;
 pub use matrix::Matrix;
