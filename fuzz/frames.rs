@@ -1,8 +1,9 @@
-//! Checksums, repairs, soft decoding and classical distances.
+//! Checksums, repairs, identification, soft decoding and classical distances.
 
 #![no_main]
 
 use qcrc_core::classical::Crc;
+use qcrc_core::frames::identify::{Layout, common_factor, registers, which_fit};
 use qcrc_core::frames::{Bits, Candidates, Hints, Model, Outcome, Parameters, Repairer, Request};
 use qcrc_core::{Control, Result, bits};
 use qcrc_fuzz::{cycled, start};
@@ -37,6 +38,20 @@ fn run(
         let sum = model.checksum(Bits::new(&long, None)?, None, control)?;
         assert!(model.short_checksum(&long, None).is_none_or(|short| [short] == sum[..]));
         return Ok(());
+    }
+
+    if flags & 128 != 0 {
+        let frames: Vec<&[u8]> = data.split(|&byte| byte % 16 == 0).collect();
+        let bare = |init: u64, xorout: u64| {
+            let (init, xorout) = (&[init], &[xorout]);
+            Model::new(&Parameters { g: &g, init, refin, refout, xorout, little_endian })
+        };
+        for found in registers(&bare(0, 0)?, &frames, most % 4, control)? {
+            let valid = which_fit(&bare(found.init, found.xorout)?, &frames, control)?;
+            assert_eq!(valid.iter().filter(|&&fits| fits == 1).count(), found.fits);
+        }
+        let layout = Layout { bytes: size % 3, refin, refout, little_endian };
+        return common_factor(&frames, layout, control).map(drop);
     }
 
     let mut frame = cycled(data, size % 24);

@@ -38,13 +38,16 @@ __all__ = [
     "Strata",
     "ToldSearch",
     "available_cores",
+    "common_factor",
     "ensure_room",
     "linear_map",
     "multiply",
+    "registers",
     "row_reduce",
     "search",
     "set_simd_ceiling",
     "simd_level",
+    "which_fit",
 ]
 
 _Bytes: TypeAlias = NDArray[np.uint8]
@@ -278,6 +281,9 @@ def ensure_room(size: int) -> None: ...
 def simd_level() -> str: ...
 def set_simd_ceiling(name: str) -> None: ...
 def multiply(a: bytes, b: bytes) -> bytes: ...
+def common_factor(frames: Sequence[bytes], layout: tuple[int, bool, bool, bool]) -> bytes: ...
+def registers(model: Frames, frames: Sequence[bytes], least: int) -> list[tuple[int, int, int]]: ...
+def which_fit(model: Frames, frames: Sequence[bytes]) -> bytes: ...
 def row_reduce(rows: bytes, columns: int) -> tuple[bytes, list[int]]: ...
 def search(
     n: int,

@@ -68,7 +68,7 @@ fn erased_lists<'a>(
 }
 
 #[pyclass(frozen, subclass, module = "qcrc._core")]
-pub struct Frames(Repairer);
+pub struct Frames(pub Repairer);
 
 impl Frames {
     fn flipped<'py>(

@@ -5,6 +5,7 @@
 mod buffer;
 mod classical;
 mod frames;
+mod identify;
 mod quantum;
 mod quick;
 mod row_map;
@@ -25,6 +26,8 @@ mod _core {
     use crate::classical::{Crc, Modulus, multiply};
     #[pymodule_export]
     use crate::frames::{Frames, Request};
+    #[pymodule_export]
+    use crate::identify::{common_factor, registers, which_fit};
     #[pymodule_export]
     use crate::quantum::{Found, Interleaved, Stabilizer, linear_map, row_reduce, search};
     #[pymodule_export]

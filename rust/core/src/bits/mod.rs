@@ -6,6 +6,11 @@ pub(crate) mod transpose;
 
 use crate::{Result, memory};
 
+/// The greatest common divisor of two counts.
+pub(crate) fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// A word whose lowest `count` bits are set.
 #[inline(always)]
 pub(crate) fn low_mask(count: usize) -> u64 {

@@ -11,6 +11,7 @@ mod bursts;
 mod candidates;
 mod erasures;
 mod fits;
+pub mod identify;
 mod model;
 mod repair;
 mod restore;

@@ -204,6 +204,11 @@ impl Modulus {
         }
     }
 
+    /// The product of two remainders, where a remainder is one word.
+    pub(crate) fn short_product(&self, a: u64, b: u64) -> u64 {
+        with_clmul(ShortProduct(self, a, b))
+    }
+
     /// `first, first X, first X^2, … mod g`: `count` remainders, one after the other.
     pub fn powers(&self, first: &[u64], count: usize, control: &Control) -> Result<Vec<u64>> {
         ensure!(bits::length(first) <= self.degree, "the first power must be a remainder");
@@ -237,6 +242,18 @@ impl ClmulKernel for Advance<'_> {
             }
         }
         modulus.scale::<C>(value, &power, &mut scratch);
+    }
+}
+
+struct ShortProduct<'a>(&'a Modulus, u64, u64);
+
+impl ClmulKernel for ShortProduct<'_> {
+    type Output = u64;
+    #[inline(always)]
+    fn run<C: Clmul>(self) -> u64 {
+        let mut product = [self.1];
+        self.0.scale::<C>(&mut product, &[self.2], &mut Vec::new());
+        product[0]
     }
 }
 

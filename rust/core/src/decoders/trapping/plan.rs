@@ -1,6 +1,7 @@
 //! How many traps the budget allows, and at which rotations each is tried.
 
 use super::panel::MAX_TRAPS;
+use crate::bits::gcd;
 use crate::decoders::Geometry;
 use crate::decoders::tuning::{BYTES, SET_UP};
 
@@ -23,10 +24,6 @@ pub(super) struct Plan {
     /// The bits of a syndrome that one row of a panel stands for: 1 or 4.
     pub digit: usize,
     pub cluster_gap: usize,
-}
-
-fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Plan {

@@ -1,0 +1,114 @@
+//! A multiple of the generator, from a few valid frames.
+//!
+//! The sum of two frames of one length is a multiple of `g`, since `init` and `xorout` cancel. Three
+//! frames of different lengths give one too. If `P1` and `P2` are 1 and 2 bytes longer than `P0`,
+//! then with `Y = X^8`
+//!
+//! ```text
+//! P0 + P1 = init X^n (Y + 1)
+//! P0 + P2 = init X^n (Y + 1)(Y + 1)   (mod g)
+//! ```
+//!
+//! so `(P0 + P1)(Y + 1) + (P0 + P2)` is a multiple. The common divisor of two such multiples is `g`
+//! times what they share by chance, which is seldom more than a few bits.
+
+use crate::error::ensure;
+use crate::gf2::{multiply, odd_gcd};
+use crate::{Control, Result, bits, memory};
+
+/// All that says how to read a frame as a polynomial.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// The bytes in the CRC.
+    pub bytes: usize,
+    pub refin: bool,
+    pub refout: bool,
+    pub little_endian: bool,
+}
+
+impl Layout {
+    /// The polynomial of a frame, which is at least as long as the CRC.
+    fn polynomial(self, frame: &[u8]) -> Result<Vec<u64>> {
+        let (data, stored) = frame.split_at(frame.len() - self.bytes);
+        let mirrored =
+            |byte: u8, is_reflected| if is_reflected { byte.reverse_bits() } else { byte };
+        let mut low_first = memory::with_capacity(frame.len())?;
+        low_first.extend(stored.iter().map(|&byte| mirrored(byte, self.refout)));
+        if self.little_endian == self.refout {
+            low_first.reverse();
+        }
+        low_first.extend(data.iter().rev().map(|&byte| mirrored(byte, self.refin)));
+        bits::to_words(&low_first)
+    }
+}
+
+fn sum(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
+    let mut sum = memory::filled(0, a.len().max(b.len()))?;
+    bits::xor(&mut sum, a);
+    bits::xor(&mut sum, b);
+    Ok(sum)
+}
+
+/// `(X^(8 bytes) + 1) / (X^(8 step) + 1)`, where `step` divides `bytes`.
+fn comb(bytes: usize, step: usize) -> Result<Vec<u64>> {
+    let mut terms = memory::filled(0, bytes.div_ceil(8))?;
+    (0..bytes).step_by(step).for_each(|byte| bits::flip(&mut terms, 8 * byte));
+    Ok(terms)
+}
+
+/// A multiple of the generator, from three frames of different lengths.
+fn across_lengths(layout: Layout, mut frames: [&[u8]; 3], control: &Control) -> Result<Vec<u64>> {
+    frames.sort_by_key(|frame| frame.len());
+    let [shortest, middle, longest] = frames;
+    let (near, far) = (middle.len() - shortest.len(), longest.len() - shortest.len());
+    let (base, step) = (layout.polynomial(shortest)?, bits::gcd(near, far));
+    let term = |frame, other| {
+        multiply(&sum(&base, &layout.polynomial(frame)?)?, &comb(other, step)?, control)
+    };
+    sum(&term(middle, far)?, &term(longest, near)?)
+}
+
+/// What the generator must divide if all these frames are valid. It has no factor `X`, and it is
+/// zero if the frames say nothing. One frame of each of the first two lengths only serves the others.
+pub fn common_factor(frames: &[&[u8]], layout: Layout, control: &Control) -> Result<Vec<u64>> {
+    ensure!(frames.iter().all(|f| f.len() >= layout.bytes), "a frame is shorter than the CRC");
+    let (mut factor, mut firsts) = (Vec::new(), Vec::<&[u8]>::new());
+    for &frame in frames {
+        let multiple = match firsts.iter().find(|first| first.len() == frame.len()) {
+            Some(first) => sum(&layout.polynomial(first)?, &layout.polynomial(frame)?)?,
+            None => {
+                firsts.push(frame);
+                let [a, b, _, ..] = firsts[..] else { continue };
+                across_lengths(layout, [a, b, frame], control)?
+            }
+        };
+        factor = odd_gcd(&factor, &multiple, control)?;
+    }
+    Ok(factor)
+}
+
+#[test]
+fn frames_of_any_lengths_give_the_generator_in_every_layout() {
+    use crate::frames::{Model, Parameters};
+    let (g, control) = (&[0x1_1021], Control::new(1));
+    for flags in 0..8 {
+        let [refin, refout, little_endian] = [1, 2, 4].map(|flag| flags & flag != 0);
+        let (init, xorout) = (&[0x1D0F], &[0xBEEF]);
+        let model = Model::new(&Parameters { g, init, refin, refout, xorout, little_endian });
+        let append = |data: &str| {
+            let sum = model.as_ref().unwrap().short_checksum(data.as_bytes(), None).unwrap() as u16;
+            let stored = if little_endian { sum.to_le_bytes() } else { sum.to_be_bytes() };
+            [data.as_bytes(), &stored].concat()
+        };
+        let layout = Layout { bytes: 2, refin, refout, little_endian };
+        for words in [
+            "cyclic redund checks repair frames bursts errors signal parity length",
+            "a of the burst that damages an unfortunate telegram altogether somehow",
+        ] {
+            let frames: Vec<Vec<u8>> = words.split(' ').map(append).collect();
+            let frames: Vec<&[u8]> = frames.iter().map(Vec::as_slice).collect();
+            assert_eq!(common_factor(&frames, layout, &control), Ok(g.to_vec()));
+            assert_eq!(common_factor(&frames[..1], layout, &control), Ok(vec![]));
+        }
+    }
+}
