@@ -1,0 +1,1 @@
+"""Finds the CRC that some frames end in."""
