@@ -53,6 +53,8 @@ for _ in range(2):
         "QuantumCRC(Polynomial('X^101+1') // 3, 101, [1, 4, 9, 16, 25, 36, 47]).distance(10**18)",
         "exact_infidelity(QuantumCRC.interleaved(13, 3, 10**6), channel)",
         "CRC(Polynomial('X^200+1') + 3**120 * 2, 4000).distance(budget=2**62)",
+        "CRCModel.identify([np.random.default_rng(i).bytes(200_000) for i in range(20)])",
+        "CRCModel(width=4000, poly=3**2000).repair(bytes(10**5), erased=range(3000), max_burst=99)",
     ],
 )
 def test_ctrl_c_stops_endless_work(call):

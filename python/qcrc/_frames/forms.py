@@ -62,7 +62,7 @@ def pack_row(name: str, value: object, order: BitOrder) -> Packed:
     return Packed(np.packbits(row, bitorder=order), len(row))
 
 
-def _pack_bytes(name: str, value: Any) -> Packed:
+def pack_bytes(name: str, value: Any) -> Packed:
     if isinstance(value, list | tuple) or getattr(value, "dtype", np.uint8) != np.uint8:
         return Packed(_rows.row(name, value, None, 256), None)
     if hasattr(value, "mask"):
@@ -112,7 +112,7 @@ class Reader(NamedTuple):
                 f"{name} must be bytes or a row of bits; for hex text use bytes.fromhex"
             )
         if not (is_row(value, self.width) if self.bits is None else self.bits):
-            return _pack_bytes(name, value)
+            return pack_bytes(name, value)
         row = pack_row(name, value, self.order)
         # A bitarray that was filled from bytes has their bits in its own order, and not the CRC's.
         is_from_bytes = self.bits is None and _rows.is_bitarray(value) and row.length % 8 == 0
@@ -167,7 +167,7 @@ class Reader(NamedTuple):
         return packed
 
     def _is_valid_only_as_bytes(self, value: object, row: Packed) -> bool:
-        return not self.is_valid(*row) and self.is_valid(*_pack_bytes("frame", value))
+        return not self.is_valid(*row) and self.is_valid(*pack_bytes("frame", value))
 
     def are_bits(self, frames: NDArray[Any]) -> bool:
         """Whether the rows of an array are bits: whether `frame` would read any of them so."""

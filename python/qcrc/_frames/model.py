@@ -15,6 +15,7 @@ from . import catalogue, erasures, forms, refusals
 from .batches import Batch
 from .catalogue import Parameters
 from .forms import Packed, Reader
+from .identifying import capture
 from .options import DEFAULT_REQUEST, Options, checked_costs
 
 ByteOrder = Literal["little", "big"]
@@ -134,11 +135,44 @@ class CRCModel(_core.Frames, Value):
             byteorder = "little" if chosen.refout else "big"
         if byteorder not in ("little", "big"):
             raise ValueError(f"byteorder must be 'little' or 'big'; got {_checks.shown(byteorder)}")
+        return cls._of(chosen, byteorder)
+
+    @classmethod
+    def _of(cls, chosen: Parameters, byteorder: ByteOrder) -> Self:
+        """The model of parameters that have been checked."""
         numbers = (1 << chosen.width | chosen.poly, chosen.init, chosen.xorout)
         values = [number.to_bytes(chosen.width // 8 + 1, "little") for number in numbers]
         model = super().__new__(cls, values, chosen.refin, chosen.refout, byteorder == "little")
         model._parameters, model._byteorder = chosen, byteorder
         return model
+
+    @classmethod
+    def identify(cls, frames: Any) -> list[Self]:
+        """Finds the CRC that some frames end in.
+
+        It tries the catalogue in both byte orders, and solves for the parameters of any other CRC
+        of 1 to 8 whole bytes. Up to a quarter of the frames may be damaged, and repeated frames
+        count once. Random frames give a model with a probability below 10^-6.
+
+        Args:
+            frames: A list of frames as bytes, of any lengths, or a 2-D array with one in each row.
+                About 20 are enough, if they have at least two lengths.
+
+        Returns:
+            The models that fit, best first. The list is empty if there is none.
+
+        Raises:
+            ValueError: There are too few distinct frames to tell a CRC from chance.
+            TypeError: A frame is text or a row of bits.
+
+        Warns:
+            UserWarning: The best model is not in the catalogue, and the frames have too few
+                lengths to separate `init` from `xorout`; or more than a quarter do not fit it.
+
+        >>> CRCModel.identify([bytes.fromhex("49454e44ae426082")])
+        [CRCModel('CRC-32/ISO-HDLC', byteorder='big')]
+        """
+        return [cls._of(fit.parameters, fit.layout.byteorder) for fit in capture.identify(frames)]
 
     @property
     def name(self) -> str | None:

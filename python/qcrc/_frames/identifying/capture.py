@@ -1,0 +1,115 @@
+"""From the caller's frames to the models that fit them."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import _checks, _rows
+from ..._errors import warn
+from .. import forms
+from . import evidence
+from .doubts import doubts
+from .evidence import Fit
+from .search import SAMPLE, Search
+
+#: The repeated frames are searched by themselves only if there are so many of them.
+_FEWEST_REPEATED = 3
+#: The most stray bytes that are looked for, before the data and after the CRC.
+MAX_STRAY = 8, 4
+_NOT_BITS = "identify takes bytes, and not rows of bits; pack each row with np.packbits"
+
+
+def _frame(value: Any, name: str) -> bytes:
+    if isinstance(value, str):
+        raise TypeError(f"{name} must be bytes; for hex text use bytes.fromhex")
+    if _rows.is_bitarray(value):
+        raise TypeError(_NOT_BITS)
+    return bytes(forms.pack_bytes(name, value).data)
+
+
+def _as_bytes(frames: Any) -> list[bytes]:
+    if not isinstance(frames, Iterable) or isinstance(frames, str | bytes | bytearray | memoryview):
+        raise TypeError(
+            f"frames must be a list of frames or a 2-D array; got {_checks.shown(frames)}"
+        )
+    if isinstance(frames, np.ndarray) and frames.dtype != object:
+        rows = _rows.narrowed("frames", _rows.integers("frames", frames, 2), 256)
+        whole, size, kinds = rows.tobytes(), rows.shape[1], {type(rows)}
+        listed = [whole[i * size : (i + 1) * size] for i in range(len(rows))]
+    else:
+        listed = list(frames)
+        if (kinds := set(map(type, listed))) - {bytes}:
+            listed = [_frame(frame, f"frames[{i}]") for i, frame in enumerate(listed)]
+    could_be_bits = bool(kinds - {bytes, bytearray, memoryview})
+    if could_be_bits and not any(frame.strip(b"\0\1") for frame in listed):
+        raise TypeError(f"the frames hold only 0 and 1: {_NOT_BITS}")
+    return listed
+
+
+def _telling(frames: Iterable[bytes]) -> Counter[bytes]:
+    """How often each frame comes. All zeros or all ones fit many models, as an idle line does."""
+    counts = Counter(frames)
+    for size in set(map(len, counts)):
+        del counts[bytes(size)], counts[b"\xff" * size]
+    return counts
+
+
+def _searched(frames: Sequence[bytes]) -> Search:
+    search = Search(frames)
+    search.try_known_generators()
+    search.solve_for_generators()
+    return search
+
+
+def _too_few(count: int) -> ValueError:
+    return ValueError(
+        f"too few frames to tell a CRC from chance: there {'is' if count == 1 else 'are'} {count}, "
+        "not counting repeats and frames of all zeros or all ones. Give about 20 that differ in "
+        "many bits, and that have at least two lengths"
+    )
+
+
+def identify(frames: object) -> list[Fit]:
+    """The models that fit, best first. See `CRCModel.identify`."""
+    counts = _telling(_as_bytes(frames))
+    search = whole = _searched(list(counts))
+    if not search.sure:
+        # Each damaged copy is a new frame, so a few messages that are sent again and again can be
+        # outnumbered by their own damage.
+        repeated = [frame for frame, count in counts.items() if count > 1]
+        once = len(counts) - len(repeated)
+        if len(repeated) >= _FEWEST_REPEATED and 0 < once < counts.total() / 2:
+            search = _searched(repeated)
+    if search.sure:
+        fits = search.best()
+        for doubt in doubts(fits[0], search.frames, len(counts)):
+            warn(doubt)
+        return fits
+    is_near = any(fit.fits >= evidence.EXPECTED_SHARE * fit.total for fit in whole.unsure)
+    if is_near or len(counts) < evidence.frames_for_any_model():
+        raise _too_few(len(counts))
+    if whole.is_cut_short:
+        warn(
+            "the frames are so long that the search for a generator outside the catalogue was "
+            "cut short. Add shorter frames"
+        )
+    return []
+
+
+def without_stray_bytes(frames: Sequence[bytes]) -> tuple[int, int, Fit] | None:
+    """The fewest bytes to cut from the start and the end for a known generator to fit, and the fit.
+
+    Constant bytes need no cutting, since they only change `init` and `xorout`.
+    """
+    distinct = list(_telling(frames))
+    sample = distinct[:: len(distinct) // SAMPLE + 1]
+    cuts = sorted(itertools.product(*(range(most + 1) for most in MAX_STRAY)), key=sum)
+    for start, end in cuts[1:]:
+        search = Search(list(_telling(frame[start : -end or None] for frame in sample)))
+        search.try_known_generators()
+        if search.sure:
+            return start, end, search.best()[0]
+    return None

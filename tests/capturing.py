@@ -1,0 +1,39 @@
+"""Captures of frames, made by anycrc."""
+
+import anycrc
+
+PARAMETERS = ("width", "poly", "init", "refin", "refout", "xorout")
+
+
+class Sender:
+    """A device that appends a CRC to its data."""
+
+    def __init__(self, byteorder=None, **parameters):
+        self.parameters, self._peer = parameters, anycrc.CRC(**parameters)
+        self.byteorder = byteorder or ("little" if parameters["refout"] else "big")
+
+    @classmethod
+    def like(cls, crc):
+        return cls(crc.byteorder, **{key: getattr(crc, key) for key in PARAMETERS})
+
+    @classmethod
+    def drawn(cls, rng, width, refin=False, refout=False, byteorder=None):
+        poly, init, xorout = (rng.getrandbits(width) for _ in range(3))
+        numbers = {"width": width, "poly": poly | 1, "init": init, "xorout": xorout}
+        return cls(byteorder, refin=refin, refout=refout, **numbers)
+
+    def frame(self, data):
+        return data + self._peer.calc(data).to_bytes(self.parameters["width"] // 8, self.byteorder)
+
+    def capture(self, rng, sizes, damaged=0):
+        """A frame of random data for each size. The damage is one byte, or the whole frame."""
+        frames = [self.frame(rng.randbytes(size)) for size in sizes]
+        for count, index in enumerate(rng.sample(range(len(frames)), damaged)):
+            frame = bytearray(frames[index])
+            frame[rng.randrange(len(frame))] ^= rng.randrange(1, 256)
+            frames[index] = rng.randbytes(len(frame)) if count % 3 == 2 else bytes(frame)
+        return frames
+
+    def is_like(self, crc, rng, sizes=(0, 77, 300)):
+        """Whether a model accepts new frames, of other lengths too."""
+        return all(crc.check(self.frame(rng.randbytes(size))) for size in sizes * 4)
