@@ -46,7 +46,7 @@ def _model_of(arguments: Namespace) -> CRCModel:
     return CRCModel(arguments.model, **overrides)
 
 
-def _frames(
+def read_frames(
     arguments: Namespace, width: int, between_reads: Callable[[], object]
 ) -> Iterator[tuple[str, Frame]]:
     """Each frame of the input, after the words for its place, such as "log, line 3"."""
@@ -86,7 +86,7 @@ def repair(arguments: Namespace) -> int:
     keywords, failed, total = options._asdict(), 0, 0
 
     with files.output(arguments.out) as out:
-        for place, frame in _frames(arguments, crc.width, out.flush):
+        for place, frame in read_frames(arguments, crc.width, out.flush):
             try:
                 fix = crc.repair(frame.value, erased=frame.erased, **keywords)
                 # An erased bit had no value, so it was not flipped.
@@ -106,7 +106,7 @@ def repair(arguments: Namespace) -> int:
     return report.final_status(failed, total)
 
 
-def _parameters(crc: CRCModel) -> dict[str, object]:
+def parameters_of(crc: CRCModel) -> dict[str, object]:
     def digits(value: int) -> str:
         return f"0x{value:0{(crc.width + 3) // 4}x}"
 
@@ -156,7 +156,7 @@ def _described(facts: dict[str, Any]) -> dict[str, object]:
 def _print_catalogue(form: str) -> None:
     rows = []
     for entry in catalogue.entries():
-        fields = _parameters(CRCModel(entry.name))
+        fields = parameters_of(CRCModel(entry.name))
         aliases = entry.aliases if form == "json" else " ".join(entry.aliases)
         rows.append([entry.name, *fields.values(), aliases])
     report.print_table(["name", *fields, "aliases"], rows, form)
@@ -168,7 +168,7 @@ def model(arguments: Namespace) -> int:
         _print_catalogue("json" if arguments.json else "text")
         return 0
     crc = _model_of(arguments)
-    fields = {"name": crc.name, **_parameters(crc), "byteorder": crc.byteorder}
+    fields = {"name": crc.name, **parameters_of(crc), "byteorder": crc.byteorder}
     budget = DISTANCE_BUDGET if arguments.budget is None else arguments.budget
     facts = {} if arguments.bytes is None else _at_length(crc, arguments.bytes, budget)
     if arguments.json:

@@ -10,7 +10,7 @@ from .._errors import warn
 from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
-from . import classical, codes, frames, quantum, simulation
+from . import classical, codes, frames, identify, quantum, simulation
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
@@ -200,7 +200,8 @@ def _build() -> argparse.ArgumentParser:
     root = argparse.ArgumentParser(
         prog="qcrc",
         description="Classical and quantum CRC codes that correct burst errors.",
-        epilog="The exit status is 0, 1 if something was uncorrectable, and 2 for bad input.",
+        epilog="The exit status is 0, 1 if something was uncorrectable or unidentified, "
+        "and 2 for bad input.",
     )
     root.add_argument("--version", action="version", version=f"qcrc {__version__}")
     commands = root.add_subparsers(required=True, metavar="COMMAND")
@@ -316,10 +317,13 @@ def _build() -> argparse.ArgumentParser:
     repair.add_argument(
         "--max-risk", type=number, help="the share of garbled frames to accept; default: 0.001"
     )
-    repair.add_argument(
-        "--column", type=whole, metavar="N", help="the column that holds the frame, counted from 1"
-    )
-    _add_streams(repair, "HEX", formats=False)
+
+    identifying = command("identify", identify.identify, threads=False)
+    for parser in (repair, identifying):
+        parser.add_argument(
+            "--column", type=whole, metavar="N", help="the column of the frame, counted from 1"
+        )
+        _add_streams(parser, "HEX", formats=False)
 
     model = command("model", frames.model, threads=False)
     model.add_argument("model", nargs="?", metavar="NAME")
