@@ -4,7 +4,7 @@ import itertools
 import random
 import timeit
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import anycrc
@@ -12,7 +12,7 @@ import fastcrc
 import numpy as np
 import qcrc
 from isal import isal_zlib
-from timing import Comparison, Side, duration, repeated
+from timing import Comparison, Side, duration, repeated, timings
 from zlib_ng import zlib_ng
 
 ZIP = qcrc.CRCModel("CRC-32")
@@ -73,6 +73,61 @@ def new_lengths() -> Iterator[list[str]]:
         ]
         first, later = np.median(times, axis=0) * 1e9
         yield [name, str(size), duration(first), duration(later), f"{first / later:.1f}"]
+
+
+def erased_bytes() -> Iterator[Comparison]:
+    frame = ZIP.append(random.Random(0).randbytes((1 << 16) - 4))
+    checksum = repeated("`checksum`", ZIP.checksum, frame, calls=500)
+    for name, places in [("in a row", range(100, 104)), ("apart", [9, 20_000, 40_001, 60_002])]:
+        damaged = bytes(byte ^ 0xA5 * (i in places) for i, byte in enumerate(frame))
+        erased = [8 * byte + bit for byte in places for bit in range(8)]
+        restore = partial(ZIP.repair, damaged, erased=erased)
+        assert restore().frame == frame
+        ours = repeated(f"`repair`, four erased bytes {name} in 64 kB", restore, calls=500)
+        yield Comparison(ours, checksum, "call")
+    damaged = _one_bit_wrong(ZIP, 1500)
+    search = partial(ZIP.repair, damaged, max_burst=8, max_bits=1)
+    yield Comparison(
+        repeated(
+            "`repair`, an erased byte and a burst of 8 in 1500 bytes",
+            partial(search, erased=range(800, 808)),
+            calls=20,
+        ),
+        repeated("the same with none erased", search, calls=20),
+        "call",
+    )
+
+
+def _capture(crc: qcrc.CRCModel | None, sizes: Sequence[int]) -> list[bytes]:
+    """Frames of these sizes. Every fourth is random bytes, and so are all if there is no CRC."""
+    rng = random.Random(0)
+    return [
+        crc.append(rng.randbytes(size - crc.width // 8)) if crc and i % 4 else rng.randbytes(size)
+        for i, size in enumerate(sizes)
+    ]
+
+
+def identification() -> Iterator[list[str]]:
+    models = {
+        "CRC-32": ZIP,
+        "Unknown, 64 bits": qcrc.CRCModel(width=64, poly=0x9E3779B97F4A7C15, init=7, xorout=9),
+        "Unknown, 32 bits, bytes swapped": qcrc.CRCModel(
+            width=32, poly=0x9E3779B9, init=7, xorout=9, byteorder="little"
+        ),
+        "None": None,
+    }
+    captures = {
+        "20 frames of 1,499 and 1,500 bytes": [1499, 1500] * 10,
+        "20 lengths up to 1,500 bytes": range(1500, 0, -75),
+        "100,000 frames of 14 and 15 bytes": [14, 14, 14, 15, 15] * 20_000,
+    }
+    yield ["CRC", *captures]
+    for name, crc in models.items():
+        calls = [partial(qcrc.CRCModel.identify, _capture(crc, each)) for each in captures.values()]
+        frame = crc.append(bytes(99)) if crc else b""
+        assert all(any(m.check(frame) for m in call()[:1]) == bool(crc) for call in calls)
+        times = timings(*(Side(name, call, 1) for call in calls), rounds=2)
+        yield [name, *map(duration, np.median(times, axis=0))]
 
 
 def _received(decibels: float, words: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:

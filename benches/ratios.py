@@ -34,12 +34,13 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     classical.correction,
     frames.checksums,
     frames.repairs,
+    frames.erased_bytes,
     frames.soft_speed,
     distance.distances,
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
 TABLES += [accuracy.other_noise, accuracy.trellis]
-TABLES += [frames.new_lengths, frames.soft_errors]
+TABLES += [frames.new_lengths, frames.identification, frames.soft_errors]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
 TABLES += [erasures.erasures, erasures.told_calibration, erasures.told_costs, erasures.told_memory]
