@@ -119,7 +119,7 @@ def test_usual_values_are_preferred_among_those_that_are_equivalent():
 
 def test_one_length_warns_unless_the_model_is_named():
     sender = Sender.drawn(rng := random.Random(0), 16)
-    with pytest.warns(UserWarning, match="at that length only.* here 14 bytes") as caught:
+    with pytest.warns(UserWarning, match="here 14 bytes.* at that length only") as caught:
         [best] = identify(sender.capture(rng, [12] * 20, 5))
     assert (caught[0].filename, best.xorout) == (__file__, 0)
     assert sender.is_like(best, rng, sizes=(12,))
@@ -137,6 +137,13 @@ def test_a_model_that_fails_at_another_length_never_comes_without_a_warning():
         assert sender.is_like(best, rng, (52, 73) if caught else (0, 11, 12))
         warned += len(caught)
     assert 0 < warned < 60
+
+
+def test_usual_values_that_fit_by_accident_do_not_hide_the_warning():
+    # At these two lengths, init=0xFF with xorout=0 is one of 256 solutions.
+    sender = Sender(width=8, poly=0x67, init=0xAA, refin=False, refout=False, xorout=0x99)
+    with pytest.warns(UserWarning, match="by a multiple of 7"):
+        assert identify(sender.capture(random.Random(0), [27, 34] * 10))[0].init == 0xFF
 
 
 def test_a_lone_frame_of_another_length_may_be_damaged():

@@ -8,42 +8,42 @@ from ..._classical.polynomial import Polynomial
 from . import evidence, search
 from .evidence import Fit
 
-#: All zeros or all ones in so many bits of `init` and `xorout` are no accident.
-_TELLING_BITS = 16
-#: log2 of the chance up to which the frames of other lengths confirm `init` and `xorout`.
-_CONFIRMED = -10
+#: log2 of the chance up to which `init` and `xorout` count as confirmed, with no warning.
+_CONFIRMED = -12
 
 
-def _leaves_registers_open(fit: Fit, step: int) -> bool:
-    """Whether lengths that differ by multiples of `step` bytes say less than all lengths do.
+def _open_bits(fit: Fit, step: int) -> int:
+    """The bits of `init` that lengths which differ by multiples of `step` bytes leave open.
 
-    They fix `init` only up to the values that `X^(8 step) + 1` multiplies to zero modulo g.
+    Such lengths fix `init` only up to the values that `X^(8 step) + 1` multiplies to zero modulo
+    g. What a step of 1 leaves open changes no checksum.
     """
     g = Polynomial(1 << fit.parameters.width | fit.parameters.poly)._flint()
-    byte = Polynomial("X^8")._flint()
-    return bool(g.gcd(byte.pow_mod(step, g) + 1) != g.gcd(byte + 1))
+    return int(g.gcd(Polynomial("X^8")._flint().pow_mod(step, g) + 1).degree())
 
 
 def _about_lengths(fit: Fit, frames: Sequence[bytes]) -> str | None:
-    sizes = Counter(map(len, search.fitting(fit, frames)))
+    sizes, width = Counter(map(len, search.fitting(fit, frames))), fit.parameters.width
     [(size, count)] = sizes.most_common(1)
     step = math.gcd(*(other - size for other in sizes))
+    open_bits, harmless = _open_bits(fit, step), _open_bits(fit, 1)
     if not step:
-        if not _leaves_registers_open(fit, 0):
+        if open_bits == harmless:
             return None
         return (
-            f"the model holds at that length only, since frames of one length, here {size} bytes, "
-            "cannot separate init from xorout. Add frames of another length"
+            f"frames of one length, here {size} bytes, cannot separate init from xorout, so the "
+            "model holds at that length only. Add frames of another length"
         )
-    if fit.usual_registers * fit.parameters.width >= _TELLING_BITS:
+    # All zeros or all ones are no accident, unless there were many solutions to choose them from.
+    if open_bits - fit.usual_registers * (width - 1) <= _CONFIRMED:
         return None
-    if _leaves_registers_open(fit, step):
+    if open_bits > harmless:
         return (
-            f"the model holds only at lengths that differ from {size} bytes by a multiple of "
+            f"the model is proved only at lengths that differ from {size} bytes by a multiple of "
             f"{step}, since those leave init and xorout partly open. Add frames of another length"
         )
     # One frame of a second length always fits some init, even if it is damaged.
-    others, width = sum(len(frame) != size for frame in frames), fit.parameters.width
+    others = len(frames) - list(map(len, frames)).count(size)
     if evidence.log_tail(others, fit.fits - count, width) + width > _CONFIRMED:
         return (
             f"the model may hold for frames of {size} bytes only, since just {fit.fits - count} "
