@@ -109,6 +109,12 @@ def test_a_factor_of_the_generator_comes_after_it_or_not_at_all():
     assert identify(Sender.like(wide).capture(rng, TWO, 5)) == [wide, CRCModel("CRC-8/SMBUS")]
 
 
+def test_a_known_factor_does_not_hide_the_generator_of_long_frames():
+    sender = Sender(width=16, poly=0x2CD1, init=0x1234, refin=False, refout=False, xorout=0x77)
+    [best] = identify(sender.capture(rng := random.Random(0), [9000, 9001] * 10, 5))
+    assert (best.width, sender.is_like(best, rng)) == (16, True)
+
+
 def test_usual_values_are_preferred_among_those_that_are_equivalent():
     rng = random.Random(0)
     for init, xorout in [(0xFFFF, 0xFFFF), (0, 0xFFFF), (0xABCD, 0), (0xFFFF, 0xABCD)]:

@@ -167,7 +167,8 @@ class CRCModel(_core.Frames, Value):
 
         Warns:
             UserWarning: The best model is not in the catalogue, and the frames have too few
-                lengths to separate `init` from `xorout`; or more than a quarter do not fit it.
+                lengths to separate `init` from `xorout`; more than a quarter do not fit it; or
+                they are so long that the search was cut short.
 
         >>> CRCModel.identify([bytes.fromhex("49454e44ae426082")])
         [CRCModel('CRC-32/ISO-HDLC', byteorder='big')]

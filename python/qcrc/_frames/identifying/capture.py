@@ -83,6 +83,11 @@ def identify(frames: object) -> list[Fit]:
         once = len(counts) - len(repeated)
         if len(repeated) >= _FEWEST_REPEATED and 0 < once < counts.total() / 2:
             search = _searched(repeated)
+    if search.is_cut_short:
+        warn(
+            "the frames are so long that the search for a generator outside the catalogue was "
+            "cut short. Add shorter frames"
+        )
     if search.sure:
         fits = search.best()
         for doubt in doubts(fits[0], search.frames, len(counts)):
@@ -91,11 +96,6 @@ def identify(frames: object) -> list[Fit]:
     is_near = any(fit.fits >= evidence.EXPECTED_SHARE * fit.total for fit in whole.unsure)
     if is_near or len(counts) < evidence.frames_for_any_model():
         raise _too_few(len(counts))
-    if whole.is_cut_short:
-        warn(
-            "the frames are so long that the search for a generator outside the catalogue was "
-            "cut short. Add shorter frames"
-        )
     return []
 
 

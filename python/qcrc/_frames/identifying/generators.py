@@ -9,7 +9,7 @@ from ..._classical.polynomial import Polynomial
 from .layouts import LAYOUTS, MAX_SIZE, SIZES, Layout
 
 #: A common factor of a higher degree comes from frames whose differences are much alike, and says
-#: little. FLINT takes about 10 ms to factor one of this degree.
+#: little. It takes about 20 ms to list the divisors at this degree.
 _MAX_DEGREE = 512
 #: The most divisors of one degree that are tried. Only a factor such as X^255 + 1 has more.
 _MAX_DIVISORS = 256
@@ -55,10 +55,8 @@ def _divisors(multiple: int) -> dict[int, list[int]]:
     for factor, repeats in Polynomial(multiple)._flint().factor()[1]:
         for degree, earlier in [(degree, list(same)) for degree, same in divisors.items()]:
             for times in range(1, min(repeats, (8 * MAX_SIZE - degree) // factor.degree()) + 1):
-                same, power = (
-                    divisors.setdefault(degree + times * factor.degree(), []),
-                    factor**times,
-                )
+                power = factor**times
+                same = divisors.setdefault(degree + power.degree(), [])
                 same += [divisor * power for divisor in earlier[: _MAX_DIVISORS - len(same)]]
     return {
         size: [int(Polynomial._from_flint(divisor, 2)) for divisor in divisors.get(8 * size, ())]

@@ -13,7 +13,7 @@ from .generators import UNUSUAL, USUAL, Family
 from .layouts import LAYOUTS, MAX_SIZE, Layout, named
 
 #: A generator is tried on so many frames before it is tried on all. If a quarter of a capture is
-#: damaged, half of such a sample is damaged less than once in 10^8.
+#: damaged, half of such a sample is damaged once in 10^9.
 SAMPLE = 128
 #: The groups that are drawn to find a generator. With a quarter of the frames damaged, all of them
 #: are spoilt once in 10^8 captures of 20 frames, and twice in 10^6 large ones. A capture that
@@ -21,10 +21,11 @@ SAMPLE = 128
 _GROUPS = 35
 #: The groups that are drawn from the frames that fit a model, in case a wider one fits them too.
 _FURTHER_GROUPS = 4
-#: The `generators.work` for each of those searches. 10^10 takes about a second.
-_WORK, _FURTHER_WORK = 2 * 10**11, 10**9
-#: The frames that are compared to see whether they are much alike, and the most work for that.
-_COMPARED, _COMPARING_WORK = 24, 10**10
+#: The most `generators.work` for a search that is needed, for a check, and for a search that is
+#: very unlikely to find anything. 10^10 takes about a second.
+_WORK, _CHECKING_WORK, _SPARE_WORK = 2 * 10**11, 10**10, 10**9
+#: The frames that are compared to see whether they are much alike.
+_COMPARED = 24
 #: The most bits in their common factor: the widest generator, and what they may share by chance.
 _LONGEST_FACTOR = 8 * (MAX_SIZE + 1)
 
@@ -70,8 +71,16 @@ class Search:
         for families in (USUAL, UNUSUAL):
             self.is_cut_short |= not self._try_groups(groups, families, _WORK, until_sure=True)
         if self.sure:
-            groups = generators.groups(fitting(self.best()[0], self.sample), _FURTHER_GROUPS)
-            self._try_groups(groups, USUAL + UNUSUAL, _FURTHER_WORK, until_sure=False)
+            self._widen(self.best()[0])
+
+    def _widen(self, fit: Fit) -> None:
+        """Looks for a wider generator. Under a usual layout, each factor of one fits its frames."""
+        groups = generators.groups(fitting(fit, self.sample), _FURTHER_GROUPS)
+        # A named model's init and xorout fit as well, so it is seldom such a factor.
+        work = _CHECKING_WORK if fit.is_named else _WORK
+        is_whole = self._try_groups(groups, USUAL, work, until_sure=False)
+        self.is_cut_short = not (is_whole or fit.is_named)
+        self._try_groups(groups, UNUSUAL, _SPARE_WORK, until_sure=False)
 
     def _try_groups(
         self, groups: list[tuple[bytes, ...]], families: list[Family], work: int, until_sure: bool
@@ -117,7 +126,7 @@ class Search:
         if fit.is_named or not fit.is_sure:
             return fit
         group = sorted(fitting(fit, self.sample)[:_COMPARED], key=len)
-        if generators.work(group) > _COMPARING_WORK:
+        if generators.work(group) > _CHECKING_WORK:
             return fit
         factor = generators.common_factor(group, fit.layout)
         if 0 < factor.bit_length() <= _LONGEST_FACTOR:
