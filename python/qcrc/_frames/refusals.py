@@ -50,13 +50,10 @@ def _ambiguous(refusal: Refusal, erased: int) -> str:
         count = str(errors << open_bits)
     else:
         count = f"2^{open_bits}" if errors == 1 else f"{errors} x 2^{open_bits}"
-    text = (
-        f"the frame is ambiguous: {'at least ' * (reason == 'countless')}{count} solutions fit it"
-    )
+    bound = "at least " if reason == "countless" else ""
+    text, decided = f"the frame is ambiguous: {bound}{count} solutions fit it", erased - open_bits
     if open_bits:
-        return (
-            f"{text}, since the CRC decides only {erased - open_bits} of the {erased} erased bits"
-        )
+        return f"{text}, since the CRC decides only {decided} of the {erased} erased bits"
     return f"{text}. Erase fewer bits, or try fewer other errors"
 
 

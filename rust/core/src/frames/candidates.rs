@@ -87,6 +87,9 @@ impl Candidates {
     /// The same, of the candidates that flip no position whose cost is infinite. The `erased`
     /// positions have such a cost, and each of them doubles the count.
     pub(super) fn risk_among(&self, costs: &[f64], erased: &[usize], width: usize) -> f64 {
+        if erased.len() >= width {
+            return 1.0;
+        }
         let (n, is_free) = (costs.len(), |at: usize| costs.get(at).is_some_and(|c| c.is_finite()));
         let free = (0..n).filter(|&at| is_free(at)).count();
         let mut count: f64 = (0..=self.bits.min(free)).map(|bits| choose(free, bits)).sum();

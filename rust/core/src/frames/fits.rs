@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 /// Costs this close, relative to their size, are a tie: sums in another order round otherwise.
 const TIE: f64 = 1e-12;
 /// The most errors that are counted for a frame with erased bits. Counting so many takes about
-/// 10 ms, and a frame that has more is refused.
+/// 0.1 s, and a frame that has more is refused.
 const MAX_COUNTED: usize = 1 << 16;
 
 /// A damaged frame's syndrome, and the best error found for it so far.
