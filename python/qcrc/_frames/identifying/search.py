@@ -1,9 +1,8 @@
 """The search for the models that most of some distinct frames fit."""
 
 import itertools
+import random
 from collections.abc import Sequence
-
-import numpy as np
 
 from ... import _core
 from ..._classical.polynomial import Polynomial
@@ -40,6 +39,15 @@ def _majority(frames: Sequence[bytes]) -> int:
     return len(frames) // 2 + 1
 
 
+def _sample_first(frames: Sequence[bytes]) -> list[bytes]:
+    """The frames, with a random sample at the front, since damage comes in runs."""
+    rng, moved = random.Random(0), list(frames)
+    for place in range(min(SAMPLE, len(moved))):
+        other = rng.randrange(place, len(moved))
+        moved[place], moved[other] = moved[other], moved[place]
+    return moved
+
+
 def _is_part_of(narrow: Fit, wide: Fit) -> bool:
     """Whether a generator divides a wider one, so that it fits only because that one does."""
     small, large = (Polynomial(1 << f.parameters.width | f.parameters.poly) for f in (narrow, wide))
@@ -50,9 +58,7 @@ class Search:
     """Collects the models that more than half of the frames fit."""
 
     def __init__(self, frames: Sequence[bytes]) -> None:
-        # Damage comes in runs, so the frames are shuffled.
-        order = np.random.default_rng(0).permutation(len(frames)).tolist()
-        self.frames = list(map(frames.__getitem__, order))
+        self.frames = _sample_first(frames)
         self.sample = self.frames[:SAMPLE]
         #: The fits that chance does not explain, and those that it might.
         self.sure: list[Fit] = []

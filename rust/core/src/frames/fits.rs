@@ -72,7 +72,9 @@ impl<'a> Fits<'a> {
 
     /// Takes an error whose fingerprint is the syndrome's. It may have been offered before.
     pub(super) fn offer(&mut self, mut error: Vec<usize>) -> Result<()> {
-        error.retain(|&at| !self.is_erased(at));
+        if let Some(Counting { erasures, .. }) = self.counting {
+            error.retain(|&at| !erasures.holds(at));
+        }
         error.sort_unstable();
         if self.best.as_ref().is_some_and(|(_, best)| *best == error) {
             return Ok(());

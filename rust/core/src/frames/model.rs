@@ -214,6 +214,7 @@ impl Model {
 
     /// The remainder of the frame's error, which is zero if it is valid. None if the frame is
     /// shorter than a CRC.
+    #[inline]
     pub(super) fn syndrome(&self, frame: Bits, control: &Control) -> Result<Option<Vec<u64>>> {
         let Some(data) = frame.count.checked_sub(self.width()) else {
             return Ok(None);

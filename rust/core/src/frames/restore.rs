@@ -36,6 +36,7 @@ enum Search<'a> {
 }
 
 impl Restoring<'_> {
+    #[inline(never)]
     pub(super) fn run(
         &self,
         request: &Request,
