@@ -17,14 +17,19 @@
 //! the division steps of Bernstein and Yang.
 
 use super::Modulus;
-use super::clmul::{Clmul, ClmulKernel, with_clmul};
+use super::clmul::{Clmul, ClmulKernel, Lanes, with_clmul};
 use crate::{Control, Result, bits, memory};
-use std::hint::select_unpredictable;
+use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 /// Steps for each pass over the words. The entries of their matrix just fit in a word.
 const STEPS: usize = 63;
 /// Words that are passed over between polls.
 const STRETCH: usize = 1 << 20;
+/// The pairs in the widest vector.
+const LANES: usize = 4;
+
+/// A word of `f` and the same word of `g`. They lie side by side, as `Lanes::fold` multiplies them.
+type Pair = [u64; 2];
 
 /// The common divisor, with no factor `X` and no zero words at its top. That of 0 and 0 is 0.
 pub(crate) fn odd_gcd(a: &[u64], b: &[u64], control: &Control) -> Result<Vec<u64>> {
@@ -36,57 +41,81 @@ pub(crate) fn odd_gcd(a: &[u64], b: &[u64], control: &Control) -> Result<Vec<u64
         1 => return Ok(vec![1]),
         _ => &Modulus::new(a)?.remainder(bits::as_bytes(b), control)?,
     };
-    let words = a.len() + 1;
-    let (mut f, mut g) = (memory::filled(0, words)?, memory::filled(0, words)?);
-    bits::xor_range(&mut f, 0, a, lowest, bits::length(a) - lowest);
-    g[..b.len()].copy_from_slice(b);
-    with_clmul(Reduce(&mut f, &mut g, control))?;
-    f.truncate(bits::length(&f).div_ceil(64));
-    Ok(f)
+    let f = (0..a.len()).map(|word| bits::word_at(a, lowest + 64 * word));
+    let mut pairs = memory::filled([0; 2], (a.len() + 1).next_multiple_of(LANES))?;
+    pairs.iter_mut().zip(f).for_each(|(pair, word)| pair[0] = word);
+    pairs.iter_mut().zip(b).for_each(|(pair, &word)| pair[1] = word);
+    let words = with_clmul(Reduce(&mut pairs, control))?;
+    Ok(pairs[..words].iter().map(|[f, _]| *f).collect())
 }
 
 /// The rows that give `X^STEPS` times the new `f` and `g`. `f` is longer than `g` by `lead` bits.
 #[inline(always)]
-fn steps(f: u64, g: u64, mut lead: i64) -> [[u64; 2]; 2] {
+fn steps([f, g]: Pair, mut lead: i64) -> [Pair; 2] {
     // Each is a polynomial's low word, and then its multiples of the first `f` and `g`.
     let (mut f, mut g) = ([f, 1, 0], [g, 0, 1]);
     for _ in 0..STEPS {
         let if_odd = (g[0] & 1).wrapping_neg();
-        let swaps = (if_odd != 0) & (lead > 0);
-        let sum: [u64; 3] = std::array::from_fn(|i| g[i] ^ (f[i] & if_odd));
-        let kept: [u64; 3] = std::array::from_fn(|i| select_unpredictable(swaps, g[i], f[i]));
+        let if_swapped = if_odd & (-lead >> 63) as u64;
+        for i in 0..3 {
+            g[i] ^= f[i] & if_odd;
+            // Adding the sum to `f` turns it into the old `g`.
+            f[i] ^= g[i] & if_swapped;
+        }
         // Multiplying the row of `f` by `X` stands for dividing that of `g`.
-        (f, g) = ([kept[0], kept[1] << 1, kept[2] << 1], [sum[0] >> 1, sum[1], sum[2]]);
-        lead = select_unpredictable(swaps, -lead, lead) + 1;
+        (g[0], f[1], f[2]) = (g[0] >> 1, f[1] << 1, f[2] << 1);
+        lead = (lead ^ if_swapped as i64) - if_swapped as i64 + 1;
     }
     [[f[1], f[2]], [g[1], g[2]]]
 }
 
-/// Steps until `g` is zero. The top word of each is zero.
-struct Reduce<'a, 'b>(&'a mut [u64], &'a mut [u64], &'a Control<'b>);
+/// The bits in `f` or in `g`.
+#[inline(always)]
+fn length(pairs: &[Pair], which: usize) -> usize {
+    let top = pairs.iter().rposition(|pair| pair[which] != 0);
+    top.map_or(0, |top| 64 * top + bits::length(&[pairs[top][which]]))
+}
+
+/// Sets each product to the sum of a pair's words times those of a row.
+#[inline(always)]
+fn multiply_pairs<L: Lanes>(pairs: &[Pair], row: Pair, products: &mut [Pair]) {
+    let (row, lanes) = (L::splat(cast(row)), size_of::<L>() / size_of::<Pair>());
+    for (pairs, products) in pairs.chunks_exact(lanes).zip(products.chunks_exact_mut(lanes)) {
+        let sums = pod_read_unaligned::<L>(cast_slice(pairs)).fold(row, L::splat(0));
+        cast_slice_mut(products).copy_from_slice(bytes_of(&sums));
+    }
+}
+
+/// Steps until `g` is zero, and gives the words in `f`. The top pair is zero.
+struct Reduce<'a, 'b>(&'a mut [Pair], &'a Control<'b>);
 
 impl ClmulKernel for Reduce<'_, '_> {
-    type Output = Result<()>;
+    type Output = Result<usize>;
     #[inline(always)]
-    fn run<C: Clmul>(self) -> Result<()> {
-        let (Self(mut f, mut g, control), mut work) = (self, 0);
+    fn run<C: Clmul>(self) -> Result<usize> {
+        let (Self(mut pairs, control), mut work) = (self, 0);
+        let mut products = memory::filled([0; 2], 2 * pairs.len())?;
         loop {
-            let (f_bits, g_bits) = (bits::length(f), bits::length(g));
+            let (f_bits, g_bits) = (length(pairs, 0), length(pairs, 1));
             if g_bits == 0 {
-                return Ok(());
+                return Ok(f_bits.div_ceil(64));
             }
-            let words = f_bits.max(g_bits).div_ceil(64) + 1;
-            (f, g) = (&mut f[..words], &mut g[..words]);
-            let [[ff, fg], [gf, gg]] = steps(f[0], g[0], f_bits as i64 - g_bits as i64);
-            let mut f_sum = C::mul(f[0], ff) ^ C::mul(g[0], fg);
-            let mut g_sum = C::mul(f[0], gf) ^ C::mul(g[0], gg);
-            for i in 1..words {
-                let f_next = C::mul(f[i], ff) ^ C::mul(g[i], fg);
-                let g_next = C::mul(f[i], gf) ^ C::mul(g[i], gg);
-                f[i - 1] = ((f_sum ^ f_next << 64) >> STEPS) as u64;
-                g[i - 1] = ((g_sum ^ g_next << 64) >> STEPS) as u64;
-                (f_sum, g_sum) = (f_next ^ f_sum >> 64, g_next ^ g_sum >> 64);
+            let words = (f_bits.max(g_bits).div_ceil(64) + 1).next_multiple_of(LANES);
+            pairs = &mut pairs[..words];
+            let [f_row, g_row] = steps(pairs[0], f_bits as i64 - g_bits as i64);
+            let (f, g) = products[..2 * words].split_at_mut(words);
+            multiply_pairs::<C::Widest>(pairs, f_row, f);
+            multiply_pairs::<C::Widest>(pairs, g_row, g);
+            // The high word of each product overlaps the low word of the next.
+            let mut carry = [0; 2];
+            for ((pair, f), g) in pairs.iter_mut().zip(&*f).zip(&*g) {
+                (*pair, carry) = ([f[0] ^ carry[0], g[0] ^ carry[1]], [f[1], g[1]]);
             }
+            let flat = pairs.as_flattened_mut();
+            for i in 0..flat.len() - 2 {
+                flat[i] = flat[i] >> STEPS | flat[i + 2] << (64 - STEPS);
+            }
+            pairs[words - 1] = [0; 2];
             work += words;
             if work > STRETCH {
                 work = 0;

@@ -13,7 +13,7 @@
 //! times what they share by chance, which is seldom more than a few bits.
 
 use crate::error::ensure;
-use crate::gf2::{multiply, odd_gcd};
+use crate::gf2::odd_gcd;
 use crate::{Control, Result, bits, memory};
 
 /// All that says how to read a frame as a polynomial.
@@ -27,45 +27,40 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The polynomial of a frame, which is at least as long as the CRC.
-    fn polynomial(self, frame: &[u8]) -> Result<Vec<u64>> {
+    /// Adds the polynomial of a frame to one whose lowest byte is first.
+    fn add(self, frame: &[u8], sum: &mut [u8]) {
         let (data, stored) = frame.split_at(frame.len() - self.bytes);
         let mirrored =
             |byte: u8, is_reflected| if is_reflected { byte.reverse_bits() } else { byte };
-        let mut low_first = memory::with_capacity(frame.len())?;
-        low_first.extend(stored.iter().map(|&byte| mirrored(byte, self.refout)));
-        if self.little_endian == self.refout {
-            low_first.reverse();
+        for (i, &byte) in stored.iter().enumerate() {
+            let power = if self.little_endian == self.refout { self.bytes - 1 - i } else { i };
+            sum[power] ^= mirrored(byte, self.refout);
         }
-        low_first.extend(data.iter().rev().map(|&byte| mirrored(byte, self.refin)));
-        bits::to_words(&low_first)
+        for (sum, &byte) in sum[self.bytes..].iter_mut().zip(data.iter().rev()) {
+            *sum ^= mirrored(byte, self.refin);
+        }
     }
 }
 
-fn sum(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
-    let mut sum = memory::filled(0, a.len().max(b.len()))?;
-    bits::xor(&mut sum, a);
-    bits::xor(&mut sum, b);
+/// The sum of some frames, each times `X^8` to some power, with its lowest byte first.
+fn sum(layout: Layout, terms: &[(&[u8], usize)]) -> Result<Vec<u8>> {
+    let size = terms.iter().map(|(frame, power)| frame.len() + power).max().unwrap_or(0);
+    let mut sum = memory::filled(0, size)?;
+    terms.iter().for_each(|&(frame, power)| layout.add(frame, &mut sum[power..]));
     Ok(sum)
 }
 
-/// `(X^(8 bytes) + 1) / (X^(8 step) + 1)`, where `step` divides `bytes`.
-fn comb(bytes: usize, step: usize) -> Result<Vec<u64>> {
-    let mut terms = memory::filled(0, bytes.div_ceil(8))?;
-    (0..bytes).step_by(step).for_each(|byte| bits::flip(&mut terms, 8 * byte));
-    Ok(terms)
-}
-
 /// A multiple of the generator, from three frames of different lengths.
-fn across_lengths(layout: Layout, mut frames: [&[u8]; 3], control: &Control) -> Result<Vec<u64>> {
+fn across_lengths(layout: Layout, mut frames: [&[u8]; 3]) -> Result<Vec<u8>> {
     frames.sort_by_key(|frame| frame.len());
-    let [shortest, middle, longest] = frames;
-    let (near, far) = (middle.len() - shortest.len(), longest.len() - shortest.len());
-    let (base, step) = (layout.polynomial(shortest)?, bits::gcd(near, far));
-    let term = |frame, other| {
-        multiply(&sum(&base, &layout.polynomial(frame)?)?, &comb(other, step)?, control)
-    };
-    sum(&term(middle, far)?, &term(longest, near)?)
+    let [p0, p1, p2] = frames;
+    let (near, far) = (p1.len() - p0.len(), p2.len() - p0.len());
+    // With Y = X^8, this is (P0 + P1)(Y^far + 1) + (P0 + P2)(Y^near + 1).
+    let terms = [(p0, far), (p0, near), (p1, far), (p1, 0), (p2, near), (p2, 0)];
+    let (mut multiple, step) = (sum(layout, &terms)?, bits::gcd(near, far));
+    // Y^step + 1 divides that whatever the frames are, and a running sum divides it out.
+    (step..multiple.len()).for_each(|i| multiple[i] ^= multiple[i - step]);
+    Ok(multiple)
 }
 
 /// What the generator must divide if all these frames are valid. It has no factor `X`, and it is
@@ -75,14 +70,14 @@ pub fn common_factor(frames: &[&[u8]], layout: Layout, control: &Control) -> Res
     let (mut factor, mut firsts) = (Vec::new(), Vec::<&[u8]>::new());
     for &frame in frames {
         let multiple = match firsts.iter().find(|first| first.len() == frame.len()) {
-            Some(first) => sum(&layout.polynomial(first)?, &layout.polynomial(frame)?)?,
+            Some(first) => sum(layout, &[(first, 0), (frame, 0)])?,
             None => {
                 firsts.push(frame);
                 let [a, b, _, ..] = firsts[..] else { continue };
-                across_lengths(layout, [a, b, frame], control)?
+                across_lengths(layout, [a, b, frame])?
             }
         };
-        factor = odd_gcd(&factor, &multiple, control)?;
+        factor = odd_gcd(&factor, &bits::to_words(&multiple)?, control)?;
     }
     Ok(factor)
 }
