@@ -16,9 +16,8 @@ from .frames import parameters_of, read_frames
 _OTHERS = 4
 _WIDTH = 100
 _CHECKS = (
-    "Each frame must end in its CRC. Cut off stray bytes at either end that vary, such as a time, "
-    "an address that the CRC leaves out, a signal strength or padding. If a line has columns, "
-    "give --column.",
+    "Each frame must end in its CRC. Cut off stray bytes at either end, such as a time, an address "
+    "that the CRC leaves out, a signal strength or padding. If a line has columns, give --column.",
     "Undo any whitening, byte stuffing or line code first, and check that the bytes are aligned.",
     "Most frames must be undamaged, and of one protocol. Try those of one sender or one type.",
     "An address may be overlaid on the CRC, as in Mode S. The frames of one sender then fit.",

@@ -102,7 +102,7 @@ def identify(frames: object) -> list[Fit]:
 def without_stray_bytes(frames: Sequence[bytes]) -> tuple[int, int, Fit] | None:
     """The fewest bytes to cut from the start and the end for a known generator to fit, and the fit.
 
-    Constant bytes need no cutting, since they only change `init` and `xorout`.
+    Constant bytes before the data need no cutting, since they only change `init`.
     """
     distinct = list(_telling(frames))
     sample = distinct[:: len(distinct) // SAMPLE + 1]
