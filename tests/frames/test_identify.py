@@ -201,6 +201,14 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
         assert identify([random.Random(seed).randbytes(50) for seed in range(20)]) == []
 
 
+def test_a_search_of_the_repeated_frames_does_not_hide_that_warning(monkeypatch):
+    monkeypatch.setattr(search, "_WORK", 10**6)
+    rng = random.Random(0)
+    frames = [rng.randbytes(2000) for _ in range(20)] + [rng.randbytes(9) for _ in range(3)] * 50
+    with pytest.warns(UserWarning, match="cut short"):
+        assert identify(frames) == []
+
+
 def test_every_form_of_a_capture():
     frames = ZIP.capture(random.Random(7), [6] * 5)
     rows = np.uint8(list(map(list, frames)))

@@ -83,7 +83,7 @@ def identify(frames: object) -> list[Fit]:
         once = len(counts) - len(repeated)
         if len(repeated) >= _FEWEST_REPEATED and 0 < once < counts.total() / 2:
             search = _searched(repeated)
-    if search.is_cut_short:
+    if search.is_cut_short or (whole.is_cut_short and not search.sure):
         warn(
             "the frames are so long that the search for a generator outside the catalogue was "
             "cut short. Add shorter frames"
