@@ -1,19 +1,16 @@
 """The repair of many frames in one call."""
 
+import itertools
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core, _rows
 from .._rows import Flags, Out, Rows
 from . import erasures, forms, refusals
 from .forms import Packed, Reader
 from .options import Options, checked_costs
-
-
-def _sizes(frames: list[bytes]) -> NDArray[np.intp]:
-    return np.fromiter(map(len, frames), np.intp, len(frames))
 
 
 class Batch(NamedTuple):
@@ -26,12 +23,18 @@ class Batch(NamedTuple):
     erased: Any
     threads: int
 
+    def _spans(self, lengths: Iterable[int]) -> erasures.Spans | None:
+        """The erased bits. The frames' lengths in bits are read only if there are any."""
+        if self.erased is None:
+            return None
+        return erasures.spans(self.erased, np.fromiter(lengths, np.intp))
+
     def repair_list(self, frames: list[Any]) -> tuple[list[Any], Flags]:
-        model, reader, options, reliability, erased, threads = self
+        model, reader, options, reliability, _, threads = self
         request, ok = options.request(reader.width), np.empty(len(frames), np.bool_)
         are_bytes = not (reader.bits or reader.width % 8) and set(map(type, frames)) <= {bytes}
         if reliability is None and are_bytes:
-            spans = None if erased is None else erasures.spans(erased, 8 * _sizes(frames))
+            spans = self._spans(8 * len(frame) for frame in frames)
             repaired, stuck = model._repair_list(frames, None, request, None, spans, ok, threads)
         else:
             packed, costs = list(map(reader.frame, frames)), None
@@ -43,8 +46,7 @@ class Batch(NamedTuple):
                 pairs = zip(reliability, packed, strict=True)
                 costs = [checked_costs(row, (frame.length,)) for row, frame in pairs]
             buffers, counts = [frame.data for frame in packed], [frame.bits for frame in packed]
-            lengths = np.array([frame.length for frame in packed], np.intp)
-            spans = None if erased is None else erasures.spans(erased, lengths)
+            spans = self._spans(frame.length for frame in packed)
             results, stuck = model._repair_list(buffers, counts, request, costs, spans, ok, threads)
             repaired = [
                 forms.like(frame, Packed(result, count), reader.order)
@@ -55,14 +57,14 @@ class Batch(NamedTuple):
         return repaired, ok
 
     def repair_array(self, frames: Any, out: Out) -> tuple[Rows, Flags]:
-        model, reader, options, reliability, erased, threads = self
+        model, reader, options, reliability, _, threads = self
         rows = _rows.integers("frames", frames, 2)
         are_bits = reader.are_bits(rows)
         given = _rows.narrowed("frames", rows, 2 if are_bits else 256)
         result, ok = _rows.outputs(out, (given.shape, np.uint8), (given.shape[:1], np.bool_))
         bits = given.shape[1] * (1 if are_bits else 8)
         costs = None if reliability is None else checked_costs(reliability, (len(given), bits))
-        spans = None if erased is None else erasures.spans(erased, np.full(len(given), bits))
+        spans = self._spans(itertools.repeat(bits, len(given)))
         request = options.request(reader.width)
         if are_bits:
             packed = np.packbits(given, axis=1, bitorder=reader.order)
