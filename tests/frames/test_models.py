@@ -12,11 +12,11 @@ import anycrc
 import numpy as np
 import pytest
 import qcrc
+from capturing import PARAMETERS
 from qcrc import CRCModel
 
 with open(Path(qcrc.__file__).parent / "_frames" / "catalogue.csv", encoding="utf-8") as file:
     CATALOGUE = list(csv.DictReader(line for line in file if line[0] != "#"))
-PARAMETERS = ("width", "poly", "init", "refin", "refout", "xorout")
 
 
 def sent(crc, data):

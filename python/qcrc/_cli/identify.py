@@ -29,7 +29,7 @@ def _flags(crc: CRCModel) -> str:
     fields = parameters_of(crc)
     del fields["check"]
     flags = [f"--{name} {str(value).lower()}" for name, value in fields.items()]
-    is_usual = (crc.byteorder == "little") == crc.refout
+    is_usual = crc.byteorder == crc._parameters.default_byteorder
     order = [] if is_usual else [f"--byteorder {crc.byteorder}"]
     return " ".join([*([f"--model {crc.name}"] if crc.name else flags), *order])
 

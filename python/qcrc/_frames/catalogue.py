@@ -4,9 +4,11 @@ import csv
 import difflib
 import functools
 from importlib import resources
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .. import _checks
+
+ByteOrder = Literal["little", "big"]
 
 
 class Parameters(NamedTuple):
@@ -16,6 +18,20 @@ class Parameters(NamedTuple):
     refin: bool
     refout: bool
     xorout: int
+
+    @property
+    def generator(self) -> int:
+        """`poly` with its top term."""
+        return 1 << self.width | self.poly
+
+    @property
+    def default_byteorder(self) -> ByteOrder:
+        return "little" if self.refout else "big"
+
+    def packed(self) -> list[bytes]:
+        """The generator, `init` and `xorout`, as Rust reads them."""
+        numbers = (self.generator, self.init, self.xorout)
+        return [number.to_bytes(self.width // 8 + 1, "little") for number in numbers]
 
 
 class Entry(NamedTuple):

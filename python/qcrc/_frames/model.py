@@ -1,7 +1,7 @@
 """`CRCModel`: checksums and repairs of frames as they are stored."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +13,10 @@ from .._rows import Flags, Out
 from .._value import Value
 from . import catalogue, erasures, forms, refusals
 from .batches import Batch
-from .catalogue import Parameters
+from .catalogue import ByteOrder, Parameters
 from .forms import Packed, Reader
 from .identifying import capture
 from .options import DEFAULT_REQUEST, Options, checked_costs
-
-ByteOrder = Literal["little", "big"]
 
 
 class Repair(NamedTuple):
@@ -132,7 +130,7 @@ class CRCModel(_core.Frames, Value):
         given = (width, poly, init, refin, refout, xorout)
         chosen = _parameters(name, dict(zip(Parameters._fields, given, strict=True)))
         if byteorder is None:
-            byteorder = "little" if chosen.refout else "big"
+            byteorder = chosen.default_byteorder
         if byteorder not in ("little", "big"):
             raise ValueError(f"byteorder must be 'little' or 'big'; got {_checks.shown(byteorder)}")
         return cls._of(chosen, byteorder)
@@ -140,9 +138,8 @@ class CRCModel(_core.Frames, Value):
     @classmethod
     def _of(cls, chosen: Parameters, byteorder: ByteOrder) -> Self:
         """The model of parameters that have been checked."""
-        numbers = (1 << chosen.width | chosen.poly, chosen.init, chosen.xorout)
-        values = [number.to_bytes(chosen.width // 8 + 1, "little") for number in numbers]
-        model = super().__new__(cls, values, chosen.refin, chosen.refout, byteorder == "little")
+        is_little = byteorder == "little"
+        model = super().__new__(cls, chosen.packed(), chosen.refin, chosen.refout, is_little)
         model._parameters, model._byteorder = chosen, byteorder
         return model
 
@@ -322,7 +319,7 @@ class CRCModel(_core.Frames, Value):
         4
         """
         length = _checks.integer("bits", bits, self.width + 1, _core.MAX_LENGTH)
-        return CRC(1 << self.width | self.poly, length)
+        return CRC(self._parameters.generator, length)
 
     def repair(
         self,
@@ -457,7 +454,7 @@ class CRCModel(_core.Frames, Value):
         return "CRCModel", self._parameters._asdict() | {"byteorder": self._byteorder}
 
     def __repr__(self) -> str:
-        usual = "little" if self.refout else "big"
+        usual = self._parameters.default_byteorder
         order = "" if self._byteorder == usual else f", byteorder={self._byteorder!r}"
         if self.name:
             return f"CRCModel({self.name!r}{order})"

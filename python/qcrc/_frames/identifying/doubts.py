@@ -18,7 +18,7 @@ def _open_bits(fit: Fit, step: int) -> int:
     Such lengths fix `init` only up to the values that `X^(8 step) + 1` multiplies to zero modulo
     g. What a step of 1 leaves open changes no checksum.
     """
-    g = Polynomial(1 << fit.parameters.width | fit.parameters.poly)._flint()
+    g = Polynomial(fit.parameters.generator)._flint()
     return int(g.gcd(Polynomial("X^8")._flint().pow_mod(step, g) + 1).degree())
 
 

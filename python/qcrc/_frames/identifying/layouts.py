@@ -2,11 +2,11 @@
 
 import functools
 import itertools
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ... import _core
 from .. import catalogue
-from ..catalogue import Parameters
+from ..catalogue import ByteOrder, Parameters
 
 #: The widest CRC that is looked for, in bytes.
 MAX_SIZE = 8
@@ -28,17 +28,15 @@ class Layout(NamedTuple):
         return self.refin == self.refout == self.is_little
 
     @property
-    def byteorder(self) -> Literal["little", "big"]:
+    def byteorder(self) -> ByteOrder:
         return "little" if self.is_little else "big"
 
     def parameters(self, poly: int, init: int = 0, xorout: int = 0) -> Parameters:
         return Parameters(8 * self.size, poly, init, self.refin, self.refout, xorout)
 
-    def checker(self, poly: int, init: int = 0, xorout: int = 0) -> _core.Frames:
+    def checker(self, parameters: Parameters) -> _core.Frames:
         """Rust's side of a model."""
-        numbers = (1 << 8 * self.size | poly, init, xorout)
-        values = [number.to_bytes(self.size + 1, "little") for number in numbers]
-        return _core.Frames(values, self.refin, self.refout, self.is_little)
+        return _core.Frames(parameters.packed(), self.refin, self.refout, self.is_little)
 
 
 #: A CRC of one byte has no byte order, so it takes the default.

@@ -30,8 +30,7 @@ _LONGEST_FACTOR = 8 * (MAX_SIZE + 1)
 
 
 def fitting(fit: Fit, frames: Sequence[bytes]) -> list[bytes]:
-    _, poly, init, _, _, xorout = fit.parameters
-    valid = _core.which_fit(fit.layout.checker(poly, init, xorout), frames)
+    valid = _core.which_fit(fit.layout.checker(fit.parameters), frames)
     return list(itertools.compress(frames, valid))
 
 
@@ -50,7 +49,7 @@ def _sample_first(frames: Sequence[bytes]) -> list[bytes]:
 
 def _is_part_of(narrow: Fit, wide: Fit) -> bool:
     """Whether a generator divides a wider one, so that it fits only because that one does."""
-    small, large = (Polynomial(1 << f.parameters.width | f.parameters.poly) for f in (narrow, wide))
+    small, large = Polynomial(narrow.parameters.generator), Polynomial(wide.parameters.generator)
     return small.degree < large.degree and not large % small
 
 
@@ -107,7 +106,7 @@ class Search:
         if (layout, poly) in self._tried:
             return
         self._tried.add((layout, poly))
-        bare, total = layout.checker(poly), len(self.frames)
+        bare, total = layout.checker(layout.parameters(poly)), len(self.frames)
         found = _core.registers(bare, self.sample, _majority(self.sample))
         if found and total > SAMPLE:
             # All frames vote, since a rare length can be what tells init from xorout.
