@@ -19,11 +19,13 @@ import numpy as np
 import qcrc
 import real_noise
 import scaling
+import searched
 import small
 import sparse_rival
 from timing import Comparison, duration, figure, timings
 
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
+    searched.byte_tables,
     interleaved.batches,
     small.quantum_calls,
     small.classical_calls,
@@ -41,6 +43,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
 TABLES += [accuracy.other_noise, accuracy.trellis]
 TABLES += [frames.new_lengths, frames.identification, frames.soft_errors]
+TABLES += [searched.burst_depths]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
 TABLES += [erasures.erasures, erasures.told_calibration, erasures.told_costs, erasures.told_memory]
