@@ -2,6 +2,7 @@
 
 use crate::bits::pack::{pack, unpack};
 use crate::error::ensure;
+use crate::planes::PlaneMap;
 use crate::{Control, Error, Result, memory, simd};
 
 /// The sizes of a [`RowMap`].
@@ -68,6 +69,11 @@ pub trait RowMap<Flag = u8>: Send + Sync {
     fn shape(&self) -> Shape;
     /// A worker with its own scratch memory. If one row can take long, it checks `control`.
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, Flag>>;
+
+    /// The same map on planes, if it has that form.
+    fn planes(&self) -> Option<&dyn PlaneMap> {
+        None
+    }
 }
 
 /// Packs one row of values. Returns false if one is neither 0 nor 1.

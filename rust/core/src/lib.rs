@@ -27,6 +27,7 @@ mod error;
 pub mod frames;
 pub mod gf2;
 mod memory;
+pub mod planes;
 pub mod quantum;
 pub mod simd;
 pub mod simulate;

@@ -1,8 +1,11 @@
-//! A fixed matrix, applied by table look-up.
+//! A fixed matrix, applied by table look-up to a few rows, and on planes to many.
 
 use super::Matrix;
+use super::plane_sums::PlaneSums;
 use crate::batch::{RowMap, Shape, Worker};
+use crate::planes::{Layout, MAX_PLANES, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::{Control, Result, bits, simd};
+use std::sync::OnceLock;
 
 /// Tables above this size miss the cache so often that smaller ones, read more often, do as well.
 const TABLE_WORDS: usize = 1 << 20;
@@ -13,6 +16,7 @@ pub struct LinearMap {
     /// Input bits for each look-up: 8, 4 or 2.
     digit: usize,
     table: Matrix,
+    sums: OnceLock<PlaneSums>,
 }
 
 impl LinearMap {
@@ -35,7 +39,7 @@ impl LinearMap {
                 table.add_row(entry, entry & (entry - 1));
             }
         }
-        Ok(Self { input, digit, table })
+        Ok(Self { input, digit, table, sums: OnceLock::new() })
     }
 
     /// Words in an output.
@@ -46,6 +50,13 @@ impl LinearMap {
     /// Word operations for one input.
     pub(crate) fn cost(&self) -> usize {
         self.input.div_ceil(self.digit) * self.words()
+    }
+
+    /// The layout of its planes. Beside a table of bytes their lists are small, and beside any other not.
+    fn layout(&self) -> Option<Layout> {
+        let (input, output) = (self.input, self.table.columns());
+        let fits = self.digit == 8 && input + output <= MAX_PLANES;
+        fits.then_some(Layout { input, output, depth: 1 })
     }
 
     /// Maps a packed row, where an output is known to have `W` words and the tables to take bytes.
@@ -80,14 +91,29 @@ impl LinearMap {
     }
 }
 
+impl PlaneMap for LinearMap {
+    fn plane_worker<'a>(&'a self, _: &Control) -> Result<PlaneWorker<'a>> {
+        let row = |bit: usize| {
+            self.table.row((bit / self.digit << self.digit) + (1 << (bit % self.digit)))
+        };
+        let build = || PlaneSums::new((0..self.input).map(row), self.table.columns());
+        let sums = built_once(&self.sums, build)?;
+        Ok(Box::new(|input, output| {
+            sums.apply(input, output);
+            Plane::ONES
+        }))
+    }
+}
+
 impl RowMap for LinearMap {
     fn shape(&self) -> Shape {
-        Shape::new(self.input, self.table.columns(), self.cost())
+        let by_rows = || Shape::new(self.input, self.table.columns(), self.cost());
+        self.layout().map_or_else(by_rows, Layout::shape)
     }
 
-    fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
         let mut sum = vec![0; self.words()];
-        Ok(Box::new(move |input, output, flags| {
+        let by_rows: Worker = Box::new(move |input, output, flags| {
             simd::tuned!({
                 for (input, output, _) in self.shape().rows(input, output, flags) {
                     self.apply(input, &mut sum);
@@ -95,6 +121,33 @@ impl RowMap for LinearMap {
                 }
             });
             Ok(())
-        }))
+        });
+        Ok(match self.layout() {
+            Some(layout) => layout.worker(self, by_rows, control),
+            None => by_rows,
+        })
+    }
+
+    fn planes(&self) -> Option<&dyn PlaneMap> {
+        self.layout().map(|_| self as _)
+    }
+}
+
+#[test]
+fn tables_and_planes_add_up_the_rows_that_the_input_picks() {
+    for (inputs, outputs, rows) in [(70, 28, 600), (1, 1, 64), (130, 129, 520), (9, 200, 3)] {
+        let entry = |i: usize, j: usize| (i * i + 3 * j + i * j / 5) % 7 < 3;
+        let matrix = Matrix::build(inputs, outputs, |i, row| {
+            (0..outputs).filter(|&j| entry(i, j)).for_each(|j| bits::flip(row, j))
+        });
+        let map = LinearMap::new(&matrix.unwrap()).unwrap();
+        let input = Vec::from_iter((0..rows * inputs).map(|at| (at * at / 11 % 2) as u8));
+        let mut output = vec![9; rows * outputs];
+        crate::batch::apply(&map, &input, &mut output, &mut [], false, &Control::new(1)).unwrap();
+        for (input, output) in input.chunks(inputs).zip(output.chunks(outputs)) {
+            let sum = |j| (0..inputs).filter(|&i| entry(i, j)).fold(0, |sum, i| sum ^ input[i]);
+            assert_eq!(output, Vec::from_iter((0..outputs).map(sum)));
+        }
+        assert_eq!(map.sums.get().is_some(), rows >= 64);
     }
 }

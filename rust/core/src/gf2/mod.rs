@@ -7,6 +7,7 @@ mod gcd;
 mod linear_map;
 mod matrix;
 mod modulus;
+mod plane_sums;
 mod poly;
 mod recent_span;
 mod solver;

@@ -1,0 +1,123 @@
+//! Gives each block a lane, row after row.
+//!
+//! A *run* is some neighbouring blocks of one row whose lanes lie in one word of a plane. At depth 100,
+//! the first word has the blocks 0 to 63 of row 0. The second has two runs: the blocks 64 to 99 of row 0,
+//! and the blocks 0 to 27 of row 1. Bit `i` of a run's blocks is one stretch of the row, so a shift moves
+//! it into plane `i`.
+
+use super::{Layout, Plane, PlaneWorker};
+use crate::bits::transpose::ROWS;
+use crate::bits::{low_mask, read_word, write_word};
+use crate::{Control, Result, simd};
+use bytemuck::Zeroable;
+
+/// The lanes between two checks for an interruption.
+const BETWEEN_CHECKS: usize = 16 * ROWS;
+
+struct Run {
+    row: usize,
+    first_block: usize,
+    /// The word of a plane that has its lanes, the first of them in that word, and a bit for each block.
+    word: usize,
+    shift: usize,
+    mask: u64,
+}
+
+pub(super) struct AcrossBlocks<'a> {
+    layout: Layout,
+    worker: PlaneWorker<'a>,
+    given: Vec<Plane>,
+    found: Vec<Plane>,
+    runs: Vec<Run>,
+}
+
+/// The 64 bits from position `bit` on; those past the end are zero.
+#[inline(always)]
+fn bits_at(bytes: &[u8], bit: usize) -> u64 {
+    let bytes = &bytes[bit / 8..];
+    let wide = match bytes.first_chunk() {
+        Some(chunk) => u128::from_le_bytes(*chunk),
+        None => bytes.iter().rev().fold(0, |wide, &byte| wide << 8 | u128::from(byte)),
+    };
+    (wide >> (bit % 8)) as u64
+}
+
+/// ORs a word in from position `bit` on. It goes by whole words of `bytes`, since a load that overlaps just
+/// a part of the last store would have to wait for it.
+#[inline(always)]
+fn merge_at(bytes: &mut [u8], bit: usize, word: u64) {
+    let (bytes, wide) = (&mut bytes[bit / 64 * 8..], u128::from(word) << (bit % 64));
+    match bytes.first_chunk_mut() {
+        Some(chunk) => *chunk = (u128::from_le_bytes(*chunk) | wide).to_le_bytes(),
+        None => {
+            for (bytes, word) in bytes.chunks_mut(8).zip([wide as u64, (wide >> 64) as u64]) {
+                write_word(bytes, read_word(bytes) | word);
+            }
+        }
+    }
+}
+
+impl<'a> AcrossBlocks<'a> {
+    pub(super) fn new(layout: Layout, worker: PlaneWorker<'a>) -> Result<Self> {
+        let (given, found) = (Plane::zeros(layout.input)?, Plane::zeros(layout.output)?);
+        Ok(Self { layout, worker, given, found, runs: Vec::new() })
+    }
+
+    /// Maps a row for each flag.
+    pub(super) fn map(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+        flags: &mut [u8],
+        control: &Control,
+    ) -> Result<()> {
+        let blocks = flags.len() * self.layout.depth;
+        output.fill(0);
+        flags.fill(1);
+        for first in (0..blocks).step_by(ROWS) {
+            self.list_runs(first, ROWS.min(blocks - first));
+            simd::tuned!(self.map_runs(input, output, flags));
+            if (first + ROWS).is_multiple_of(BETWEEN_CHECKS) {
+                control.check()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives lanes to `count` blocks from `first` on, where the blocks of all the rows are numbered in turn.
+    fn list_runs(&mut self, first: usize, count: usize) {
+        let depth = self.layout.depth;
+        let (mut row, mut block, mut lane) = (first / depth, first % depth, 0);
+        self.runs.clear();
+        while lane < count {
+            let length = (64 - lane % 64).min(depth - block);
+            let (word, shift, mask) = (lane / 64, lane % 64, low_mask(length));
+            self.runs.push(Run { row, first_block: block, word, shift, mask });
+            (lane, block) = (lane + length, block + length);
+            if block == depth {
+                (row, block) = (row + 1, 0);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn map_runs(&mut self, input: &[u8], output: &mut [u8], flags: &mut [u8]) {
+        let Self { layout, worker, given, found, runs } = self;
+        let ((from, to), depth) = (layout.shape().strides(), layout.depth);
+        given.fill(Plane::zeroed());
+        for &Run { row, first_block, word, shift, mask } in &*runs {
+            let first = 8 * row * from + first_block;
+            for (i, plane) in given.iter_mut().enumerate() {
+                plane.0[word] |= (bits_at(input, first + i * depth) & mask) << shift;
+            }
+        }
+        let flagged = worker(given, found);
+        for &Run { row, first_block, word, shift, mask } in &*runs {
+            let first = 8 * row * to + first_block;
+            for (i, plane) in found.iter().enumerate() {
+                merge_at(output, first + i * depth, plane.0[word] >> shift & mask);
+            }
+            flags[row] &= u8::from(flagged.0[word] >> shift & mask == mask);
+        }
+    }
+}

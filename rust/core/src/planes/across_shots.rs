@@ -1,0 +1,68 @@
+//! Gives each row a lane, by transposing.
+
+use super::{Layout, Plane, PlaneWorker};
+use crate::Result;
+use crate::bits::transpose::{from_planes, to_flags, to_planes};
+use crate::simd::{self, Kernel, Vector};
+
+pub(super) struct AcrossShots<'a> {
+    layout: Layout,
+    worker: PlaneWorker<'a>,
+    /// The planes of whole rows, with those of their padding: of the input, and of the output.
+    whole: [Vec<Plane>; 2],
+    /// The same of one block, where there is more than one.
+    block: [Vec<Plane>; 2],
+    /// Room for transposing.
+    strip: Vec<Plane>,
+}
+
+impl<'a> AcrossShots<'a> {
+    pub(super) fn new(layout: Layout, worker: PlaneWorker<'a>) -> Result<Self> {
+        let (from, to) = layout.shape().strides();
+        let of_block = |width: usize| Plane::zeros(if layout.depth > 1 { width } else { 0 });
+        Ok(Self {
+            layout,
+            worker,
+            whole: [Plane::zeros(8 * from)?, Plane::zeros(8 * to)?],
+            block: [of_block(layout.input)?, of_block(layout.output)?],
+            strip: Plane::zeros(64)?,
+        })
+    }
+
+    /// Maps a row for each flag, and at most 512.
+    pub(super) fn map(&mut self, input: &[u8], output: &mut [u8], flags: &mut [u8]) {
+        simd::dispatch(Tile { way: self, input, output, flags });
+    }
+}
+
+struct Tile<'a, 'b> {
+    way: &'a mut AcrossShots<'b>,
+    input: &'a [u8],
+    output: &'a mut [u8],
+    flags: &'a mut [u8],
+}
+
+impl Kernel for Tile<'_, '_> {
+    type Output = ();
+    #[inline(always)]
+    fn run<V: Vector>(self) {
+        let Self { way, input, output, flags } = self;
+        let AcrossShots { layout, worker, whole: [source, target], block: [given, found], strip } =
+            way;
+        let ((from, to), depth) = (layout.shape().strides(), layout.depth);
+        let strip = &mut Plane::view::<V>(strip).as_chunks_mut::<64>().0[0];
+        to_planes(input, from, flags.len(), strip, Plane::view(source));
+        let mut flagged = !V::zero();
+        if depth == 1 {
+            flagged = bytemuck::cast(worker(&source[..layout.input], &mut target[..layout.output]));
+        } else {
+            for block in 0..depth {
+                (0..layout.input).for_each(|i| given[i] = source[i * depth + block]);
+                flagged = flagged & bytemuck::cast(worker(given, found));
+                (0..layout.output).for_each(|i| target[i * depth + block] = found[i]);
+            }
+        }
+        from_planes(Plane::read(target), to, strip, output);
+        to_flags(flagged, flags);
+    }
+}

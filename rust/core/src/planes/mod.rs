@@ -1,0 +1,190 @@
+//! Maps 512 rows at once, with each of them in one bit of a vector.
+//!
+//! A *plane* is a vector that holds one column of 512 rows, and a *lane* is the place of one row in
+//! it. One XOR of two planes then does for 512 rows what a look-up does for one:
+//!
+//! ```text
+//! rows   110 011 101 100          planes   1011  1100  0110          column 0 + column 2   1101
+//! ```
+//!
+//! A [`PlaneMap`] knows nothing of how the lanes were filled. They may hold the rows of a batch, or the
+//! blocks of interleaved rows, in which bit `i` of block `j` is bit `i * depth + j`:
+//!
+//! - `across_shots.rs` transposes 512 rows. Block `j` of them all has the planes `j`, `j + depth` and
+//!   so on. A row that is not interleaved has the depth 1.
+//! - `across_blocks.rs` copies runs of bits, since the blocks of one row lie side by side already.
+//!   It serves rows that are too long to transpose, or too few.
+
+mod across_blocks;
+mod across_shots;
+
+use crate::batch::{Shape, Worker};
+use crate::bits::transpose::ROWS;
+use crate::simd::Vector;
+use crate::{Control, Result, memory};
+use across_blocks::AcrossBlocks;
+use across_shots::AcrossShots;
+use bytemuck::{Pod, Zeroable};
+use std::sync::OnceLock;
+
+/// The most input and output bits of a row whose planes are held at once. They then take 512 KiB, and
+/// stay in the cache.
+pub(crate) const MAX_PLANES: usize = 1 << 13;
+/// Planes cost the same however few of their lanes are used. At about this many, that is also the cost
+/// of mapping the rows one by one.
+const FEWEST_LANES: usize = 64;
+/// The lanes in one chunk of rows that go across blocks. The last planes of a chunk may be nearly
+/// empty, so more lanes waste less, and take more of the cache.
+const CHUNK_LANES: usize = 16 * ROWS;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Plane([u64; ROWS / 64]);
+
+impl Plane {
+    pub(crate) const ONES: Self = Self([!0; ROWS / 64]);
+
+    pub(crate) fn zeros(count: usize) -> Result<Vec<Self>> {
+        memory::filled(Self::zeroed(), count)
+    }
+
+    #[inline(always)]
+    pub(crate) fn read<V: Vector>(planes: &[Self]) -> &[V] {
+        bytemuck::cast_slice(planes)
+    }
+
+    #[inline(always)]
+    pub(crate) fn view<V: Vector>(planes: &mut [Self]) -> &mut [V] {
+        bytemuck::cast_slice_mut(planes)
+    }
+}
+
+/// Takes a plane for each input bit, and fills one for each output bit. Returns the plane of flags.
+pub type PlaneWorker<'a> = Box<dyn FnMut(&[Plane], &mut [Plane]) -> Plane + 'a>;
+
+/// The form of a row map that works on planes. It gives the same outputs and flags.
+pub trait PlaneMap {
+    /// A worker with its own scratch memory.
+    fn plane_worker<'a>(&'a self, control: &Control) -> Result<PlaneWorker<'a>>;
+}
+
+/// What a [`PlaneMap`] builds on first use, so that a caller with few rows never pays for it. Two
+/// threads may both build it: if one waited for the other, a `fork` could leave it waiting for ever.
+pub(crate) fn built_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(built) => Ok(built),
+        None => build().map(|built| cell.get_or_init(|| built)),
+    }
+}
+
+/// Rows of `depth` interleaved blocks, each of which has `input` bits and is mapped to `output` bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub input: usize,
+    pub output: usize,
+    pub depth: usize,
+}
+
+impl Layout {
+    fn can_transpose(self) -> bool {
+        (self.input + self.output) * self.depth <= MAX_PLANES
+    }
+
+    pub(crate) fn shape(self) -> Shape {
+        let chunk = match self.depth {
+            1 => 2 * ROWS,
+            _ if self.can_transpose() => ROWS,
+            depth => CHUNK_LANES.div_ceil(depth),
+        };
+        Shape { input: self.input * self.depth, output: self.output * self.depth, chunk }
+    }
+
+    /// A worker that takes rows through the planes of `map`, and leaves to `by_rows` those that are too
+    /// few for that.
+    pub(crate) fn worker<'a>(
+        self,
+        map: &'a dyn PlaneMap,
+        mut by_rows: Worker<'a>,
+        control: &'a Control,
+    ) -> Worker<'a> {
+        let (from, to) = self.shape().strides();
+        let (mut across_shots, mut across_blocks) = (None, None);
+        Box::new(move |mut input, mut output, mut flags| {
+            while self.can_transpose() && flags.len() >= FEWEST_LANES {
+                let way = match &mut across_shots {
+                    Some(way) => way,
+                    empty => empty.insert(AcrossShots::new(self, map.plane_worker(control)?)?),
+                };
+                let rows = flags.len().min(ROWS);
+                let (tile, tile_flags);
+                ((tile, output), (tile_flags, flags)) =
+                    (output.split_at_mut(rows * to), flags.split_at_mut(rows));
+                way.map(input, tile, tile_flags);
+                input = &input[rows * from..];
+            }
+            if flags.len() * self.depth < FEWEST_LANES {
+                return by_rows(input, output, flags);
+            }
+            let way = match &mut across_blocks {
+                Some(way) => way,
+                empty => empty.insert(AcrossBlocks::new(self, map.plane_worker(control)?)?),
+            };
+            way.map(input, output, flags, control)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::flip_packed;
+
+    /// Reverses a block, and flags it unless it starts with six ones.
+    struct Mirror;
+
+    impl PlaneMap for Mirror {
+        fn plane_worker<'a>(&'a self, _: &Control) -> Result<PlaneWorker<'a>> {
+            Ok(Box::new(|input, output| {
+                output.copy_from_slice(input);
+                output.reverse();
+                Plane(std::array::from_fn(|i| !input[..6].iter().fold(!0, |all, p| all & p.0[i])))
+            }))
+        }
+    }
+
+    #[test]
+    fn each_way_maps_every_block_of_every_row() {
+        let get = |bytes: &[u8], bit: usize| bytes[bit / 8] >> (bit % 8) & 1 == 1;
+        let (control, mut seen) = (Control::new(1), [false; 2]);
+        for (width, depth, rows) in [
+            (7, 1, 64),
+            (70, 1, 1000),
+            (9, 3, 540),
+            (9, 3, 22),
+            (70, 61, 70),
+            (11, 64, 3),
+            (6, 1301, 2),
+        ] {
+            let layout = Layout { input: width, output: width, depth };
+            let stride = layout.shape().strides().0;
+            let input = Vec::from_iter((0..rows * stride).map(|at| (at * at / 7 + 37 * at) as u8));
+            let (mut expected, mut expected_flags) = (vec![0; input.len()], vec![1; rows]);
+            for (row, block) in (0..rows * depth).map(|lane| (lane / depth, lane % depth)) {
+                let place = |i: usize| 8 * row * stride + i * depth + block;
+                for i in (0..width).filter(|&i| get(&input, place(i))) {
+                    flip_packed(&mut expected, place(width - 1 - i));
+                }
+                expected_flags[row] &= u8::from(!(0..6).all(|i| get(&input, place(i))));
+            }
+            let no_rows: Worker = Box::new(|_, _, flags| {
+                assert!(flags.is_empty());
+                Ok(())
+            });
+            let (mut output, mut flags) = (vec![!0; input.len()], vec![7; rows]);
+            layout.worker(&Mirror, no_rows, &control)(&input, &mut output, &mut flags).unwrap();
+            flags.iter().for_each(|&flag| seen[usize::from(flag)] = true);
+            assert_eq!((output, flags), (expected, expected_flags));
+        }
+        assert_eq!(seen, [true; 2]);
+    }
+}
