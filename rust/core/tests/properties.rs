@@ -5,10 +5,12 @@ use proptest::test_runner::RngSeed;
 use qcrc_core::batch::{self, RowMap};
 use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
-use qcrc_core::decoders::{Corrections, LikeliestDecoder, RatingDecoder, TrellisDecoder};
+use qcrc_core::decoders::{
+    Corrections, LikeliestDecoder, RatingDecoder, TrellisDecoder, WindowDecoder,
+};
 use qcrc_core::frames::{Model, Parameters};
 use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{Interleaved, Stabilizer};
+use qcrc_core::quantum::{Blockwise, Interleaved, Stabilizer};
 use qcrc_core::simd::{self, Level};
 use qcrc_core::simulate::Experiment;
 use qcrc_core::{Control, Error};
@@ -65,6 +67,28 @@ proptest! {
             assert_eq!(apply(&code.syndromes(), &errors).0, expected);
             let (corrections, _) = apply(&code.decoder(c).unwrap(), &expected);
             assert_eq!(apply(&code.syndromes(), &corrections).0, expected);
+        });
+    }
+
+    #[test]
+    fn planes_agree_with_the_kernels_of_the_papers_family(
+        c in 1..5usize,
+        depth in prop_oneof![1..3usize, 1..70usize, 100..600usize],
+        blocks in 1..1500usize,
+        seed: u64,
+    ) {
+        let (m, control) = (4 * c + 1, Control::new(1));
+        let block = as_dense(Interleaved::new(m, c, 1).unwrap(), m, 1);
+        let (code, errors) = (Interleaved::new(m, c, depth).unwrap(), noise(m * depth, blocks / depth, seed));
+        let syndromes = Blockwise::new(Arc::new(block.syndromes().unwrap()), depth).unwrap();
+        let decoder = WindowDecoder::new(&block, c, None, &control).unwrap();
+        let decoder = Blockwise::new(Arc::new(decoder), depth).unwrap();
+        let expected = apply(&code.syndromes(), &errors).0;
+        let ok = apply(&code.decoder(c).unwrap(), &expected).1;
+        on_every_level(|| {
+            assert_eq!(apply(&syndromes, &errors).0, expected);
+            let (corrections, flags) = apply(&decoder, &expected);
+            assert_eq!((&apply(&code.syndromes(), &corrections).0, &flags), (&expected, &ok));
         });
     }
 

@@ -4,19 +4,26 @@
 //! linear map gives a 16-bit check of that for all `n` windows at once, and only a window whose
 //! check is zero is solved. A quantum CRC code is decoded by error trapping: window `i` explains `s`
 //! just when window 0 explains `X^-i s mod g`, so it keeps one solver. Other codes keep one for each
-//! window.
+//! window. That serves a few rows. Many go through planes, in `sliding.rs`, for the same corrections.
+
+mod sliding;
 
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, with_width};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
+use crate::planes::{Layout, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use sliding::Sliding;
+use std::sync::OnceLock;
 
 /// The most memory that the solvers of one code may take.
 const MAX_SOLVER_BYTES: usize = 1 << 30;
+/// The most qubits of a code that is decoded on planes. Listing the steps takes a time that grows as `n³`.
+const MAX_SLIDING_QUBITS: usize = 1024;
 
 pub struct WindowDecoder {
     n: usize,
@@ -25,6 +32,9 @@ pub struct WindowDecoder {
     checks: LinearMap,
     solvers: Solvers,
     pure_errors: LinearMap,
+    /// The syndrome of X and then of Z on each qubit. It is empty unless the code is decoded on planes.
+    letters: Matrix,
+    sliding: OnceLock<Sliding>,
 }
 
 /// A solver holds a window's syndromes, each tagged with its X bits and then its Z bits.
@@ -38,12 +48,17 @@ enum Solvers {
     },
 }
 
+/// The bit of a Pauli row that a tag of the window at `start` stands for.
+fn letter(n: usize, start: usize, burst: usize, tag: usize) -> usize {
+    tag / burst * n + (start + tag % burst) % n
+}
+
 /// The solver of the window of `burst` qubits at `start`.
 fn solver(code: &Stabilizer, start: usize, burst: usize, control: &Control) -> Result<Echelon> {
     let (n, r) = (code.n, code.r);
     let mut solver = Echelon::new(r, 2 * burst, 2 * burst)?;
     for tag in 0..2 * burst {
-        let bit = tag / burst * n + (start + tag % burst) % n;
+        let bit = letter(n, start, burst, tag);
         solver.insert(&mut code.tagged(&solver, bit, r, r + tag));
         control.check()?;
     }
@@ -130,7 +145,26 @@ impl WindowDecoder {
             None => Solvers::each_window(code, burst, control)?,
         };
         let (checks, pure_errors) = (solvers.checks(n, r, control)?, code.pure_errors(control)?);
-        Ok(Self { n, r, burst, checks, solvers, pure_errors })
+        let letters = match n {
+            ..=MAX_SLIDING_QUBITS => code.signatures.slice(0, r)?,
+            _ => Matrix::zeros(0, r)?,
+        };
+        Ok(Self { n, r, burst, checks, solvers, pure_errors, letters, sliding: OnceLock::new() })
+    }
+
+    fn layout(&self) -> Option<Layout> {
+        (self.letters.rows() > 0).then_some(Layout { input: self.r, output: 2 * self.n, depth: 1 })
+    }
+
+    /// The letters that the solver of a window uses. In a degenerate code it leaves some out.
+    fn letters_of(&self, start: usize) -> Vec<usize> {
+        let solver = match &self.solvers {
+            Solvers::EachWindow(solvers) => &solvers[start],
+            Solvers::Trapping { first, .. } => first,
+        };
+        let is_used = |&tag: &usize| solver.rows().any(|(_, row)| bits::get(row, self.r + tag));
+        let used = (0..2 * self.burst).filter(is_used);
+        used.map(|tag| letter(self.n, start, self.burst, tag)).collect()
     }
 
     fn scratch(&self) -> WindowScratch {
@@ -244,23 +278,47 @@ impl ClmulKernel for Call<'_> {
     }
 }
 
+impl PlaneMap for WindowDecoder {
+    fn plane_worker<'a>(&'a self, control: &Control) -> Result<PlaneWorker<'a>> {
+        let windows = (0..self.n).map(|start| self.letters_of(start));
+        let sliding = built_once(&self.sliding, || Sliding::new(&self.letters, windows, control))?;
+        let mut fall_back = self.pure_errors.plane_worker(control)?;
+        let (mut slots, mut bursts) = (Plane::zeros(self.r)?, Plane::zeros(2 * self.n)?);
+        Ok(Box::new(move |syndromes, corrections| {
+            fall_back(syndromes, corrections);
+            slots.copy_from_slice(syndromes);
+            sliding.decode(&mut slots, &mut bursts, corrections)
+        }))
+    }
+}
+
 impl RowMap for WindowDecoder {
     fn shape(&self) -> Shape {
-        Shape::new(self.r, 2 * self.n, self.checks.cost())
+        let by_rows = || Shape::new(self.r, 2 * self.n, self.checks.cost());
+        self.layout().map_or_else(by_rows, Layout::shape)
     }
 
-    fn worker<'a>(&'a self, _: &'a Control) -> Result<Worker<'a>> {
+    fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
         let mut scratch = self.scratch();
-        Ok(Box::new(move |input, output, flags| {
+        let by_rows: Worker = Box::new(move |input, output, flags| {
             with_clmul(Call { decoder: self, input, output, flags, scratch: &mut scratch });
             Ok(())
-        }))
+        });
+        Ok(match self.layout() {
+            Some(layout) => layout.worker(self, by_rows, control),
+            None => by_rows,
+        })
+    }
+
+    fn planes(&self) -> Option<&dyn PlaneMap> {
+        self.layout().map(|_| self as _)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::batch;
     use crate::decoders::examples::*;
 
     #[test]
@@ -272,6 +330,23 @@ mod tests {
         {
             let syndrome = mapped(&code.syndromes().unwrap(), error).0;
             assert_eq!(mapped(&decoder, syndrome), (error, 1));
+        }
+    }
+
+    #[test]
+    fn planes_give_each_syndrome_the_correction_that_it_gets_alone() {
+        // Any two Z are the same error here, so a window of two qubits has dependent letters.
+        let (code, control) = (repetition_code(10), Control::new(1));
+        let syndromes = Vec::from_iter((0..512u16).flat_map(u16::to_le_bytes));
+        for burst in 0..=2 {
+            let decoder = WindowDecoder::new(&code, burst, None, &control).unwrap();
+            let (mut corrections, mut flags) = (vec![0; 3 * 512], vec![0; 512]);
+            batch::apply(&decoder, &syndromes, &mut corrections, &mut flags, true, &control)
+                .unwrap();
+            assert!(decoder.sliding.get().is_some());
+            for (syndrome, (correction, flag)) in (0..).zip(corrections.chunks(3).zip(flags)) {
+                assert_eq!((bits::read_word(correction), flag), mapped(&decoder, syndrome));
+            }
         }
     }
 
