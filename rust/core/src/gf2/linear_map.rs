@@ -94,14 +94,16 @@ impl LinearMap {
 impl PlaneMap for LinearMap {
     fn plane_worker<'a>(&'a self, _: &Control) -> Result<PlaneWorker<'a>> {
         let row = |bit: usize| {
-            self.table.row((bit / self.digit << self.digit) + (1 << (bit % self.digit)))
+            let (table, value) = (bit / self.digit, 1 << (bit % self.digit));
+            self.table.row((table << self.digit) + value).to_vec()
         };
-        let build = || PlaneSums::new((0..self.input).map(row), self.table.columns());
+        let build = || PlaneSums::new((0..self.input).map(row).collect(), self.table.columns());
         let sums = built_once(&self.sums, build)?;
-        Ok(Box::new(|input, output| {
+        let run = Box::new(|input: &mut [Plane], output: &mut [Plane]| {
             sums.apply(input, output);
             Plane::ONES
-        }))
+        });
+        Ok(PlaneWorker { spares: sums.spares(), run })
     }
 }
 

@@ -7,7 +7,7 @@
 
 use super::{Layout, Plane, PlaneWorker};
 use crate::bits::transpose::ROWS;
-use crate::bits::{low_mask, read_word, write_word};
+use crate::bits::{low_mask, read_bits, read_word, write_word};
 use crate::{Control, Result, simd};
 use bytemuck::Zeroable;
 
@@ -34,32 +34,47 @@ pub(super) struct AcrossBlocks<'a> {
 /// The 64 bits from position `bit` on; those past the end are zero.
 #[inline(always)]
 fn bits_at(bytes: &[u8], bit: usize) -> u64 {
-    let bytes = &bytes[bit / 8..];
-    let wide = match bytes.first_chunk() {
-        Some(chunk) => u128::from_le_bytes(*chunk),
-        None => bytes.iter().rev().fold(0, |wide, &byte| wide << 8 | u128::from(byte)),
-    };
-    (wide >> (bit % 8)) as u64
+    #[cold]
+    fn near_the_end(bytes: &[u8], bit: usize) -> u64 {
+        let mut word = [0];
+        read_bits(&mut word, bytes, bit, 64);
+        word[0]
+    }
+    match bytes.get(bit / 8..bit / 8 + 9) {
+        Some(nine) => read_word(nine) >> (bit % 8) | read_word(&nine[1..]) << (8 - bit % 8),
+        None => near_the_end(bytes, bit),
+    }
 }
 
 /// ORs a word in from position `bit` on. It goes by whole words of `bytes`, since a load that overlaps just
 /// a part of the last store would have to wait for it.
 #[inline(always)]
 fn merge_at(bytes: &mut [u8], bit: usize, word: u64) {
-    let (bytes, wide) = (&mut bytes[bit / 64 * 8..], u128::from(word) << (bit % 64));
-    match bytes.first_chunk_mut() {
-        Some(chunk) => *chunk = (u128::from_le_bytes(*chunk) | wide).to_le_bytes(),
-        None => {
-            for (bytes, word) in bytes.chunks_mut(8).zip([wide as u64, (wide >> 64) as u64]) {
-                write_word(bytes, read_word(bytes) | word);
-            }
+    #[inline(always)]
+    fn merge(bytes: &mut [u8], word: u64) {
+        write_word(bytes, read_word(bytes) | word);
+    }
+    #[cold]
+    fn near_the_end(bytes: &mut [u8], low: u64, high: u64) {
+        bytes.chunks_mut(8).zip([low, high]).for_each(|(bytes, word)| merge(bytes, word));
+    }
+    let (at, low) = (bit / 64 * 8, word << (bit % 64));
+    let high = word.rotate_left(bit as u32) ^ low;
+    match bytes.get_mut(at..at + 16) {
+        Some(both) => {
+            merge(both, low);
+            // This keeps the compiler from joining the two words in one vector.
+            std::hint::black_box(());
+            merge(&mut both[8..], high);
         }
+        None => near_the_end(&mut bytes[at..], low, high),
     }
 }
 
 impl<'a> AcrossBlocks<'a> {
     pub(super) fn new(layout: Layout, worker: PlaneWorker<'a>) -> Result<Self> {
-        let (given, found) = (Plane::zeros(layout.input)?, Plane::zeros(layout.output)?);
+        let given = Plane::zeros(layout.input + worker.spares)?;
+        let found = Plane::zeros(layout.output)?;
         Ok(Self { layout, worker, given, found, runs: Vec::new() })
     }
 
@@ -104,18 +119,21 @@ impl<'a> AcrossBlocks<'a> {
     fn map_runs(&mut self, input: &[u8], output: &mut [u8], flags: &mut [u8]) {
         let Self { layout, worker, given, found, runs } = self;
         let ((from, to), depth) = (layout.shape().strides(), layout.depth);
-        given.fill(Plane::zeroed());
+        let inputs = &mut given[..layout.input];
+        inputs.fill(Plane::zeroed());
         for &Run { row, first_block, word, shift, mask } in &*runs {
-            let first = 8 * row * from + first_block;
-            for (i, plane) in given.iter_mut().enumerate() {
-                plane.0[word] |= (bits_at(input, first + i * depth) & mask) << shift;
+            let mut bit = 8 * row * from + first_block;
+            for plane in &mut *inputs {
+                plane.0[word % 8] |= (bits_at(input, bit) & mask) << shift;
+                bit += depth;
             }
         }
-        let flagged = worker(given, found);
+        let flagged = (worker.run)(given, found);
         for &Run { row, first_block, word, shift, mask } in &*runs {
-            let first = 8 * row * to + first_block;
-            for (i, plane) in found.iter().enumerate() {
-                merge_at(output, first + i * depth, plane.0[word] >> shift & mask);
+            let mut bit = 8 * row * to + first_block;
+            for plane in &*found {
+                merge_at(output, bit, plane.0[word % 8] >> shift & mask);
+                bit += depth;
             }
             flags[row] &= u8::from(flagged.0[word] >> shift & mask == mask);
         }

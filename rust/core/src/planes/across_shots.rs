@@ -21,10 +21,10 @@ impl<'a> AcrossShots<'a> {
         let (from, to) = layout.shape().strides();
         let of_block = |width: usize| Plane::zeros(if layout.depth > 1 { width } else { 0 });
         Ok(Self {
+            whole: [Plane::zeros(8 * from + worker.spares)?, Plane::zeros(8 * to)?],
+            block: [of_block(layout.input + worker.spares)?, of_block(layout.output)?],
             layout,
             worker,
-            whole: [Plane::zeros(8 * from)?, Plane::zeros(8 * to)?],
-            block: [of_block(layout.input)?, of_block(layout.output)?],
             strip: Plane::zeros(64)?,
         })
     }
@@ -54,15 +54,16 @@ impl Kernel for Tile<'_, '_> {
         to_planes(input, from, flags.len(), strip, Plane::view(source));
         let mut flagged = !V::zero();
         if depth == 1 {
-            flagged = bytemuck::cast(worker(&source[..layout.input], &mut target[..layout.output]));
+            let source = &mut source[..layout.input + worker.spares];
+            flagged = bytemuck::cast((worker.run)(source, &mut target[..layout.output]));
         } else {
             for block in 0..depth {
                 (0..layout.input).for_each(|i| given[i] = source[i * depth + block]);
-                flagged = flagged & bytemuck::cast(worker(given, found));
+                flagged = flagged & bytemuck::cast((worker.run)(given, found));
                 (0..layout.output).for_each(|i| target[i * depth + block] = found[i]);
             }
         }
-        from_planes(Plane::read(target), to, strip, output);
+        from_planes(Plane::view(target), to, strip, &mut output[..flags.len() * to]);
         to_flags(flagged, flags);
     }
 }

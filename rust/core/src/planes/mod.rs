@@ -17,6 +17,7 @@
 
 mod across_blocks;
 mod across_shots;
+mod list;
 
 use crate::batch::{Shape, Worker};
 use crate::bits::transpose::ROWS;
@@ -25,6 +26,7 @@ use crate::{Control, Result, memory};
 use across_blocks::AcrossBlocks;
 use across_shots::AcrossShots;
 use bytemuck::{Pod, Zeroable};
+pub(crate) use list::PlaneList;
 use std::sync::OnceLock;
 
 /// The most input and output bits of a row whose planes are held at once. They then take 512 KiB, and
@@ -49,18 +51,21 @@ impl Plane {
     }
 
     #[inline(always)]
-    pub(crate) fn read<V: Vector>(planes: &[Self]) -> &[V] {
-        bytemuck::cast_slice(planes)
-    }
-
-    #[inline(always)]
     pub(crate) fn view<V: Vector>(planes: &mut [Self]) -> &mut [V] {
         bytemuck::cast_slice_mut(planes)
     }
 }
 
-/// Takes a plane for each input bit, and fills one for each output bit. Returns the plane of flags.
-pub type PlaneWorker<'a> = Box<dyn FnMut(&[Plane], &mut [Plane]) -> Plane + 'a>;
+/// A thread's use of a [`PlaneMap`].
+pub struct PlaneWorker<'a> {
+    /// The planes that `run` needs after those of its input.
+    pub(crate) spares: usize,
+    /// Takes a plane for each input bit and then the spare ones, and may spoil them all. It fills a plane for
+    /// each output bit, and returns the plane of flags.
+    pub(crate) run: Run<'a>,
+}
+
+type Run<'a> = Box<dyn FnMut(&mut [Plane], &mut [Plane]) -> Plane + 'a>;
 
 /// The form of a row map that works on planes. It gives the same outputs and flags.
 pub trait PlaneMap {
@@ -116,11 +121,9 @@ impl Layout {
                     empty => empty.insert(AcrossShots::new(self, map.plane_worker(control)?)?),
                 };
                 let rows = flags.len().min(ROWS);
-                let (tile, tile_flags);
-                ((tile, output), (tile_flags, flags)) =
-                    (output.split_at_mut(rows * to), flags.split_at_mut(rows));
-                way.map(input, tile, tile_flags);
-                input = &input[rows * from..];
+                way.map(input, output, &mut flags[..rows]);
+                (input, output, flags) =
+                    (&input[rows * from..], &mut output[rows * to..], &mut flags[rows..]);
             }
             if flags.len() * self.depth < FEWEST_LANES {
                 return by_rows(input, output, flags);
@@ -144,11 +147,13 @@ mod tests {
 
     impl PlaneMap for Mirror {
         fn plane_worker<'a>(&'a self, _: &Control) -> Result<PlaneWorker<'a>> {
-            Ok(Box::new(|input, output| {
-                output.copy_from_slice(input);
+            let run: Run = Box::new(|input, output| {
+                output.copy_from_slice(&input[..output.len()]);
+                input[output.len()..].fill(Plane::ONES);
                 output.reverse();
                 Plane(std::array::from_fn(|i| !input[..6].iter().fold(!0, |all, p| all & p.0[i])))
-            }))
+            });
+            Ok(PlaneWorker { spares: 3, run })
         }
     }
 

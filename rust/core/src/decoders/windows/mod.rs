@@ -282,13 +282,14 @@ impl PlaneMap for WindowDecoder {
     fn plane_worker<'a>(&'a self, control: &Control) -> Result<PlaneWorker<'a>> {
         let windows = (0..self.n).map(|start| self.letters_of(start));
         let sliding = built_once(&self.sliding, || Sliding::new(&self.letters, windows, control))?;
-        let mut fall_back = self.pure_errors.plane_worker(control)?;
-        let (mut slots, mut bursts) = (Plane::zeros(self.r)?, Plane::zeros(2 * self.n)?);
-        Ok(Box::new(move |syndromes, corrections| {
+        let PlaneWorker { spares, run: mut fall_back } = self.pure_errors.plane_worker(control)?;
+        let mut bursts = Plane::zeros(2 * self.n)?;
+        let run = Box::new(move |syndromes: &mut [Plane], corrections: &mut [Plane]| {
+            // A linear map leaves its input as it is.
             fall_back(syndromes, corrections);
-            slots.copy_from_slice(syndromes);
-            sliding.decode(&mut slots, &mut bursts, corrections)
-        }))
+            sliding.decode(syndromes, &mut bursts, corrections)
+        });
+        Ok(PlaneWorker { spares, run })
     }
 }
 

@@ -22,7 +22,7 @@
 //! the one that gives its burst. The steps depend on the code alone, and are listed once.
 
 use crate::gf2::Matrix;
-use crate::planes::Plane;
+use crate::planes::{Plane, PlaneList};
 use crate::simd::{self, Kernel, Vector};
 use crate::{Control, Result, bits};
 
@@ -30,10 +30,10 @@ enum Step {
     /// A letter enters a slot, which is added to the others that the letter's syndrome has.
     Enter {
         slot: usize,
-        others: Box<[u16]>,
+        others: PlaneList,
     },
     /// A lane is explained if these slots are all zero.
-    Test(Box<[u16]>),
+    Test(PlaneList),
     Leave {
         slot: usize,
         letter: usize,
@@ -76,7 +76,7 @@ impl Sliding {
                     }
                 }
                 held[slot] = Some(letter);
-                let others = bits::ones(&others).map(|other| other as u16).collect();
+                let others = bits::ones(&others).collect();
                 steps.push(Step::Enter { slot, others });
             }
             let free = (0..).zip(&held).filter_map(|(slot, held)| held.is_none().then_some(slot));
@@ -113,19 +113,8 @@ impl Kernel for Decode<'_> {
         let mut pending = !V::zero();
         for step in self.steps {
             match step {
-                Step::Enter { slot, others } => {
-                    let added = slots[*slot];
-                    for &other in others {
-                        slots[usize::from(other)] = slots[usize::from(other)] ^ added;
-                    }
-                }
-                Step::Test(free) => {
-                    let mut any = V::zero();
-                    for &slot in free {
-                        any = any | slots[usize::from(slot)];
-                    }
-                    pending = pending & any;
-                }
+                Step::Enter { slot, others } => others.add(slots, slots[*slot]),
+                Step::Test(free) => pending = pending & free.fold(slots, V::bitor),
                 &Step::Leave { slot, letter } => {
                     bursts[letter] = bursts[letter] | (slots[slot] & !pending);
                     slots[slot] = slots[slot] & pending;
