@@ -2,7 +2,7 @@
 
 use super::{Layout, Plane, PlaneWorker};
 use crate::Result;
-use crate::bits::transpose::{from_planes, to_flags, to_planes};
+use crate::bits::transpose::{Transposer, to_flags};
 use crate::simd::{self, Kernel, Vector};
 
 pub(super) struct AcrossShots<'a> {
@@ -12,8 +12,7 @@ pub(super) struct AcrossShots<'a> {
     whole: [Vec<Plane>; 2],
     /// The same of one block, where there is more than one.
     block: [Vec<Plane>; 2],
-    /// Room for transposing.
-    strip: Vec<Plane>,
+    transposer: Transposer,
 }
 
 impl<'a> AcrossShots<'a> {
@@ -25,11 +24,11 @@ impl<'a> AcrossShots<'a> {
             block: [of_block(layout.input + worker.spares)?, of_block(layout.output)?],
             layout,
             worker,
-            strip: Plane::zeros(64)?,
+            transposer: Transposer::new()?,
         })
     }
 
-    /// Maps a row for each flag, and at most 512.
+    /// Maps a row for each flag, and at most 512. Later rows of `output` may be spoilt.
     pub(super) fn map(&mut self, input: &[u8], output: &mut [u8], flags: &mut [u8]) {
         simd::dispatch(Tile { way: self, input, output, flags });
     }
@@ -47,11 +46,15 @@ impl Kernel for Tile<'_, '_> {
     #[inline(always)]
     fn run<V: Vector>(self) {
         let Self { way, input, output, flags } = self;
-        let AcrossShots { layout, worker, whole: [source, target], block: [given, found], strip } =
-            way;
+        let AcrossShots {
+            layout,
+            worker,
+            whole: [source, target],
+            block: [given, found],
+            transposer,
+        } = way;
         let ((from, to), depth) = (layout.shape().strides(), layout.depth);
-        let strip = &mut Plane::view::<V>(strip).as_chunks_mut::<64>().0[0];
-        to_planes(input, from, flags.len(), strip, Plane::view(source));
+        transposer.rows_to_planes(input, from, flags.len(), source);
         let mut flagged = !V::zero();
         if depth == 1 {
             let source = &mut source[..layout.input + worker.spares];
@@ -63,7 +66,7 @@ impl Kernel for Tile<'_, '_> {
                 (0..layout.output).for_each(|i| target[i * depth + block] = found[i]);
             }
         }
-        from_planes(Plane::view(target), to, strip, &mut output[..flags.len() * to]);
+        transposer.planes_to_rows(target, to, flags.len(), output);
         to_flags(flagged, flags);
     }
 }

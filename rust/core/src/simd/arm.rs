@@ -1,6 +1,7 @@
 //! The NEON register. Every 64-bit ARM CPU has NEON, which makes the intrinsics below sound.
 
 use super::Kernel;
+use super::columns::{Cell, Zip};
 use super::vector::{Register, Wide};
 use bytemuck::{Pod, Zeroable, cast};
 use std::arch::aarch64::*;
@@ -29,6 +30,19 @@ impl Quad {
     fn shifted(self, count: i64) -> Self {
         // SAFETY: the CPU has these instructions; see the top of the file.
         Self(unsafe { vshlq_u64(self.0, vdupq_n_s64(count)) })
+    }
+}
+
+impl Zip for Quad {
+    #[inline(always)]
+    fn zip(self, other: Self) -> [Self; 2] {
+        let (a, b) = (cast(self), cast(other));
+        // SAFETY: the CPU has these instructions; see the top of the file.
+        cast(unsafe { [vzip1q_u8(a, b), vzip2q_u8(a, b)] })
+    }
+    #[inline(always)]
+    fn from_cells(cell: impl Fn(usize) -> Cell) -> Self {
+        cast(cell(0))
     }
 }
 

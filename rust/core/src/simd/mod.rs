@@ -2,12 +2,14 @@
 
 #[cfg(target_arch = "aarch64")]
 mod arm;
+mod columns;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub(crate) use columns::{Cell, transpose8};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-pub(crate) use vector::{Aligned, Narrow, Vector};
+pub(crate) use vector::{Aligned, Narrow, Register, Vector};
 
 /// An instruction set, from the least to the most capable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

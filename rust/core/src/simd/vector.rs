@@ -1,11 +1,12 @@
 //! The vector trait, and vectors made of several registers.
 
+use super::columns::Columns;
 use crate::{Control, Result, memory};
 use bytemuck::{Pod, Zeroable};
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 /// One machine register, as 64-bit lanes. Shift counts are below 64.
-pub(crate) trait Register: Pod {
+pub(crate) trait Register: Pod + Columns {
     fn splat(word: u64) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
@@ -32,6 +33,7 @@ pub(crate) trait Register: Pod {
 pub(crate) trait Vector:
     Pod + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
+    type Register: Register;
     const BYTES: usize = size_of::<Self>();
     const BITS: usize = 8 * Self::BYTES;
 
@@ -150,6 +152,8 @@ impl<R: Register, const N: usize> Not for Wide<R, N> {
 }
 
 impl<R: Register, const N: usize> Vector for Wide<R, N> {
+    type Register = R;
+
     #[inline(always)]
     fn splat(word: u64) -> Self {
         Self([R::splat(word); N])

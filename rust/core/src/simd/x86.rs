@@ -3,6 +3,7 @@
 //! The register types are private to this file. A kernel meets one only through `run_avx2` or
 //! `run_avx512`, whose callers have checked the CPU; that makes the intrinsics below sound.
 
+use super::columns::{Cell, Zip};
 use super::vector::{Register, Wide};
 use super::{Kernel, Level};
 use bytemuck::{Pod, Zeroable, cast};
@@ -34,10 +35,24 @@ pub(super) fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
 }
 
 macro_rules! register {
-    ($name:ident($raw:ty), $splat:ident, [$even:ident, $odd:ident], [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
+    ($name:ident($raw:ty), $splat:ident, [$even:ident, $odd:ident], [$low:ident, $high:ident], [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(transparent)]
         struct $name($raw);
+
+        impl Zip for $name {
+            #[inline(always)]
+            fn zip(self, other: Self) -> [Self; 2] {
+                // SAFETY: the CPU has these instructions; see the top of the file.
+                unsafe { [Self($low(self.0, other.0)), Self($high(self.0, other.0))] }
+            }
+            #[inline(always)]
+            fn from_cells(cell: impl Fn(usize) -> Cell) -> Self {
+                let mut cells = [__m128i::zeroed(); size_of::<$raw>() / 16];
+                (0..cells.len()).for_each(|i| cells[i] = cast(cell(i)));
+                cast(cells)
+            }
+        }
 
         impl Register for $name {
             #[inline(always)]
@@ -74,6 +89,7 @@ register!(
     Ymm(__m256i),
     _mm256_set1_epi64x,
     [_mm256_unpacklo_epi64, _mm256_unpackhi_epi64],
+    [_mm256_unpacklo_epi8, _mm256_unpackhi_epi8],
     [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64,
      float_plus: _mm256_add_pd, float_times: _mm256_mul_pd],
     [left: _mm256_sllv_epi64, right: _mm256_srlv_epi64]
@@ -82,6 +98,7 @@ register!(
     Zmm(__m512i),
     _mm512_set1_epi64,
     [_mm512_unpacklo_epi64, _mm512_unpackhi_epi64],
+    [_mm512_unpacklo_epi8, _mm512_unpackhi_epi8],
     [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64,
      float_plus: _mm512_add_pd, float_times: _mm512_mul_pd],
     [left: _mm512_sllv_epi64, right: _mm512_srlv_epi64]

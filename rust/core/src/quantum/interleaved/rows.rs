@@ -5,7 +5,7 @@ use super::tile::{self, Operation};
 use super::{Block, Interleaved};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::is_zero;
-use crate::bits::transpose::{ROWS, from_planes, to_flags, to_planes};
+use crate::bits::transpose::{ROWS, Transposer, to_flags};
 use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
 use crate::{Control, Result};
 
@@ -50,18 +50,22 @@ impl RowMap for InterleavedMap {
         }
         let mut scratch = tile::scratch(self.code.m, self.code.is_narrow(), control)?;
         let (from, to) = self.shape().strides();
-        let mut tiles = [None, None];
+        let (mut tiles, mut transposer) = ([None, None], None);
         Ok(Box::new(move |input, output, flags| {
             let transposed = self.transposes() && flags.len() >= 8;
             let shots = if transposed { ROWS } else { 1 };
             let tile = |stride: usize| Aligned::new(8 * stride * shots);
             let tiles = match &mut tiles[usize::from(transposed)] {
                 Some(tiles) => tiles,
-                empty => empty.insert([tile(from)?, tile(to)?, tile(8)?]),
+                empty => empty.insert([tile(from)?, tile(to)?]),
             };
             let call = Call { map: self, input, output, flags, tiles, scratch: &mut scratch };
             if transposed {
-                simd::dispatch(AcrossShots(call));
+                let transposer = match &mut transposer {
+                    Some(transposer) => transposer,
+                    empty => empty.insert(Transposer::new()?),
+                };
+                simd::dispatch(AcrossShots(call, transposer));
             } else if self.code.is_narrow() {
                 AcrossBlocks(call).run::<Narrow>();
             } else {
@@ -77,24 +81,22 @@ struct Call<'a> {
     input: &'a [u8],
     output: &'a mut [u8],
     flags: &'a mut [u8],
-    /// The input tile, the output tile, and a strip for transposing.
-    tiles: &'a mut [Aligned; 3],
+    /// The input tile and the output tile.
+    tiles: &'a mut [Aligned; 2],
     scratch: &'a mut Aligned,
 }
 
-struct AcrossShots<'a>(Call<'a>);
+struct AcrossShots<'a>(Call<'a>, &'a mut Transposer);
 
 impl Kernel for AcrossShots<'_> {
     type Output = ();
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Call { map, input, output, flags, tiles: [source, target, strip], scratch } = self.0;
+        let Call { map, input, output, flags, tiles: [source, target], scratch } = self.0;
         let (from, to) = map.shape().strides();
-        let strip = &mut strip.view::<V>().as_chunks_mut::<64>().0[0];
-        for (index, (output, flags)) in
-            output.chunks_mut(ROWS * to).zip(flags.chunks_mut(ROWS)).enumerate()
-        {
-            to_planes(&input[index * ROWS * from..], from, flags.len(), strip, source.view());
+        for (index, flags) in flags.chunks_mut(ROWS).enumerate() {
+            let (input, output) = (&input[index * ROWS * from..], &mut output[index * ROWS * to..]);
+            self.1.rows_to_planes(input, from, flags.len(), source.view());
             let width = map.code.k * ROWS;
             let unexplained = tile::run::<V, true>(
                 map.operation,
@@ -104,7 +106,7 @@ impl Kernel for AcrossShots<'_> {
                 target.view(),
                 scratch,
             );
-            from_planes(target.view(), to, strip, output);
+            self.1.planes_to_rows(target.view(), to, flags.len(), output);
             if map.operation == Operation::Decode {
                 to_flags(!unexplained, flags);
             }
@@ -118,7 +120,7 @@ impl Kernel for AcrossBlocks<'_> {
     type Output = ();
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Call { map, input, output, flags, tiles: [source, target, _], scratch } = self.0;
+        let Call { map, input, output, flags, tiles: [source, target], scratch } = self.0;
         let (source, target) = (source.view::<u8>(), target.view::<u8>());
         let (from, to) = map.shape().strides();
         for (input, output, flag) in map.shape().rows(input, output, flags) {
