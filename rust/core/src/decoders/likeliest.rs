@@ -13,7 +13,8 @@
 //! The answer is `e2`, with the confidence 4/7. But there are `2^(n+k)` such errors, so this decoder
 //! does the sum over those that it can find:
 //!
-//! 1. `table` lists the likeliest errors in advance. It answers most shots with one look-up.
+//! 1. `table` lists the likeliest errors in advance. It answers most shots with one look-up, and for a
+//!    short code its `shortlist` has the commonest answers packed.
 //! 2. `trapping` guesses sets of qubits that hold the error, and solves for it in each. It
 //!    serves dense codes, in which the errors of one syndrome are as good as unrelated.
 //! 3. `guided` serves codes with light stabilizers or logical operators, in which one likely
@@ -28,7 +29,7 @@
 
 use super::guided::{Guided, GuidedScratch};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
-use super::table::{Entry, Table};
+use super::table::{Entry, Shortlist, Table};
 use super::told::{ChainDecoder, ToldSearch};
 use super::trapping::{TrapScratch, Trapping, log_crowding};
 use super::tuning::{TO_DECIDE, TO_RATE};
@@ -55,6 +56,7 @@ pub struct LikeliestDecoder {
     scorer: ChannelScorer,
     bursts: Option<Arc<dyn RowMap>>,
     table: Table,
+    shortlist: Option<Shortlist>,
     trapping: Trapping,
     strategy: Strategy,
 }
@@ -63,6 +65,18 @@ impl LikeliestDecoder {
     /// `budget` is about the most solutions tried for one shot, and also bounds the memory. The
     /// answer of `bursts`, a burst decoder, competes with those found.
     pub fn new(
+        code: &Stabilizer,
+        bursts: Option<Arc<dyn RowMap>>,
+        channel: &Channel,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let decoder = Self::of_blocks(code, bursts, channel, budget, control)?;
+        Ok(Self { shortlist: Shortlist::new(&decoder.table, &decoder.geometry)?, ..decoder })
+    }
+
+    /// The same without a shortlist, for a caller that needs operators and not packed rows.
+    pub(super) fn of_blocks(
         code: &Stabilizer,
         bursts: Option<Arc<dyn RowMap>>,
         channel: &Channel,
@@ -84,7 +98,7 @@ impl LikeliestDecoder {
             Some(guided) => Strategy::Light(guided),
         };
         let trapping = Trapping::new(set_up, &table, matches!(strategy, Strategy::Sparse(_)))?;
-        Ok(Self { geometry, scorer, bursts, table, trapping, strategy })
+        Ok(Self { geometry, scorer, bursts, table, shortlist: None, trapping, strategy })
     }
 
     pub(super) fn geometry(&self) -> &Geometry {
@@ -194,7 +208,10 @@ impl<'a> LikeliestSession<'a> {
         } else {
             geometry.pure_errors.apply(syndrome, &mut self.row);
         }
-        geometry.read(bits::as_bytes(&self.row), &mut self.shot.operator);
+        // Traps need no operator to start from, so there a mere fallback is read only if they find nothing.
+        if is_burst == [1] || self.decoder.guided().is_some() {
+            geometry.read(bits::as_bytes(&self.row), &mut self.shot.operator);
+        }
         self.start(is_burst == [1]);
         match &self.decoder.strategy {
             Strategy::Dense => self.trap(TO_DECIDE)?,
@@ -213,7 +230,12 @@ impl<'a> LikeliestSession<'a> {
                 self.guide(guided, Guided::weigh_classes)?;
             }
         }
-        let Some(answer) = self.shot.pool.answer() else { return Ok(0.0) };
+        let Some(answer) = self.shot.pool.answer() else {
+            if self.decoder.guided().is_none() {
+                geometry.read(bits::as_bytes(&self.row), &mut self.shot.operator);
+            }
+            return Ok(0.0);
+        };
         self.shot.operator.copy_from_slice(answer);
         if rated { self.rate(1.0) } else { Ok(1.0) }
     }
@@ -267,7 +289,15 @@ impl RatingDecoder for LikeliestDecoder {
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let mut session = self.start(control)?;
         Ok(Box::new(move |syndrome, output| {
+            let slot = self.shortlist.as_ref().and_then(|shortlist| shortlist.find(syndrome));
+            if let Some(slot) = slot
+                && let Some(confidence) = if rated { slot.confidence() } else { Some(1.0) }
+            {
+                slot.write(output);
+                return Ok(confidence);
+            }
             let confidence = session.decode(syndrome, rated)?;
+            slot.inspect(|slot| slot.remember(confidence));
             self.geometry.write(&session.shot.operator, &mut session.row);
             bits::write_row(output, &session.row);
             Ok(confidence)
@@ -316,6 +346,20 @@ mod tests {
         assert!(matches!(strategy(&repetition_code(20), 1 << 14), Strategy::Sparse(_)));
         // All 4^5 errors of this one are listed.
         assert!(matches!(strategy(&repetition_code(5), 1 << 14), Strategy::Dense));
+    }
+
+    #[test]
+    fn the_shortlist_changes_no_answer_and_no_confidence() {
+        let (code, channel, control) =
+            (repetition_code(12), Channel::new(0.05, 0.5).unwrap(), Control::new(1));
+        let plain = LikeliestDecoder::of_blocks(&code, None, &channel, 1 << 12, &control).unwrap();
+        let quick = decoder(&code, channel, 1 << 12);
+        // The second round gets the confidences that the first has left in the shortlist.
+        for error in ["", "X", "IIXY", "XIIIIIXX", "XIXIXIXIXI"].repeat(2) {
+            assert_eq!(decoded(&quick, error), decoded(&plain, error));
+        }
+        let slot = quick.shortlist.as_ref().and_then(|shortlist| shortlist.find(&[1, 0]));
+        assert_eq!(slot.unwrap().confidence(), Some(decoded(&plain, "X").1));
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The answers for the syndromes of the likeliest errors.
 
 mod list;
+mod shortlist;
 
 use super::geometry::Digest;
 use super::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
@@ -8,6 +9,7 @@ use super::{Geometry, SetUp};
 use crate::{Result, memory, sort};
 use list::{List, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+pub(super) use shortlist::Shortlist;
 
 /// What the listed errors of one syndrome add up to.
 pub(super) struct Entry {

@@ -78,7 +78,8 @@ impl TurboDecoder {
             (2..=MAX_QUBITS / block.n).contains(&depth),
             "expected two blocks or more, and at most {MAX_QUBITS} qubits"
         );
-        let alone = LikeliestDecoder::new(block, bursts, &channel.every(depth), budget, control)?;
+        let alone =
+            LikeliestDecoder::of_blocks(block, bursts, &channel.every(depth), budget, control)?;
         let channel = channel.softened();
         Ok(Self {
             search: PriorSearch::new(block, alone.geometry(), budget, TO_SETTLE),
