@@ -1,5 +1,6 @@
 //! Bit strings, as words and as packed bytes.
 
+pub(crate) mod deposit;
 pub(crate) mod interleaving;
 pub(crate) mod pack;
 pub(crate) mod transpose;

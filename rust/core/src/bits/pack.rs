@@ -5,6 +5,12 @@
 
 use super::{low_mask, read_word, write_word};
 
+/// Packs eight bytes that are 0 or 1. The product gathers bit 0 of each in its top byte.
+#[inline(always)]
+pub(crate) fn pack_byte(values: u64) -> u8 {
+    (values.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
 /// Packs rows of `columns` values. Returns false if a value is neither 0 nor 1.
 #[inline(always)]
 pub(crate) fn pack(values: &[u8], columns: usize, packed: &mut [u8]) -> bool {
@@ -13,8 +19,7 @@ pub(crate) fn pack(values: &[u8], columns: usize, packed: &mut [u8]) -> bool {
     for (row, bytes) in packed.chunks_exact_mut(stride).enumerate() {
         let values = &values[row * columns..];
         for (i, byte) in bytes.iter_mut().enumerate() {
-            // The product gathers bit 0 of each byte in its top byte.
-            *byte = (read_word(&values[8 * i..]).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+            *byte = pack_byte(read_word(&values[8 * i..]));
         }
         bytes[stride - 1] &= padding;
     }

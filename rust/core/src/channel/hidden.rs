@@ -109,6 +109,7 @@ impl HiddenChain {
             per_rare: 0.0,
             per_cluster: after[long_gap] - after[any_gap],
             cluster_gap: long_gap.max(1),
+            per_clean_edge: 0.0,
         }
     }
 }

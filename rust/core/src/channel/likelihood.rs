@@ -51,6 +51,8 @@ pub(crate) struct Ceiling {
     /// For each cluster: hits with at least `cluster_gap` clean qubits before them.
     pub per_cluster: f64,
     pub cluster_gap: usize,
+    /// For each of the first and the last qubit that is clean. It may be left out, where the rotation is not known.
+    pub per_clean_edge: f64,
 }
 
 impl Forms {
@@ -73,6 +75,7 @@ impl Forms {
             // If a run gains, there are at most as many as hits.
             per_hit: self.per_hit + self.per_run.max(0.0),
             per_run: self.per_run.min(0.0),
+            per_clean_edge: -self.first.min(self.last).max(0.0),
             ..Ceiling::default()
         }
     }
@@ -161,7 +164,8 @@ fn the_errors_of_a_block_add_up_to_one_and_stay_under_the_ceiling() {
                 (after_gap(limit.cluster_gap), limit.per_cluster),
             ];
             let sum: f64 = terms.iter().map(|(set, term)| f64::from(set.count_ones()) * term).sum();
-            assert!(found <= limit.base + sum + 1e-9);
+            let clean_edges = 2 - (hit & 1) - (hit >> (n - 1));
+            assert!(found <= limit.base + sum + clean_edges as f64 * limit.per_clean_edge + 1e-9);
             total += found.exp();
         }
         assert!((total - 1.0).abs() < 1e-9);

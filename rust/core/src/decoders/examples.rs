@@ -8,6 +8,8 @@ use crate::channel::Channel;
 use crate::gf2::Matrix;
 use crate::quantum::{Interleaved, Stabilizer};
 use crate::{Control, bits};
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// The letters, in the order of their numbers.
 const LETTERS: &str = "IXZY";
@@ -33,6 +35,15 @@ pub(super) fn repetition_code(n: usize) -> Stabilizer {
     let pairs: Vec<String> = (0..n - 1).map(pair).collect();
     let generators: Vec<&str> = pairs.iter().map(String::as_str).collect();
     code(&generators, &[&"X".repeat(n), &format!("Z{}", "I".repeat(n - 1))])
+}
+
+/// Random rows in place of a code. They do not commute, which the traps never notice.
+pub(super) fn random_code(n: usize, k: usize) -> Stabilizer {
+    let mut random = SplitMix64::seed_from_u64(0);
+    let rows = Matrix::build(n + k, 2 * n, |_, row| {
+        (0..2 * n).filter(|_| random.next_u64() % 2 == 1).for_each(|bit| bits::flip(row, bit))
+    });
+    Stabilizer::new(rows.unwrap(), n - k, &Control::new(1)).unwrap()
 }
 
 /// Each of its 15 errors on one qubit has a syndrome of its own.

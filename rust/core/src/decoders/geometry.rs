@@ -218,9 +218,16 @@ impl Geometry {
 
     /// Works out the class of an operator from its letters.
     #[inline(always)]
-    fn classify(&self, operator: &mut [u64]) {
-        operator[2 * self.words] =
-            self.places(operator).fold(0, |class, place| class ^ self.classes[place]);
+    pub(super) fn classify(&self, operator: &mut [u64]) {
+        let mut class = 0;
+        for word in 0..self.words {
+            let (x, z) = (operator[word], operator[self.words + word]);
+            for bit in bits::ones_of(x | z) {
+                let letter = (x >> bit & 1) + 2 * (z >> bit & 1);
+                class ^= self.classes[4 * (64 * word + bit) + letter as usize];
+            }
+        }
+        operator[2 * self.words] = class;
     }
 
     /// Fills a Pauli row from an operator.

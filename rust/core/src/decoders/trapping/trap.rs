@@ -31,7 +31,8 @@ pub(super) struct Pattern {
 }
 
 pub(super) struct Trap {
-    /// Its qubits in ascending order, each with a bit for each of `ChannelScorer::letters` that it has.
+    /// Its qubits, each with a bit for each of `ChannelScorer::letters` that it has. They ascend, round the end of
+    /// the code, from the one after the widest gap. So no run of hits is cut in two by the end of the list.
     pub slots: Vec<(u16, u8)>,
     /// Row `i` is the solution for the syndrome with the one bit `i`. Slot `s` is bit `s % 32` of
     /// each half of word `s / 32`, and the high half is for the likeliest letter.
@@ -73,7 +74,14 @@ impl Trap {
                 control.check()?;
             }
         }
-        let slots: Vec<(u16, u8)> = (0..).zip(kept).filter(|&(_, halves)| halves != 0).collect();
+        let mut slots: Vec<(u16, u8)> =
+            (0..).zip(kept).filter(|&(_, halves)| halves != 0).collect();
+        let gap_before = |slot: usize| match slot {
+            0 => n + usize::from(slots[0].0) - usize::from(slots[slots.len() - 1].0),
+            _ => usize::from(slots[slot].0 - slots[slot - 1].0),
+        };
+        let first = (0..slots.len()).max_by_key(|&slot| gap_before(slot)).unwrap_or(0);
+        slots.rotate_left(first);
 
         // Only now is each letter's position known, so the inverse takes a second pass.
         let words = slots.len().div_ceil(SLOTS);
@@ -116,7 +124,7 @@ mod tests {
         let geometry = geometry_of(&five_qubit_code());
         let trap = drawn(&geometry, 2, 1.0, 0).unwrap();
         let [(first, 3), (second, 3)] = trap.slots[..] else { panic!("{:?}", trap.slots) };
-        assert!([1, 4].contains(&(second - first)));
+        assert_eq!((first + 1) % 5, second);
         for bit in 0..4 {
             let place = |one: usize| 4 * usize::from(trap.slots[one % SLOTS].0) + 1 + one / SLOTS;
             let ones = bits::ones(trap.solutions.row(bit));
