@@ -16,6 +16,7 @@
 //! - The survey also says how much is left to find after each step. No more traps are drawn once
 //!   that is a small part of the best possible infidelity, and a shot stops once its answer dwarfs it.
 
+mod holders;
 mod panel;
 mod patterns;
 mod plan;

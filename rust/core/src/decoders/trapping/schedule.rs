@@ -5,14 +5,15 @@
 //! more traps could still lower the infidelity. At the end, *summarise* turns the catches into what a
 //! shot may still find after each step of its search.
 
-use super::panel::{MAX_TRAPS, Panel};
+use super::holders::Holders;
+use super::panel::Panel;
 use super::patterns::{Choice, Patterns};
 use super::plan::Plan;
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
 use crate::decoders::SetUp;
 use crate::decoders::tuning::{ENOUGH, STALLED};
-use crate::{Result, memory, simd};
+use crate::{Result, bits, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -23,23 +24,14 @@ struct Drawn {
     panel: Panel,
     /// The pattern of each trap.
     choices: Vec<Choice>,
-    /// For each place, a bit for each trap that holds it. The places go round twice.
-    holders: Vec<u64>,
+    holders: Holders,
 }
 
 impl Drawn {
     /// The first rotation at which some trap holds the error, and the first such trap.
-    fn first_catch(&self, sample: &Sample, offsets: &[usize]) -> Option<(usize, usize)> {
-        offsets.iter().enumerate().find_map(|(rotation, &offset)| {
-            let mut traps = !0 >> (MAX_TRAPS - self.choices.len());
-            for places in sample.places.chunks(8) {
-                traps =
-                    places.iter().fold(traps, |t, &at| t & self.holders[offset + usize::from(at)]);
-                if traps == 0 {
-                    return None;
-                }
-            }
-            Some((rotation, u64::trailing_zeros(traps) as usize))
+    fn first_catch(&self, sample: &Sample, turns: &[usize]) -> Option<(usize, usize)> {
+        turns.iter().enumerate().find_map(|(rotation, &down)| {
+            Some((rotation, bits::ones_of(self.holders.of(&sample.places, down)).next()?))
         })
     }
 }
@@ -54,6 +46,8 @@ pub(super) struct Outlook {
 
 pub(super) struct Schedule {
     pub panels: Vec<Panel>,
+    /// Those of the first panel, if there is one.
+    pub holders: Option<Holders>,
     /// A *step* tries one panel at one rotation. Entry `i` holds after the table and `i` steps.
     pub outlooks: Vec<Outlook>,
     /// The log probability under which an error is lost among the others of its syndrome.
@@ -63,7 +57,7 @@ pub(super) struct Schedule {
 impl Schedule {
     pub(super) fn with_nothing_unseen() -> Self {
         let outlook = Outlook { log_unseen: f64::NEG_INFINITY, log_findable: f64::NEG_INFINITY };
-        Self { panels: Vec::new(), outlooks: vec![outlook], log_floor: 0.0 }
+        Self { panels: Vec::new(), holders: None, outlooks: vec![outlook], log_floor: 0.0 }
     }
 
     /// Errors of probability `listed` or more need no trap. `crowding` is added to the log of what
@@ -88,6 +82,7 @@ struct Draft<'a> {
     survey: Survey,
     patterns: Patterns,
     panels: Vec<Panel>,
+    holders: Option<Holders>,
     /// The probability of the errors that each step is the first to find.
     found: Vec<f64>,
     /// After each number of panels, the infidelity beyond the best possible.
@@ -98,7 +93,16 @@ impl<'a> Draft<'a> {
     fn new(set_up: SetUp<'a>, plan: &'a Plan, survey: Survey) -> Self {
         let patterns = Patterns::new(set_up.scorer, plan.r);
         let excess = vec![survey.samples.iter().map(|sample| sample.useful).sum()];
-        Self { set_up, plan, survey, patterns, panels: Vec::new(), found: Vec::new(), excess }
+        Self {
+            set_up,
+            plan,
+            survey,
+            patterns,
+            panels: Vec::new(),
+            holders: None,
+            found: Vec::new(),
+            excess,
+        }
     }
 
     fn should_stop(&self) -> bool {
@@ -109,33 +113,27 @@ impl<'a> Draft<'a> {
 
     /// The panel with this number, which also seeds it.
     fn draw(&self, number: usize) -> Result<Drawn> {
-        let (Self { set_up, plan, patterns, .. }, [rare, common]) =
-            (self, self.set_up.scorer.letters);
+        let (Self { set_up, plan, patterns, .. }, letters) = (self, self.set_up.scorer.letters);
         let mut random = SplitMix64::seed_from_u64(number as u64);
         let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
-        let (mut traps, mut holders) = (Vec::new(), vec![0; 4 * plan.n]);
-        for (index, &choice) in choices.iter().enumerate() {
-            let trap = simd::tuned!(Trap::draw(*set_up, patterns.get(choice), &mut random))?;
-            for &(qubit, halves) in &trap.slots {
-                for (needed, letter) in (1..4).zip([rare, common, rare ^ common]) {
-                    let holds = halves & needed == needed;
-                    holders[4 * usize::from(qubit) + letter] |= u64::from(holds) << index;
-                }
-            }
-            traps.push(trap);
+        let mut traps = Vec::new();
+        for &choice in &choices {
+            traps.push(simd::tuned!(Trap::draw(*set_up, patterns.get(choice), &mut random))?);
         }
-        memory::reserve(&mut holders, 4 * plan.n)?;
-        holders.extend_from_within(..);
-        Ok(Drawn { panel: Panel::new(&traps, plan, [rare, common])?, choices, holders })
+        Ok(Drawn {
+            panel: Panel::new(&traps, plan, letters)?,
+            choices,
+            holders: Holders::new(&traps, plan.n, letters)?,
+        })
     }
 
     /// Adds a batch, and credits each sample that it catches to the first step that does.
     fn learn(&mut self, batch: Vec<Drawn>) -> Result<()> {
-        let Self { set_up, plan, survey, patterns, panels, found, excess } = self;
-        let offsets: Vec<_> = (0..plan.rotations).map(|i| 4 * (plan.n - plan.places(i))).collect();
+        let Self { set_up, plan, survey, patterns, panels, holders, found, excess } = self;
+        let turns: Vec<_> = (0..plan.rotations).map(|i| plan.places(i)).collect();
         let first_catch = |sample: &Sample| {
             let mut panels = batch.iter().enumerate();
-            panels.find_map(|(i, drawn)| Some((i, drawn.first_catch(sample, &offsets)?)))
+            panels.find_map(|(i, drawn)| Some((i, drawn.first_catch(sample, &turns)?)))
         };
         let parts: Vec<&[Sample]> = survey.samples.chunks(256).collect();
         let test = |part: usize| Ok(Vec::from_iter(parts[part].iter().map(first_catch)));
@@ -151,7 +149,10 @@ impl<'a> Draft<'a> {
             false
         });
         patterns.learn(batch.iter().flat_map(|drawn| drawn.choices.iter().copied()), &caught);
-        panels.extend(batch.into_iter().map(|drawn| drawn.panel));
+        for drawn in batch {
+            panels.push(drawn.panel);
+            holders.get_or_insert(drawn.holders);
+        }
         excess.resize(panels.len() + 1, survey.samples.iter().map(|sample| sample.useful).sum());
         Ok(())
     }
@@ -168,7 +169,7 @@ impl<'a> Draft<'a> {
             outlooks.push(Outlook { log_unseen: per_syndrome(never + ahead), log_findable });
         }
         outlooks.reverse();
-        Ok(Schedule { panels: self.panels, outlooks, log_floor })
+        Ok(Schedule { panels: self.panels, holders: self.holders, outlooks, log_floor })
     }
 }
 
