@@ -7,7 +7,8 @@
 //!
 //! What makes it fast:
 //!
-//! - Traps are drawn and inverted once, and solved 64 at a time (`panel.rs`).
+//! - Traps are drawn and inverted once, and solved 64 at a time (`panel.rs`). Few solutions are read: most
+//!   are too unlikely (`filter.rs`), or are errors that have been found already (`holders.rs`).
 //! - If a rotation maps the code to itself, one trap serves all its rotations: the syndrome is
 //!   rotated instead. That divides the memory and the set-up by up to `n`.
 //! - Traps are made of windows, and the lengths that catch most of the survey's errors are drawn
@@ -16,6 +17,7 @@
 //! - The survey also says how much is left to find after each step. No more traps are drawn once
 //!   that is a small part of the best possible infidelity, and a shot stops once its answer dwarfs it.
 
+mod filter;
 mod holders;
 mod panel;
 mod patterns;
@@ -30,7 +32,8 @@ use super::{ChannelScorer, Geometry, Pool, Scorer, SetUp, Shot};
 use crate::gf2::{LinearMap, Matrix, Solver};
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
-use panel::{Filter, MAX_TRAPS, Panel};
+use holders::Known;
+use panel::Panel;
 use plan::Plan;
 use schedule::Schedule;
 pub(super) use survey::weighted_errors;
@@ -47,18 +50,15 @@ pub(super) struct Trapping {
     rated_at_once: f64,
     /// From the syndrome of an error to that of the error rotated down by `plan.turn`.
     rotate: Option<LinearMap>,
-    filter: Filter,
 }
 
 /// One thread's memory.
 pub(super) struct TrapScratch {
     /// The steps taken for the current syndrome.
     step: usize,
-    /// The syndrome at the latest rotation, and room for the next.
-    syndromes: [Vec<u64>; 2],
-    /// The rows of a panel that each rotation needs, and where each rotation's begin.
-    rows: Vec<u32>,
-    starts: Vec<usize>,
+    /// The syndrome at each rotation that has been reached.
+    syndromes: Vec<u64>,
+    known: Known,
     solutions: Aligned,
     operator: Vec<u64>,
 }
@@ -67,10 +67,8 @@ impl TrapScratch {
     /// Turns to a new syndrome.
     pub(super) fn start(&mut self, syndrome: &[u64]) {
         self.step = 0;
-        self.syndromes[0].copy_from_slice(syndrome);
-        self.rows.clear();
-        self.starts.clear();
-        self.starts.push(0);
+        self.syndromes[..syndrome.len()].copy_from_slice(syndrome);
+        self.known.clear();
     }
 }
 
@@ -127,9 +125,8 @@ impl Trapping {
         let SetUp { geometry, scorer, budget, control } = set_up;
         let budget = if is_backup { budget / BACKUP_DIVISOR } else { budget };
         let crowding = if is_backup { 0.0 } else { log_crowding(geometry, scorer, control)? };
-        let ceiling = scorer.likelihood.ceiling();
         let for_traps = if table.has_every_syndrome() { 0 } else { budget };
-        let plan = Plan::new(geometry, ceiling.cluster_gap, for_traps);
+        let plan = Plan::new(geometry, scorer.likelihood.ceiling(), for_traps);
         let schedule = if table.has_every_error() {
             Schedule::with_nothing_unseen()
         } else {
@@ -142,7 +139,6 @@ impl Trapping {
             unlisted: libm::exp(schedule.outlooks[0].log_unseen),
             rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE[0]),
             schedule,
-            filter: Filter::new(ceiling),
         })
     }
 
@@ -167,13 +163,12 @@ impl Trapping {
     }
 
     pub(super) fn scratch(&self, geometry: &Geometry) -> Result<TrapScratch> {
-        let widest = self.schedule.panels.iter().map(Panel::width).max().unwrap_or(0);
+        let widest = self.schedule.panels.iter().map(Panel::solution_bits).max().unwrap_or(0);
         Ok(TrapScratch {
             step: 0,
-            syndromes: [(); 2].map(|()| vec![0; geometry.r.div_ceil(64)]),
-            rows: Vec::new(),
-            starts: Vec::new(),
-            solutions: Aligned::new(64 * widest)?,
+            syndromes: memory::filled(0, self.plan.rotations * geometry.r.div_ceil(64))?,
+            known: Known::default(),
+            solutions: Aligned::new(widest)?,
             operator: vec![0; geometry.length()],
         })
     }
@@ -202,17 +197,6 @@ impl Trapping {
         let (margins, log_floor) = ([f64::INFINITY; 2], self.schedule.log_floor - gap);
         simd::dispatch(Search { trapping: self, shot, margins, log_floor, scratch })
     }
-
-    /// Lists the rows for one more rotation.
-    fn next_rotation(&self, r: usize, scratch: &mut TrapScratch) {
-        if let Some(rotate) = self.rotate.as_ref().filter(|_| scratch.starts.len() > 1) {
-            let [latest, next] = &mut scratch.syndromes;
-            rotate.apply(bits::as_bytes(latest), next);
-            std::mem::swap(latest, next);
-        }
-        panel::rows_of(&scratch.syndromes[0], r, self.plan.digit, &mut scratch.rows);
-        scratch.starts.push(scratch.rows.len());
-    }
 }
 
 struct Search<'a, 'b> {
@@ -230,10 +214,11 @@ impl Kernel for Search<'_, '_> {
         let Self { trapping, shot, margins, log_floor, scratch } = self;
         let Shot { geometry, scorer, pool, control, .. } = shot;
         let geometry = &**geometry;
-        let Trapping { plan, schedule, filter, .. } = trapping;
-        let (steps, mut costs) = (schedule.outlooks.len() - 1, [0; MAX_TRAPS]);
+        let Trapping { plan, schedule, rotate, .. } = trapping;
+        let (steps, words) = (schedule.outlooks.len() - 1, geometry.r.div_ceil(64));
         for step in scratch.step..steps {
-            let margin = margins[usize::from(step >= plan.rotations)];
+            let is_first_panel = step < plan.rotations;
+            let margin = margins[usize::from(!is_first_panel)];
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
                 break;
             }
@@ -241,15 +226,14 @@ impl Kernel for Search<'_, '_> {
                 control.check()?;
             }
             scratch.step += 1;
+            let TrapScratch { syndromes, known, solutions, operator, .. } = scratch;
             let (panel, rotation) =
                 (&schedule.panels[step / plan.rotations], step % plan.rotations);
-            if step == rotation {
-                memory::reserve(&mut scratch.rows, geometry.r)?;
-                trapping.next_rotation(geometry.r, scratch);
+            let (earlier, syndrome) =
+                syndromes[..(rotation + 1) * words].split_at_mut(rotation * words);
+            if let Some(rotate) = rotate.as_ref().filter(|_| is_first_panel && step > 0) {
+                rotate.apply(bits::as_bytes(&earlier[earlier.len() - words..]), syndrome);
             }
-            let TrapScratch { rows, starts, solutions, operator, .. } = scratch;
-            panel.solve::<V>(&rows[starts[rotation]..starts[rotation + 1]], solutions);
-            let costs = panel.costs(solutions.read(), *filter, &mut costs);
 
             // An error under the floor is of use only as an answer where there is no other, so the
             // first half of the search does not look at any.
@@ -257,18 +241,25 @@ impl Kernel for Search<'_, '_> {
                 let is_late = 2 * (step + 1) > steps;
                 log_floor.min(if is_late { pool.log_likeliest() } else { 0.0 })
             };
-            let mut limit = filter.limit(wanted(pool));
-            if costs.iter().fold(i32::MAX, |least, &cost| least.min(cost)) > limit {
+            let mut traps = panel.solve::<V>(syndrome, rotation, wanted(pool), solutions);
+            if traps == 0 {
                 continue;
             }
-            for (trap, &cost) in costs.iter().enumerate() {
-                if cost <= limit {
-                    panel.read(solutions.read(), trap, plan.places(rotation), geometry, operator);
-                    let log_probability = scorer.log_probability(operator);
-                    if log_probability >= wanted(pool) {
-                        pool.reserve(1)?;
-                        pool.offer(operator, log_probability);
-                        limit = filter.limit(wanted(pool));
+            let (places, holders) =
+                (plan.places(rotation), schedule.holders.as_ref().filter(|_| is_first_panel));
+            traps &= !holders.map_or(0, |holders| known.held_by(holders, places));
+            while let Some(trap) = bits::ones_of(traps).next() {
+                traps &= traps - 1;
+                panel.read(solutions.read(), trap, places, operator);
+                let log_probability = scorer.log_probability(operator);
+                if log_probability >= wanted(pool) {
+                    geometry.classify(operator);
+                    pool.reserve(1)?;
+                    pool.offer(operator, log_probability);
+                    if let Some(holders) = holders
+                        && let Some(error) = known.add(geometry.places(operator))
+                    {
+                        traps &= !holders.of(error, places);
                     }
                 }
             }

@@ -1,12 +1,16 @@
 //! How many traps the budget allows, and at which rotations each is tried.
 
-use super::panel::MAX_TRAPS;
+use super::filter::{MAX_TRAPS, Prices};
 use crate::bits::gcd;
+use crate::channel::Ceiling;
 use crate::decoders::Geometry;
 use crate::decoders::tuning::{BYTES, SET_UP};
 
 /// The most bytes of traps at any budget.
 const MAX_BYTES: usize = 1 << 30;
+/// The first panels serve most searches, so they keep the sums of four rows until they take this many bytes.
+/// More would no longer stay in the cache.
+const SUMMED_BYTES: usize = 1 << 20;
 
 /// What the budget allows.
 pub(super) struct Plan {
@@ -21,13 +25,15 @@ pub(super) struct Plan {
     /// How many rotations each trap is tried at, and the qubits from one to the next.
     pub rotations: usize,
     pub turn: usize,
-    /// The bits of a syndrome that one row of a panel stands for: 1 or 4.
-    pub digit: usize,
+    /// Whether the budget pays for the sums of four rows in every panel.
+    pays_for_sums: bool,
+    /// What the filter needs of the channel.
     pub cluster_gap: usize,
+    pub prices: Prices,
 }
 
 impl Plan {
-    pub(super) fn new(geometry: &Geometry, cluster_gap: usize, budget: usize) -> Self {
+    pub(super) fn new(geometry: &Geometry, ceiling: Ceiling, budget: usize) -> Self {
         let (n, r, words) = (geometry.n, geometry.r, geometry.r.div_ceil(64));
         let cost = (r * words / 64).max(1);
         let (solutions, bytes) = (budget / cost, (budget * BYTES).min(MAX_BYTES));
@@ -41,9 +47,38 @@ impl Plan {
         let panels = (solutions / rotations).min(affordable) / traps;
         // Sums of four rows take 3.75 times the memory, and pay where a panel is used many times.
         let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
-        let digit = if rotations >= 4 && has_room { 4 } else { 1 };
+        let pays_for_sums = rotations >= 4 && has_room;
         let turn = stride * geometry.period % n;
-        Self { n, r, traps, panels, bytes, cost, rotations, turn, digit, cluster_gap }
+        let (cluster_gap, prices) = (ceiling.cluster_gap, Prices::new(ceiling, r));
+        Self {
+            n,
+            r,
+            traps,
+            panels,
+            bytes,
+            cost,
+            rotations,
+            turn,
+            pays_for_sums,
+            cluster_gap,
+            prices,
+        }
+    }
+
+    /// Whether the panel with this number keeps the sums of four rows.
+    pub(super) fn has_sums(&self, number: usize) -> bool {
+        // A row has about `r` bits for each trap, and there are four rows for each bit.
+        let bytes = self.r * self.traps / 8 * 4 * self.r;
+        self.pays_for_sums || (number + 1) * bytes <= SUMMED_BYTES.min(self.bytes / 4)
+    }
+
+    /// What a panel counts against `bytes`, if its solutions have up to `words` words. That is the size of a
+    /// row of whole words for each bit or sum, and of each word's slots. It decides how many panels there are,
+    /// so it must not follow the way in which a panel is stored.
+    pub(super) fn charge(&self, words: usize) -> usize {
+        let rows = if self.pays_for_sums { 15 * self.r.div_ceil(4) } else { self.r };
+        let words = words * self.traps;
+        8 * rows * words.next_multiple_of(32) + 72 * words + 128
     }
 
     /// How far an error is rotated down at a rotation.
@@ -65,17 +100,29 @@ mod tests {
     #[test]
     fn a_cyclic_code_tries_each_trap_at_every_rotation_within_the_budget() {
         let geometry = geometry_of(&five_qubit_code());
-        let plan = Plan::new(&geometry, 0, 1000);
+        let plan = Plan::new(&geometry, Default::default(), 1000);
         assert_eq!((plan.traps, plan.rotations, plan.panels, plan.panel_cost()), (64, 5, 3, 320));
         let mut places: Vec<usize> = (0..5).map(|rotation| plan.places(rotation)).collect();
         places.sort_unstable();
         assert_eq!(places, [0, 1, 2, 3, 4]);
-        assert_eq!(Plan::new(&geometry, 0, 0).panels, 0);
+        assert_eq!(Plan::new(&geometry, Default::default(), 0).panels, 0);
+    }
+
+    #[test]
+    fn the_first_panels_keep_their_sums_at_no_charge() {
+        let plan = Plan::new(&geometry_of(&repetition_code(33)), Default::default(), 1 << 22);
+        // Each has 128 sums of 256 bytes, and is charged for 32 rows of 512.
+        assert_eq!([0, 31, 32].map(|number| plan.has_sums(number)), [true, true, false]);
+        assert_eq!(plan.charge(1), 32 * 512 + 64 * 72 + 128);
     }
 
     #[test]
     fn a_code_with_no_symmetry_has_one_rotation() {
-        let plan = Plan::new(&geometry_of(&code(&["ZZI"], &["XXI", "IIX", "ZII", "IIZ"])), 0, 1000);
+        let plan = Plan::new(
+            &geometry_of(&code(&["ZZI"], &["XXI", "IIX", "ZII", "IIZ"])),
+            Default::default(),
+            1000,
+        );
         assert_eq!((plan.rotations, plan.panels), (1, 15));
     }
 }
