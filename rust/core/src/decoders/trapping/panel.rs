@@ -238,3 +238,92 @@ impl Panel {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::trap::Pattern;
+    use super::*;
+    use crate::Control;
+    use crate::channel::Channel;
+    use crate::decoders::examples::*;
+    use crate::decoders::{ChannelScorer, Scorer};
+    use crate::simd::{self, Kernel};
+    use rand_xoshiro::SplitMix64;
+    use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+    struct Solve<'a>(&'a Panel, &'a [u64], usize, f64, &'a mut Aligned);
+
+    impl Kernel for Solve<'_> {
+        type Output = u64;
+        #[inline(always)]
+        fn run<V: Vector>(self) -> u64 {
+            self.0.solve::<V>(self.1, self.2, self.3, self.4)
+        }
+    }
+
+    /// Solves a random syndrome in random traps. For each it checks the solution, and that the filter passes it at
+    /// its own probability. Returns the share that the filter stops at a little more than that.
+    fn share_stopped(n: usize, k: usize, channel: Channel, number: usize) -> f64 {
+        let (geometry, scorer) =
+            (geometry_of(&random_code(n, k)), &ChannelScorer::new(&channel, n));
+        let (control, mut random) = (Control::new(1), SplitMix64::seed_from_u64(1));
+        let mut plan = Plan::new(&geometry, scorer.likelihood.ceiling(), 1 << 22);
+        (plan.rotations, plan.turn) = (n, 1);
+        let draw = |trap: usize| {
+            let pattern = Pattern {
+                window: 1 + trap % 5,
+                both: if trap.is_multiple_of(4) { 0.6 } else { 1.0 },
+            };
+            Trap::draw(geometry.set_up(scorer, 0, &control), pattern, &mut random).unwrap()
+        };
+        let traps = Vec::from_iter((0..plan.traps).map(draw));
+        let panel = Panel::new(&traps, &plan, scorer.letters, number).unwrap();
+        assert!(panel.long != 0 && panel.has_sums == (number == 0));
+
+        let mut syndrome = vec![0; (n - k).div_ceil(64)];
+        bits::read_row(&mut syndrome, bits::as_bytes(&[(); 4].map(|()| random.next_u64())), n - k);
+        let (mut operator, mut stopped) = (geometry.operator(""), 0);
+        for trap in 0..traps.len() {
+            let (rotation, mut solutions) =
+                (7 * trap % n, Aligned::new(panel.solution_bits()).unwrap());
+            simd::dispatch(Solve(&panel, &syndrome, 0, f64::NEG_INFINITY, &mut solutions));
+            panel.read(solutions.read(), trap, 0, &mut operator);
+            let (mut left, mut rotated) = (syndrome.clone(), geometry.text(&operator).into_bytes());
+            geometry
+                .places(&operator)
+                .for_each(|place| bits::xor(&mut left, geometry.syndrome_at(place)));
+            assert!(bits::is_zero(&left));
+
+            rotated.rotate_right(rotation);
+            panel.read(solutions.read(), trap, rotation, &mut operator);
+            assert_eq!(geometry.text(&operator).into_bytes(), rotated);
+            let own = scorer.log_probability(&operator);
+            let mut passes = |wanted| {
+                simd::dispatch(Solve(&panel, &syndrome, rotation, wanted, &mut solutions)) >> trap
+                    & 1
+                    == 1
+            };
+            assert!(passes(own));
+            stopped += usize::from(!passes(own + 0.6));
+        }
+        stopped as f64 / traps.len() as f64
+    }
+
+    #[test]
+    fn a_panel_solves_each_trap_and_never_stops_what_is_wanted() {
+        let markov = |p: f64, mu: f64| Channel::new(p, mu).unwrap();
+        let hidden = Channel::gilbert_elliott([0.001, 0.5], [0.01, 0.2]).unwrap();
+        let biased = markov(0.05, 0.3).biased([0.1, 0.7, 0.2]).unwrap();
+        for channel in [markov(0.03, 0.5), markov(1e-12, 0.0), markov(0.9, 0.2), hidden, biased] {
+            for (n, k, number) in [(35, 7, 0), (64, 17, 9999), (70, 8, 0), (170, 20, 9999)] {
+                share_stopped(n, k, channel, number);
+            }
+        }
+    }
+
+    #[test]
+    fn the_filter_of_the_first_panel_is_nearly_exact() {
+        let share = |number| share_stopped(35, 7, Channel::new(0.03, 0.5).unwrap(), number);
+        assert!(share(0) > 0.7 && share(9999) < 0.3);
+    }
+}
