@@ -32,14 +32,8 @@ impl Holders {
     /// A bit for each trap that holds the error with these places, once that is rotated down by `down` qubits.
     #[inline(always)]
     pub(super) fn of(&self, places: &[u16], down: usize) -> u64 {
-        let (rotated, mut traps) = (&self.by_place[self.by_place.len() / 2 - 4 * down..], self.all);
-        for places in places.chunks(KNOWN_HITS) {
-            traps = places.iter().fold(traps, |traps, &place| traps & rotated[usize::from(place)]);
-            if traps == 0 {
-                break;
-            }
-        }
-        traps
+        let rotated = &self.by_place[self.by_place.len() / 2 - 4 * down..];
+        places.iter().fold(self.all, |traps, &place| traps & rotated[usize::from(place)])
     }
 }
 

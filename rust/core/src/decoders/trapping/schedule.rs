@@ -13,7 +13,7 @@ use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
 use crate::decoders::SetUp;
 use crate::decoders::tuning::{ENOUGH, STALLED};
-use crate::{Result, bits, memory, simd};
+use crate::{Result, memory, simd};
 use libm::log;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::SeedableRng;
@@ -33,7 +33,15 @@ impl Drawn {
     /// The first rotation at which some trap holds the error, and the first such trap.
     fn first_catch(&self, sample: &Sample, turns: &[usize]) -> Option<(usize, usize)> {
         turns.iter().enumerate().find_map(|(rotation, &down)| {
-            Some((rotation, bits::ones_of(self.holders.of(&sample.places, down)).next()?))
+            let mut traps = !0;
+            // The first few hits of a heavy error rule out every trap.
+            for places in sample.places.chunks(8) {
+                traps &= self.holders.of(places, down);
+                if traps == 0 {
+                    return None;
+                }
+            }
+            Some((rotation, traps.trailing_zeros() as usize))
         })
     }
 }
