@@ -4,6 +4,7 @@ import ctypes
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import tee
 
 import native
 import numpy as np
@@ -110,3 +111,27 @@ def burst_depths() -> Iterator[list[str]]:
         times = timings(*sides, seconds=4, rounds=3)
         ratios = np.median(times[:, 1:] / times[:, :1], axis=0)
         yield [name, duration(np.median(times[:, 0])), *map(figure, ratios)]
+
+
+def confidence_costs() -> Iterator[list[str]]:
+    """`MarkovDecoder` on shots that it has not seen, from the moment that it is built."""
+    shots, calls = 200_000, 50
+    yield ["Code", "Shots so far", "For a shot", "With confidence", "Ratio"]
+    for name in "[[35,7]]", "[[60,13]]":
+        code = CODES[name]
+        errors = CHANNEL.sample(code.n, shots * calls, 1, bit_packed=True)
+        batches = np.split(code.syndrome_batch(errors, True), calls)
+        decode, (plain, rated) = qcrc.MarkovDecoder(code, CHANNEL).decode_batch, tee(batches)
+        times = timings(
+            Side("", lambda d=decode, rows=plain: d(next(rows), True, 1), shots),
+            Side(
+                "",
+                lambda d=decode, rows=rated: d(next(rows), True, 1, return_confidence=True),
+                shots,
+            ),
+            seconds=0,
+            rounds=calls,
+        )
+        for part, label in (times[:5], "Up to 10⁶"), (times[-5:], "10⁷"):
+            ratio = figure(np.median(part[:, 1] / part[:, 0]))
+            yield [name, label, *map(duration, np.median(part, axis=0)), ratio]
