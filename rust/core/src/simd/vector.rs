@@ -1,6 +1,7 @@
 //! The vector trait, and vectors made of several registers.
 
 use super::columns::Columns;
+use crate::bits::pack::pack_byte;
 use crate::{Control, Result, memory};
 use bytemuck::{Pod, Zeroable};
 use std::ops::{BitAnd, BitOr, BitXor, Not};
@@ -16,6 +17,15 @@ pub(crate) trait Register: Pod + Columns {
     fn right(self, count: u32) -> Self;
     fn float_plus(self, other: Self) -> Self;
     fn float_times(self, other: Self) -> Self;
+
+    /// See [`Vector::top_bits`].
+    #[inline(always)]
+    fn top_bits(self) -> u64 {
+        let words = bytemuck::cast_slice::<_, u64>(std::slice::from_ref(&self)).iter().rev();
+        words.fold(0, |bits, word| {
+            bits << 8 | u64::from(pack_byte(word >> 7 & 0x0101_0101_0101_0101))
+        })
+    }
 
     /// See [`Vector::store_pairs`].
     #[inline(always)]
@@ -45,6 +55,8 @@ pub(crate) trait Vector:
     /// The sum and the product of lanes that hold `f64`.
     fn float_plus(self, other: Self) -> Self;
     fn float_times(self, other: Self) -> Self;
+    /// The highest bit of each byte.
+    fn top_bits(self) -> u64;
     /// Writes each lane, and then that of `high`, `stride` bytes after the last. They may overlap.
     fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize);
 
@@ -163,6 +175,14 @@ impl<R: Register, const N: usize> Vector for Wide<R, N> {
         for i in 0..N {
             self.0[i].store_pairs(high.0[i], &mut bytes[i * size_of::<R>() / 8 * stride..], stride);
         }
+    }
+    #[inline(always)]
+    fn top_bits(self) -> u64 {
+        let mut bits = 0;
+        for i in 0..N {
+            bits |= self.0[i].top_bits() << (i * size_of::<R>());
+        }
+        bits
     }
     each_register!(plus, plus, other: Self, i => other.0[i]);
     each_register!(float_plus, float_plus, other: Self, i => other.0[i]);

@@ -35,7 +35,7 @@ pub(super) fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
 }
 
 macro_rules! register {
-    ($name:ident($raw:ty), $splat:ident, [$even:ident, $odd:ident], [$low:ident, $high:ident], [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
+    ($name:ident($raw:ty), $splat:ident, $top_bits:ident as $mask:ty, [$even:ident, $odd:ident], [$low:ident, $high:ident], [$($binary:ident: $b:ident),+], [$($shift:ident: $s:ident),+]) => {
         #[derive(Clone, Copy, Pod, Zeroable)]
         #[repr(transparent)]
         struct $name($raw);
@@ -59,6 +59,11 @@ macro_rules! register {
             fn splat(word: u64) -> Self {
                 // SAFETY: the CPU has this instruction; see the top of the file.
                 Self(unsafe { $splat(word as i64) })
+            }
+            #[inline(always)]
+            fn top_bits(self) -> u64 {
+                // SAFETY: the CPU has this instruction; see the top of the file.
+                u64::from(cast::<_, $mask>(unsafe { $top_bits(self.0) }))
             }
             #[inline(always)]
             fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
@@ -88,6 +93,7 @@ macro_rules! register {
 register!(
     Ymm(__m256i),
     _mm256_set1_epi64x,
+    _mm256_movemask_epi8 as u32,
     [_mm256_unpacklo_epi64, _mm256_unpackhi_epi64],
     [_mm256_unpacklo_epi8, _mm256_unpackhi_epi8],
     [and: _mm256_and_si256, or: _mm256_or_si256, xor: _mm256_xor_si256, plus: _mm256_add_epi64,
@@ -97,6 +103,7 @@ register!(
 register!(
     Zmm(__m512i),
     _mm512_set1_epi64,
+    _mm512_movepi8_mask as u64,
     [_mm512_unpacklo_epi64, _mm512_unpackhi_epi64],
     [_mm512_unpacklo_epi8, _mm512_unpackhi_epi8],
     [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64,

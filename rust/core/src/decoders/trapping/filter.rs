@@ -12,9 +12,9 @@
 
 use super::plan::Plan;
 use super::trap::Trap;
-use crate::bits::{self, pack::pack_byte};
 use crate::channel::Ceiling;
-use crate::{Result, memory};
+use crate::simd::Vector;
+use crate::{Result, bits, memory};
 
 pub(super) const MAX_TRAPS: usize = 64;
 /// The most units of cost in one unit of log probability. With fewer, rounding lets more junk pass.
@@ -187,18 +187,18 @@ impl Filter {
 
     /// A bit for each trap whose solution, in this rotation, may have at least this log probability.
     #[inline(always)]
-    pub(super) fn passing(&self, solutions: &[u8], rotation: usize, log_probability: f64) -> u64 {
+    pub(super) fn passing<V: Vector>(
+        &self,
+        solutions: &[u8],
+        rotation: usize,
+        log_probability: f64,
+    ) -> u64 {
         let (mut costs, limit) = (self.costs(solutions), self.prices.limit(log_probability));
-        if costs.iter().fold(u16::MAX, |least, &cost| least.min(cost)) > limit {
-            return 0;
-        }
         if !self.edges.is_empty() {
             self.charge_edges(solutions, rotation, &mut costs);
         }
         let mut flags: Bytes = [0; _];
-        (0..MAX_TRAPS).for_each(|t| flags[t] = u8::from(costs[t] <= limit));
-        // Left to itself, the compiler would widen each flag to a word.
-        let words: [u64; 8] = bytemuck::cast(std::hint::black_box(flags));
-        u64::from_le_bytes(words.map(pack_byte)) & bits::low_mask(self.traps)
+        (0..MAX_TRAPS).for_each(|t| flags[t] = if costs[t] <= limit { !0 } else { 0 });
+        V::load(&flags, 0).top_bits() & bits::low_mask(self.traps)
     }
 }

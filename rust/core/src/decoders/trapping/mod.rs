@@ -216,6 +216,7 @@ impl Kernel for Search<'_, '_> {
         let geometry = &**geometry;
         let Trapping { plan, schedule, rotate, .. } = trapping;
         let (steps, words) = (schedule.outlooks.len() - 1, geometry.r.div_ceil(64));
+        let mut next = (scratch.step / plan.rotations, scratch.step % plan.rotations);
         for step in scratch.step..steps {
             let is_first_panel = step < plan.rotations;
             let margin = margins[usize::from(!is_first_panel)];
@@ -227,8 +228,12 @@ impl Kernel for Search<'_, '_> {
             }
             scratch.step += 1;
             let TrapScratch { syndromes, known, solutions, operator, .. } = scratch;
-            let (panel, rotation) =
-                (&schedule.panels[step / plan.rotations], step % plan.rotations);
+            let (panel, rotation) = (&schedule.panels[next.0], next.1);
+            next = if rotation + 1 < plan.rotations {
+                (next.0, rotation + 1)
+            } else {
+                (next.0 + 1, 0)
+            };
             let (earlier, syndrome) =
                 syndromes[..(rotation + 1) * words].split_at_mut(rotation * words);
             if let Some(rotate) = rotate.as_ref().filter(|_| is_first_panel && step > 0) {

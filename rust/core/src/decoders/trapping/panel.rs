@@ -152,7 +152,7 @@ impl Panel {
         solutions: &mut Aligned,
     ) -> u64 {
         self.add_up::<V>(syndrome, 0..self.usual.vectors, solutions);
-        let passing = self.filter.passing(solutions.read(), rotation, wanted);
+        let passing = self.filter.passing::<V>(solutions.read(), rotation, wanted);
         if passing & self.long != 0 {
             self.add_up::<V>(syndrome, self.usual.vectors..self.longest.vectors, solutions);
         }

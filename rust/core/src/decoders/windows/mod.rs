@@ -9,7 +9,7 @@
 mod sliding;
 
 use crate::batch::{RowMap, Shape, Worker};
-use crate::bits::{self, with_width};
+use crate::bits::{self, pack::pack_byte, with_width};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
 use crate::planes::{Layout, Plane, PlaneMap, PlaneWorker, built_once};
@@ -193,7 +193,11 @@ impl WindowDecoder {
                 scratch.checks.as_chunks::<16>().0[first / 64]
             };
             let checks: [u16; 64] = bytemuck::cast(checks);
-            let mut zeros = (0..64).fold(0, |zeros, i| zeros | u64::from(checks[i] == 0) << i);
+            let mut is_zero = [0u8; 64];
+            (0..64).for_each(|i| is_zero[i] = u8::from(checks[i] == 0));
+            // Left to itself, the compiler would widen each flag to a word.
+            let words: [u64; 8] = bytemuck::cast(std::hint::black_box(is_zero));
+            let mut zeros = u64::from_le_bytes(words.map(pack_byte));
             zeros &= bits::low_mask(self.n - first);
             while zeros != 0 {
                 if self.solve::<C, W>(syndrome, first + zeros.trailing_zeros() as usize, scratch) {
