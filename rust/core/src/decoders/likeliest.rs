@@ -289,7 +289,8 @@ impl RatingDecoder for LikeliestDecoder {
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let mut session = self.start(control)?;
         Ok(Box::new(move |syndrome, output| {
-            let slot = self.shortlist.as_ref().and_then(|shortlist| shortlist.find(syndrome));
+            let slot =
+                self.shortlist.as_ref().and_then(|shortlist| shortlist.find(&self.table, syndrome));
             if let Some(slot) = slot
                 && let Some(confidence) = if rated { slot.confidence() } else { Some(1.0) }
             {
@@ -358,7 +359,8 @@ mod tests {
         for error in ["", "X", "IIXY", "XIIIIIXX", "XIXIXIXIXI"].repeat(2) {
             assert_eq!(decoded(&quick, error), decoded(&plain, error));
         }
-        let slot = quick.shortlist.as_ref().and_then(|shortlist| shortlist.find(&[1, 0]));
+        let slot =
+            quick.shortlist.as_ref().and_then(|shortlist| shortlist.find(&quick.table, &[1, 0]));
         assert_eq!(slot.unwrap().confidence(), Some(decoded(&plain, "X").1));
     }
 

@@ -1,5 +1,6 @@
 //! The answers for the syndromes of the likeliest errors.
 
+mod entries;
 mod list;
 mod shortlist;
 
@@ -7,32 +8,18 @@ use super::geometry::Digest;
 use super::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
 use super::{Geometry, SetUp};
 use crate::{Result, memory, sort};
+pub(super) use entries::Entry;
+use entries::{Entries, hash};
 use list::{List, Node};
-use rustc_hash::{FxBuildHasher, FxHashMap};
 pub(super) use shortlist::Shortlist;
-
-/// What the listed errors of one syndrome add up to.
-pub(super) struct Entry {
-    /// The likeliest error of the heaviest class.
-    node: u32,
-    /// The probability of that class, and of all classes.
-    pub mass: f64,
-    total: f64,
-}
-
-impl Entry {
-    /// `unlisted` is the probability of this syndrome's errors that are not in the list.
-    pub(super) fn confidence(&self, unlisted: f64) -> f64 {
-        (self.mass / (self.total + unlisted).max(f64::MIN_POSITIVE)).max(f64::MIN_POSITIVE)
-    }
-}
 
 pub(super) struct Table {
     nodes: Vec<Node>,
     threshold: f64,
     digest: Digest,
-    /// By the digest of the syndrome.
-    entries: FxHashMap<u64, Entry>,
+    /// By the hash of the digest of the syndrome, and how many there are.
+    entries: Entries,
+    count: usize,
     has_every_syndrome: bool,
 }
 
@@ -65,19 +52,18 @@ impl Table {
             });
         }
         errors.retain(|error| error.mass >= threshold);
-        let key = |error: &Listed| (error.syndrome, error.class, error.node);
+        let key = |error: &Listed| (hash(error.syndrome), error.class, error.node);
         sort::by(&mut errors, &|a, b| key(a).cmp(&key(b)), control)?;
 
         let by_syndrome = || errors.chunk_by(|a, b| a.syndrome == b.syndrome);
         let count = by_syndrome().count();
-        // A hash table has up to 2.3 places for each entry.
-        memory::ensure_room(count * size_of::<(u64, Entry)>() * 5 / 2)?;
-        let mut entries = FxHashMap::with_capacity_and_hasher(count, FxBuildHasher);
+        let mut entries = Entries::new(count)?;
         for (index, errors) in by_syndrome().enumerate() {
             if index % (1 << 16) == 0 {
                 control.check()?;
             }
-            let mut entry = Entry { node: 0, mass: -1.0, total: 0.0 };
+            let mut entry =
+                Entry { hash: hash(errors[0].syndrome), node: 0, mass: -1.0, total: 0.0 };
             for class in errors.chunk_by(|a, b| a.class == b.class) {
                 let mass = class.iter().map(|error| error.mass).sum();
                 entry.total += mass;
@@ -87,10 +73,10 @@ impl Table {
                     (entry.node, entry.mass) = (best.node, mass);
                 }
             }
-            entries.insert(errors[0].syndrome, entry);
+            entries.push(entry)?;
         }
-        let has_every_syndrome = r < 32 && entries.len() == 1 << r;
-        Ok(Self { nodes, threshold, digest, entries, has_every_syndrome })
+        let has_every_syndrome = r < 32 && count == 1 << r;
+        Ok(Self { nodes, threshold, digest, entries, count, has_every_syndrome })
     }
 
     /// The probability from which on an error is listed.
@@ -106,6 +92,14 @@ impl Table {
         self.has_every_syndrome
     }
 
+    /// The places of an entry's correction.
+    #[inline(always)]
+    fn places(&self, entry: &Entry) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(entry.node), |&node| Some(self.nodes[node as usize].parent))
+            .take_while(|&node| node != 0)
+            .map(|node| usize::from(self.nodes[node as usize].place))
+    }
+
     /// If the syndrome is listed, fills `operator` with its correction.
     #[inline(always)]
     pub(super) fn find(
@@ -114,12 +108,8 @@ impl Table {
         syndrome: &[u64],
         operator: &mut [u64],
     ) -> Option<&Entry> {
-        let entry = self.entries.get(&self.digest.of(syndrome))?;
-        let places = || {
-            std::iter::successors(Some(entry.node), |&node| Some(self.nodes[node as usize].parent))
-                .take_while(|&node| node != 0)
-                .map(|node| usize::from(self.nodes[node as usize].place))
-        };
+        let entry = self.entries.get(hash(self.digest.of(syndrome)))?;
+        let places = || self.places(entry);
         // Digests of long syndromes can clash. If all words but the first agree, so does the first.
         for word in 1..syndrome.len() {
             if places().fold(0, |sum, at| sum ^ geometry.syndrome_at(at)[word]) != syndrome[word] {

@@ -5,8 +5,10 @@
 //! others go to the table.
 
 use super::Table;
+use super::entries::{hash, place_of};
 use crate::decoders::Geometry;
 use crate::{Result, bits, memory, simd};
+use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most slots, which take 4 MiB. More would catch few more shots, and fall out of the cache.
@@ -14,13 +16,13 @@ const MAX_SLOTS: usize = 1 << 17;
 /// The most qubits whose correction fits in a slot.
 const MAX_QUBITS: usize = 64;
 /// No syndrome has all 64 bits, since there are fewer checks than qubits.
-const EMPTY: u64 = !0;
-/// The rows by which fetching runs ahead: enough to hide a miss of the cache.
-const AHEAD: usize = 8;
+const NO_SYNDROME: u64 = !0;
+/// The rows by which each fetch runs ahead of its use: enough to hide a miss of the cache.
+const AHEAD: usize = 6;
 
 #[repr(align(32))]
 pub(in crate::decoders) struct Slot {
-    syndrome: u64,
+    hash: u64,
     correction: [u64; 2],
     /// The bits of its confidence, or 0 until a search has worked that out. Every search gives the same.
     confidence: AtomicU64,
@@ -44,16 +46,9 @@ impl Slot {
 
 pub(in crate::decoders) struct Shortlist {
     slots: Vec<Slot>,
-    /// The bits of a syndrome.
+    /// The bits of a syndrome, and its bytes.
     mask: u64,
-    /// The bytes from a syndrome to the one whose slot is fetched in advance.
-    ahead: usize,
-}
-
-/// The slot of a syndrome, among a power of two. The factor is 2^64 over the golden ratio.
-#[inline(always)]
-fn slot_of(syndrome: u64, slots: usize) -> usize {
-    (syndrome.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - slots.trailing_zeros())) as usize
+    stride: usize,
 }
 
 impl Shortlist {
@@ -63,40 +58,41 @@ impl Shortlist {
             return Ok(None);
         }
         // There is room for every syndrome, unless that would take much more memory than the errors do.
-        let count = (2 * table.entries.len()).min(table.nodes.len() / 2);
-        let count = count.next_power_of_two().clamp(2, MAX_SLOTS);
-        let mut likeliest = memory::filled((-1.0, EMPTY), count)?;
-        for (&syndrome, entry) in &table.entries {
-            let rival = &mut likeliest[slot_of(syndrome, count)];
-            if entry.total > rival.0 {
-                *rival = (entry.total, syndrome);
-            }
-        }
-        let (mut slots, mut operator) = (memory::with_capacity(count)?, vec![0; geometry.length()]);
-        for (_, syndrome) in likeliest {
-            let mut correction = [0; 2];
-            if table.find(geometry, &[syndrome], &mut operator).is_some() {
+        let count = (2 * table.count).min(table.nodes.len() / 2).clamp(1, MAX_SLOTS);
+        let (mut slots, mut entries) =
+            (memory::with_capacity(count)?, table.entries.iter().peekable());
+        let mut operator = vec![0; geometry.length()];
+        for slot in 0..count {
+            let rivals =
+                std::iter::from_fn(|| entries.next_if(|entry| place_of(entry.hash, count) == slot));
+            let (mut hash, mut correction) = (self::hash(NO_SYNDROME), [0; 2]);
+            if let Some(entry) = rivals.max_by(|a, b| a.total.total_cmp(&b.total)) {
+                operator.fill(0);
+                table.places(entry).for_each(|place| geometry.add(&mut operator, place));
                 geometry.write(&operator, &mut correction);
+                hash = entry.hash;
             }
-            slots.push(Slot { syndrome, correction, confidence: AtomicU64::new(0) });
+            slots.push(Slot { hash, correction, confidence: AtomicU64::new(0) });
         }
-        Ok(Some(Self {
-            slots,
-            mask: bits::low_mask(geometry.r),
-            ahead: AHEAD * geometry.r.div_ceil(8),
-        }))
+        Ok(Some(Self { slots, mask: bits::low_mask(geometry.r), stride: geometry.r.div_ceil(8) }))
     }
 
-    /// The slot of a packed syndrome, if it has one. The syndromes that will be asked for next may follow it.
+    /// The slot of a packed syndrome, if it has one. The syndromes that will be asked for next may follow it, and
+    /// their slots and their entries of the table are then fetched in advance.
     #[inline(always)]
-    pub(in crate::decoders) fn find(&self, syndrome: &[u8]) -> Option<&Slot> {
-        if let Some(later) = syndrome.get(self.ahead..).and_then(<[u8]>::first_chunk) {
-            let slot = slot_of(u64::from_le_bytes(*later) & self.mask, self.slots.len());
-            simd::prefetch(self.slots.as_ptr().cast(), (slot * size_of::<Slot>()) as isize);
+    pub(in crate::decoders) fn find(&self, table: &Table, syndromes: &[u8]) -> Option<&Slot> {
+        let hash_of = |row: &[u8]| hash(bits::read_word(row) & self.mask);
+        let slot_of = |hash: u64| &self.slots[place_of(hash, self.slots.len())];
+        if let Some(far) =
+            syndromes.get(2 * AHEAD * self.stride..).and_then(<[u8]>::first_chunk::<8>)
+        {
+            simd::prefetch(std::ptr::from_ref(slot_of(hash_of(far))).cast(), 0);
+            let near = hash_of(&syndromes[AHEAD * self.stride..]);
+            // A branch here would go either way at random, so a row that has a slot fetches the first entry.
+            table.entries.prefetch(select_unpredictable(slot_of(near).hash == near, 0, near));
         }
-        let syndrome = bits::read_word(syndrome) & self.mask;
-        Some(&self.slots[slot_of(syndrome, self.slots.len())])
-            .filter(|slot| slot.syndrome == syndrome)
+        let hash = hash_of(syndromes);
+        Some(slot_of(hash)).filter(|slot| slot.hash == hash)
     }
 }
 
@@ -109,7 +105,7 @@ fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
     let (mut operator, mut outcomes) = (geometry.operator(""), [0; 3]);
     for syndrome in 0..1u64 << 11 {
         // The padding of a row is ignored.
-        let slot = shortlist.find(&(syndrome | 1 << 15).to_le_bytes()[..2]);
+        let slot = shortlist.find(&table, &(syndrome | 1 << 15).to_le_bytes()[..2]);
         let Some(entry) = table.find(&geometry, &[syndrome], &mut operator) else {
             assert!(slot.is_none());
             outcomes[0] += 1;
@@ -124,8 +120,8 @@ fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
             assert_eq!(slot.confidence(), Some(0.25));
             outcomes[1] += 1;
         } else {
-            let keeper = shortlist.slots[slot_of(syndrome, shortlist.slots.len())].syndrome;
-            assert!(table.entries[&keeper].total >= entry.total);
+            let keeper = shortlist.slots[place_of(entry.hash, shortlist.slots.len())].hash;
+            assert!(table.entries.get(keeper).unwrap().total >= entry.total);
             outcomes[2] += 1;
         }
     }
