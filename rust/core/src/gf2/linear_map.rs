@@ -137,7 +137,7 @@ impl RowMap for LinearMap {
 
 #[test]
 fn tables_and_planes_add_up_the_rows_that_the_input_picks() {
-    for (inputs, outputs, rows) in [(70, 28, 600), (1, 1, 64), (130, 129, 520), (9, 200, 3)] {
+    for (inputs, outputs, rows) in [(70, 28, 600), (1, 1, 200), (130, 129, 520), (9, 200, 3)] {
         let entry = |i: usize, j: usize| (i * i + 3 * j + i * j / 5) % 7 < 3;
         let matrix = Matrix::build(inputs, outputs, |i, row| {
             (0..outputs).filter(|&j| entry(i, j)).for_each(|j| bits::flip(row, j))
@@ -150,6 +150,6 @@ fn tables_and_planes_add_up_the_rows_that_the_input_picks() {
             let sum = |j| (0..inputs).filter(|&i| entry(i, j)).fold(0, |sum, i| sum ^ input[i]);
             assert_eq!(output, Vec::from_iter((0..outputs).map(sum)));
         }
-        assert_eq!(map.sums.get().is_some(), rows >= 64);
+        assert_eq!(map.sums.get().is_some(), rows > 3);
     }
 }

@@ -34,7 +34,9 @@ fn pair_up(users: &mut Vec<Vec<u64>>, outputs: usize) -> Vec<[usize; 2]> {
             let count = |second: usize| {
                 shared(second).map(|word| word.count_ones() as usize).sum::<usize>()
             };
-            let best = (first + 1..users.len()).take(REACH).max_by_key(|&second| count(second));
+            // Most planes soon have too few users left, and need no search.
+            let reach = if count(first) >= wanted { REACH } else { 0 };
+            let best = (first + 1..users.len()).take(reach).max_by_key(|&second| count(second));
             if let Some(second) = best.filter(|&second| count(second) >= wanted) {
                 let both = Vec::from_iter(shared(second));
                 bits::xor(&mut users[first], &both);

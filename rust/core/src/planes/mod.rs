@@ -32,9 +32,13 @@ use std::sync::OnceLock;
 /// The most input and output bits of a row whose planes are held at once. They then take 512 KiB, and
 /// stay in the cache.
 pub(crate) const MAX_PLANES: usize = 1 << 13;
-/// Planes cost the same however few of their lanes are used. At about this many, that is also the cost
-/// of mapping the rows one by one.
-const FEWEST_LANES: usize = 64;
+/// Planes cost the same however few of their lanes are used. That is about the cost of mapping so many plain
+/// rows one by one, or so many blocks, which must be taken out of their rows too.
+const FEWEST_ROWS: usize = 160;
+const FEWEST_BLOCKS: usize = 64;
+/// Interleaved rows are transposed from so many for each block on, and always from half a plane. Fewer go
+/// across blocks, which fills the lanes but pays for each row.
+const ROWS_PER_BLOCK: usize = 8;
 /// The lanes in one chunk of rows that go across blocks. The last planes of a chunk may be nearly
 /// empty, so more lanes waste less, and take more of the cache.
 const CHUNK_LANES: usize = 16 * ROWS;
@@ -95,6 +99,12 @@ impl Layout {
         (self.input + self.output) * self.depth <= MAX_PLANES
     }
 
+    fn is_worth_transposing(self, rows: usize) -> bool {
+        let fewest =
+            if self.depth == 1 { FEWEST_ROWS } else { (ROWS_PER_BLOCK * self.depth).min(ROWS / 2) };
+        rows >= fewest && self.can_transpose()
+    }
+
     pub(crate) fn shape(self) -> Shape {
         let chunk = match self.depth {
             1 => 2 * ROWS,
@@ -113,24 +123,29 @@ impl Layout {
         control: &'a Control,
     ) -> Worker<'a> {
         let (from, to) = self.shape().strides();
+        // These are made on first use and boxed, so that a call with one row hardly pays for them.
         let (mut across_shots, mut across_blocks) = (None, None);
         Box::new(move |mut input, mut output, mut flags| {
-            while self.can_transpose() && flags.len() >= FEWEST_LANES {
+            while self.is_worth_transposing(flags.len()) {
                 let way = match &mut across_shots {
                     Some(way) => way,
-                    empty => empty.insert(AcrossShots::new(self, map.plane_worker(control)?)?),
+                    empty => {
+                        empty.insert(Box::new(AcrossShots::new(self, map.plane_worker(control)?)?))
+                    }
                 };
                 let rows = flags.len().min(ROWS);
                 way.map(input, output, &mut flags[..rows]);
                 (input, output, flags) =
                     (&input[rows * from..], &mut output[rows * to..], &mut flags[rows..]);
             }
-            if flags.len() * self.depth < FEWEST_LANES {
+            if self.depth == 1 || flags.len() * self.depth < FEWEST_BLOCKS {
                 return by_rows(input, output, flags);
             }
             let way = match &mut across_blocks {
                 Some(way) => way,
-                empty => empty.insert(AcrossBlocks::new(self, map.plane_worker(control)?)?),
+                empty => {
+                    empty.insert(Box::new(AcrossBlocks::new(self, map.plane_worker(control)?)?))
+                }
             };
             way.map(input, output, flags, control)
         })
@@ -162,7 +177,7 @@ mod tests {
         let get = |bytes: &[u8], bit: usize| bytes[bit / 8] >> (bit % 8) & 1 == 1;
         let (control, mut seen) = (Control::new(1), [false; 2]);
         for (width, depth, rows) in [
-            (7, 1, 64),
+            (7, 1, 160),
             (70, 1, 1000),
             (9, 3, 540),
             (9, 3, 22),

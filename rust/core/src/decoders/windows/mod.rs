@@ -162,8 +162,11 @@ impl WindowDecoder {
             Solvers::EachWindow(solvers) => &solvers[start],
             Solvers::Trapping { first, .. } => first,
         };
-        let is_used = |&tag: &usize| solver.rows().any(|(_, row)| bits::get(row, self.r + tag));
-        let used = (0..2 * self.burst).filter(is_used);
+        let mut any = vec![0; solver.stride()];
+        solver
+            .rows()
+            .for_each(|(_, row)| any.iter_mut().zip(row).for_each(|(any, word)| *any |= word));
+        let used = (0..2 * self.burst).filter(|tag| bits::get(&any, self.r + tag));
         used.map(|tag| letter(self.n, start, self.burst, tag)).collect()
     }
 
