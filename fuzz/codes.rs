@@ -77,15 +77,19 @@ fn run(
         128..192 => {
             let code = any_code()?;
             code.collision(code.burst_length(control)? + 1, control)?;
-            exercise(&code.syndromes()?, rows % 8, data, control)?;
-            let bursts = WindowDecoder::new(&code, c % 8, (d % 2 == 0).then_some(&g), control)?;
-            exercise(&bursts, rows % 8, data, control)?;
-            exercise(&Blockwise::new(Arc::new(bursts), d % 70)?, rows % 70, data, control)
+            exercise(&code.syndromes()?, 3 * rows, data, control)?;
+            // Planes and single rows agree only if `g` is the code's own, so any other gets just a few rows.
+            if d % 2 == 0 {
+                exercise(&WindowDecoder::new(&code, c % 8, Some(&g), control)?, rows % 8, data, control)?;
+            }
+            let bursts = WindowDecoder::new(&code, c % 8, None, control)?;
+            exercise(&bursts, 3 * rows, data, control)?;
+            exercise(&Blockwise::new(Arc::new(bursts), d)?, rows % 70, data, control)
         }
         192..196 => {
             let decoder = LikeliestDecoder::new(&any_code()?, None, &channel, d * 16, control)?;
             let decoder = Arc::new(decoder);
-            exercise(&Corrections { decoder, min_confidence }, rows % 8, data, control)
+            exercise(&Corrections { decoder, min_confidence }, rows % 32, data, control)
         }
         196..200 => {
             let decoder = TurboDecoder::new(&any_code()?, c % 5, None, &channel, d * 64, control)?;
