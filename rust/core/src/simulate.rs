@@ -6,7 +6,7 @@ use crate::channel::{
 };
 use crate::control::lock;
 use crate::error::ensure;
-use crate::{Control, Result, bits, memory};
+use crate::{Control, Result, bits, memory, simd};
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -67,6 +67,27 @@ enum Weigher {
     Kept(ErasedLikelihood),
 }
 
+impl Weigher {
+    /// The log probability of the packed error at the start of `error`. `parts` is room for its words.
+    #[inline(always)]
+    fn of(&self, error: &[u8], erased: &[u8], n: usize, [x, z, lost]: &mut [Vec<u64>; 3]) -> f64 {
+        // A burst decoder fails often, so a short error is weighed in registers.
+        if let (Self::Whole(likelihood), Some(&row), ..=64) = (self, error.first_chunk(), n) {
+            let (row, mask) = (u128::from_le_bytes(row), bits::low_mask(n));
+            return likelihood.of(&[row as u64 & mask], &[(row >> n) as u64 & mask]);
+        }
+        bits::read_bits(x, error, 0, n);
+        bits::read_bits(z, error, n, n);
+        match self {
+            Self::Whole(likelihood) => likelihood.of(x, z),
+            Self::Kept(likelihood) => {
+                bits::read_row(lost, erased, n);
+                likelihood.of(x, z, lost)
+            }
+        }
+    }
+}
+
 impl Experiment<'_> {
     /// Checks that the steps fit errors on `n` qubits, and returns what weighs those.
     fn weigher(&self, n: usize) -> Result<Weigher> {
@@ -117,8 +138,9 @@ impl Experiment<'_> {
                 let (mut counts, mut empty) = (Counts::default(), piece.end - piece.start);
                 let mut stream = sampler.stream(piece);
                 loop {
-                    let rows =
-                        stream.take(lanes, |hit| hit.apply(&mut errors[hit.lane * pauli..], n));
+                    let rows = simd::tuned!(
+                        stream.take(lanes, |hit| hit.apply(&mut errors[hit.lane * pauli..], n))
+                    );
                     if rows == 0 {
                         counts.add(when_empty, empty);
                         lock(&total).add(counts, 1);
@@ -179,6 +201,8 @@ struct Bench<'a> {
     workers: [Worker<'a>; 3],
     strides: [usize; 3],
     outputs: [Vec<u8>; 3],
+    /// Each error times its correction.
+    residuals: Vec<u8>,
     /// The decoder's flags, and room for those of the other two.
     flags: [Vec<u8>; 2],
     /// The X part and the Z part of an error, and its erased qubits.
@@ -209,6 +233,7 @@ impl<'a> Bench<'a> {
             workers: [syndrome.worker(control)?, decoder.worker(control)?, judge.worker(control)?],
             strides,
             outputs: [buffer(strides[0])?, buffer(strides[1])?, buffer(strides[2])?],
+            residuals: buffer(strides[1])?,
             flags: [buffer(1)?, buffer(1)?],
             parts: [words()?, words()?, words()?],
             paulis: buffer(if is_lossy { strides[1] } else { 0 })?,
@@ -224,12 +249,13 @@ impl<'a> Bench<'a> {
             workers,
             strides,
             outputs,
+            residuals,
             flags: [flags, unused],
             parts,
             paulis,
             told,
         } = self;
-        let ([checks, pauli, class], [syndromes, residuals, classes]) = (*strides, outputs);
+        let ([checks, pauli, class], [syndromes, corrections, classes]) = (*strides, outputs);
         let stride = lossy_strides(*n)[usize::from(!paulis.is_empty())];
         let (rows, mut errors) = (given.len() / stride, given);
         let erased = |row: usize| &given[row * stride + pauli..(row + 1) * stride];
@@ -238,49 +264,41 @@ impl<'a> Bench<'a> {
             pairs.for_each(|(error, row)| error.copy_from_slice(&row[..pauli]));
             errors = &paulis[..rows * pauli];
         }
-        let (syndromes, residuals) =
-            (&mut syndromes[..rows * checks], &mut residuals[..rows * pauli]);
+        let (syndromes, corrections) =
+            (&mut syndromes[..rows * checks], &mut corrections[..rows * pauli]);
         let (flags, unused) = (&mut flags[..rows], &mut unused[..rows]);
         workers[0](errors, syndromes, unused)?;
         if told.is_empty() {
-            workers[1](syndromes, residuals, flags)?;
+            workers[1](syndromes, corrections, flags)?;
         } else {
             let told = &mut told[..rows * (checks + stride - pauli)];
             for (row, input) in told.chunks_exact_mut(checks + stride - pauli).enumerate() {
                 input[..checks].copy_from_slice(&syndromes[row * checks..][..checks]);
                 input[checks..].copy_from_slice(erased(row));
             }
-            workers[1](told, residuals, flags)?;
+            workers[1](told, corrections, flags)?;
         }
-        residuals.iter_mut().zip(errors).for_each(|(residual, error)| *residual ^= error);
+        let residuals = &mut residuals[..rows * pauli];
+        for (residual, (error, correction)) in
+            residuals.iter_mut().zip(errors.iter().zip(&*corrections))
+        {
+            *residual = error ^ correction;
+        }
         workers[2](residuals, &mut classes[..rows * class], unused)?;
 
-        let mut log_probability = |error: &[u8], row: usize| {
-            let [x, z, lost] = parts;
-            bits::read_bits(x, error, 0, *n);
-            bits::read_bits(z, error, *n, *n);
-            match weigher {
-                Weigher::Whole(likelihood) => likelihood.of(x, z),
-                Weigher::Kept(likelihood) => {
-                    bits::read_row(lost, erased(row), *n);
-                    likelihood.of(x, z, lost)
+        simd::tuned!({
+            for (row, flag) in flags.iter_mut().enumerate().filter(|(_, flag)| **flag != DISCARD) {
+                *flag = CORRECTED;
+                let word = |at: usize| bits::read_word(&classes[row * class + at..]);
+                if (0..class).step_by(8).any(|at| word(at) & bits::low_mask(8 * (class - at)) != 0)
+                {
+                    let of_error = weigher.of(&errors[row * pauli..], erased(row), *n, parts);
+                    let of_correction =
+                        weigher.of(&corrections[row * pauli..], erased(row), *n, parts);
+                    *flag = if of_error > of_correction + TIE { MISSED } else { FAILED };
                 }
             }
-        };
-        for (row, (class, flag)) in classes.chunks_exact(class).zip(flags.iter_mut()).enumerate() {
-            if *flag == DISCARD {
-                continue;
-            }
-            *flag = CORRECTED;
-            if class.iter().any(|&byte| byte != 0) {
-                let error = &errors[row * pauli..][..pauli];
-                let correction = &mut residuals[row * pauli..][..pauli];
-                correction.iter_mut().zip(error).for_each(|(residual, error)| *residual ^= error);
-                let is_missed =
-                    log_probability(error, row) > log_probability(correction, row) + TIE;
-                *flag = if is_missed { MISSED } else { FAILED };
-            }
-        }
+        });
         Ok(flags)
     }
 }
