@@ -80,7 +80,8 @@ fn run(
             exercise(&code.syndromes()?, 3 * rows, data, control)?;
             // Planes and single rows agree only if `g` is the code's own, so any other gets just a few rows.
             if d % 2 == 0 {
-                exercise(&WindowDecoder::new(&code, c % 8, Some(&g), control)?, rows % 8, data, control)?;
+                let trapping = WindowDecoder::new(&code, c % 8, Some(&g), control)?;
+                exercise(&trapping, rows % 8, data, control)?;
             }
             let bursts = WindowDecoder::new(&code, c % 8, None, control)?;
             exercise(&bursts, 3 * rows, data, control)?;

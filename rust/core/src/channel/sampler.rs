@@ -19,6 +19,9 @@
 //!   random. The place of a hit is one word (`cursor.rs`), so that choice is one instruction.
 //! - The letter of a hit reuses the word of its gap, which saves a third of the random words.
 //!
+//! The number of instructions bounds the loop, and not the chain from hit to hit. So walking several streams at
+//! once gains nothing: docs/performance.md has the figures.
+//!
 //! Shots are cut into streams of a length that depends on `n` alone, each with its own generator.
 //! Shot `i` of a seed is therefore the same however the work is divided. Stored results rely on
 //! that: a change to the order of the draws needs a new version of the results format.

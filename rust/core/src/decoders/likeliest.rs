@@ -35,6 +35,7 @@ use super::trapping::{TrapScratch, Trapping, log_crowding};
 use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, SetUp, Shot};
 use crate::batch::{RowMap, Shape, Worker};
+use crate::bits::transpose::ROWS;
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::Stabilizer;
@@ -282,7 +283,8 @@ impl RatingDecoder for LikeliestDecoder {
     fn shape(&self) -> Shape {
         let guided = self.guided().map_or(0, Guided::work);
         // Even a chunk of the hardest shots ends within a fifth of a second or so.
-        let chunk = ((1 << 25) / (self.trapping.work() + guided + 1)).clamp(1, 256);
+        // It fills the planes of the maps around it, but stays below what `Shape::is_cheap` takes for cheap.
+        let chunk = ((1 << 25) / (self.trapping.work() + guided + 1)).clamp(1, ROWS - 1);
         Shape { input: self.geometry.r, output: 2 * self.geometry.n, chunk }
     }
 

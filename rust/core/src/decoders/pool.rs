@@ -2,12 +2,50 @@
 
 use crate::{Result, memory};
 use libm::{exp, log1p};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
 /// `log(exp(a) + exp(b))`, where at least one is finite.
 pub(super) fn log_sum(a: f64, b: f64) -> f64 {
     a.max(b) + log1p(exp(-(a - b).abs()))
+}
+
+/// Numbers some words in the order in which they first come.
+#[derive(Default)]
+struct Numbering {
+    first: Vec<u64>,
+    later: FxHashMap<u64, usize>,
+}
+
+impl Numbering {
+    /// Most pools stay this small, and so few words are scanned faster than a hash table is probed and cleared.
+    const SCANNED: usize = 8;
+
+    fn clear(&mut self) {
+        self.first.clear();
+        self.later.clear();
+    }
+
+    fn get(&self, word: u64) -> Option<usize> {
+        self.first
+            .iter()
+            .position(|&other| other == word)
+            .or_else(|| self.later.get(&word).copied())
+    }
+
+    /// The number of a word, which is the next one if it is new.
+    #[inline(always)]
+    fn number(&mut self, word: u64) -> usize {
+        let next = self.first.len() + self.later.len();
+        if let Some(number) = self.first.iter().position(|&other| other == word) {
+            number
+        } else if next < Self::SCANNED {
+            self.first.push(word);
+            next
+        } else {
+            *self.later.entry(word).or_insert(next)
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -24,10 +62,10 @@ pub(crate) struct Pool {
     /// The errors in the order found, and their log probabilities.
     operators: Vec<u64>,
     logs: Vec<f64>,
-    hashes: FxHashSet<u64>,
+    hashes: Numbering,
     classes: Vec<Class>,
     /// The index in `classes` of each digest, and of the heaviest class.
-    indices: FxHashMap<u64, usize>,
+    indices: Numbering,
     heaviest: usize,
     log_likeliest: f64,
 }
@@ -38,9 +76,9 @@ impl Pool {
             length,
             operators: Vec::new(),
             logs: Vec::new(),
-            hashes: FxHashSet::default(),
+            hashes: Numbering::default(),
             classes: Vec::new(),
-            indices: FxHashMap::default(),
+            indices: Numbering::default(),
             heaviest: 0,
             log_likeliest: f64::NEG_INFINITY,
         }
@@ -62,14 +100,14 @@ impl Pool {
 
     /// Adds an error, unless it is there already.
     pub(super) fn offer(&mut self, operator: &[u64], log_probability: f64) {
-        if !self.hashes.insert(FxBuildHasher.hash_one(operator)) {
+        if self.hashes.number(FxBuildHasher.hash_one(operator)) < self.logs.len() {
             return;
         }
         let (number, digest) = (self.logs.len(), operator[self.length - 1]);
         self.operators.extend_from_slice(operator);
         self.logs.push(log_probability);
         self.log_likeliest = self.log_likeliest.max(log_probability);
-        let index = *self.indices.entry(digest).or_insert(self.classes.len());
+        let index = self.indices.number(digest);
         if let Some(class) = self.classes.get_mut(index) {
             class.log_mass = log_sum(class.log_mass, log_probability);
             if log_probability > self.logs[class.likeliest] {
@@ -118,7 +156,10 @@ impl Pool {
 
     /// The share of a class of the pool, beside the others and a mass that was not seen.
     pub(super) fn confidence(&self, digest: u64, log_unseen: f64) -> f64 {
-        let own = self.classes[self.indices[&digest]].log_mass;
+        let own = self
+            .indices
+            .get(digest)
+            .map_or(f64::NEG_INFINITY, |index| self.classes[index].log_mass);
         let found: f64 = self.classes.iter().map(|class| exp(class.log_mass - own)).sum();
         (found + exp(log_unseen - own)).recip().max(f64::MIN_POSITIVE)
     }
@@ -128,6 +169,15 @@ impl Pool {
 mod tests {
     use super::*;
     use crate::decoders::examples::*;
+
+    #[test]
+    fn a_word_keeps_its_number_however_many_follow() {
+        let mut numbering = Numbering::default();
+        for index in (0..20).chain(0..20) {
+            assert_eq!(numbering.number(100 - index as u64), index);
+        }
+        assert_eq!([100, 81, 80].map(|word| numbering.get(word)), [Some(0), Some(19), None]);
+    }
 
     #[test]
     fn the_heaviest_class_wins_over_the_likeliest_error() {

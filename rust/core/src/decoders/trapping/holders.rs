@@ -25,6 +25,7 @@ impl Holders {
                 }
             }
         }
+        by_place.iter_mut().step_by(4).for_each(|identity| *identity = !0);
         by_place.copy_within(..4 * n, 4 * n);
         Ok(Self { by_place, all: bits::low_mask(traps.len()) })
     }
@@ -41,8 +42,10 @@ impl Holders {
 /// little, and an error of more hits is seldom met again.
 const KNOWN_ERRORS: usize = 8;
 const KNOWN_HITS: usize = 12;
+/// The place of the identity on qubit 0, which every trap holds.
+const NO_LETTER: u16 = 0;
 
-/// The places of some errors that have been offered. The first is repeated to make up the number.
+/// The places of some errors that have been offered. [`NO_LETTER`] makes up the number.
 #[derive(Default)]
 pub(super) struct Known(Vec<[u16; KNOWN_HITS]>);
 
@@ -55,15 +58,16 @@ impl Known {
     #[inline(always)]
     pub(super) fn add(
         &mut self,
-        mut places: impl Iterator<Item = usize>,
+        places: impl Iterator<Item = usize>,
     ) -> Option<&[u16; KNOWN_HITS]> {
-        let first = places.next().filter(|_| self.0.len() < KNOWN_ERRORS)?;
-        let (mut error, mut hits) = ([first as u16; KNOWN_HITS], 1);
+        let (mut error, mut hits) = ([NO_LETTER; KNOWN_HITS], 0);
         places.for_each(|place| {
-            error[hits % KNOWN_HITS] = place as u16;
+            error[hits.min(KNOWN_HITS - 1)] = place as u16;
             hits += 1;
         });
-        (hits <= KNOWN_HITS).then(|| self.0.push(error)).and(self.0.last())
+        (hits <= KNOWN_HITS && self.0.len() < KNOWN_ERRORS)
+            .then(|| self.0.push(error))
+            .and(self.0.last())
     }
 
     /// The traps that hold any of the errors, once those are rotated down by `down` qubits.
@@ -84,6 +88,7 @@ fn a_trap_holds_an_error_if_it_has_every_letter() {
     let traps = [vec![(0, 3), (1, 3)], vec![(0, 3), (3, 2)]];
     let traps = traps.map(|slots| Trap { slots, solutions: solutions() });
     let holders = Holders::new(&traps, 4, [1, 2]).unwrap();
+    assert_eq!(holders.of(&[NO_LETTER], 3), 0b11);
     // YIII, ZXII and ZYII, as it is and then with its Z on qubit 3.
     assert_eq!([holders.of(&[3], 0), holders.of(&[2, 5], 0)], [0b11, 0b01]);
     assert_eq!([holders.of(&[2, 7], 1), holders.of(&[1, 7], 1)], [0b10, 0b00]);
@@ -92,8 +97,8 @@ fn a_trap_holds_an_error_if_it_has_every_letter() {
 #[test]
 fn only_a_few_light_errors_are_known() {
     let mut known = Known::default();
-    assert_eq!(known.add([5, 9].into_iter()).map(|error| &error[..3]), Some(&[5, 9, 5][..]));
-    assert!(known.add(0..0).is_none() && known.add(0..KNOWN_HITS + 1).is_none());
+    assert_eq!(known.add([5, 9].into_iter()).map(|error| &error[..3]), Some(&[5, 9, 0][..]));
+    assert!(known.add(0..KNOWN_HITS + 1).is_none());
     assert!((1..KNOWN_ERRORS).all(|_| known.add(0..KNOWN_HITS).is_some()));
     assert!(known.add(0..1).is_none());
 }

@@ -266,6 +266,7 @@ impl WindowDecoder {
 
 struct Call<'a> {
     decoder: &'a WindowDecoder,
+    shape: Shape,
     input: &'a [u8],
     output: &'a mut [u8],
     flags: &'a mut [u8],
@@ -276,8 +277,8 @@ impl ClmulKernel for Call<'_> {
     type Output = ();
     #[inline(always)]
     fn run<C: Clmul>(self) {
-        let Self { decoder, input, output, flags, scratch } = self;
-        let rows = decoder.shape().rows(input, output, flags);
+        let Self { decoder, shape, input, output, flags, scratch } = self;
+        let rows = shape.rows(input, output, flags);
         with_width!(scratch.row.len(), W => for (syndrome, output, flag) in rows {
             *flag = u8::from(decoder.decode::<C, W>(syndrome, scratch));
             bits::write_row(output, &scratch.error);
@@ -307,9 +308,9 @@ impl RowMap for WindowDecoder {
     }
 
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
-        let mut scratch = self.scratch();
+        let (shape, mut scratch) = (self.shape(), self.scratch());
         let by_rows: Worker = Box::new(move |input, output, flags| {
-            with_clmul(Call { decoder: self, input, output, flags, scratch: &mut scratch });
+            with_clmul(Call { decoder: self, shape, input, output, flags, scratch: &mut scratch });
             Ok(())
         });
         Ok(match self.layout() {
