@@ -5,7 +5,7 @@
 
 With words, only the cases whose names hold one of them are run. Each build has its own process, and
 the two take turns, so they share the machine's noise. Give this checkout's `python` folder to see
-how large that noise is.
+how large that noise is. It is far smaller if both share one core, as under `taskset -c 1`.
 """
 
 import hashlib
@@ -24,14 +24,14 @@ from helpers import PAPER, SEARCHED
 from timing import Side, duration, repeated, timings
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
-#: Codes for each strategy of the decoder, and shots that take it some tens of milliseconds.
+#: Codes for each strategy of the decoder, and shots that take it up to a tenth of a second.
 CODES = [
     ("[[35,7]] interleaved", PAPER, 20_000),
     ("[[350,70]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 70), 300),
     ("[[27,3]] interleaved", qcrc.QuantumCRC.interleaved(9, 2, 3), 300),
     ("[[26,2]] interleaved", qcrc.QuantumCRC.interleaved(13, 3, 2), 5000),
-    ("[[35,7]] searched", SEARCHED, 100_000),
-    ("[[60,13]]", DENSE_60, 30_000),
+    ("[[35,7]] searched", SEARCHED, 1_000_000),
+    ("[[60,13]]", DENSE_60, 300_000),
     ("[[60,13]] shuffled", shuffled(DENSE_60), 10_000),
     ("[[105,21]]", DENSE_105, 10_000),
     ("surface, d = 9", surface(9), 1000),
@@ -40,7 +40,7 @@ CODES = [
 
 
 def _quantum(name: str, code: qcrc.StabilizerCode, shots: int) -> Iterator[Side]:
-    many = 10**7 // code.n
+    many = max(10**7 // code.n, shots)
     errors = CHANNEL.sample(code.n, many, 1, bit_packed=True)
     syndromes, burst = code.syndrome_batch(errors, True), qcrc.BurstDecoder(code)
     yield Side(f"syndrome_batch, {name}", partial(code.syndrome_batch, errors, True, 1), many)
