@@ -21,7 +21,7 @@ SPARE = 16
 
 
 def _byte_tables(matrix: np.ndarray, entry_bits: int) -> np.ndarray:
-    """For each byte of an input and each of its values, the packed sum of the rows that it picks."""
+    """For each value of each byte of an input, the packed sum of the rows that it picks."""
     padded = np.pad(matrix, ((0, -len(matrix) % 8), (0, entry_bits - matrix.shape[1])))
     values = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
     return np.packbits(values @ padded.reshape(-1, 8, entry_bits) & 1, axis=2, bitorder="little")
