@@ -4,7 +4,7 @@
 //! and taking it apart is a transposition. At depth 2, the row `aAbBcC` has the blocks `abc` and `ABC`.
 //! Syndromes, logical classes and Pauli rows are all laid out in this way.
 
-use super::{low_mask, read_word, write_word};
+use super::{bits_at, low_mask, merge_at, read_word, write_word};
 
 /// The most blocks that are moved in one call.
 pub(crate) const GROUP: usize = 64;
@@ -51,12 +51,7 @@ impl Interleaving {
         for strip in (0..self.width).step_by(64) {
             let mut words = [0; 64];
             for (i, word) in words.iter_mut().enumerate().take(self.width - strip) {
-                let bit = (strip + i) * self.depth + first;
-                *word = read_word(&row[bit / 8..]) >> (bit % 8);
-                if self.depth > 56 {
-                    let ninth = row.get(bit / 8 + 8).copied().unwrap_or(0);
-                    *word |= u64::from(ninth).unbounded_shl(64 - bit as u32 % 8);
-                }
+                *word = bits_at(row, (strip + i) * self.depth + first);
             }
             transpose(&mut words);
             for (block, word) in blocks.chunks_exact_mut(self.stride()).zip(words) {
@@ -83,12 +78,7 @@ impl Interleaving {
             }
             transpose(&mut words);
             for (i, word) in words.into_iter().enumerate().filter(|&(_, word)| word != 0) {
-                let bit = (strip + i) * self.depth + first;
-                let (bytes, wide) = (&mut row[bit / 8..], u128::from(word) << (bit % 8));
-                write_word(bytes, read_word(bytes) | wide as u64);
-                if wide >> 64 != 0 {
-                    bytes[8] |= (wide >> 64) as u8;
-                }
+                merge_at(row, (strip + i) * self.depth + first, word);
             }
         }
     }

@@ -7,7 +7,7 @@
 
 use super::{Layout, Plane, PlaneWorker};
 use crate::bits::transpose::ROWS;
-use crate::bits::{low_mask, read_bits, read_word, write_word};
+use crate::bits::{bits_at, low_mask, merge_at};
 use crate::{Control, Result, simd};
 use bytemuck::Zeroable;
 
@@ -29,46 +29,6 @@ pub(super) struct AcrossBlocks<'a> {
     given: Vec<Plane>,
     found: Vec<Plane>,
     runs: Vec<Run>,
-}
-
-/// The 64 bits from position `bit` on; those past the end are zero.
-#[inline(always)]
-fn bits_at(bytes: &[u8], bit: usize) -> u64 {
-    #[cold]
-    fn near_the_end(bytes: &[u8], bit: usize) -> u64 {
-        let mut word = [0];
-        read_bits(&mut word, bytes, bit, 64);
-        word[0]
-    }
-    match bytes.get(bit / 8..bit / 8 + 9) {
-        Some(nine) => read_word(nine) >> (bit % 8) | read_word(&nine[1..]) << (8 - bit % 8),
-        None => near_the_end(bytes, bit),
-    }
-}
-
-/// ORs a word in from position `bit` on. It goes by whole words of `bytes`, since a load that overlaps just
-/// a part of the last store would have to wait for it.
-#[inline(always)]
-fn merge_at(bytes: &mut [u8], bit: usize, word: u64) {
-    #[inline(always)]
-    fn merge(bytes: &mut [u8], word: u64) {
-        write_word(bytes, read_word(bytes) | word);
-    }
-    #[cold]
-    fn near_the_end(bytes: &mut [u8], low: u64, high: u64) {
-        bytes.chunks_mut(8).zip([low, high]).for_each(|(bytes, word)| merge(bytes, word));
-    }
-    let (at, low) = (bit / 64 * 8, word << (bit % 64));
-    let high = word.rotate_left(bit as u32) ^ low;
-    match bytes.get_mut(at..at + 16) {
-        Some(both) => {
-            merge(both, low);
-            // This keeps the compiler from joining the two words in one vector.
-            std::hint::black_box(());
-            merge(&mut both[8..], high);
-        }
-        None => near_the_end(&mut bytes[at..], low, high),
-    }
 }
 
 impl<'a> AcrossBlocks<'a> {
