@@ -11,12 +11,12 @@ use bytemuck::{cast_slice, cast_slice_mut};
 /// Rows in a plane.
 pub(crate) const ROWS: usize = 512;
 /// The planes of a strip.
-pub(crate) const STRIP: usize = 8 * size_of::<Cell>();
+const STRIP: usize = 8 * size_of::<Cell>();
 /// The most rows that a register takes, and the bytes that they need in a buffer of their own.
 const MOST_ROWS: usize = 64;
 type Staged = [u8; 16 * MOST_ROWS];
 
-/// Calls a function with the constants `STRIDE`, `BYTES` and `W`. A row of at most 16 bytes gets its own
+/// Calls a function with the constants `STRIDE`, `BYTES` and `W`. A row of under 16 bytes gets its own
 /// copy, in which every address is a constant: `STRIDE` and `BYTES` are its length. For a longer one
 /// `STRIDE` is 0, and `BYTES` is at least those of the strip. `W` is `BYTES`, rounded up to a power of two.
 macro_rules! with_sizes {

@@ -3,7 +3,7 @@
 use super::Matrix;
 use super::plane_sums::PlaneSums;
 use crate::batch::{RowMap, Shape, Worker};
-use crate::planes::{Layout, MAX_PLANES, Plane, PlaneMap, PlaneWorker, built_once};
+use crate::planes::{self, Layout, MAX_PLANES, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::{Control, Result, bits, simd};
 use std::sync::OnceLock;
 
@@ -124,10 +124,7 @@ impl RowMap for LinearMap {
             });
             Ok(())
         });
-        Ok(match self.layout() {
-            Some(layout) => layout.worker(self, by_rows, control),
-            None => by_rows,
-        })
+        Ok(planes::worker(self, 1, by_rows, control))
     }
 
     fn planes(&self) -> Option<&dyn PlaneMap> {

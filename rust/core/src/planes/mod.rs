@@ -19,7 +19,7 @@ mod across_blocks;
 mod across_shots;
 mod list;
 
-use crate::batch::{Shape, Worker};
+use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::transpose::ROWS;
 use crate::simd::Vector;
 use crate::{Control, Result, memory};
@@ -86,6 +86,19 @@ pub(crate) fn built_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T
     }
 }
 
+/// The worker for rows of `depth` interleaved blocks. It uses the planes of `block`, if that has any, and leaves
+/// to `by_rows` the rows that they do not take.
+pub(crate) fn worker<'a>(
+    block: &'a dyn RowMap,
+    depth: usize,
+    by_rows: Worker<'a>,
+    control: &'a Control,
+) -> Worker<'a> {
+    let Some(map) = block.planes() else { return by_rows };
+    let Shape { input, output, .. } = block.shape();
+    Layout { input, output, depth }.worker(map, by_rows, control)
+}
+
 /// Rows of `depth` interleaved blocks, each of which has `input` bits and is mapped to `output` bits.
 #[derive(Clone, Copy)]
 pub(crate) struct Layout {
@@ -116,7 +129,7 @@ impl Layout {
 
     /// A worker that takes rows through the planes of `map`, and leaves to `by_rows` those that are too
     /// few for that.
-    pub(crate) fn worker<'a>(
+    fn worker<'a>(
         self,
         map: &'a dyn PlaneMap,
         mut by_rows: Worker<'a>,

@@ -8,7 +8,7 @@ use super::MAX_QUBITS;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::interleaving::{GROUP, Interleaving};
 use crate::error::ensure;
-use crate::planes::Layout;
+use crate::planes::{self, Layout};
 use crate::{Control, Result, memory, simd};
 use std::sync::Arc;
 
@@ -24,10 +24,6 @@ impl Blockwise {
         let [input, output] =
             [block.shape().input, block.shape().output].map(|width| Interleaving { width, depth });
         Ok(Self { block, input, output })
-    }
-
-    fn layout(&self) -> Layout {
-        Layout { input: self.input.width, output: self.output.width, depth: self.input.depth }
     }
 }
 
@@ -68,7 +64,7 @@ impl Parts<'_> {
     }
 
     #[inline(always)]
-    fn across_blocks(&mut self, row: &[u8], result: &mut [u8], control: &Control) -> Result<u8> {
+    fn map_row(&mut self, row: &[u8], result: &mut [u8], control: &Control) -> Result<u8> {
         let (&Blockwise { input, output, .. }, mut flag) = (self.map, 1);
         result.fill(0);
         for first in (0..input.depth).step_by(GROUP) {
@@ -89,7 +85,7 @@ impl RowMap for Blockwise {
     fn shape(&self) -> Shape {
         let (Shape { input, output, chunk }, depth) = (self.block.shape(), self.input.depth);
         match self.block.planes() {
-            Some(_) => self.layout().shape(),
+            Some(_) => Layout { input, output, depth }.shape(),
             None => Shape {
                 input: input * depth,
                 output: output * depth,
@@ -104,15 +100,12 @@ impl RowMap for Blockwise {
         let by_rows: Worker = Box::new(move |input, output, flags| {
             simd::tuned!({
                 for (row, result, flag) in shape.rows(input, output, flags) {
-                    *flag = parts.across_blocks(row, result, control)?;
+                    *flag = parts.map_row(row, result, control)?;
                 }
                 Ok(())
             })
         });
-        Ok(match self.block.planes() {
-            Some(planes) => self.layout().worker(planes, by_rows, control),
-            None => by_rows,
-        })
+        Ok(planes::worker(&*self.block, self.input.depth, by_rows, control))
     }
 }
 

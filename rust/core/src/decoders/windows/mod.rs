@@ -12,7 +12,7 @@ use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, pack::pack_byte, with_width};
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
-use crate::planes::{Layout, Plane, PlaneMap, PlaneWorker, built_once};
+use crate::planes::{self, Layout, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory};
 use rand_xoshiro::SplitMix64;
@@ -313,10 +313,7 @@ impl RowMap for WindowDecoder {
             with_clmul(Call { decoder: self, shape, input, output, flags, scratch: &mut scratch });
             Ok(())
         });
-        Ok(match self.layout() {
-            Some(layout) => layout.worker(self, by_rows, control),
-            None => by_rows,
-        })
+        Ok(planes::worker(self, 1, by_rows, control))
     }
 
     fn planes(&self) -> Option<&dyn PlaneMap> {
