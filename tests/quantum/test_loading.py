@@ -224,7 +224,7 @@ REFUSED = {
     ),
     "its size must be a prime": MARKET + b"% Field: GF(4)\n1 4 1\n1 1 1\n",
     "1 1 1 1": MARKET + b"1 4 1\n1 1 1 1\n",
-    "0 x 4 is no check matrix": MARKET + b"0 4 0\n",
+    "0 x 4 cannot be a check matrix": MARKET + b"0 4 0\n",
     "not a valid Matrix Market file": MARKET + b"1 4 1\n1 " + b"9" * 30 + b" 1\n",
     "one list of rows": b"[[1, 1, 0, 0]], [[0, 0, 1, 1]]\n",
     "no stabilizers|one or more rows": b"[[]]",

@@ -85,7 +85,7 @@ def _from_bits(symbols: str) -> Frame:
 def _counted(count: int, digits: str, width: int) -> Frame:
     """The first `count` bits of some hex digits, whose others only pad them to a whole byte."""
     if not (count + 3) // 4 <= len(digits) <= (count + 7) // 8 * 2:
-        raise ValueError(f"the frame says that it has {count} bits, and has {4 * len(digits)}")
+        raise ValueError(f"the frame says that it has {count} bits, but it has {4 * len(digits)}")
     if width % 8:
         bits = ("????" if digit == "?" else f"{int(digit, 16):04b}" for digit in digits)
         return _from_bits("".join(bits)[:count])
@@ -128,7 +128,9 @@ def column(line: str, number: int) -> str:
     """One of `columns`, counted from 1."""
     cells = columns(line)
     if number > len(cells):
-        raise ValueError(f"--column is {number}, and {_checks.shown(line)} has {len(cells)}")
+        raise ValueError(
+            f"--column is {number}, but the last column of {_checks.shown(line)} is {len(cells)}"
+        )
     return cells[number - 1]
 
 

@@ -26,7 +26,7 @@ def read_channels(arguments: Namespace) -> list[Channel]:
             )
         return [GilbertElliottChannel(*arguments.gilbert_elliott, bias=bias)]
     if arguments.p is None:
-        raise ValueError("the noise needs --p, the probability of a hit, or --gilbert-elliott")
+        raise ValueError("the noise needs --p, each qubit's error rate, or --gilbert-elliott")
     correlations = arguments.mu or [0.0]
     _checks.integer("the number of points", len(arguments.p) * len(correlations), 1, 10**6)
     return [MarkovChannel(p, mu, bias=bias) for p in arguments.p for mu in correlations]

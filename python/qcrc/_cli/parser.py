@@ -128,7 +128,7 @@ def _add_code(parser: argparse.ArgumentParser) -> None:
         help="Pauli strings or a matrix: text, JSON, alist, Matrix Market, .npy or .npz",
     )
     choice.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code")
-    group.add_argument("--hz", metavar="FILE", help="its Z checks")
+    group.add_argument("--hz", metavar="FILE", help="the Z checks of that code")
     group.add_argument("--prime", type=whole, metavar="P", help="the file's field; default: 2")
     group.add_argument(
         "--layout", choices=("halves", "alternating"), help="the order of a file's X and Z columns"
@@ -154,9 +154,9 @@ def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None
         "--gilbert-elliott",
         type=numbers,
         metavar="PG,PB,GB,BG",
-        help="the probabilities of a hit in the good and the bad state, and of leaving each",
+        help="the error rates in the good and the bad state, and the rates of leaving each state",
     )
-    group.add_argument("--bias", type=numbers, metavar="X,Y,Z", help="the odds of each in a hit")
+    group.add_argument("--bias", type=numbers, metavar="X,Y,Z", help="the odds of X, Y and Z")
 
 
 def _add_erasure(parser: argparse.ArgumentParser) -> None:
@@ -165,7 +165,7 @@ def _add_erasure(parser: argparse.ArgumentParser) -> None:
         type=numbers,
         metavar="P[,MU]",
         help="also erase qubits, with this probability and correlation; --p is then optional, "
-        "and every decoder but burst is told",
+        "and every decoder except burst is told which qubits were erased",
     )
 
 
@@ -177,7 +177,7 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--xorout", type=register, help="added at the end")
     for name, meaning in [
         ("--refin", "bytes go lowest bit first"),
-        ("--refout", "so does the CRC"),
+        ("--refout", "the CRC goes lowest bit first"),
     ]:
         group.add_argument(name, type=truth, metavar="true|false", help=meaning)
     group.add_argument("--byteorder", choices=("little", "big"), help="how the CRC is stored")
@@ -232,7 +232,7 @@ def _build() -> argparse.ArgumentParser:
         _add_code(parser)
         _add_streams(parser, item)
     decode.add_argument("--decoder", choices=("burst", "markov"), default="burst")
-    _add_noise(decode, "the noise that --decoder markov assumes", "the probability of a hit")
+    _add_noise(decode, "the noise that --decoder markov assumes", "each qubit's error rate")
     decode.add_argument(
         "--erasures",
         metavar="FILE",
@@ -245,11 +245,14 @@ def _build() -> argparse.ArgumentParser:
     _add_noise(simulate, "the noise", _GRID_HELP)
     _add_erasure(simulate)
     simulate.add_argument("--shots", type=whole, default=10**7, help="for each point; default: 1e7")
-    simulate.add_argument("--max-failures", type=whole, help="stop a point once it has this many")
+    simulate.add_argument("--max-failures", type=whole, help="stop a point at this many failures")
     simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
     simulate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
     simulate.add_argument(
-        "--min-confidence", type=number, metavar="C", help="for markov: discard shots less sure"
+        "--min-confidence",
+        type=number,
+        metavar="C",
+        help="for markov: discard the shots whose confidence is below C",
     )
     simulate.add_argument(
         "--out", metavar="FILE.csv", help="append rows in sinter's format, and resume from them"

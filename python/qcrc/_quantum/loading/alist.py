@@ -46,7 +46,9 @@ def start(lines: list[Line]) -> int | None:
 def _matrix(name: str, weights: Numbers, places: Numbers, values: Numbers, length: int) -> Rows:
     """A row for each of `weights`, from the places and the values of all their entries."""
     if places.max(initial=0) > length:
-        raise ValueError(f"a {name} of this alist has an entry at {places.max()} of {length}")
+        raise ValueError(
+            f"a {name} of this alist has an entry at {places.max()}, but its length is {length}"
+        )
     matrix = np.zeros((len(weights), length), np.uint8)
     matrix[np.repeat(np.arange(len(weights)), weights), places - 1] = values
     if np.count_nonzero(matrix) < len(places):

@@ -103,7 +103,9 @@ def read(text: str, p: int | None) -> Contents:
         rows, columns, entries, form, field, symmetry = scipy_io.mminfo(io.BytesIO(data))
         check_shape((rows, columns * (2 if field == "complex" else 1)), prime)
         if rows == 0 or columns == 0 or (symmetry != "general" and rows != columns):
-            raise ValueError(f"a {symmetry} matrix of shape {rows} x {columns} is no check matrix")
+            raise ValueError(
+                f"a {symmetry} matrix of shape {rows} x {columns} cannot be a check matrix"
+            )
         if entries > len(data):
             raise ValueError(f"the header promises {entries} entries, and the file is too short")
         matrix = scipy_io.mmread(io.BytesIO(data), **options)

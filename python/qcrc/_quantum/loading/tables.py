@@ -71,7 +71,7 @@ def _entries(line: Line, cells: list[str], names: list[str], order: list[int]) -
         if not columns.is_entry(cells[place]):
             raise ValueError(
                 f"line {line.number} has {_checks.shown(cells[place])} in the column "
-                f"{names[place]!r}, which is no entry of a generator"
+                f"{names[place]!r}, which cannot be an entry of a generator"
             )
     return Line(line.number, " ".join(cells[place].replace(",", ".") for place in sorted(order)))
 

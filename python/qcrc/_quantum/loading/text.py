@@ -120,7 +120,7 @@ def _table(text: str, lines: list[Line], p: int) -> tuple[list[Line], int, Table
 def _read_alist(lines: list[Line], start: int, p: int | None) -> Contents:
     above = lines[:start]
     if (count := titles.count(lines[: start + 1])) < start:
-        raise ValueError(f"line {above[count].number} stands above an alist, and is no title")
+        raise ValueError(f"line {above[count].number} stands above an alist, but is not a title")
     return alist.read(lines[start:], p)._replace(claim=titles.claim(above))
 
 

@@ -62,7 +62,7 @@ class ResultsParser:
             more = f", as are {len(self._strays) - 1} more such lines" * (len(self._strays) > 1)
             warn(
                 f"{self._strays[0]}. "
-                f"The line does not show which point it is of, and is left out{more}"
+                f"The line does not show which point it belongs to, so it is left out{more}"
             )
 
     @property
