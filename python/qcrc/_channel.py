@@ -97,19 +97,19 @@ class Channel(Value):
     ) -> Rows:
         """Errors on `n` qubits, one Pauli row for each shot.
 
-        They are the errors that `simulate` draws with the same seed, and a shorter sample is a
+        These are the errors that `simulate` draws with the same seed, and a shorter sample is a
         prefix of a longer one.
 
         Args:
             n: The number of qubits.
             shots: The number of errors.
-            seed: Chooses them. By default a new one is drawn.
+            seed: The seed that chooses the errors. By default a new seed is drawn.
             bit_packed: Whether to pack the rows, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill and return.
 
         Returns:
-            Shape `(shots, 2n)`, or packed: the X part, then the Z part.
+            Shape `(shots, 2n)`, or packed. Each row has the X part and then the Z part.
 
         Raises:
             ValueError: For a number out of range, or an `out` of the wrong shape.
@@ -127,11 +127,12 @@ class Channel(Value):
 
 
 class MarkovChannel(Channel):
-    """Pauli noise in which hits cluster.
+    """Pauli noise that comes in bursts: the paper's channel.
 
-    Qubit 0 is hit with probability `p`. After a clean qubit the next is hit with probability
-    `(1 - mu) p`, and after a hit one with `(1 - mu) p + mu`. So every qubit is hit with probability
-    `p`, and two qubits `d` apart have correlation `mu ** d`. The chain does not wrap.
+    A *hit* is an X, Y or Z error on one qubit. Qubit 0 is hit with probability `p`. Each later
+    qubit is hit with probability `(1 - mu) p` if the qubit before it is clean, and with probability
+    `(1 - mu) p + mu` if that qubit was hit. So every qubit is hit with probability `p`, and two
+    qubits `d` apart have correlation `mu ** d`. The chain does not wrap around the end of the code.
 
     Args:
         p: The probability that a qubit is hit.
@@ -170,7 +171,8 @@ class MarkovChannel(Channel):
 class GilbertElliottChannel(Channel):
     """Pauli noise from a hidden chain with a good state and a bad one.
 
-    The chain starts in its stationary state, and hits each qubit with its state's probability. A
+    A *hit* is an X, Y or Z error on one qubit. A Markov chain gives each qubit a state, and the
+    state gives the probability that the qubit is hit. The chain starts in its stationary state. A
     bad stretch lasts `1 / bad_to_good` qubits on average. `MarkovChannel` is the case `p_good=0`,
     `p_bad=1`.
 
@@ -207,7 +209,8 @@ class GilbertElliottChannel(Channel):
         self._chain = {name: _checks.probability(name, value) for name, value in given.items()}
         if self.good_to_bad == self.bad_to_good == 0:
             raise ValueError(
-                "good_to_bad and bad_to_good are both 0, so the chain has no one stationary state"
+                "good_to_bad and bad_to_good are both 0, so the chain has no unique "
+                "stationary state"
             )
         self._bias = _checked_bias(bias)
         self._model = _core.Channel.gilbert_elliott(

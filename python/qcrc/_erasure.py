@@ -30,6 +30,9 @@ class ErasureChannel(Value):
 
     An erased qubit has I, X, Y or Z with probability 1/4 each, as in Stim's `HERALDED_ERASE`.
 
+    `simulate`, `sweep` and `estimate_infidelity` take this channel. The exact functions, such as
+    `exact_infidelity`, do not.
+
     Args:
         erasure: A channel whose hits are the erased qubits; its bias is not used. A number is the
             probability of an erasure, on each qubit independently.
@@ -119,15 +122,15 @@ class ErasureChannel(Value):
     ) -> Rows | tuple[Rows, Rows]:
         """Errors on `n` qubits, one Pauli row for each shot, and optionally the erased qubits.
 
-        They are the shots that `simulate` draws with the same seed, and a shorter sample is a
+        These are the shots that `simulate` draws with the same seed, and a shorter sample is a
         prefix of a longer one. The qubits that are not erased have the errors of `noise.sample`.
 
         Args:
             n: The number of qubits.
             shots: The number of errors.
-            seed: Chooses them. By default a new one is drawn.
+            seed: The seed that chooses the errors. By default a new seed is drawn.
             bit_packed: Whether to pack the rows of both results, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             return_erasures: Whether to return the erasures too. The errors are the same.
             out: A uint8 array to fill with the errors, or a tuple of an array for each result.
 

@@ -28,7 +28,7 @@ class UncorrectableError(ValueError):
 
 
 class BudgetExceededError(ValueError):
-    """A whole answer needs more work than `budget` allows. The message says what is known.
+    """A complete answer needs more work than `budget` allows. The message says what is known.
 
     >>> try:
     ...     divisors(255)
@@ -52,10 +52,14 @@ class BurstLengthWarning(UserWarning):
 
 
 class DecoderWarning(UserWarning):
-    """The result of a simulation describes the decoder and not the code.
+    """The result of a simulation is limited by the decoder, and not by the code.
 
-    Either most failures were `missed` by a decoder that is not exact, or a sinter decoder fails
-    errors on one qubit that the code can correct.
+    A failure is *missed* if the true error was likelier than the correction. You get this warning
+    if there are at least 20 failures, and more than half of them were missed. An exact decoder
+    never gives it, and neither does the burst decoder of a `QuantumCRC`.
+
+    You also get it if a sinter decoder fails on a one-qubit error that the code can correct, or if
+    a matching decoder is given errors that flip more than two detectors.
 
     >>> import warnings
     >>> code, channel = search(35, 7), MarkovChannel(0.03, 0.5)

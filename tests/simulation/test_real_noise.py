@@ -137,7 +137,7 @@ def test_a_bad_bias(bias):
 
 
 def test_what_a_hidden_state_cannot_do():
-    with pytest.raises(ValueError, match="no one stationary state"):
+    with pytest.raises(ValueError, match="no unique stationary state"):
         GilbertElliottChannel(0.1, 0.5, 0, 0)
     with pytest.raises(ValueError, match="p_bad must be a number from 0 to 1"):
         GilbertElliottChannel(0.1, 2, 0.1, 0.1)

@@ -69,12 +69,12 @@ class Decoder(Value):
         Args:
             syndromes: Shape `(shots, generators)`.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
-            threads: By default, every core.
-            out: A uint8 array to fill with the corrections, or a tuple of that and one for `ok`.
+            threads: The number of threads. By default, one for each core.
+            out: A uint8 array to fill with the corrections, or a tuple of arrays for both results.
 
         Returns:
-            `corrections`, of shape `(shots, 2n)` or packed, and `ok`, a bool for each shot. Every
-            correction has its syndrome, unless no error has it; then `ok` is false too.
+            `corrections`, of shape `(shots, 2n)` or packed, and `ok`, a bool for each shot. If the
+            syndrome is possible at all, the correction reproduces it, even when `ok` is false.
 
         Raises:
             ValueError: For the wrong shape, or a value outside the field.

@@ -10,17 +10,18 @@ from .in_sinter import UsableInSinter
 class BurstDecoder(UsableInSinter):
     """Corrects every burst up to the code's proved burst length.
 
-    On an interleaved code each block is decoded on its own, so many errors that are not one burst
-    are corrected too, and `ok` means that a short burst explained every block.
+    A *burst* is an error that lies within a few neighbouring qubits. In an interleaved code, each
+    copy is a *block*, and is decoded on its own. Many errors that are not a single burst are then
+    corrected too, and `ok` means that a short burst explained every block.
 
     Args:
         code: Any stabilizer code.
 
     Raises:
-        ValueError: If its tables would take more than 1 GiB.
+        ValueError: If the decoder's tables would take more than 1 GiB.
 
     Warns:
-        BurstLengthWarning: If the code falls short of its design.
+        BurstLengthWarning: If the code corrects shorter bursts than the paper promises.
 
     >>> BurstDecoder(QuantumCRC.interleaved(m=5, c=1, k=7))
     BurstDecoder(code=QuantumCRC.interleaved(m=5, c=1, k=7))

@@ -18,30 +18,32 @@ from .told import Told
 class MarkovDecoder(UsableInSinter):
     """Finds the logical class that the channel makes likeliest, for any code on qubits.
 
-    The correction is the likeliest error found in that class. What is found depends on the code:
+    A *logical class* is a set of errors that differ only by stabilizers. The correction is the
+    likeliest error that was found in the likeliest class. The method depends on the code:
 
-    - The paper's family with short blocks gets the likeliest class of the whole shot, on a
-      trellis. That is exact for `k = 1`, and for `m = 5` up to `k = 7`. Beyond, the sum may leave
-      out unlikely states of the chain, and the search may drop a near tie.
-    - Any other interleaved code, unless it is short, is decoded in time linear in its depth. Each
-      block is searched as below, and then again with what its neighbours say about the bursts.
-    - Any other code of up to 11 qubits has all its errors added up, which is exact.
-    - A longer code is searched: in a table of the likeliest errors, by error trapping in random
-      windows, and, if it has light stabilizers or logical operators, by belief propagation with
-      ordered statistics. The errors found are added up by class. **The search can miss the
-      likeliest error**, more often as `n - k` grows past 100. `confidence` allows for that, and
-      `simulate` counts it as `missed`.
+    - `QuantumCRC.interleaved(m, c, k)` with a small `m` is decoded on a trellis. The answer is
+      exact for `k = 1`, and for `m = 5` up to `k = 7`. For larger codes, the trellis may leave out
+      unlikely states of the channel, and may drop a near tie.
+    - Any other long interleaved code is decoded in time linear in its depth. Each copy, or *block*,
+      is searched as described below. The block is then searched again, with what its neighbours
+      have learnt about the bursts.
+    - For any other code of up to 11 qubits, the decoder adds up all the errors, which is exact.
+    - For a longer code, the decoder looks in a table of the likeliest errors, and then uses
+      information-set decoding. If the code has light stabilizers or logical operators, it also uses
+      belief propagation with ordered statistics. **The search can miss the likeliest error**, more
+      often as `n - k` grows past 100. The confidence allows for such misses, and `simulate` counts
+      them as `missed`.
 
-    A call may also tell the decoder which qubits were erased, or give each qubit its own priors:
-    see `decode_batch`. The answer depends on that call's row and these arguments alone.
+    You can also tell the decoder which qubits were erased, or give each qubit its own probability
+    of an error: see `decode_batch`. The answer for a shot never depends on other shots.
 
     Args:
         code: A code on qubits.
-        channel: The noise to assume. Of an `ErasureChannel`, that is its `noise`, on the qubits
-            that a call does not mark as erased.
-        budget: Bounds the work for one shot, or for each block of a long interleaved code, in units
-            of about one solution tried. It also bounds the memory, at about 40 bytes a unit. Most
-            shots need a tiny part of it.
+        channel: The noise to assume. With an `ErasureChannel`, the decoder assumes its `noise` on
+            the qubits that you do not mark as erased.
+        budget: The most work for one shot, or for each block of a long interleaved code. A unit is
+            about one solution tried. The budget also bounds the tables, at about 40 bytes a unit.
+            Most shots need a tiny part of the budget.
 
     Raises:
         ValueError: For a code over an odd prime, or one whose blocks have over 4096 qubits.
@@ -81,7 +83,7 @@ class MarkovDecoder(UsableInSinter):
     def partial(self) -> bool:
         """Whether some answer may not be the likeliest class. If false, the decoder is exact.
 
-        This speaks of calls without erasures or priors.
+        This applies only to calls without erasures or priors.
         """
         return not self._rated.is_complete
 
@@ -151,12 +153,12 @@ class MarkovDecoder(UsableInSinter):
         erasures: ArrayLike | None = None,
         priors: ArrayLike | None = None,
     ) -> tuple[Rows, Flags] | tuple[Rows, Flags, NDArray[np.float64]]:
-        """A correction for each syndrome, whether one was found, and optionally how sure it is.
+        """A correction for each syndrome, with a flag and, if you ask for it, a confidence.
 
         Args:
             syndromes: Shape `(shots, generators)`, or packed into bytes.
             bit_packed: Whether the syndromes, the erasures and the corrections are packed.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             return_confidence: Whether to return the confidences. The corrections are the same.
             out: A uint8 array to fill with the corrections, or a tuple of an array for each result.
             erasures: Shape `(shots, n)`, or packed, with 1 for each qubit that was erased. Such a
@@ -164,19 +166,23 @@ class MarkovDecoder(UsableInSinter):
                 priors, or else the decoder's channel.
             priors: Each qubit's probability of an error, from 0 to 1. They replace the decoder's
                 channel, so the qubits are independent. The shape is `(shots, n)`, or `(n,)` for
-                every shot, and the channel's bias splits each number. With the shape
-                `(shots, n, 3)` or `(1, n, 3)`, they are those of X, Y and Z.
+                every shot, and the channel's bias splits each probability among X, Y and Z. To give
+                those three separately, use the shape `(shots, n, 3)` or `(1, n, 3)`. Priors are
+                never packed.
 
         Returns:
-            `corrections`, of shape `(shots, 2n)` or packed, each with its syndrome; `ok`, false
-            where the budget allowed no search that fits; and, if asked for, `confidence`: the
-            probability, under the noise of that shot, that the correction's logical class is right.
-            It is exact where the decoder is, an estimate elsewhere, and 0 where `ok` is false.
+            `(corrections, ok)`, or `(corrections, ok, confidence)`. The corrections have the shape
+            `(shots, 2n)`, or are packed. `ok` is false where the search found no error within the
+            budget. If the syndrome is possible at all, the correction reproduces it even then.
+
+            The confidence is the probability that the correction succeeds. It is exact if the
+            decoder is exact, and is otherwise an estimate. It is 0 where `ok` is false. Under a
+            strong bias, the confidence of a dense CSS code errs on the low side.
 
             With erasures and no other noise, every code is decoded exactly, and the confidence is
-            one over the number of logical classes that fit. If the priors, or the absence of other
-            noise, rule out every error that is found, the correction breaks them as little as it
-            can. Its confidence is then that of a guess: `4 ** -k`, for the `k` of each such block.
+            one over the number of logical classes that fit. The syndrome may show an error that the
+            priors, or the absence of other noise, rule out. You still get a correction, but the
+            confidence of that block is only that of a guess, which is `4 ** -k`.
 
         Raises:
             ValueError: For the wrong shape, a value that is not a bit, or priors that are not

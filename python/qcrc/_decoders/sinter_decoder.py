@@ -114,13 +114,18 @@ class CompiledForModel:
 
 
 class SinterDecoder(ThroughFiles, Value):
-    """A decoder for `sinter.collect` that is told everything by each task's model.
+    """A decoder for `sinter.collect`, which reads the noise from each task's error model.
 
-    For each task it picks the code whose `memory_circuit` the detector error model belongs to. It
-    decodes as a `MarkovDecoder` does, with each qubit's rates of X, Y and Z from that model.
+    Make each task from the `memory_circuit` of one of the codes. The decoder finds that code from
+    the task's detector error model. It then decodes as a `MarkovDecoder` does, with each qubit's
+    rates of X, Y and Z from that model.
 
-    A detector after those of the syndrome is a herald, and its errors say which qubit it watches.
+    Any detector after those of the syndrome is a *herald*, which signals an error on one qubit.
     `HERALDED_ERASE` makes that qubit an erasure, and `HERALDED_PAULI_CHANNEL_1` gives it priors.
+
+    If an error on one qubit is a logical operator, Stim may drop its observables from a heralded
+    error as it decomposes the model. Give such a task a `detector_error_model` that is not
+    decomposed.
 
     Args:
         codes: The codes of the tasks, as separate arguments. Each has at most 4096 qubits.
@@ -160,15 +165,16 @@ class SinterDecoder(ThroughFiles, Value):
         Args:
             dem: The detector error model of some code's `memory_circuit`, with any noise on
                 each qubit. It may have errors on several qubits too, which count towards the
-                rates of those qubits. If it fits several codes, the one with the most generators is
-                taken.
+                rates of those qubits. If the model fits several codes, the code with the most
+                generators is taken.
 
         Returns:
             An object with `decode_shots_bit_packed`, from detection events to observable flips.
             With `min_confidence`, each shot has one more byte, which is 1 for a discard.
 
         Raises:
-            ValueError: If the model fits none of the codes. The message says why, for each.
+            ValueError: If the model fits none of the codes. The message gives the reason for each
+                code.
 
         Warns:
             UserWarning: If the model has errors on several qubits.

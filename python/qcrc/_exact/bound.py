@@ -15,7 +15,8 @@ def infidelity_bound(n: int, k: int, channel: MarkovChannel) -> float:
     Args:
         n: The physical qubits, at most 4096.
         k: The logical qubits, from 0 to `n`.
-        channel: A `MarkovChannel`. With three different odds in its bias, `n` can reach about 100.
+        channel: A `MarkovChannel`. If its bias has three different odds, `n` can be at most about
+            100.
 
     Returns:
         The bound, to about ten significant digits however small it is.

@@ -67,13 +67,13 @@ def exact_infidelity(code: StabilizerCode, channel: Channel, threads: int | None
         code: A code on qubits with `n <= 13`, or an interleaved one whose blocks have `m <= 13`
             qubits. The time is linear in the depth.
         channel: The noise.
-        threads: By default, every core.
+        threads: The number of threads. By default, one for each core.
 
     Raises:
         ValueError: For a longer code.
 
     Warns:
-        BurstLengthWarning: If the code falls short of its design.
+        BurstLengthWarning: If the code corrects shorter bursts than the paper promises.
 
     >>> f"{exact_infidelity(QuantumCRC.interleaved(5, 1, 7), MarkovChannel(1e-9)):.6e}"
     '7.000000e-17'

@@ -120,14 +120,15 @@ def ideal_infidelity(n: int, channel: MarkovChannel, weight: int = 3, burst: int
     Args:
         n: The number of qubits.
         channel: A `MarkovChannel`.
-        weight: Errors of up to this many hits are corrected.
-        burst: So are cyclic bursts of up to this many qubits.
+        weight: Errors on up to this many qubits are corrected.
+        burst: Cyclic bursts of up to this many qubits are corrected too.
 
     Returns:
         The probability of all other errors, to full relative precision.
 
     Raises:
-        ValueError: For a `weight` above 200, or a `burst` above 200 and `n / 2`.
+        ValueError: If `weight` is above 200, or `burst` is above 100,000, or `burst` is above both
+            200 and `n / 2`.
 
     >>> f"{ideal_infidelity(35, MarkovChannel(0.03, 0.5), weight=3, burst=7):.6e}"
     '4.709199e-02'

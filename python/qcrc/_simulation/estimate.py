@@ -37,7 +37,9 @@ class InfidelityEstimate(Value):
     True
     """
 
+    #: The code that was simulated.
     code: StabilizerCode
+    #: The noise.
     channel: AnyChannel
     #: The decoder's name, as in `SimulationResult`.
     decoder: str
@@ -45,10 +47,14 @@ class InfidelityEstimate(Value):
     infidelity: float
     #: A 95% interval. Its upper end allows for the errors that were not tried.
     interval: tuple[float, float]
-    #: The errors that were decoded, and how many failed. Their ratio is not the infidelity.
+    #: The number of errors that were decoded.
     shots: int
+    #: How many of those errors failed. They have different weights, so `failures / shots` is not
+    #: the infidelity.
     failures: int
+    #: The seed that chose the errors.
     seed: int
+    #: The time on the clock.
     seconds: float = field(compare=False)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
@@ -168,30 +174,35 @@ def estimate_infidelity(
 ) -> InfidelityEstimate:
     """The infidelity, however small, by stratified sampling.
 
-    The errors are split by their numbers of hits and of runs, into strata whose probabilities are
-    exact. Shots go where they cut the variance most, and a small stratum is decoded in full. One
-    seed gives one result, at any thread count.
+    The errors are split into *strata*, by how many qubits they hit and how many runs those qubits
+    form. Each stratum's probability is computed exactly. Shots go to the strata where they cut the
+    variance most. One seed gives one result, at any thread count.
+
+    A good interleaved code fails only where many hits gather in one block. The strata cannot single
+    out those errors, so such a code needs many shots. Past 2^18 qubits there are no strata, and the
+    errors are sampled plainly.
 
     Args:
         code: A code on qubits.
         channel: The noise. The erasures of an `ErasureChannel` are split in the same way.
-        decoder: Any that `simulate` takes.
-        precision: The half-width of the 95% interval that is wanted, over the estimate.
-        seed: Chooses the errors. By default a new one is drawn, and the result has it.
-        max_shots: The most errors to decode. If they run out first, the interval is wider than
-            was asked for, and still sound.
-        threads: By default, every core.
-        progress: Whether to show a bar. By default, on a terminal after a second.
+        decoder: Any decoder that `simulate` takes.
+        precision: Stop when the half-width of the 95% interval is this share of the estimate.
+        seed: The seed that chooses the errors. By default a new seed is drawn, which the result
+            records.
+        max_shots: The most errors to decode. If this limit is reached first, the interval is wider
+            than you asked for, but it is still valid.
+        threads: The number of threads. By default, one for each core.
+        progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
 
     Returns:
         The estimate and its interval. Where no failure was seen, the interval starts at 0 and
-        `infidelity` is its upper end. That is 0 only if no error that can occur fails.
+        `infidelity` is its upper end. That upper end is 0 only if no possible error fails.
 
     Raises:
         ValueError: For a number out of range, or a decoder that does not fit the code.
 
     Warns:
-        DecoderWarning: As `simulate` does, with each failure at its weight.
+        DecoderWarning: If the result is limited by the decoder, and not by the code.
         UserWarning: If `max_shots` ran out before `precision` was reached.
 
     >>> code, channel = QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(1e-7)

@@ -14,14 +14,16 @@ Z = 1.959963984540054
 
 @dataclass(frozen=True)
 class SimulationResult(Value):
-    """The failures counted in the first `shots` shots of a seed.
+    """What `simulate` or `sweep` counted for one code on one channel.
 
     >>> result = simulate(QuantumCRC.interleaved(5, 1, 7), MarkovChannel(0), shots=10**6, seed=1)
     >>> result.failures, result.fidelity, f"{result.interval[1]:.2e}"
     (0, 1.0, '3.84e-06')
     """
 
+    #: The code that was simulated.
     code: StabilizerCode
+    #: The noise.
     channel: AnyChannel
     #: `"burst"`, `"markov"`, or the name or class of a sinter decoder.
     decoder: str
@@ -29,8 +31,9 @@ class SimulationResult(Value):
     shots: int
     #: The shots that were kept and not corrected.
     failures: int
+    #: The seed that chose the errors.
     seed: int
-    #: From `simulate`, the time on the clock. From `sweep`, the core time of its batches.
+    #: The time on the clock for `simulate`, or the core time of all the batches for `sweep`.
     seconds: float = field(compare=False)
     #: The shots whose confidence was below `min_confidence`, or that a sinter decoder gave up.
     discards: int = field(default=0, kw_only=True)
@@ -51,7 +54,7 @@ class SimulationResult(Value):
 
     @property
     def fidelity(self) -> float:
-        """The entanglement fidelity: the share of the kept shots whose correction succeeded."""
+        """The entanglement fidelity, which is the share of the kept shots that were corrected."""
         return (self._kept - self.failures) / self._kept if self._kept else math.nan
 
     @property

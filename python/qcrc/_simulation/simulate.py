@@ -32,24 +32,27 @@ def simulate(
 ) -> SimulationResult:
     """Samples errors, decodes their syndromes and counts the failures, in constant memory.
 
-    A shot fails when the error and its correction differ by more than a stabilizer. Syndromes are
-    measured perfectly. One seed gives one result, on any machine and at any thread count.
+    A *shot* is one error from the channel. It fails when the error and its correction differ by
+    more than a stabilizer. Syndromes are measured perfectly. One seed gives one result, on any
+    machine and at any thread count.
 
     Args:
         code: A code on qubits.
         channel: The noise. Under an `ErasureChannel`, the Markov decoder is told each shot's
-            erasures, a sinter decoder gets them as heralds, and the burst decoder is not told.
+            erasures, a sinter decoder gets them as heralds, and the burst decoder is not told them.
         shots: The most shots to run.
-        seed: Chooses the errors. By default a new one is drawn, and the result has it.
-        decoder: `"burst"`, `"markov"` (built for `channel`), or a decoder of `code`. Or any sinter
-            decoder, or the name of one that sinter has built in, such as `"pymatching"`. That is
-            compiled for the channel's marginal rates of X, Y and Z, and meets the same errors.
-        threads: By default, every core.
-        progress: Whether to show a bar. By default, on a terminal after a second.
-        min_confidence: Discard the shots whose correction has less confidence. It needs the
-            Markov decoder.
-        max_failures: Stop at the end of the batch that reaches this many, where `sweep` would, and
-            with the same bias.
+        seed: The seed that chooses the errors. By default a new seed is drawn, which the result
+            records.
+        decoder: `"burst"` for a `BurstDecoder`, `"markov"` for a `MarkovDecoder` that assumes
+            `channel`, or a decoder that you built for `code`. You can also pass any sinter decoder,
+            or the name of a built-in one such as `"pymatching"`. A sinter decoder is told each
+            qubit's rates of X, Y and Z, but not the correlation.
+        threads: The number of threads. By default, one for each core.
+        progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
+        min_confidence: Discard the shots whose correction has a confidence below this. Only the
+            Markov decoder gives a confidence.
+        max_failures: Stop at the end of the batch that reaches this many failures. As in `sweep`,
+            stopping early biases the infidelity slightly upwards.
 
     Returns:
         The counts, with the infidelity over the shots that were kept.
@@ -58,10 +61,7 @@ def simulate(
         ValueError: For a number out of range, or a decoder that does not fit the code.
 
     Warns:
-        DecoderWarning: If the result describes the decoder and not the code. That is when over half
-            of 20 or more failures were `missed`, unless the decoder is exact or is the burst
-            decoder of a `QuantumCRC`; or when a sinter decoder fails errors on one qubit that the
-            code can correct.
+        DecoderWarning: If the result is limited by the decoder, and not by the code.
 
     >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
     >>> round(simulate(code, MarkovChannel(0.03, 0.5), shots=10**7, seed=1).fidelity, 3)

@@ -184,32 +184,41 @@ def sweep(
     min_confidence: float | None = None,
     worker_timeout: int = WORKER_TIMEOUT,
 ) -> list[SimulationResult]:
-    """`simulate` for each code and channel, with a file to resume from and workers to run on.
+    """Runs `simulate` for each code on each channel, and can store and resume its counts.
+
+    One code on one channel is a *point*. Every point uses the same seed, so codes of one length
+    meet the same errors.
 
     Args:
         codes: One code on qubits, or several.
         channels: One channel, or several.
         shots: The most shots for each point.
-        seed: Chooses the errors of every point. By default that of these points' rows in `path`,
-            or else a new one.
+        seed: The seed that chooses the errors. By default it is the seed that these points have in
+            `path`, or else a new seed.
         decoder: As in `simulate`.
-        max_failures: Stop a point at the end of the batch that reaches this many. That biases its
-            rate upwards, by up to `1 / max_failures` of it; at 1 it can more than double it.
+        max_failures: Stop a point at the end of the batch that reaches this many failures. That
+            batch may hold half of the point's shots. Stopping early biases the infidelity upwards,
+            by up to 10% at 10 failures and 1% at 100. At 1 failure it can more than double the
+            infidelity.
         path: A CSV file in sinter's format, to which each batch is appended. A stopped run resumes
             to the result of an unbroken one, and a larger `shots` extends it.
-        executor: A `concurrent.futures.Executor` to run the batches. It changes no count.
-        threads: For each batch. By default every core, or one on an executor.
-        progress: Whether to show a bar. By default, on a terminal after a second.
+        executor: A `concurrent.futures.Executor` to run the batches. It does not change the counts.
+            A batch that fails is run again, twice at most. A batch has no time limit.
+        threads: The threads for each batch. By default, one for each core, or just one on an
+            executor.
+        progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
         min_confidence: As in `simulate`.
         worker_timeout: The seconds for which a Dask cluster may have no worker that can take a
             batch.
 
     Returns:
-        A result for each code and channel, codes outermost. Its `seconds` are core time.
+        A result for each point. The first code's results on every channel come first, then the
+        second code's, and so on.
 
     Raises:
         ValueError: If a row of one of these points cannot be resumed, or rows vanish from `path`.
-        OSError: If the file cannot be written or stays locked, or the cluster is lost.
+        OSError: If the file cannot be written or stays locked for 50 s, or if the cluster's
+            scheduler does not answer for 30 s.
         ImportError: If a worker or the scheduler lacks this version of qcrc.
 
     Warns:

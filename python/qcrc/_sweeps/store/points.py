@@ -21,12 +21,15 @@ class StoredPoint:
     0.005
     """
 
+    #: All the shots, discarded ones included.
     shots: int
+    #: The shots that were kept and not corrected.
     failures: int
+    #: The shots that were discarded for their low confidence.
     discards: int
-    #: Core time; release 0.1 stored the time on the clock.
+    #: The core time. Some rows in format 1 have the time on the clock.
     seconds: float
-    #: What was simulated, as docs/results-format.md describes it.
+    #: What was simulated, with the keys that the manual's page on the results format lists.
     metadata: dict[str, Any]
     #: As in `SimulationResult`.
     missed: int | None
@@ -67,12 +70,12 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
             or a spreadsheet has saved it.
 
     Returns:
-        One record for each code, channel, decoder and seed. Rows of one point in different formats
-        come from different decoders, and make different records.
+        One record for each code, channel, decoder and seed. If a point has rows in several formats,
+        they came from different decoders, so each format gets its own record.
 
     Raises:
-        ValueError: For a damaged row. The message names its line. One that does not show which
-            point it is of is left out, with a warning.
+        ValueError: For a damaged row. The message names its line. A line that names no point is
+            left out with a warning instead.
         OSError: If the file cannot be opened.
 
     >>> import tempfile
