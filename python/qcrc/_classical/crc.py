@@ -63,7 +63,9 @@ class CRC(Value):
     shortened, and they do not. The parity takes the lowest `deg g` positions.
 
     One word is a row (index `i` is `X^i`), an int (bit `i` is `X^i`) or bytes as sent on the wire
-    (`int.from_bytes(word, "big")`). A result has the form of its argument.
+    (`int.from_bytes(word, "big")`). A result has the form of its argument. In bytes, any spare bits
+    are the top bits of the first byte, and must be zero. A packed row of a batch holds `X^0` first,
+    so it is those bytes reversed.
 
     This is the bare code. A real frame's CRC also has an initial value, a final XOR and an order of
     bits, without which a valid frame looks damaged: for those, use `CRCModel`.
@@ -124,7 +126,7 @@ class CRC(Value):
 
     @lazy
     def has_c_property(self) -> bool:
-        """Whether the code is cyclic and meets the Reiger bound, by the paper's rank test."""
+        """Whether the code is cyclic and corrects bursts of `(n - k) // 2`, the most possible."""
         if not self.cyclic:
             return False
         if self.k > _MAX_RANK_TEST:
@@ -142,7 +144,7 @@ class CRC(Value):
         """The fewest wrong positions that can go unseen.
 
         Args:
-            budget: The most look-ups to make. Tables take less than a byte for each.
+            budget: The most look-ups to make. The tables take less than a byte for each look-up.
 
         Raises:
             BudgetExceededError: The budget ended first. The message has the bounds proved.
@@ -153,7 +155,7 @@ class CRC(Value):
         lower, upper = self._distance_bounds(budget)
         if lower < upper:
             raise BudgetExceededError(
-                f"the distance lies from {lower} to {upper}, and the budget of {budget} ended; "
+                f"the distance lies from {lower} to {upper}, and the budget of {budget} ran out; "
                 "raise budget"
             )
         return lower
@@ -248,7 +250,8 @@ class CRC(Value):
 
         Args:
             word: `n` values. A row, an int or bytes, as the class describes them.
-            max_burst: By default `burst_length`. Less corrects less, and miscorrects less often.
+            max_burst: The longest burst to correct, which is `burst_length` by default. With `r`
+                check bits, about `n * 2 ** (max_burst - 1 - r)` of all garbled words are accepted.
 
         Raises:
             UncorrectableError: If there is no such codeword.
@@ -281,7 +284,7 @@ class CRC(Value):
         Args:
             messages: Shape `(words, k)`.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill and return.
 
         Returns:
@@ -309,7 +312,7 @@ class CRC(Value):
         Args:
             words: Shape `(words, n)`.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill and return.
 
         Returns:
@@ -339,11 +342,12 @@ class CRC(Value):
             words: Shape `(words, n)`.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
             max_burst: As in `correct`.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill, which may be `words`, or a tuple of that and one for `ok`.
 
         Returns:
-            The corrected rows, and `ok`, a bool for each. Where it is false the word is unchanged.
+            The corrected rows, and `ok`, a bool for each. Where `ok` is false, the word is
+            unchanged.
 
         Raises:
             ValueError: For the wrong shape, or a value outside the field.
@@ -369,9 +373,9 @@ class CRC(Value):
         Args:
             llrs: Shape `(words, n)`, or `(n,)` for one word: ln(P(0) / P(1)) for each bit, so
                 positive means 0. Index `i` is `X^i`, which is the reverse of the order sent.
-            budget: The most codewords to try for a word. If it ends first, the best of those is
-                returned, and its confidence allows for the rest.
-            threads: By default every core.
+            budget: The most codewords to try for a word. If the budget runs out, the best codeword
+                so far is returned, and its confidence allows for the codewords not tried.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array of the same shape, to fill with the codewords, or a tuple of that and
                 one for the confidences.
 

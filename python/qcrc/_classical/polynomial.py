@@ -289,7 +289,7 @@ _recent_modulus = functools.lru_cache(maxsize=32)(_binary_modulus)
 
 
 def remainder(data: Any, g: PolynomialLike) -> int:
-    """`data mod g` over F_2.
+    """The remainder of `data` modulo `g`, over F_2.
 
     Args:
         data: Any byte buffer. Bit `j` of byte `i` stands for `X^(8i+j)`. Item `i` of a

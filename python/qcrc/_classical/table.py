@@ -11,10 +11,12 @@ def c_property_table(
 ) -> list[CRC]:
     """Every binary cyclic code with the c-property, `n <= max_n` and `2 <= deg g <= n - 2`.
 
+    A code has the paper's *c-property* if it corrects bursts of `(n - k) // 2`, the most possible.
+
     Args:
         max_n: The greatest length.
         budget: The most divisors to test for one `n`.
-        progress: Whether to show a bar. By default, on a terminal after a second.
+        progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
 
     Returns:
         The codes in order of `n`, then of `g`. The paper's tables are those with odd `n <= 27`.

@@ -22,11 +22,6 @@ from .options import DEFAULT_REQUEST, Options, checked_costs
 class Repair(NamedTuple):
     """What `CRCModel.repair` did.
 
-    Attributes:
-        frame: The valid frame: bytes, or a row of bits if one was given.
-        flipped: The positions that were changed, sorted. There are none for a valid frame.
-        risk: The share of garbled frames that the same call would accept, at most.
-
     >>> fix = CRCModel("CRC-32").repair(bytes.fromhex("49454e40826042ae"))
     >>> fix.frame[:4], fix.flipped
     (b'IEND', (26,))
@@ -38,6 +33,9 @@ class Repair(NamedTuple):
 
 
 Repair.__module__ = "qcrc"
+Repair.frame.__doc__ = "The valid frame, as bytes, or as a row of bits if a row was given."
+Repair.flipped.__doc__ = "The positions that were changed, sorted. A valid frame has none."
+Repair.risk.__doc__ = "The share of garbled frames that the same call would accept, at most."
 
 
 def _value(name: str, value: object, width: int) -> int:
@@ -77,14 +75,14 @@ def _parameters(name: str | None, given: dict[str, Any]) -> Parameters:
 class CRCModel(_core.Frames, Value):
     """A CRC as a standard defines it. One model serves frames of every length.
 
-    A frame is the data and then its CRC, as any byte buffer. Where its length or the width is not
-    whole bytes, it is a row of bits in the order sent. Position `8i + j` is the `j`-th bit sent of
-    byte `i`: from the top bit down, or from the lowest up if `refin`.
+    A frame is the data and then its CRC, as any byte buffer. If the frame or the CRC is not whole
+    bytes, give the frame as a row of bits in the order sent. Position `8i + j` is the `j`-th bit
+    sent of byte `i`: from the top bit down, or from the lowest up if `refin`.
 
-    Each method takes `bits=True` or `bits=False` to say what a list or an array holds. Without it,
-    a uint8 array is bytes if the width is whole bytes, and any other array, a list or a `bitarray`
-    is bits. A uint8 *frame* of only 0 and 1 is bits too, unless it is valid as bytes. A warning
-    says which reading was taken wherever the other is likely.
+    Each method takes `bits=True` or `bits=False` to say what a list or an array holds. Without
+    `bits`, a uint8 array is bytes if the width is whole bytes, and any other array, a list or a
+    `bitarray` is bits. A uint8 *frame* of only 0 and 1 is bits too, unless it is valid as bytes. If
+    the other reading is likely too, a warning says which reading was taken.
 
     Args:
         name: A name or alias from the catalogue, in any letter case and with or without its
@@ -94,7 +92,7 @@ class CRCModel(_core.Frames, Value):
         init: The register before any data, not reflected. By default 0.
         refin: Whether each byte is sent from its lowest bit up. By default not.
         refout: Whether the register is reflected at the end. By default as `refin`.
-        xorout: What is added to it then. By default 0.
+        xorout: What is added to the register at the end, by XOR. By default 0.
         byteorder: How a frame stores the CRC. By default `"little"` if `refout`, else `"big"`.
 
     Raises:
@@ -102,8 +100,8 @@ class CRCModel(_core.Frames, Value):
         TypeError: There is neither a name nor a width and a poly.
 
     Warns:
-        UserWarning: `poly` is not in the catalogue, but is one that is, mirrored or as Koopman
-            writes it.
+        UserWarning: `poly` is not in the catalogue, but it is the mirror image or Koopman's form of
+            a polynomial that is.
 
     >>> crc = CRCModel("CRC-32")
     >>> damaged = crc.append(b"hello, world").replace(b"w", b"v")
@@ -149,23 +147,30 @@ class CRCModel(_core.Frames, Value):
 
         It tries the catalogue in both byte orders, and solves for the parameters of any other CRC
         of 1 to 8 whole bytes. Up to a quarter of the frames may be damaged, and repeated frames
-        count once. Random frames give a model with a probability below 10^-6.
+        count once. The probability that random frames give any model is below 10^-6.
+
+        Constant bytes before the data, such as a sync word, change only `init`, so you need not cut
+        them off. If several values of `init` and `xorout` give the same checksums, the catalogue's
+        values are preferred, and then all zeros or all ones.
+
+        Solving for an unknown generator takes time quadratic in a frame's length. If nothing fits
+        frames of more than about 8 kB, the search stops after about half a minute.
 
         Args:
             frames: A list of frames as bytes, of any lengths, or a 2-D array with one in each row.
                 About 20 are enough, if they have at least two lengths.
 
         Returns:
-            The models that fit, best first. The list is empty if there is none.
+            The models that more than half of the frames fit, best first. The list may be empty.
 
         Raises:
             ValueError: There are too few distinct frames to tell a CRC from chance.
             TypeError: A frame is text or a row of bits.
 
         Warns:
-            UserWarning: The best model is not in the catalogue, and the frames have too few
-                lengths to separate `init` from `xorout`; more than a quarter do not fit it; or
-                they are so long that the search was cut short.
+            UserWarning: The frames have too few lengths to separate `init` from `xorout`, or more
+                than a quarter of them do not fit the best model, or they are so long that the
+                search was cut short.
 
         >>> CRCModel.identify([bytes.fromhex("49454e44ae426082")])
         [CRCModel('CRC-32/ISO-HDLC', byteorder='big')]
@@ -307,7 +312,10 @@ class CRCModel(_core.Frames, Value):
         return int.from_bytes(mismatch, "little")
 
     def code(self, bits: int) -> CRC:
-        """The code of the errors that go unseen, for its distance and burst length.
+        """The `CRC` code of frames of one length, which gives their distance and burst length.
+
+        That burst length is for a CRC that is sent highest power first. Under the other byte order,
+        as in PNG, a burst that touches the CRC can be ambiguous, and `repair` then refuses it.
 
         Args:
             bits: The length of a frame, with its CRC.
@@ -335,9 +343,9 @@ class CRCModel(_core.Frames, Value):
     ) -> Repair:
         """Repairs a frame if exactly one candidate error fits it. A valid frame is left alone.
 
-        `max_burst`, `max_bits` and `patterns` name the candidates, and may go past what is proved.
-        With none of them, the model takes up to two scattered bits and then a burst up to the
-        proved length, as far as `max_risk` allows.
+        The *candidates* are the errors that are tried. `max_burst`, `max_bits` and `patterns` name
+        them, and may go past what is proved. If you give none of these, the model takes up to two
+        scattered bits and then a burst up to the proved length, as far as `max_risk` allows.
 
         With `erased`, every value of those bits is tried beside each candidate, and exactly one
         solution must fit, even if the frame is valid as it stands. The model then adds no
@@ -346,24 +354,24 @@ class CRCModel(_core.Frames, Value):
         Args:
             frame: A byte buffer, or a row of bits.
             max_burst: Try the bursts of up to this many bits, at most `width`.
-            max_bits: Try up to this many bits anywhere. Two take time linear in the length `n`.
-                More take about C(n, max_bits - 1) look-ups, and the limit is 2^28.
+            max_bits: Try up to this many bits anywhere. Two bits take time linear in the length
+                `n`. More bits take about C(n, max_bits - 1) look-ups, and the limit is 2^28.
             patterns: Try each of these sets of offsets at every place.
             reliability: The cost of flipping each position, such as the size of its soft value.
-                The cheapest candidate that fits then wins. Unless they are named, the candidates
-                are the cheapest flips, as many as `max_risk` allows and at most 2^22. An infinite
-                cost forbids a flip, and the candidates that need it add no risk.
+                The cheapest candidate that fits then wins. If you name no candidates, they are the
+                cheapest flips, as many as `max_risk` allows and at most 2^22. An infinite cost
+                forbids a flip, and the candidates that need it add no risk.
             max_risk: The largest share of garbled frames to accept. By default 0.001, or no limit
                 if the candidates are named. The default never refuses erased bits.
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
             erased: The positions of the bits whose values are unknown, or a mask with an entry
-                for each bit. Each doubles the risk, and its reliability is ignored.
+                for each bit. Each erased bit doubles the risk, and its reliability is ignored.
 
         Returns:
-            A `Repair`: the `frame`, the positions `flipped`, and the `risk`.
+            A `Repair`, which has the `frame`, the positions `flipped`, and the `risk`.
 
         Raises:
-            UncorrectableError: No candidate fits, several do, or they risk too much.
+            UncorrectableError: No candidate fits, or several fit, or the risk is above `max_risk`.
             ValueError: An option is out of range, or the work is past its limit.
 
         >>> adsb = CRCModel(width=24, poly=0xFFF409)
@@ -411,7 +419,7 @@ class CRCModel(_core.Frames, Value):
         bits: bool | None = None,
         erased: Any = None,
     ) -> tuple[Any, Flags]:
-        """`repair` for each frame.
+        """Repairs each frame, as `repair` does.
 
         Args:
             frames: A list of frames of any lengths, or a 2-D array with a frame in each row.
@@ -420,7 +428,7 @@ class CRCModel(_core.Frames, Value):
             patterns: As for `repair`.
             reliability: One row for each frame, as for `repair`.
             max_risk: As for `repair`.
-            threads: By default every core.
+            threads: The number of threads. By default, one for each core.
             out: For a 2-D array, a uint8 array of its shape to fill, which may be `frames`, or a
                 tuple of that and one for `ok`.
             bits: As for `repair`. All the rows of a 2-D array are read in the same way.

@@ -23,14 +23,17 @@ class SearchReport(Value):
     (True, (6, 6), True)
     """
 
-    #: Whether every code was tried. A search by burst then has the greatest burst length there is.
+    #: Whether every code was tried. If so, a search by burst found the greatest burst length.
     exhaustive: bool
+    #: The number of codes that were tried.
     codes_tried: int
-    #: Proved bounds on the code's distance; equal where it is known.
+    #: Proved bounds on the code's distance. They are equal if the distance is known.
     distance_bounds: tuple[int, int]
-    #: Whether it is proved that no quantum CRC code has a greater distance; in a search by burst,
-    #: none with the same burst length. False when the budget ended first.
+    #: Whether it is proved that no quantum CRC code has a greater distance. A search by burst
+    #: compares only the codes of the best burst length, and at most 16,384 of them. This is false
+    #: if there were more, or if the budget ran out first.
     best_distance: bool
+    #: The seed that chose the sample of codes.
     seed: int
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
@@ -43,12 +46,15 @@ class QuantumCRC(StabilizerCode):
     The syndrome of `(x | z)` is `z` plus `(X^j + X^-j) x` for each shift `j`, modulo `g`.
 
     If `g` is `h(X^d)`, and `d` divides `n` and every shift, the code is `d` interleaved copies of
-    the code of `h`. It is recognised as such: see `block` and `depth`.
+    the code of `h`. qcrc recognises this, and sets `block` and `depth`.
+
+    Two such codes are equal if their `g`, `n` and `shifts` are equal, however they were made.
 
     Args:
-        g: The generator, in any form that `Polynomial` takes. `k` is `n` less its degree.
+        g: The generator, in any form that `Polynomial` takes. `k` is `n` minus the degree of `g`.
         n: The number of qubits.
-        shifts: Distinct integers in `1..(n - 1) // 2`. By default the paper's one, `(n - k) // 4`.
+        shifts: Distinct integers in `1..(n - 1) // 2`. The default is the paper's single shift,
+            `(n - k) // 4`.
 
     Raises:
         ValueError: If `g` does not divide `X^n + 1`, or a shift is out of range.
@@ -73,7 +79,8 @@ class QuantumCRC(StabilizerCode):
     def interleaved(cls, m: int, c: int, k: int) -> QuantumCRC:
         """The `[[mk, k]]` code of `g = 1 + X^k + … + X^((m-1)k)` with the shift `ck`.
 
-        Qubits `j, j + k, j + 2k, …` form block `j`, an `[[m, 1]]` code.
+        This is the paper's family of codes. Qubits `j, j + k, j + 2k, …` form block `j`, which is
+        an `[[m, 1]]` code.
 
         Args:
             m: The qubits in a block.
@@ -112,7 +119,7 @@ class QuantumCRC(StabilizerCode):
 
     @property
     def designed_burst_length(self) -> int:
-        """What the paper promises: `(n - k) // 4`, or `ck`. See `burst_length` for what is true."""
+        """The paper's promise of `(n - k) // 4`, or of `ck`. The true value is `burst_length`."""
         return self._design.burst_length
 
     @property

@@ -43,7 +43,7 @@ class Distances:
             progress: As in `distance`.
 
         Raises:
-            ValueError: If `budget` is below 1. A budget that ends early is no error.
+            ValueError: If `budget` is below 1. If the budget runs out, you get the bounds so far.
 
         >>> QuantumCRC(0x133EBB47, n=35, shifts=[2, 5, 7, 10, 12, 14, 15]).distance_bounds(100)
         (5, 6)
@@ -61,11 +61,14 @@ class Distances:
 
         Args:
             budget: About the most word operations to spend. The default takes a few seconds.
-            threads: By default, every core. The result does not depend on it.
-            progress: Whether to show a bar. By default, on a terminal after a second.
+            threads: The number of threads. By default, one for each core. The result is the same
+                for any number.
+            progress: Whether to show a progress bar. By default, a terminal or a notebook shows
+                one.
 
         Raises:
-            BudgetExceededError: If `budget` does not settle it. The message has the bounds found.
+            BudgetExceededError: If `budget` does not settle the distance. The message has the
+                bounds found.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=7).distance()
         3

@@ -70,17 +70,19 @@ def search(
 ) -> QuantumCRC:
     """The best `[[n, k]]` quantum CRC code found.
 
-    It tries every divisor `g` with every set of shifts if the budget allows, and otherwise a seeded
-    sample, mostly of dense sets. Budgets count work, so the result is the same on any machine.
+    If the budget allows, the search tries every divisor `g` with every set of shifts. Otherwise it
+    tries a seeded sample, in which most codes have many shifts. Budgets count work, so the result
+    is the same on any machine.
 
     Args:
         n: The number of qubits.
         k: The number of logical qubits. `X^n + 1` must have a divisor of degree `n - k`.
-        by: `"burst"` ranks by burst length and then by distance, and `"distance"` the other way.
+        by: `"burst"` ranks by burst length and then by distance, and `"distance"` ranks by distance
+            first.
         budget: The most codes to try. Past `n = 64`, or by distance, a code counts as several.
-        seed: Chooses the sample.
-        threads: By default, every core.
-        progress: Whether to show a bar. By default, on a terminal after a second.
+        seed: The seed that chooses the sample.
+        threads: The number of threads. By default, one for each core.
+        progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
 
     Returns:
         The code. Its `search_report` says how far the search went, and what it proved.

@@ -37,14 +37,18 @@ class StabilizerCode(Distances, Value):
     Generators may be dependent. All are kept, so a syndrome has one value for each. The syndrome of
     the operator `(x | z)` against the rows `(A | B)` is `A z - B x`.
 
+    Two codes are equal if they have the same depth, and their blocks have the same signed
+    generators in the same order.
+
     Args:
         stabilizers: A list of operators, each a string (`"-XZZXI"`, `"X0*Z3"`, `"10010|01100"`), a
-            `stim.PauliString` or a row. Or a matrix `(A | B)` of shape `(generators, 2n)`: an array
-            of whole numbers, a SciPy sparse matrix, a galois array or a DataFrame. Over an odd
-            prime, operators are never letters.
-        p: The size of the field, a prime. By default 2, or that of a galois array.
-        n: The number of qubits. Operators such as `"X0*Z3"` do not show it, and by default end at
-            the last qubit that any of them names. Other forms must have this length.
+            `stim.PauliString` or a row. It may also be a matrix `(A | B)` of shape
+            `(generators, 2n)`: an array of whole numbers, a SciPy sparse matrix, a galois array or
+            a DataFrame. Over an odd prime, operators must be rows.
+        p: The size of the field, a prime. By default it is 2, or the size of a galois array's
+            field.
+        n: The number of qubits. You need it only for operators such as `"X0*Z3"`, where by default
+            the code ends at the last qubit that is named.
 
     Raises:
         ValueError: If generators do not commute, contradict each other in their signs, have an
@@ -101,8 +105,8 @@ class StabilizerCode(Distances, Value):
 
         Args:
             hx: A matrix with `n` columns, of any kind that `StabilizerCode` takes.
-            hz: Likewise. The rows of either may be dependent.
-            p: The size of the field. By default 2, or that of a galois array.
+            hz: Another such matrix. The rows of either matrix may be dependent.
+            p: The size of the field. By default it is 2, or the size of a galois array's field.
 
         Raises:
             ValueError: If a row of `hx` is not orthogonal to one of `hz`, or the widths differ.
@@ -125,13 +129,14 @@ class StabilizerCode(Distances, Value):
         """The code in a file: text, JSON, alist, Matrix Market, `.npy` or `.npz`.
 
         Args:
-            path: The generators, or else `hx`. docs/code-files.md describes the formats. Nothing
-                is unpickled.
+            path: The file of the generators, or of `hx` for a CSS code. The manual's page on code
+                files describes the formats. Nothing is unpickled.
             hz_path: The file of `hz`, for a CSS code.
             p: The size of the field, where the file does not say. By default 2.
             layout: The order of a matrix's `2n` columns: X and then Z (`"halves"`), or X and Z for
-                each qubit in turn (`"alternating"`). By default, the one in which the rows commute.
-                If both do, a Matrix Market file needs `layout`, and any other is in halves.
+                each qubit in turn (`"alternating"`). By default qcrc takes the order in which the
+                rows commute. If they commute in both orders, a Matrix Market file needs `layout`,
+                and any other file is read in halves.
             n: The number of qubits, as in `StabilizerCode`.
 
         Raises:
@@ -165,7 +170,7 @@ class StabilizerCode(Distances, Value):
         Args:
             H: Any check matrix with `n` columns, of any kind that `StabilizerCode` takes.
             shifts: Distinct integers in `1..(n - 1) // 2`.
-            p: The size of the field. By default 2, or that of a galois array.
+            p: The size of the field. By default it is 2, or the size of a galois array's field.
 
         Raises:
             ValueError: For a shift out of range, or an `H` that leaves `k = 0`.
@@ -188,14 +193,20 @@ class StabilizerCode(Distances, Value):
         """`depth` copies of this code, whose qubits take turns. Each copy is called a block.
 
         Qubit `i` of block `j` is qubit `i * depth + j`. Generators, syndromes and logical operators
-        are laid out in the same way. `n`, `k` and the burst length are multiplied by `depth`, and
-        the distance stays. No matrix of the whole code is built, and decoding takes linear time.
+        are laid out in the same way, so each matrix is the Kronecker product of the block's matrix
+        and `np.eye(depth)`. `n`, `k` and the burst length are multiplied by `depth`, and the
+        distance does not change. No matrix of the whole code is built, and decoding takes linear
+        time.
+
+        qcrc does not look for blocks in a matrix that you give it. To get the linear time, build
+        the block and call this method.
 
         Args:
             depth: The number of copies. Interleaving twice multiplies the depths.
 
         Returns:
-            The interleaved code. That of a `QuantumCRC` is the `QuantumCRC` of `g(X^depth)`.
+            The interleaved code. Interleaving a `QuantumCRC` gives the `QuantumCRC` of
+            `g(X^depth)`.
 
         Raises:
             ValueError: If `depth` is below 1, or the code would have more than 2^24 qubits.
@@ -221,7 +232,7 @@ class StabilizerCode(Distances, Value):
 
     @property
     def depth(self) -> int:
-        """The number of interleaved blocks: 1 for a code that is not interleaved."""
+        """The number of interleaved blocks, which is 1 for a code that is not interleaved."""
         return self._engine.depth
 
     @property
@@ -249,7 +260,10 @@ class StabilizerCode(Distances, Value):
 
     @lazy
     def burst_length(self) -> int:
-        """The proved length up to which every cyclic burst is corrected, degeneracy counted."""
+        """The greatest `b` for which the code corrects every error within `b` neighbouring qubits.
+
+        The value is proved. A burst may wrap around the end, and degeneracy is counted.
+        """
         return self._engine.burst_length()
 
     @property
@@ -309,8 +323,8 @@ class StabilizerCode(Distances, Value):
             length: The greatest length of each burst, taken cyclically.
 
         Returns:
-            Two operators that have one syndrome and differ by a logical operator: strings, or rows
-            over an odd prime. None exactly when `length <= burst_length`.
+            Two operators that have one syndrome and differ by a logical operator. They are strings,
+            or rows over an odd prime. The result is None exactly when `length <= burst_length`.
 
         Raises:
             ValueError: If `length` is negative.
@@ -358,7 +372,7 @@ class StabilizerCode(Distances, Value):
         Args:
             errors: Shape `(shots, 2n)`: the X part, then the Z part.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill and return.
 
         Returns:
@@ -383,16 +397,17 @@ class StabilizerCode(Distances, Value):
     ) -> Rows:
         """Which observables of `memory_circuit` each Pauli row flips.
 
-        A correction succeeds when it has the observables of the error.
+        A correction succeeds when it flips the same observables as the error.
 
         Args:
             errors: Shape `(shots, 2n)`: the X part, then the Z part.
             bit_packed: Whether the rows that go in and come out are packed, as in Stim.
-            threads: By default, every core.
+            threads: The number of threads. By default, one for each core.
             out: A uint8 array to fill and return.
 
         Returns:
-            Shape `(shots, 2k)`, or packed: the syndrome against `xs + zs` of `logicals()`.
+            Shape `(shots, 2k)`, or packed. Each row is the syndrome against `xs + zs` of
+            `logicals()`.
 
         Raises:
             ValueError: For the wrong shape, or a value outside the field.
@@ -437,16 +452,17 @@ class StabilizerCode(Distances, Value):
         return circuits.encoding(stabilizers, pure_errors, *self.logicals())
 
     def memory_circuit(self, p: float | AnyChannel) -> stim.Circuit:
-        """A perfect measurement of the generators, independent noise, and a second one.
+        """A Stim circuit with independent noise between two perfect rounds of measurement.
 
         Detector `i` is syndrome bit `i`, and the `2k` observables are `xs + zs` of `logicals()`.
-        Qubits `n` to `n + k - 1` are noiseless references, which let both be measured.
+        Qubits `n` to `n + k - 1` are noiseless references, which let the logical X and Z both be
+        measured.
 
         Args:
-            p: A rate of depolarizing noise, or a channel. Of a channel, the circuit has each
-                qubit's rates of X, Y and Z, and not the correlation between qubits. An
-                `ErasureChannel` adds `HERALDED_ERASE`, and a detector for each qubit's herald
-                after those of the syndrome. Stim makes a model of that only with
+            p: A rate of depolarizing noise, or a channel. The circuit takes each qubit's rates of
+                X, Y and Z from a channel, but not the correlation between qubits. An
+                `ErasureChannel` adds `HERALDED_ERASE`, and a detector for each qubit's herald after
+                those of the syndrome. To make a detector error model of that circuit, pass
                 `approximate_disjoint_errors=True`, as sinter does.
 
         Raises:
