@@ -2,6 +2,7 @@
 //!
 //! Short jumps come from alias tables. One that is longer than a table reaches comes from inverting
 //! its tail: by a logarithm where the tail is geometric, and by halving where the state is hidden.
+//! A probability is drawn to a resolution of 2^-64 from a table, and of 2^-52 in a geometric tail.
 
 use super::alias::{Alias, CELLS};
 use super::cursor::{self, FAR, restart};

@@ -19,8 +19,10 @@
 //!   random. The place of a hit is one word (`cursor.rs`), so that choice is one instruction.
 //! - The letter of a hit reuses the word of its gap, which saves a third of the random words.
 //!
-//! The number of instructions bounds the loop, and not the chain from hit to hit. So walking several streams at
-//! once gains nothing: docs/performance.md has the figures.
+//! On Zen 3 a hit takes about 14 cycles: 11 to find it and mark its qubit, 2 for its random words and 1 for
+//! decoding. The number of instructions bounds that, and not the chain from hit to hit, so walking several
+//! streams at once gains nothing. Finding the hits alone takes 4 to 5 cycles, as many with two streams, and
+//! over 6 with four streams in vector lanes, which need gathers.
 //!
 //! Shots are cut into streams of a length that depends on `n` alone, each with its own generator.
 //! Shot `i` of a seed is therefore the same however the work is divided. Stored results rely on

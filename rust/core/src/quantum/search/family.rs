@@ -1,4 +1,7 @@
 //! All the quantum CRC codes of one `g`, one for each set of shifts.
+//!
+//! A code depends on its shifts `j` only through the sum of `X^j + X^-j` modulo `g`, so only shifts whose
+//! terms are independent are combined.
 
 use crate::Result;
 use crate::bits;
