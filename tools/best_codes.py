@@ -20,17 +20,17 @@ PAGE = """\
 
 [best-codes.csv](best-codes.csv) has, for each n ≤ {max_n} and k, the quantum CRC code that
 `search(n, k, budget={burst})` returns. Where `search(n, k, by="distance", budget={distance})`
-proves a greater distance, its code has a row too. Sizes at which no code corrects a burst are left
+proves a greater distance, that code has a row too. Sizes at which no code corrects a burst are left
 out. Build a row's code with `QuantumCRC(g, n, shifts)`. `make codes` writes the table and this page.
 
 | Column | Meaning |
 |---|---|
 | `by` | What the search ranked first |
 | `burst_length` | Proved. The Reiger bound is ⌊(n − k)/4⌋. |
-| `distance_lower`, `distance_upper` | Proved bounds, equal where the default budget settles it |
+| `distance_lower`, `distance_upper` | Proved bounds on the distance. They are equal where the default budget settles the distance. |
 | `best_known` | The best known distance of any [[n,k]] code, from [this copy](best-known-distance.csv) of Markus Grassl's tables at codetables.de. The copy was uploaded in March 2026, and its data is undated. |
 | `exhaustive`, `best_distance` | As in `SearchReport` |
-| `confirmed` | For a row above `best_known`, whether the second method below agrees |
+| `confirmed` | For a row above `best_known`, whether a second method, described below, agrees |
 
 Of the {sizes} sizes, {reiger} meet the Reiger bound, and {matched} have a code whose proved distance
 is at least the best known.
@@ -39,13 +39,13 @@ is at least the best known.
 
 {shown}
 
-## Above this copy
+## Distances above Grassl's tables
 
-In the [CSV file](best-codes.csv), {above} rows have a greater distance than this copy gives. That claims no
-record, because the copy is behind the literature. It has [[42,10,8]], where
+In the [CSV file](best-codes.csv), {above} rows have a greater distance than our copy of the tables gives. We claim no
+record, because the copy is behind the literature. For example, the copy has [[42,10,8]], where
 [arXiv:2210.04487](https://arxiv.org/abs/2210.04487) gives a [[42,10,9]] code, and that implies our [[42,9,9]].
-Each row marked as confirmed was checked by [a second method](../tools/second_distance.py), which shares no code
-with qcrc. It verifies a lightest logical operator from the code's definition, and meets in the middle on
+Each row marked as confirmed was checked by `tools/second_distance.py`, which shares no code
+with qcrc. That script verifies a lightest logical operator from the code's definition, and meets in the middle on
 syndromes to show that none is lighter.
 """  # noqa: E501
 
