@@ -55,8 +55,8 @@ dist: $(BIN)/maturin  ## A source distribution, and the wheel built from it
 bench: $(VENV)/built $(VENV)/extra-bench
 	$(BIN)/pytest benches --benchmark-only
 
-ratios: $(VENV)/built $(VENV)/extra-bench  ## Every figure in docs/performance.md
-	PYTHONPATH=tests $(BIN)/python benches/ratios.py
+ratios: $(VENV)/built $(VENV)/extra-bench  ## The figures of docs/performance.md; TABLES picks some
+	PYTHONPATH=tests $(BIN)/python benches/ratios.py $(TABLES)
 
 codes: $(VENV)/built
 	$(BIN)/python tools/best_codes.py

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md, and those by which the decoders are tuned.
+"""Prints the tables that docs/performance.md quotes, and those by which the decoders are tuned.
 
 Give names of groups to run only those.
 """
