@@ -42,6 +42,16 @@ lint: $(VENV)/built $(VENV)/extra-lint
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest qcrc._core --mypy-config-file pyproject.toml
 
+docs: $(VENV)/built $(VENV)/extra-docs  ## The manual and the API as a site, in site/
+	rm -rf site docs/api
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir target/docs/trees docs site
+
+pictures: $(VENV)/built $(VENV)/extra-test  ## The manual's pictures, and the notebook's outputs
+	$(BIN)/python tools/pictures.py docs/pictures
+	$(BIN)/qcrc figures target/figures
+	cp target/figures/infidelity_vs_mu.png target/figures/infidelity_vs_n.png docs/pictures
+	$(BIN)/python tools/getting_started.py
+
 # Zig links against an old glibc, so that the wheel runs on RHEL 8 whatever machine builds it.
 ifeq ($(shell uname -s),Linux)
 PORTABLE := --zig --compatibility manylinux_2_28
@@ -62,7 +72,7 @@ codes: $(VENV)/built
 	$(BIN)/python tools/best_codes.py
 
 clean:
-	rm -rf $(VENV) target dist python/qcrc/_core.*.so
+	rm -rf $(VENV) target dist site docs/api python/qcrc/_core.*.so
 
 # Installs are not isolated, and sinter comes as source: it needs a setuptools that builds wheels.
 $(BIN)/maturin:

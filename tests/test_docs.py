@@ -11,12 +11,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import getting_started
+import pictures
 import pytest
 import qcrc
-from helpers import unix_only
+from helpers import span, unix_only
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {name: getattr(qcrc, name) for name in qcrc.__all__}
 
 
@@ -57,12 +59,10 @@ def members(value):
     )
 
 
-def test_every_public_name_is_in_the_reference():
-    # A name counts where it stands whole in a span of code, and a member in its owner's section.
-    sections = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split("\n## ")
-    words = [set(re.findall(r"\w+", " ".join(re.findall("`(.*?)`", text)))) for text in sections]
-    for name, value in PUBLIC.items():
-        assert any({name, *members(value)} <= section for section in words), name
+def test_every_public_name_is_in_the_api_pages():
+    # `make docs` also checks that each member of a class is rendered.
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.rst").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(PUBLIC)
 
 
 def callables():
@@ -129,11 +129,38 @@ def test_shell_examples(page, tmp_path):
 
 
 def test_links():
-    for page in PAGES:
-        text = page.read_text(encoding="utf-8")
+    texts = {page: page.read_text(encoding="utf-8") for page in PAGES}
+    prose = (cell.source for cell in getting_started.stored().cells if cell.cell_type == "markdown")
+    texts[getting_started.PATH] = "\n".join(prose)
+    for page, text in texts.items():
         for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             if anchor:
                 titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
                 assert anchor in [title.lower().replace(" ", "-") for title in titles], anchor
+
+
+def shown(document):
+    """What a notebook shows: the text of each output, or the kinds of data in a picture."""
+    outputs = [each for cell in document.cells for each in cell.get("outputs", ())]
+    return "".join(each.get("text") or f"{sorted(each.data)}\n" for each in outputs)
+
+
+def test_the_notebook_runs_and_its_stored_outputs_are_current():
+    expected = shown(getting_started.stored())
+    assert expected.count("image/png") == 3
+    assert shown(getting_started.executed()) == expected
+
+
+def test_the_script_draws_the_pictures_that_open_the_tutorial(tmp_path):
+    pictures.draw(tmp_path)
+    ideas = (ROOT / "docs" / "quantum.md").read_text(encoding="utf-8").split("\n## ")[1]
+    assert sorted(os.listdir(tmp_path)) == sorted(re.findall(r"\(pictures/(.*?)\)", ideas))
+
+
+@pytest.mark.parametrize("error", ["IIXIZI", "XIIIIZ", "IIIYII", "XIIYIIIZII"])
+def test_the_pictures_measure_a_burst_as_the_tests_do(error):
+    start, length = pictures.shortest_window(error)
+    assert length == span([letter != "I" for letter in error])
+    assert set((2 * error)[start + length : start + len(error)]) == {"I"}
