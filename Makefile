@@ -42,9 +42,9 @@ lint: $(VENV)/built $(VENV)/extra-lint
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest qcrc._core --mypy-config-file pyproject.toml
 
-docs: $(VENV)/built $(VENV)/extra-docs  ## The manual and the API as a site, in site/
+docs: $(VENV)/built $(VENV)/extra-docs  ## The manual and the API as a site, in site/html
 	rm -rf site docs/api
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir target/docs/trees docs site
+	$(BIN)/sphinx-build -M html docs site --quiet --fail-on-warning
 
 pictures: $(VENV)/built $(VENV)/extra-test  ## The manual's pictures, and the notebook's outputs
 	$(BIN)/python tools/pictures.py docs/pictures
