@@ -71,7 +71,7 @@ def test_a_frame_alone_gives_no_warning(cli, line):
 def test_lines_that_are_not_what_they_seem(cli):
     assert cli("repair", "--model", "CRC-5/USB", "{16}a8f7")[:2] == (0, "1010100011110111\n")
     for line, cause in [
-        ("{80}" + CHECKED, "has 80 bits, and has 88"),
+        ("{80}" + CHECKED, "has 80 bits, but it has 88"),
         ("{89}" + CHECKED + "0", "cut it to the whole bytes"),
         ("[49, 50, 51]", "expected hex"),
         ("\\x0412", "expected hex"),

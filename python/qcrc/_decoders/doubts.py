@@ -26,7 +26,7 @@ def mostly_missed(
     return (
         f"in {(missed or 0) / failures:.0%} of the failures of this [[{code.n},{code.k}]] code "
         f"under {channel!r}, the true error was likelier than the correction. The result "
-        "is limited by the decoder, and not by the code"
+        "is limited by the decoder and not the code"
     )
 
 

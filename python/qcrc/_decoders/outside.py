@@ -136,7 +136,7 @@ class OutsideDecoder:
             return None
         return (
             f"on this [[{code.n},{code.k}]] code, {self._name} {'. It also '.join(causes)}. The "
-            'result is limited by the decoder, and not by the code: try decoder="markov"'
+            'result is limited by the decoder and not the code: try decoder="markov"'
         )
 
     def count(self, batch: Batch, report: Report | None) -> Counts:
