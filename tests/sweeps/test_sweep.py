@@ -3,13 +3,13 @@
 import random
 import shutil
 import subprocess
-from pathlib import Path
+import sysconfig
 
 import numpy as np
 import pytest
 import qcrc
 import sinter
-from helpers import DATA, FIVE_QUBIT, PAPER, QCRC
+from helpers import DATA, FIVE_QUBIT, PAPER
 from qcrc import MarkovChannel, sweep
 from qcrc._sweeps import tasks
 from sweeping import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_for_rows
@@ -71,7 +71,7 @@ def test_without_a_seed_a_run_resumes_with_the_files(path):
 
 def test_sinter_combines_and_plots_and_the_combined_file_resumes(path, batches):
     run(50_000, path=path)
-    tool = shutil.which("sinter", path=Path(QCRC[0]).parent)
+    tool = shutil.which("sinter", path=sysconfig.get_path("scripts"))
     path.write_bytes(subprocess.check_output([tool, "combine", path]))
     assert run(max_failures=100, path=path) == run(max_failures=100)
     batches.clear()
