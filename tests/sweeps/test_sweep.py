@@ -69,7 +69,9 @@ def test_without_a_seed_a_run_resumes_with_the_files(path):
     assert run(seed=None, path=path) == run(seed=first[0].seed)
 
 
-def test_sinter_combines_and_plots_and_the_combined_file_resumes(path, batches):
+def test_sinter_combines_and_plots_and_the_combined_file_resumes(path, batches, monkeypatch):
+    # Matplotlib would otherwise open a window on Windows and macOS, which needs a desktop.
+    monkeypatch.setenv("MPLBACKEND", "agg")
     run(50_000, path=path)
     tool = shutil.which("sinter", path=sysconfig.get_path("scripts"))
     path.write_bytes(subprocess.check_output([tool, "combine", path]))
