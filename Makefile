@@ -11,6 +11,8 @@ run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the fig
 
 test: $(VENV)/built $(VENV)/extra-test
 	cargo test --locked -p qcrc-core
+	@# Hundreds of tests start a new Python, which may be set not to keep its bytecode.
+	$(BIN)/python -m compileall -q python
 	$(BIN)/pytest --numprocesses 2
 
 test-lowest: dist  ## The manual's examples, with the lowest version of each dependency

@@ -58,7 +58,7 @@ def class_masses(code, noise, erased):
     mass = np.outer(start, index == 0)
     for own, x, z in zip(letters, *np.split(as_numbers(symptoms), 2), strict=True):
         mass = step.T @ sum(
-            own[:, [i]] * mass[:, index ^ by] for i, by in enumerate([0, x, z, x ^ z])
+            own[:, [i]] * mass.take(index ^ by, axis=1) for i, by in enumerate([0, x, z, x ^ z])
         )
     return mass.sum(axis=0).reshape(-1, 4**code.k)
 

@@ -1,7 +1,6 @@
 """Independent oracles, by enumeration and plain NumPy, and ways to run qcrc as a user does."""
 
 import csv
-import itertools
 import os
 import subprocess
 import sys
@@ -68,7 +67,8 @@ def pauli_rows(operators):
 
 
 def all_rows(length, p=2):
-    return np.array(list(itertools.product(range(p), repeat=length)), np.uint8)
+    """Every row of values below p, counting up with the last value as the lowest digit."""
+    return np.indices((p,) * length, np.uint8).reshape(length, p**length).T.copy()
 
 
 def symplectic(errors, operators, p=2):
@@ -124,6 +124,10 @@ def span(hit):
 
 def chain_probability(hits, channel):
     """The probability of each row of hits, summed over the states of the chain."""
+    hits = np.asarray(hits)
+    if len(hits) > 2 ** hits.shape[1]:
+        # The rows repeat, as those of an enumeration do, so each pattern is computed once.
+        return chain_probability(all_rows(hits.shape[1]), channel)[as_numbers(hits[:, ::-1])]
     if isinstance(channel, qcrc.MarkovChannel):
         p, mu = channel.p, channel.mu
         step = [[(1 - mu) * (1 - p) + mu, (1 - mu) * p], [(1 - mu) * (1 - p), (1 - mu) * p + mu]]

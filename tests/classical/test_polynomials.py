@@ -12,7 +12,8 @@ from qcrc import BudgetExceededError, Polynomial, divisors, reference, remainder
 
 
 def to_flint(bits):
-    return flint.nmod_poly([int(bit) for bit in f"{bits:b}"[::-1]], 2)
+    # The characters 0 and 1 have the codes 48 and 49, which are 0 and 1 modulo 2.
+    return flint.nmod_poly(list(f"{bits:b}"[::-1].encode()), 2)
 
 
 def test_remainders_agree_with_flint_at_every_degree(level):
