@@ -3,7 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.lock
 
-.PHONY: run test test-lowest test-arm coverage fuzz lint dist bench ratios codes clean
+.PHONY: run test test-lowest test-newest test-arm test-wine check-targets coverage fuzz lint
+.PHONY: docs pictures dist bench ratios codes clean
 
 run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the figures
 	$(BIN)/qcrc simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:11 --shots 1e7 --seed 1
@@ -18,8 +19,17 @@ test: $(VENV)/built $(VENV)/extra-test
 test-lowest: dist  ## The manual's examples, with the lowest version of each dependency
 	.ci/lowest
 
+test-newest: dist  ## The manual's examples and the process tests, on the newest Python
+	.ci/newest
+
 test-arm:  ## The Rust tests on an emulated ARM CPU
 	.ci/arm
+
+test-wine: $(BIN)/maturin  ## A Windows wheel, and the Python tests on it under Wine
+	.ci/wine
+
+check-targets:  ## Type-checks the Rust for macOS and Windows
+	.ci/targets
 
 # Coverage warns of one malformed data file: that of the process in which a test fills the disk.
 coverage: $(VENV)/built $(VENV)/extra-test  ## The lines and branches of Python that no test runs
