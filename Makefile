@@ -56,7 +56,7 @@ lint: $(VENV)/built $(VENV)/extra-lint
 
 docs: $(VENV)/built $(VENV)/extra-docs  ## The manual and the API as a site, in site/html
 	rm -rf site docs/api
-	$(BIN)/sphinx-build -M html docs site --quiet --fail-on-warning
+	PYTHONPATH=tools $(BIN)/sphinx-build -M html docs site --quiet --fail-on-warning
 
 pictures: $(VENV)/built $(VENV)/extra-test  ## The manual's pictures, and the notebook's outputs
 	$(BIN)/python tools/pictures.py docs/pictures

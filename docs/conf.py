@@ -1,9 +1,7 @@
 """The settings of the documentation site, which `make docs` builds."""
 
-import inspect
-from collections.abc import Iterator
-
 import qcrc
+from public_names import members
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -31,7 +29,6 @@ default_role = "py:obj"
 # The annotations name private types, and the docstrings say in words what each argument may be.
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
-autosummary_ignore_module_all = False
 toc_object_entries_show_parents = "hide"
 python_maximum_signature_line_length = 80
 
@@ -45,23 +42,12 @@ copybutton_prompt_text = r">>> |\.\.\. |\$ "
 copybutton_prompt_is_regexp = True
 
 
-def _public_names() -> Iterator[str]:
-    """The names that the package exports, and the public members of its modules and classes."""
-    for name in qcrc.__all__:
-        yield name
-        value = getattr(qcrc, name)
-        if inspect.ismodule(value):
-            yield from (f"{name}.{member}" for member in value.__all__)
-        elif inspect.isclass(value) and not issubclass(value, BaseException):
-            members = {*dir(value), *getattr(value, "__dataclass_fields__", ())} - set(dir(tuple))
-            yield from (f"{name}.{member}" for member in members if not member.startswith("_"))
-
-
 def _warn_of_missing_names(_app: Sphinx, environment: BuildEnvironment) -> None:
     rendered = environment.domains.python_domain.objects
-    for name in _public_names():
-        if f"qcrc.{name}" not in rendered:
-            logging.getLogger(__name__).warning("qcrc.%s is not in the API pages", name)
+    for owner in qcrc.__all__:
+        for name in [owner, *(f"{owner}.{member}" for member in members(getattr(qcrc, owner)))]:
+            if f"qcrc.{name}" not in rendered:
+                logging.getLogger(__name__).warning("qcrc.%s is not in the API pages", name)
 
 
 def _warn_of_false_types(

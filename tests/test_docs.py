@@ -16,6 +16,7 @@ import pictures
 import pytest
 import qcrc
 from helpers import span, unix_only
+from public_names import members
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -41,22 +42,6 @@ def test_docstrings():
         for test in doctest.DocTestFinder().find(module, globs=PUBLIC | vars(module))
     )
     assert (failures, tries > 60) == (0, True)
-
-
-def members(value):
-    """The public names of a module or a class."""
-    if inspect.ismodule(value):
-        return value.__all__
-    if not inspect.isclass(value) or issubclass(value, BaseException):
-        return []
-    fields = (
-        [field.name for field in dataclasses.fields(value)]
-        if dataclasses.is_dataclass(value)
-        else []
-    )
-    return sorted(
-        name for name in {*dir(value), *fields} - set(dir(tuple)) if not name.startswith("_")
-    )
 
 
 def test_every_public_name_is_in_the_api_pages():
