@@ -1,41 +1,31 @@
-"""Text from bytes, in any usual encoding and with any line ending."""
+"""Text from bytes, and the lines and cells of a text."""
 
 import codecs
 import io
+import itertools
 import re
 from collections.abc import Iterator
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 #: A spreadsheet writes `#DIV/0!` and the like in place of a value, so those start no comment.
 _COMMENT = re.compile(r"#(?!N/A|DIV/0!|NAME\?|(?:NULL|NUM|REF|VALUE)!)")
 
 
 def encoding(start: bytes) -> str:
-    """The encoding that the first four bytes show."""
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
-    # Text here starts with an ASCII character, so a zero beside it means UTF-16 without its mark.
-    if start[:2].count(0) == 1:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
+    """UTF-8, UTF-16 or UTF-32, as the first four bytes of a text show it."""
+    import json
+
+    return json.detect_encoding(start[:4])
 
 
 def decoded(blocks: Iterator[bytes]) -> Iterator[str]:
     """The text of a stream, as it arrives. Every line ends in a newline alone."""
-    start = b""
-    while len(start) < 4 and b"\n" not in start and (block := next(blocks, b"")):
-        start += block
-    # A byte of a legacy code page is harmless in a comment, and anywhere else is a bad symbol.
-    inner = codecs.getincrementaldecoder(encoding(start))(errors="replace")
+    first = b""
+    # A pipe may give fewer than four bytes at a time.
+    while len(first) < 4 and b"\n" not in first and (block := next(blocks, b"")):
+        first += block
+    inner = codecs.getincrementaldecoder(encoding(first))(errors="replace")
     decoder = io.IncrementalNewlineDecoder(inner, translate=True)
-    yield decoder.decode(start)
-    yield from map(decoder.decode, blocks)
+    yield from map(decoder.decode, itertools.chain([first], blocks))
     yield decoder.decode(b"", final=True)
 
 

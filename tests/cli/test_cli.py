@@ -263,7 +263,7 @@ SAVED = {
     "cells": lambda text: "".join("\t".join(line) + "\n" for line in text.splitlines()).encode(),
     **{
         name: lambda text, name=name: text.encode(name)
-        for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be")
     },
 }
 

@@ -50,7 +50,7 @@ class ResultsFile:
 
     @property
     def _is_utf8(self) -> bool:
-        return _text.encoding(bytes(self._known[:4])) == "utf-8-sig"
+        return _text.encoding(bytes(self._known[:4])).startswith("utf-8")
 
     def finish(self) -> None:
         """Checks that the file still holds every shot that it did, and ends its last line."""

@@ -27,8 +27,8 @@ _field_limit = threading.Lock()
 
 def decoded(data: bytes) -> str:
     """Text whose length in bytes can be found again, whatever bytes its comments hold."""
-    encoding = _text.encoding(data[:4])
-    if encoding == "utf-8-sig":
+    encoding = _text.encoding(data)
+    if encoding.startswith("utf-8"):
         return data.decode(errors="surrogateescape")
     return data.decode(encoding, errors="replace")
 
