@@ -30,17 +30,26 @@ def run(examples):
     return runner.failures, runner.tries
 
 
+class Finder(doctest.DocTestFinder):
+    """A public class says that it is from `qcrc`, while its methods name their own module."""
+
+    def _from_module(self, module, value):
+        owner = getattr(value, "__module__", None) or ""
+        return isinstance(value, property) or owner.partition(".")[0] == "qcrc"
+
+
 def test_docstrings():
     modules = [
         qcrc,
         *(importlib.import_module(m.name) for m in pkgutil.walk_packages(qcrc.__path__, "qcrc.")),
     ]
     modules.remove(qcrc._core)
-    failures, tries = run(
-        test
-        for module in modules
-        for test in doctest.DocTestFinder().find(module, globs=PUBLIC | vars(module))
-    )
+    found = {
+        test.docstring: test
+        for owner in [*CALLABLES.values(), *modules]
+        for test in Finder().find(owner, globs=PUBLIC | (vars(owner) if owner in modules else {}))
+    }
+    failures, tries = run(found.values())
     assert (failures, tries > 60) == (0, True)
 
 

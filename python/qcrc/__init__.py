@@ -74,3 +74,8 @@ __all__ = [
     "simulate",
     "sweep",
 ]
+
+# Pickle names a class or a function by its module. Under `qcrc`, that name outlives any layout.
+for _name in __all__:
+    if callable(globals()[_name]):
+        globals()[_name].__module__ = __name__

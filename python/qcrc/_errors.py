@@ -1,4 +1,4 @@
-"""Exceptions and warnings. They pickle under their public names."""
+"""Exceptions and warnings."""
 
 import sys
 import warnings
@@ -24,8 +24,6 @@ class UncorrectableError(ValueError):
     the word is not within one burst of 5 of a codeword
     """
 
-    __module__ = "qcrc"
-
 
 class BudgetExceededError(ValueError):
     """A complete answer needs more work than `budget` allows. The message says what is known.
@@ -37,8 +35,6 @@ class BudgetExceededError(ValueError):
     X^255-1 has 34359738368 divisors, and the budget is 1048576; raise budget
     """
 
-    __module__ = "qcrc"
-
 
 class BurstLengthWarning(UserWarning):
     """A code corrects shorter bursts than the paper promises for it.
@@ -47,8 +43,6 @@ class BurstLengthWarning(UserWarning):
     >>> with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
     ...     decoder = BurstDecoder(QuantumCRC.interleaved(m=14, c=3, k=1))
     """
-
-    __module__ = "qcrc"
 
 
 class DecoderWarning(UserWarning):
@@ -69,5 +63,3 @@ class DecoderWarning(UserWarning):
     >>> caught[0].category is DecoderWarning
     True
     """
-
-    __module__ = "qcrc"

@@ -71,3 +71,8 @@ def test_the_burst_rows_of_interleaved_codes_in_format_3_resume(tmp_path, batche
     resumed = stored.sweep("0_3", **grid, decoder="burst", path=path)
     assert batches == []
     assert resumed == stored.sweep("0_3", **grid, decoder="burst")
+
+
+def test_public_classes_and_functions_pickle_under_their_public_names():
+    for name in set(qcrc.__all__) - {"bounds", "reference"}:
+        assert pickle.dumps(getattr(qcrc, name), 0).startswith(f"cqcrc\n{name}\n".encode())

@@ -32,7 +32,6 @@ class Repair(NamedTuple):
     risk: float
 
 
-Repair.__module__ = "qcrc"
 Repair.frame.__doc__ = "The valid frame, as bytes, or as a row of bits if a row was given."
 Repair.flipped.__doc__ = "The positions that were changed, sorted. A valid frame has none."
 Repair.risk.__doc__ = "The share of garbled frames that the same call would accept, at most."

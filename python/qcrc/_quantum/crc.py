@@ -18,22 +18,26 @@ from .stabilizer import StabilizerCode
 class SearchReport(Value):
     """How far the search that found a code went.
 
+    Attributes:
+        exhaustive: Whether every code was tried. If so, a search by burst found the greatest burst
+            length.
+        codes_tried: The number of codes that were tried.
+        distance_bounds: Proved bounds on the code's distance. They are equal if the distance is
+            known.
+        best_distance: Whether it is proved that no quantum CRC code has a greater distance. A
+            search by burst compares only the codes of the best burst length, and at most 16,384 of
+            them. This is false if there were more, or if the budget ran out first.
+        seed: The seed that chose the sample of codes.
+
     >>> report = search(35, 7).search_report
     >>> report.exhaustive, report.distance_bounds, report.best_distance
     (True, (6, 6), True)
     """
 
-    #: Whether every code was tried. If so, a search by burst found the greatest burst length.
     exhaustive: bool
-    #: The number of codes that were tried.
     codes_tried: int
-    #: Proved bounds on the code's distance. They are equal if the distance is known.
     distance_bounds: tuple[int, int]
-    #: Whether it is proved that no quantum CRC code has a greater distance. A search by burst
-    #: compares only the codes of the best burst length, and at most 16,384 of them. This is false
-    #: if there were more, or if the budget ran out first.
     best_distance: bool
-    #: The seed that chose the sample of codes.
     seed: int
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

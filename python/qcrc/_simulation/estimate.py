@@ -31,30 +31,32 @@ _SLAB = 1 << 22
 class InfidelityEstimate(Value):
     """What `estimate_infidelity` found.
 
+    Attributes:
+        code: The code that was simulated.
+        channel: The noise.
+        decoder: The decoder's name, as in `SimulationResult`.
+        infidelity: The estimate. If `failures` is 0, it is the upper end of the interval.
+        interval: A 95% interval. Its upper end allows for the errors that were not tried.
+        shots: The number of errors that were decoded.
+        failures: How many of those errors failed. They have different weights, so `failures /
+            shots` is not the infidelity.
+        seed: The seed that chose the errors.
+        seconds: The time on the clock.
+
     >>> code, channel = QuantumCRC.interleaved(5, 1, 7), MarkovChannel(1e-6, 0.5)
     >>> low, high = estimate_infidelity(code, channel, seed=1).interval
     >>> low < exact_infidelity(code, channel) < high
     True
     """
 
-    #: The code that was simulated.
     code: StabilizerCode
-    #: The noise.
     channel: AnyChannel
-    #: The decoder's name, as in `SimulationResult`.
     decoder: str
-    #: The estimate. If `failures` is 0, it is the upper end of the interval.
     infidelity: float
-    #: A 95% interval. Its upper end allows for the errors that were not tried.
     interval: tuple[float, float]
-    #: The number of errors that were decoded.
     shots: int
-    #: How many of those errors failed. They have different weights, so `failures / shots` is not
-    #: the infidelity.
     failures: int
-    #: The seed that chose the errors.
     seed: int
-    #: The time on the clock.
     seconds: float = field(compare=False)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

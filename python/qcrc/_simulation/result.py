@@ -16,31 +16,36 @@ Z = 1.959963984540054
 class SimulationResult(Value):
     """What `simulate` or `sweep` counted for one code on one channel.
 
+    Attributes:
+        code: The code that was simulated.
+        channel: The noise.
+        decoder: `"burst"`, `"markov"`, or the name or class of a sinter decoder.
+        shots: All the shots, discarded ones included.
+        failures: The shots that were kept and not corrected.
+        seed: The seed that chose the errors.
+        seconds: The time on the clock for `simulate`, or the core time of all the batches for
+            `sweep`.
+        discards: The shots whose confidence was below `min_confidence`, or that a sinter decoder
+            gave up.
+        missed: The failures whose true error was likelier than the correction. A longer search may
+            avoid them, but even an exact decoder has some, since it chooses the likeliest class and
+            not the likeliest error. It is None where it was not counted: for the burst decoder of
+            the paper's family without erasures, for sinter decoders, and for stored rows without
+            it.
+
     >>> result = simulate(QuantumCRC.interleaved(5, 1, 7), MarkovChannel(0), shots=10**6, seed=1)
     >>> result.failures, result.fidelity, f"{result.interval[1]:.2e}"
     (0, 1.0, '3.84e-06')
     """
 
-    #: The code that was simulated.
     code: StabilizerCode
-    #: The noise.
     channel: AnyChannel
-    #: `"burst"`, `"markov"`, or the name or class of a sinter decoder.
     decoder: str
-    #: All the shots, discarded ones included.
     shots: int
-    #: The shots that were kept and not corrected.
     failures: int
-    #: The seed that chose the errors.
     seed: int
-    #: The time on the clock for `simulate`, or the core time of all the batches for `sweep`.
     seconds: float = field(compare=False)
-    #: The shots whose confidence was below `min_confidence`, or that a sinter decoder gave up.
     discards: int = field(default=0, kw_only=True)
-    #: The failures whose true error was likelier than the correction. A longer search may avoid
-    #: them, but even an exact decoder has some, since it chooses the likeliest class and not the
-    #: likeliest error. It is None where it was not counted: for the burst decoder of the paper's
-    #: family without erasures, for sinter decoders, and for stored rows without it.
     missed: int | None = field(default=None, kw_only=True, compare=False)
 
     @property

@@ -16,22 +16,25 @@ if TYPE_CHECKING:
 class StoredPoint:
     """All the rows of one point and seed in a results file, added up.
 
+    Attributes:
+        shots: All the shots, discarded ones included.
+        failures: The shots that were kept and not corrected.
+        discards: The shots that were discarded for their low confidence.
+        seconds: The core time. Some rows in format 1 have the time on the clock.
+        metadata: What was simulated, with the keys that the manual's page on the results format
+            lists.
+        missed: As in `SimulationResult`.
+
     >>> point = StoredPoint(1000, 5, 0, 0.1, {"p": 0.03}, None)
     >>> point.failures / (point.shots - point.discards)
     0.005
     """
 
-    #: All the shots, discarded ones included.
     shots: int
-    #: The shots that were kept and not corrected.
     failures: int
-    #: The shots that were discarded for their low confidence.
     discards: int
-    #: The core time. Some rows in format 1 have the time on the clock.
     seconds: float
-    #: What was simulated, with the keys that the manual's page on the results format lists.
     metadata: dict[str, Any]
-    #: As in `SimulationResult`.
     missed: int | None
 
     def __reduce__(self) -> tuple[Any, ...]:
