@@ -7,7 +7,7 @@ RUST := $(shell find rust -name '*.rs' -o -name Cargo.toml) Cargo.toml Cargo.loc
 .PHONY: docs pictures dist bench ratios codes clean
 
 run: $(VENV)/built  ## The fidelity of the [[35,7]] code across mu, then the figures
-	$(BIN)/qcrc simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:11 --shots 1e7 --seed 1
+	$(BIN)/qcrc simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:11 --shots 1e7 --seed 1 --decoder burst
 	$(BIN)/qcrc figures figures
 
 test: $(VENV)/built $(VENV)/extra-test

@@ -16,7 +16,9 @@ code, channel = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.MarkovChannel(0.03, 0
 assert abs(qcrc.exact_infidelity(code, channel) - 4.2755976113e-2) < 1e-11
 with tempfile.TemporaryDirectory() as folder:
     for _ in range(2):
-        [result] = qcrc.sweep(code, channel, 8192, seed=1, path=Path(folder, "results.csv"))
+        [result] = qcrc.sweep(
+            code, channel, 8192, decoder="burst", seed=1, path=Path(folder, "results.csv")
+        )
         # One seed gives one count on every machine.
         assert result.failures == 325
 assert qcrc.simulate(code, channel, 20_000, 1, "markov").infidelity < 0.037
@@ -27,7 +29,7 @@ one_hit = "I" * 20 + "Y"
 assert qcrc.MarkovDecoder(searched, channel).decode(searched.syndrome(one_hit)) == one_hit
 assert qcrc.QuantumCRC.interleaved(5, 1, 1).distance() == 3
 hidden = qcrc.GilbertElliottChannel(p_good=1e-3, p_bad=0.5, good_to_bad=0.01, bad_to_good=0.2)
-simulated = qcrc.simulate(code, hidden, 200_000, seed=1).infidelity
+simulated = qcrc.simulate(code, hidden, 200_000, decoder="burst", seed=1).infidelity
 assert abs(simulated / qcrc.exact_infidelity(code, hidden) - 1) < 0.1
 
 ethernet = qcrc.CRC(0x100A00805, 2112)

@@ -73,7 +73,7 @@ def growth() -> Iterator[Row]:
             f"{memory:.0f} MiB",
         ]
         seconds, memory = _fresh(
-            code, f"simulate(code, MarkovChannel(0.03), {shots}, 1, threads=1)"
+            code, f"simulate(code, MarkovChannel(0.03), {shots}, 1, 'burst', threads=1)"
         )
         yield [
             f"`simulate`, k = {k:,}, {shots:,} shots",

@@ -73,6 +73,6 @@ def batches(monkeypatch):
 @pytest.fixture(scope="session")
 def long_counts():
     return [
-        (10**8, qcrc.simulate(PAPER, qcrc.MarkovChannel(0.03, mu), 10**8, 4).failures)
+        (10**8, qcrc.simulate(PAPER, qcrc.MarkovChannel(0.03, mu), 10**8, 4, "burst").failures)
         for mu in (0, 0.5, 1)
     ]

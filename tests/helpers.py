@@ -170,7 +170,7 @@ def decoded(decoder, errors, **hints):
 def simulate_bursts(code, channel, shots, seed):
     """`simulate` with the burst decoder, whose warning must come just where the manual says."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        result = qcrc.simulate(code, channel, shots, seed)
+        result = qcrc.simulate(code, channel, shots, seed, "burst")
     is_due = 20 <= result.failures < 2 * (result.missed or 0) and not isinstance(
         code, qcrc.QuantumCRC
     )

@@ -135,14 +135,14 @@ def test_numpy_integers_and_whole_floats_are_accepted():
     assert (
         qcrc.QuantumCRC(np.int64(0x133EBB47), np.int64(35), np.array(SEARCHED.shifts)) == SEARCHED
     )
-    assert qcrc.simulate(PAPER, CHANNEL, 1e6, np.uint64(2**64 - 1)) == qcrc.simulate(
-        PAPER, CHANNEL, np.int64(10**6), 2**64 - 1
+    assert qcrc.simulate(PAPER, CHANNEL, 1e6, np.uint64(2**64 - 1), "burst") == qcrc.simulate(
+        PAPER, CHANNEL, np.int64(10**6), 2**64 - 1, "burst"
     )
     for shots in (1.5, float("nan"), float("inf"), -1, 0, 2**63):
         with pytest.raises(ValueError, match="shots"):
-            qcrc.simulate(PAPER, CHANNEL, shots)
+            qcrc.simulate(PAPER, CHANNEL, shots, decoder="burst")
     with pytest.raises(TypeError, match="shots"):
-        qcrc.simulate(PAPER, CHANNEL, True)
+        qcrc.simulate(PAPER, CHANNEL, True, decoder="burst")
 
 
 def test_a_batch_in_another_dtype_is_not_copied_whole():

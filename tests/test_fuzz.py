@@ -260,7 +260,7 @@ def test_results_files(place, length, patch):
             damaged := sample[:place] + patch + sample[place + length :]
         )
         try:
-            qcrc.sweep(PAPER, qcrc.MarkovChannel(0.03, 0.5), 100, 2, path=path)
+            qcrc.sweep(PAPER, qcrc.MarkovChannel(0.03, 0.5), 100, 2, "burst", path=path)
         except ValueError:
             assert path.read_bytes() == damaged
         else:

@@ -24,7 +24,7 @@ error = np.zeros((2, code.n), np.uint8)
 error[:, np.arange(-3, c * k - 3)] = np.random.default_rng(1).integers(2, size=(2, c * k))
 error = error.reshape(1, -1)
 corrections, ok = BurstDecoder(code).decode_batch(code.syndrome_batch(error))
-failures = [simulate(code, MarkovChannel(p), 3, 1, threads=1).failures for p in (1e-13, 0.3)]
+failures = [simulate(code, MarkovChannel(p), 3, 1, 'burst', 1).failures for p in (1e-13, 0.3)]
 is_same = np.array_equal(corrections, error)
 print(code.n >= 10**7, code.burst_length == c * k, ok[0], is_same, failures)
 """,
@@ -42,7 +42,7 @@ def test_quantum_crc_codes_of_1023_qubits(k):
     assert code.burst_length > (1023 - k) // 8
     assert ok.all()
     assert not code.observables_batch(corrections ^ errors).any()
-    assert 0 < qcrc.simulate(code, MarkovChannel(0.001, 0.5), 2000, 1).failures < 400
+    assert 0 < qcrc.simulate(code, MarkovChannel(0.001, 0.5), 2000, 1, "burst").failures < 400
 
 
 @pytest.mark.parametrize(("degree", "n"), [(64, 10**6), (4096, 20_000)])

@@ -40,7 +40,7 @@ def outcome(call, spare):
 #: What is made beforehand, the call, and the most MiB that are too few for it.
 CALLS = [
     ("d = MarkovDecoder(interleaved(5, 1, 131072), channel)", "d.decode('+' * 524288)", 300),
-    ("c = interleaved(2**24, 1, 1)", "simulate(c, channel, 1, 1)", 300),
+    ("c = interleaved(2**24, 1, 1)", "simulate(c, channel, 1, 1, 'burst')", 300),
     ("c = interleaved(2**15, 1, 512)", "c.syndrome_batch(np.ones((1, 2**22), 'u1'), True)", 16),
     ("", "MarkovDecoder(interleaved(41, 10, 1), channel, 2**28)", 40),
     ("c = cyclic(2049); c.logicals()", "MarkovDecoder(c, channel)", 40),
@@ -52,7 +52,7 @@ CALLS = [
     ),
     ("", "search(1023, 341, budget=2**20)", 16),
     ("", "infidelity_bound(4096, 100, MarkovChannel(0.3, 0.5))", 100),
-    ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, max_shots=100)", 16),
+    ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, 'burst', max_shots=100)", 16),
     ("c = CRC(2**4096 + 3**2000, 10**6)", "c.decode_soft(np.ones(10**6))", 300),
     ("c = CRC(0x104C11DB7, 2**24)", "c.correct(1)", 4),
     ("c = CRC(2**90 + 3**50, 500)", "c.distance(budget=2**40)", 16),

@@ -29,10 +29,10 @@ def test_a_forked_child_can_use_threads_and_draws_its_own_seed():
     lines = python(
         SET_UP
         + """
-expected = simulate(code, channel, 10**6, 1, threads=2).failures
+expected = simulate(code, channel, 10**6, 1, 'burst', threads=2).failures
 for _ in range(2):
     if os.fork() == 0:
-        same = simulate(code, channel, 10**6, 1, threads=2).failures == expected
+        same = simulate(code, channel, 10**6, 1, 'burst', threads=2).failures == expected
         print(same, channel.sample(35, 100, bit_packed=True).tobytes().hex(), flush=True)
         os._exit(0)
     os.wait()
@@ -46,8 +46,8 @@ for _ in range(2):
 @pytest.mark.parametrize(
     "call",
     [
-        "simulate(code, channel, 10**15)",
-        "simulate(code, channel, 10**15, threads=1)",
+        "simulate(code, channel, 10**15, decoder='burst')",
+        "simulate(code, channel, 10**15, decoder='burst', threads=1)",
         "simulate(code, channel, 10**15, decoder='markov')",
         "search(63, 21, budget=10**12)",
         "QuantumCRC(Polynomial('X^101+1') // 3, 101, [1, 4, 9, 16, 25, 36, 47]).distance(10**18)",
@@ -130,10 +130,13 @@ class Notebook(io.StringIO):
 @pytest.mark.parametrize("progress", [None, True])
 def test_any_standard_error_will_do(monkeypatch, progress):
     (closed := io.StringIO()).close()
-    expected = qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1)
+    expected = qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1, "burst")
     for stream in (None, types.SimpleNamespace(write=len), closed):
         monkeypatch.setattr(sys, "stderr", stream)
-        assert qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1, progress=progress) == expected
+        assert (
+            qcrc.simulate(PAPER, qcrc.MarkovChannel(0.1), 1000, 1, "burst", progress=progress)
+            == expected
+        )
 
 
 def test_a_notebook_gets_a_bar_and_a_file_does_not(monkeypatch):
@@ -186,7 +189,7 @@ def objects():
         channel,
         qcrc.BurstDecoder(SEARCHED),
         qcrc.MarkovDecoder(SEARCHED, channel, budget=1000),
-        qcrc.simulate(PAPER, channel, 1000, seed=1),
+        qcrc.simulate(PAPER, channel, 1000, decoder="burst", seed=1),
     ]
 
 

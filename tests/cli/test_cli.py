@@ -123,7 +123,8 @@ def test_the_markov_decoder_decodes_and_shows_what_it_missed_and_discarded(cli):
         "confidence": confidence,
     }
     assert "needs --p" in cli("decode", *paper, "--decoder", "markov", syndrome)[2]
-    assert "go with --decoder markov" in cli("decode", *paper, *noise, syndrome)[2]
+    assert cli("decode", *paper, *noise, syndrome) == (0, error + "\n", "")
+    assert "neither noise" in cli("decode", *paper, *noise, "--decoder", "burst", syndrome)[2]
 
     run = "simulate", *paper, *markov, "--shots", 5000, "--seed", 1, "--min-confidence"
     expected = qcrc.simulate(code, channel, 5000, 1, "markov", min_confidence=0.9)

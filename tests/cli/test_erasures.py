@@ -8,7 +8,7 @@ import qcrc
 from helpers import PAPER, pack
 from qcrc._cli import files
 
-CODE, FIVE = ["--interleaved", "5,1,7"], ["--interleaved", "5,1,1", "--decoder", "markov"]
+CODE, FIVE = ["--interleaved", "5,1,7"], ["--interleaved", "5,1,1"]
 LINK = qcrc.ErasureChannel(qcrc.MarkovChannel(0.1, 0.5), 0.01)
 
 
@@ -63,7 +63,7 @@ def test_decode_needs_no_other_noise(cli, tmp_path):
         ("00011\n" * 3, FIVE, "has more rows of erasures than the 2 syndromes"),
         ("00011\n0011\n", FIVE, "erased, line 2:"),
         ("3 4\n0\n", FIVE, "erased, line 1:"),
-        ("00011\n" * 2, FIVE[:2], "--erasures goes with --decoder markov"),
+        ("00011\n" * 2, [*FIVE, "--decoder", "burst"], "neither noise nor erasures"),
     ],
 )
 def test_bad_erasures_leave_the_output_alone(cli, tmp_path, text, options, message):

@@ -245,7 +245,7 @@ for channel in qcrc.MarkovChannel(0.01, 0.5), qcrc.GilbertElliottChannel(1e-3, 0
 def test_an_estimate_is_sound_and_says_when_it_is_not_precise():
     code, channel = FIVE.interleave(200), MarkovChannel(1e-5, 0.5)
     with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
-        low, high = qcrc.estimate_infidelity(code, channel, precision=0.1, seed=1).interval
+        low, high = qcrc.estimate_infidelity(code, channel, "burst", precision=0.1, seed=1).interval
     assert low < qcrc.exact_infidelity(code, channel) < high < 1.25 * low
 
     code, channel = SEARCHED.interleave(7), MarkovChannel(0.05, 0.5)

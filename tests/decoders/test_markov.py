@@ -317,7 +317,7 @@ def test_a_long_interleaved_code():
     decoder = MarkovDecoder(code, channel)
     failed, confidence = decoded(decoder, errors)
     assert decoder.partial
-    assert failed.sum() < simulate(code, channel, 100, 1).failures
+    assert failed.sum() < simulate(code, channel, 100, 1, "burst").failures
     assert confidence[~failed].mean() > 0.95
 
 

@@ -79,7 +79,7 @@ class Wrapped(sinter.Decoder):
 
 @pytest.mark.parametrize("channel", [CHANNEL, MarkovChannel(1e-3), *REAL_CHANNELS[:2]], ids=repr)
 def test_an_outside_decoder_meets_the_same_shots_and_is_told_the_marginals(channel):
-    outside, own = Wrapped((5, 1, 7)), simulate(PAPER, channel, 150_001, 1)
+    outside, own = Wrapped((5, 1, 7)), simulate(PAPER, channel, 150_001, 1, "burst")
     [swept] = sweep(PAPER, channel, 150_001, 1, outside)
     assert swept == simulate(PAPER, channel, 150_001, 1, outside)
     assert (swept.failures, swept.missed, swept.decoder) == (own.failures, None, "Wrapped")
@@ -168,7 +168,7 @@ def test_a_dense_code_whose_model_has_no_edges_is_still_decoded():
             BurstDecoder(SEARCHED).decode_batch(events, True)[0], True
         )
     )
-    own = simulate(SEARCHED, CHANNEL, 2000, 1)
+    own = simulate(SEARCHED, CHANNEL, 2000, 1, "burst")
     assert simulate(SEARCHED, CHANNEL, 2000, 1, outside).failures == own.failures > 0
 
 
@@ -209,7 +209,7 @@ def test_any_outside_decoder_must_correct_what_the_code_can():
 @pytest.mark.parametrize("p", [0.76, 1])
 def test_an_outside_decoder_past_three_quarters(p):
     result = simulate(PAPER, MarkovChannel(p), 300, 1, Wrapped((5, 1, 7)))
-    assert result.failures == simulate(PAPER, MarkovChannel(p), 300, 1).failures
+    assert result.failures == simulate(PAPER, MarkovChannel(p), 300, 1, "burst").failures
     assert simulate(surface(3), MarkovChannel(p), 300, 1, "pymatching").shots == 300
 
 

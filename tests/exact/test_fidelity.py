@@ -81,7 +81,7 @@ def test_exact_against_enumeration(code):
 def test_exact_against_simulate(code):
     channel = MarkovChannel(0.05, 0.6)
     assert within_noise(
-        qcrc.simulate(code, channel, 10**7, seed=2).failures,
+        qcrc.simulate(code, channel, 10**7, decoder="burst", seed=2).failures,
         10**7,
         exact_infidelity(code, channel),
         sigmas=4,

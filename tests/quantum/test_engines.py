@@ -211,7 +211,7 @@ def test_signs_and_dependent_generators_are_kept():
 def test_the_exact_infidelity_of_any_short_block():
     code, channel = surface(3).interleave(5), MarkovChannel(0.05, 0.6)
     with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
-        low, high = qcrc.simulate(code, channel, 10**5, seed=1).interval
+        low, high = qcrc.simulate(code, channel, 10**5, decoder="burst", seed=1).interval
     assert low - (high - low) < qcrc.exact_infidelity(code, channel) < high + (high - low)
 
 

@@ -256,7 +256,11 @@ def test_bad_arguments():
             qcrc.UncorrectableError,
             "at most 7",
         ),
-        (lambda: qcrc.simulate(qutrits, qcrc.MarkovChannel(0.1)), ValueError, "p = 3"),
+        (
+            lambda: qcrc.simulate(qutrits, qcrc.MarkovChannel(0.1), decoder="burst"),
+            ValueError,
+            "p = 3",
+        ),
         (lambda: qutrits.encoding_circuit(), ValueError, "p = 3"),
     ]:
         with pytest.raises(error, match=message):

@@ -59,7 +59,7 @@ def test_marginals_correlations_and_independent_shots(n, p, mu):
 def test_tiny_probabilities_are_not_rounded():
     # Any hit on its 7 bare qubits fails this code, so `simulate` counts rare hits.
     detector = qcrc.StabilizerCode(["ZIIIIIII"])
-    result = simulate(detector, MarkovChannel(1e-9), shots=10**11, seed=1)
+    result = simulate(detector, MarkovChannel(1e-9), decoder="burst", shots=10**11, seed=1)
     assert result.shots == 10**11 > 2**32
     assert within_noise(result.failures, 10**11, 7e-9)
     assert not MarkovChannel(1e-300, 0.5).sample(35, 10**6, seed=1, bit_packed=True).any()
@@ -75,7 +75,7 @@ def test_more_than_two_to_the_32_failures_are_counted():
 
 
 def test_the_ends_of_the_range_are_exact():
-    assert simulate(PAPER, MarkovChannel(0, 0.5), 10**8).failures == 0
+    assert simulate(PAPER, MarkovChannel(0, 0.5), 10**8, decoder="burst").failures == 0
     assert support(MarkovChannel(1, 0.3).sample(600, 1000)).all()
     for n in (35, 600):
         assert set(support(MarkovChannel(0.4, 1).sample(n, 1000)).sum(axis=1)) == {0, n}
@@ -127,21 +127,23 @@ def test_simulate_counts_what_the_separate_calls_give(level, code, p, shots, dec
 @pytest.mark.parametrize("row", table("exact_infidelity.csv"))
 def test_simulate_agrees_with_the_exact_values(row):
     code = QuantumCRC.interleaved(*(int(row[name]) for name in "mck"))
-    result = simulate(code, MarkovChannel(float(row["p"]), float(row["mu"])), 10**7, seed=11)
+    result = simulate(
+        code, MarkovChannel(float(row["p"]), float(row["mu"])), 10**7, decoder="burst", seed=11
+    )
     assert within_noise(result.failures, result.shots, float(row["infidelity"]), sigmas=4)
 
 
 def test_the_interval_covers_the_truth_95_times_in_100():
     channel = MarkovChannel(0.03, 0.5)
-    intervals = [simulate(PAPER, channel, 2000, seed).interval for seed in range(1000)]
+    intervals = [simulate(PAPER, channel, 2000, seed, "burst").interval for seed in range(1000)]
     assert within_noise(
         sum(low <= 4.2755976113e-2 <= high for low, high in intervals), 1000, 0.95, sigmas=3
     )
 
 
 def test_a_drawn_seed_is_reported():
-    result = simulate(PAPER, MarkovChannel(0.1), 10**5)
-    assert simulate(PAPER, result.channel, result.shots, result.seed) == result
+    result = simulate(PAPER, MarkovChannel(0.1), 10**5, decoder="burst")
+    assert simulate(PAPER, result.channel, result.shots, result.seed, "burst") == result
 
 
 def test_bad_decoders():
@@ -151,4 +153,4 @@ def test_bad_decoders():
     with pytest.raises(ValueError, match="was built for"):
         simulate(PAPER, channel, 10, decoder=qcrc.BurstDecoder(SEARCHED))
     with pytest.raises(TypeError, match="channel"):
-        simulate(PAPER, 0.1, 10)
+        simulate(PAPER, 0.1, 10, decoder="burst")

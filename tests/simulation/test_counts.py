@@ -44,8 +44,10 @@ def test_missed_for_the_burst_decoder():
     corrections, _ = qcrc.BurstDecoder(SEARCHED).decode_batch(SEARCHED.syndrome_batch(errors))
     failed = SEARCHED.observables_batch(errors ^ corrections).any(axis=1)
     truth, guess = (error_probability(rows, CHANNEL) for rows in (errors, corrections))
-    assert simulate(SEARCHED, CHANNEL, 5000, 1).missed == np.sum(failed & (truth > guess * 1.001))
-    assert simulate(PAPER, CHANNEL, 5000, 1).missed is None
+    assert simulate(SEARCHED, CHANNEL, 5000, 1, "burst").missed == np.sum(
+        failed & (truth > guess * 1.001)
+    )
+    assert simulate(PAPER, CHANNEL, 5000, 1, "burst").missed is None
 
 
 def test_when_every_shot_is_discarded():
@@ -57,11 +59,11 @@ def test_when_every_shot_is_discarded():
 
 def test_bad_options():
     with pytest.raises(ValueError, match="the burst decoder gives no confidence"):
-        simulate(PAPER, CHANNEL, 10, min_confidence=0.5)
+        simulate(PAPER, CHANNEL, 10, decoder="burst", min_confidence=0.5)
     with pytest.raises(ValueError, match="min_confidence must be a number from 0 to 1"):
         sweep(PAPER, CHANNEL, 10, decoder="markov", min_confidence=99)
     with pytest.raises(ValueError, match="max_failures must be at least 1"):
-        simulate(PAPER, CHANNEL, 10, max_failures=0)
+        simulate(PAPER, CHANNEL, 10, decoder="burst", max_failures=0)
 
 
 def on_a_pool(*arguments):
@@ -76,10 +78,10 @@ def test_the_warning_comes_just_when_the_decoder_is_the_limit(run):
         run(DENSE_60, CHANNEL, 5000, 1, starved)
     assert caught[0].filename == __file__
     with pytest.warns(DecoderWarning, match='try decoder="markov"'):
-        run(surface(5), CHANNEL, 5000, 1)
+        run(surface(5), CHANNEL, 5000, 1, "burst")
     with warnings.catch_warnings(action="error"):
         run(DENSE_60, CHANNEL, 100, 1, starved)
-        run(SEARCHED, CHANNEL, 5000, 1)
+        run(SEARCHED, CHANNEL, 5000, 1, "burst")
         run(DENSE_60, CHANNEL, 100_000, 1, "markov")
 
 
@@ -146,7 +148,7 @@ def test_reading_changes_nothing_and_counts_a_shot_once(tmp_path):
     with pytest.raises(FileNotFoundError):
         read_results(path)
     assert not path.exists()
-    results = sweep([PAPER, SEARCHED], CHANNEL, 20_000, 1, path=path)
+    results = sweep([PAPER, SEARCHED], CHANNEL, 20_000, 1, "burst", path=path)
     whole = path.read_bytes()
     path.write_bytes(cut := whole + whole + whole.splitlines()[1][:40])
     points = read_results(path)
@@ -158,7 +160,7 @@ def test_reading_changes_nothing_and_counts_a_shot_once(tmp_path):
 
 def test_rows_of_a_later_format_are_not_left_out_in_silence(tmp_path):
     path = tmp_path / "run.csv"
-    sweep(PAPER, CHANNEL, 1000, 1, path=path)
+    sweep(PAPER, CHANNEL, 1000, 1, "burst", path=path)
     path.write_text(path.read_text().replace('""format"":1', '""format"":99'))
     with pytest.warns(UserWarning, match="1 rows in a later format"):
         assert read_results(path) == []

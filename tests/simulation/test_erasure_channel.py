@@ -137,7 +137,7 @@ def test_a_decoder_that_is_not_told_takes_nothing_to_be_erased():
 def test_a_guess_is_not_missed_and_an_ignored_erasure_is():
     assert simulate(surface(5), ErasureChannel(0.4), 2000, 1, "markov").missed == 0
     with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
-        simulate(surface(5), ErasureChannel(0.2), 2000, 1)
+        simulate(surface(5), ErasureChannel(0.2), 2000, 1, "burst")
 
 
 def best_infidelity(code, link):
@@ -189,7 +189,7 @@ def test_an_estimate_agrees_with_simulate_and_with_the_ranks():
 
 def stored_sweeps(**options):
     codes = [PAPER, SEARCHED, surface(5), SEARCHED.interleave(3)]
-    return sweep(codes[:2], LINKS, 300, 7, **options) + sweep(
+    return sweep(codes[:2], LINKS, 300, 7, "burst", **options) + sweep(
         codes, LINKS, 300, 7, "markov", min_confidence=0.4, **options
     )
 

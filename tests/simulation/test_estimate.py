@@ -79,7 +79,7 @@ def test_the_open_strata_of_a_long_code_hold_the_rest():
     ids=lambda value: getattr(value, "n", None),
 )
 def test_estimates_against_exact_values(code, channel):
-    exact, found = exact_infidelity(code, channel), estimate(code, channel, seed=1)
+    exact, found = exact_infidelity(code, channel), estimate(code, channel, "burst", seed=1)
     low, high = found.interval
     assert found.infidelity == pytest.approx(exact, rel=0.08, abs=0)
     assert low <= found.infidelity <= high <= low + 0.1 * found.infidelity
@@ -100,7 +100,9 @@ def test_estimates_against_exact_values(code, channel):
 def test_the_interval_covers_the_truth_at_least_95_times_in_100(channel, options):
     code = QuantumCRC.interleaved(5, 1, 4)
     exact = exact_infidelity(code, channel)
-    found = [estimate(code, channel, seed=seed, threads=1, **options) for seed in range(300)]
+    found = [
+        estimate(code, channel, "burst", seed=seed, threads=1, **options) for seed in range(300)
+    ]
     # At a true rate of 95%, fewer than this has a chance of 1 in 200.
     assert sum(each.interval[0] <= exact <= each.interval[1] for each in found) >= 275
     if "max_shots" not in options:
@@ -112,7 +114,7 @@ def test_with_no_failure_seen_there_is_an_upper_limit():
     channel = MarkovChannel(1e-6)
     exact = exact_infidelity(PAPER, channel)
     for max_shots in (1, 2):
-        found = estimate(PAPER, channel, seed=1, max_shots=max_shots)
+        found = estimate(PAPER, channel, "burst", seed=1, max_shots=max_shots)
         assert (found.failures, found.shots, found.interval[0]) == (0, max_shots, 0)
         assert exact < found.infidelity == found.interval[1]
     # Every error of up to three hits is decoded, and those of four are too many to rule out.
@@ -165,9 +167,12 @@ def test_the_markov_decoder_against_simulate_and_the_bound():
 
 def test_one_seed_gives_one_estimate():
     channel = REAL_CHANNELS[1]
-    found = estimate(PAPER, channel, precision=0.01, threads=1)
-    assert estimate(PAPER, channel, precision=0.01, seed=found.seed, threads=3) == found
-    assert estimate(PAPER, channel, precision=0.01, seed=found.seed + 1).interval != found.interval
+    found = estimate(PAPER, channel, "burst", precision=0.01, threads=1)
+    assert estimate(PAPER, channel, "burst", precision=0.01, seed=found.seed, threads=3) == found
+    assert (
+        estimate(PAPER, channel, "burst", precision=0.01, seed=found.seed + 1).interval
+        != found.interval
+    )
     assert pickle.loads(pickle.dumps(found)) == found
 
 

@@ -86,13 +86,17 @@ def test_simulate_counts_what_the_separate_calls_give(level, code, channel):
     errors = channel.sample(code.n, shots, 3, bit_packed=True)
     corrections, _ = qcrc.BurstDecoder(code).decode_batch(code.syndrome_batch(errors, True), True)
     failures = code.observables_batch(errors ^ corrections, True).any(axis=1).sum()
-    assert [simulate(code, channel, shots, 3, threads=t).failures for t in (1, 3)] == [failures] * 2
+    assert [simulate(code, channel, shots, 3, "burst", threads=t).failures for t in (1, 3)] == [
+        failures
+    ] * 2
 
 
 @EVERY
 def test_simulate_agrees_with_the_exact_value(channel):
     exact = qcrc.exact_infidelity(PAPER, channel)
-    assert within_noise(simulate(PAPER, channel, 2 * 10**6, 1).failures, 2 * 10**6, exact, sigmas=4)
+    assert within_noise(
+        simulate(PAPER, channel, 2 * 10**6, 1, "burst").failures, 2 * 10**6, exact, sigmas=4
+    )
 
 
 @pytest.mark.parametrize("channel", REAL_CHANNELS, ids=repr)

@@ -9,11 +9,11 @@ from qcrc import MarkovChannel, sweep
 
 CODES, CHANNELS = [PAPER, SEARCHED], [MarkovChannel(0.03, 0.5), MarkovChannel(0.01)]
 _LONG = "simulate --interleaved 5,1,7 --p 0.03 --mu 0:1:3 --shots 1e8 --seed 4 --json"
-LONG = [*QCRC, *_LONG.split()]
+LONG = [*QCRC, *_LONG.split(), "--decoder", "burst"]
 
 
-def run(shots=100_000, seed=4, **options):
-    return sweep(CODES, CHANNELS, shots, seed, **options)
+def run(shots=100_000, seed=4, decoder="burst", **options):
+    return sweep(CODES, CHANNELS, shots, seed, decoder, **options)
 
 
 def stored(path):

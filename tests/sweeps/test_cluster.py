@@ -21,7 +21,8 @@ from sweeping import LONG, reported, run, stored, wait_for_rows
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "sweeps.md").read_text(encoding="utf-8")
 COMMANDS = dict(re.findall(r"^dask (scheduler|worker)(.*?)#", MANUAL, re.M))
-SHORT = ["simulate", "--interleaved", "5,1,7", "--p", "0.03", "--shots", "1e5", "--scheduler"]
+SHORT = ["simulate", "--interleaved", "5,1,7", "--p", "0.03", "--shots", "1e5"]
+SHORT += ["--decoder", "burst", "--scheduler"]
 
 
 class Machines:
@@ -112,7 +113,7 @@ def test_a_scheduler_that_dies_is_an_error_that_keeps_the_rows(machines, path, l
     assert re.match(f"qcrc: error: the Dask scheduler at {machines.address}.*rows are kept", line)
     [(shots, failures)] = stored(path)
     code, channel = qcrc.QuantumCRC.interleaved(5, 1, 7), qcrc.MarkovChannel(0.03)
-    assert failures == qcrc.simulate(code, channel, shots, 4).failures > 0
+    assert failures == qcrc.simulate(code, channel, shots, 4, "burst").failures > 0
 
 
 @unix_only

@@ -101,7 +101,7 @@ class Ending:
 def test_an_executor_that_ends_is_an_error_that_keeps_the_rows(path, end, error, cause):
     with pytest.raises(error, match=f"{cause}.*finished rows are kept"):
         run(executor=Ending(end), path=path)
-    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 4096, 4))
+    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 4096, 4, "burst"))
 
 
 def test_a_pool_that_is_already_broken_is_explained():
@@ -121,7 +121,7 @@ def test_at_most_256_batches_are_out():
                 future.set_result(function(*arguments))
             return future
 
-    sweep(PAPER, CHANNELS[0], 10**12, 4, max_failures=1, executor=FirstOnly())
+    sweep(PAPER, CHANNELS[0], 10**12, 4, "burst", max_failures=1, executor=FirstOnly())
     assert [future.cancelled() for future in sent] == [False] + [True] * 255
 
 
@@ -142,7 +142,7 @@ def test_running_batches_stop_when_the_sweep_does(monkeypatch):
 
     monkeypatch.setattr(Future, "result", interrupt)
     with ThreadPoolExecutor(2) as pool, pytest.raises(KeyboardInterrupt):
-        sweep(PAPER, CHANNELS, 10**18, 4, executor=pool)
+        sweep(PAPER, CHANNELS, 10**18, 4, "burst", executor=pool)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_a_full_disk_is_an_error_that_loses_no_row(path):
 import resource, qcrc
 resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 try:
-    qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 10**6, 4, path={str(path)!r})
+    qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 10**6, 4, 'burst', path={str(path)!r})
 except OSError as error:
     print(error)
 """)
@@ -97,7 +97,7 @@ except OSError as error:
     [(shots, failures)] = stored(path)
     assert (path.stat().st_size > 1600, failures) == (
         True,
-        qcrc.simulate(PAPER, CHANNELS[0], shots, 4).failures,
+        qcrc.simulate(PAPER, CHANNELS[0], shots, 4, "burst").failures,
     )
 
 
@@ -154,25 +154,27 @@ def combined(path, **changes):
 
 
 def test_a_stripped_row_is_read_and_blocks_only_its_own_point(path):
-    first = sweep(PAPER, CHANNELS, 10_000, 4, path=path)
+    first = sweep(PAPER, CHANNELS, 10_000, 4, "burst", path=path)
     combined(path, custom_counts=collections.Counter())
     assert counts(qcrc.read_results(path)) == counts(first)
     with pytest.raises(
         ValueError, match=r"line 2: its custom_counts were stripped.*cannot be resumed"
     ):
-        sweep(PAPER, CHANNELS, 20_000, 4, path=path)
-    assert sweep(PAPER, CHANNELS[1], 20_000, 4, path=path) == sweep(PAPER, CHANNELS[1], 20_000, 4)
+        sweep(PAPER, CHANNELS, 20_000, 4, "burst", path=path)
+    assert sweep(PAPER, CHANNELS[1], 20_000, 4, "burst", path=path) == sweep(
+        PAPER, CHANNELS[1], 20_000, 4, "burst"
+    )
 
 
 def test_a_row_merged_across_a_gap_is_read_with_a_warning(path, batches):
-    sweep(PAPER, CHANNELS, 20_000, 4, path=path)
+    sweep(PAPER, CHANNELS, 20_000, 4, "burst", path=path)
     lines = path.read_text().splitlines(True)
     path.write_text("".join(lines[:2] + lines[3:]))
     combined(path)
     with pytest.warns(UserWarning, match="line 2: .*across a gap"):
         assert counts(qcrc.read_results(path)) == stored(path)
     batches.clear()
-    assert (counts(sweep(PAPER, CHANNELS[1], 20_000, 4, path=path)), batches) == (
+    assert (counts(sweep(PAPER, CHANNELS[1], 20_000, 4, "burst", path=path)), batches) == (
         stored(path)[1:],
         [],
     )
@@ -210,20 +212,22 @@ def with_cell(name, value):
     ],
 )
 def test_a_damaged_row_blocks_only_its_own_point(path, damage, cause):
-    sweep(PAPER, CHANNELS, 5000, 4, path=path)
+    sweep(PAPER, CHANNELS, 5000, 4, "burst", path=path)
     header, first, *others = path.read_text().splitlines()
     path.write_text(damaged := "\n".join([header, damage(first), *others, ""]))
     with pytest.raises(ValueError, match=f"line 2: {cause}"):
-        sweep(PAPER, CHANNELS[0], 9000, 4, path=path)
+        sweep(PAPER, CHANNELS[0], 9000, 4, "burst", path=path)
     assert path.read_text() == damaged
     with pytest.raises(ValueError, match=f"line 2: {cause}"):
         qcrc.read_results(path)
-    assert sweep(PAPER, CHANNELS[1], 9000, 4, path=path) == sweep(PAPER, CHANNELS[1], 9000, 4)
+    assert sweep(PAPER, CHANNELS[1], 9000, 4, "burst", path=path) == sweep(
+        PAPER, CHANNELS[1], 9000, 4, "burst"
+    )
 
 
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_a_row_of_no_known_point_gets_a_warning_and_is_kept(path, separator):
-    whole = sweep(PAPER, CHANNELS, 5000, 4, path=path)
+    whole = sweep(PAPER, CHANNELS, 5000, 4, "burst", path=path)
     with path.open(newline="") as file:
         rows = list(csv.reader(file))
     rows[1] = [*rows[1][:5], rows[1][5][:20]]
@@ -232,7 +236,7 @@ def test_a_row_of_no_known_point_gets_a_warning_and_is_kept(path, separator):
     with pytest.warns(UserWarning, match="line 2: .* does not show which point"):
         assert [point.shots for point in qcrc.read_results(path)] == [904, 5000]
     with pytest.warns(UserWarning, match="does not show which point|was converted"):
-        assert sweep(PAPER, CHANNELS, 5000, 4, path=path) == whole
+        assert sweep(PAPER, CHANNELS, 5000, 4, "burst", path=path) == whole
     with pytest.warns(UserWarning, match="does not show which point"):
         assert counts(qcrc.read_results(path)) == counts(whole)
     assert separator.join(rows[1]) in path.read_text()
@@ -247,12 +251,12 @@ def test_a_line_that_is_no_row_blocks_no_point(path, line):
 
 
 def test_rows_that_were_sorted_above_the_header_are_no_title(path, batches):
-    whole = sweep(PAPER, CHANNELS[0], 5000, 4, path=path)
+    whole = sweep(PAPER, CHANNELS[0], 5000, 4, "burst", path=path)
     path.write_text("".join(sorted(path.read_text().splitlines(keepends=True))))
     assert counts(qcrc.read_results(path)) == counts(whole)
     batches.clear()
     with pytest.warns(UserWarning, match="was converted"):
-        longer = sweep(PAPER, CHANNELS[0], 6000, 4, path=path)
+        longer = sweep(PAPER, CHANNELS[0], 6000, 4, "burst", path=path)
     assert (batches, stored(path)) == ([(5000, 6000)], counts(longer))
 
 
@@ -310,7 +314,7 @@ def test_a_sweep_stops_if_its_rows_vanish(path, monkeypatch, harm, compared):
     monkeypatch.setattr(tasks, "count_failures", harmful)
     monkeypatch.setattr(results_file, "_ALWAYS_COMPARED", compared)
     with pytest.raises(ValueError, match=r"rows have vanished.*its own file"):
-        sweep(PAPER, CHANNELS[0], 20_000, 4, path=path)
+        sweep(PAPER, CHANNELS[0], 20_000, 4, "burst", path=path)
 
 
 @unix_only
@@ -323,10 +327,10 @@ def refuse(*arguments):
 fcntl.flock, sys.stderr = refuse, sys.stdout
 import qcrc, warnings
 warnings.simplefilter("always")
-qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 20_000, 4, path={str(path)!r})
+qcrc.sweep(qcrc.{PAPER!r}, qcrc.{CHANNELS[0]!r}, 20_000, 4, 'burst', path={str(path)!r})
 """)
     assert output.count("has no locks, so") == 1
-    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 20_000, 4))
+    assert stored(path) == counts(sweep(PAPER, CHANNELS[0], 20_000, 4, "burst"))
 
 
 def test_a_lock_that_is_never_released_is_an_error(path, cli, monkeypatch):
@@ -357,8 +361,10 @@ def test_a_file_that_is_deleted_during_the_wait_for_its_lock_is_made_again(path,
 
 
 def test_of_two_rows_that_start_at_one_shot_the_longer_counts(path):
-    sweep(PAPER, CHANNELS[0], 1000, 4, path=path)
-    longer = sweep(PAPER, CHANNELS[0], 3000, 4, path=(other := path.with_name("other.csv")))
+    sweep(PAPER, CHANNELS[0], 1000, 4, "burst", path=path)
+    longer = sweep(
+        PAPER, CHANNELS[0], 3000, 4, "burst", path=(other := path.with_name("other.csv"))
+    )
     texts = path.read_text(), other.read_text()
     for merged in (texts, texts[::-1]):
         path.write_text("".join(merged))
@@ -366,10 +372,10 @@ def test_of_two_rows_that_start_at_one_shot_the_longer_counts(path):
 
 
 def test_a_last_line_that_is_no_row_is_not_cut_off_as_a_torn_one(path):
-    sweep(PAPER, CHANNELS[0], 1000, 4, path=path)
+    sweep(PAPER, CHANNELS[0], 1000, 4, "burst", path=path)
     path.write_text(noted := path.read_text() + "to do: more shots")
     with pytest.warns(UserWarning, match="line 3: expected 8 columns"):
-        sweep(PAPER, CHANNELS[0], 2000, 4, path=path)
+        sweep(PAPER, CHANNELS[0], 2000, 4, "burst", path=path)
     assert path.read_text().startswith(noted + "\n1000,")
 
 

@@ -17,7 +17,7 @@ from sweeping import CHANNELS, CODES, LONG, counts, reported, run, stored, wait_
 
 def test_a_sweep_is_simulate_for_each_code_and_channel(path):
     assert run(path=path) == [
-        qcrc.simulate(code, channel, 100_000, 4) for code in CODES for channel in CHANNELS
+        qcrc.simulate(code, channel, 100_000, 4, "burst") for code in CODES for channel in CHANNELS
     ]
     assert stored(path) == counts(run())
 
@@ -41,11 +41,11 @@ def test_max_failures_stops_every_run_at_one_place(path):
 
 
 def test_a_file_cut_at_any_byte_resumes(path):
-    plain = sweep(PAPER, CHANNELS[0], 12_000, 4, path=path)
+    plain = sweep(PAPER, CHANNELS[0], 12_000, 4, "burst", path=path)
     whole = path.read_bytes()
     for length in range(len(whole)):
         path.write_bytes(whole[:length])
-        assert sweep(PAPER, CHANNELS[0], 12_000, 4, path=path) == plain
+        assert sweep(PAPER, CHANNELS[0], 12_000, 4, "burst", path=path) == plain
         assert stored(path) == counts(plain)
         assert path.read_bytes().startswith(whole[: whole.rfind(b"\n", 0, length + 1) + 1])
 
@@ -56,10 +56,12 @@ def test_rows_of_other_tasks_stay_and_are_not_taken(path):
     )
     path.write_text(f"{sinter.CSV_HEADER}\n{foreign.to_csv_line()}\n")
     others = sweep(PAPER, CHANNELS[0], 5000, 4, "markov", path=path) + sweep(
-        PAPER, CHANNELS[0], 5000, 5, path=path
+        PAPER, CHANNELS[0], 5000, 5, "burst", path=path
     )
     with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
-        others += sweep(qcrc.StabilizerCode(PAPER.stabilizers()), CHANNELS[0], 5000, 4, path=path)
+        others += sweep(
+            qcrc.StabilizerCode(PAPER.stabilizers()), CHANNELS[0], 5000, 4, "burst", path=path
+        )
     assert run(path=path) == run()
     assert stored(path) == [(9, 1), *counts(others), *counts(run())]
 
@@ -89,7 +91,7 @@ def test_sinter_combines_and_plots_and_the_combined_file_resumes(path, batches, 
 
 def test_the_format_1_sample_opens_whole_and_its_burst_rows_mean_the_same(path, batches):
     shutil.copy(DATA / "results_format_1.csv", path)
-    grid = [*CODES, qcrc.StabilizerCode(FIVE_QUBIT)], CHANNELS, 10_000, 1
+    grid = [*CODES, qcrc.StabilizerCode(FIVE_QUBIT)], CHANNELS, 10_000, 1, "burst"
     assert counts(qcrc.read_results(path)) == stored(path)
     read = sweep(*grid, path=path)
     assert (batches, counts(read)) == ([], stored(path)[:6])
@@ -129,12 +131,14 @@ def test_any_history_of_sweeps_stores_each_shot_once(path, monkeypatch, seed):
         shots, limit = rng.randrange(1, 40_000), rng.choice([None, None, 30, 300])
         running.append(shots)
         try:
-            result = sweep(PAPER, CHANNELS, shots, 4, max_failures=limit, path=path)
+            result = sweep(PAPER, CHANNELS, shots, 4, "burst", max_failures=limit, path=path)
         except Killed:
             return
         finally:
             running.pop()
-        assert result == [qcrc.simulate(PAPER, c, shots, 4, max_failures=limit) for c in CHANNELS]
+        assert result == [
+            qcrc.simulate(PAPER, c, shots, 4, "burst", max_failures=limit) for c in CHANNELS
+        ]
 
     def eventful(*arguments):
         event, data = rng.random(), path.read_bytes()
@@ -151,8 +155,8 @@ def test_any_history_of_sweeps_stores_each_shot_once(path, monkeypatch, seed):
         patch.setattr(tasks, "count_failures", eventful)
         for _ in range(5):
             start_one()
-    plain = sweep(PAPER, CHANNELS, 40_000, 4)
-    assert sweep(PAPER, CHANNELS, 40_000, 4, path=path) == plain
+    plain = sweep(PAPER, CHANNELS, 40_000, 4, "burst")
+    assert sweep(PAPER, CHANNELS, 40_000, 4, "burst", path=path) == plain
     assert sorted(stored(path)) == sorted(counts(qcrc.read_results(path))) == sorted(counts(plain))
 
 
@@ -161,27 +165,27 @@ def test_a_shorter_sweep_that_ends_inside_a_batch_leaves_no_gap(path, monkeypatc
 
     def overtaken(*arguments):
         if pending and arguments[1].shots[1] > 10**6:
-            sweep(PAPER, CHANNELS[0], pending.pop(), 4, path=path)
+            sweep(PAPER, CHANNELS[0], pending.pop(), 4, "burst", path=path)
         return original(*arguments)
 
     monkeypatch.setattr(tasks, "count_failures", overtaken)
-    longer = sweep(PAPER, CHANNELS[0], 2 * 10**6, 4, path=path)
+    longer = sweep(PAPER, CHANNELS[0], 2 * 10**6, 4, "burst", path=path)
     assert (pending, stored(path)) == ([], counts(longer))
 
 
 def test_a_gap_in_a_file_is_filled_and_nothing_else_is_run(path, batches):
-    plain = sweep(PAPER, CHANNELS[0], 20_000, 4, path=path)
+    plain = sweep(PAPER, CHANNELS[0], 20_000, 4, "burst", path=path)
     lines = path.read_text().splitlines(True)
     path.write_text("".join(lines[:2] + lines[3:]))
     batches.clear()
-    assert sweep(PAPER, CHANNELS[0], 20_000, 4, path=path) == plain
+    assert sweep(PAPER, CHANNELS[0], 20_000, 4, "burst", path=path) == plain
     assert (batches, stored(path)) == ([(4096, 8192)], counts(plain))
 
 
 def test_a_point_overshoots_max_failures_by_at_most_half_its_shots():
     for limit in (1000, 3000, 10_000):
-        [result] = sweep(PAPER, CHANNELS[0], 10**9, 4, max_failures=limit)
-        assert qcrc.simulate(PAPER, CHANNELS[0], result.shots * 2 // 3, 4).failures < limit
+        [result] = sweep(PAPER, CHANNELS[0], 10**9, 4, "burst", max_failures=limit)
+        assert qcrc.simulate(PAPER, CHANNELS[0], result.shots * 2 // 3, 4, "burst").failures < limit
         assert result.failures >= limit
 
 
@@ -191,7 +195,9 @@ def test_the_bias_of_stopping_early_falls_as_documented():
     ratios = {
         limit: np.mean(
             [
-                qcrc.simulate(PAPER, channel, 10**12, s, threads=1, max_failures=limit).infidelity
+                qcrc.simulate(
+                    PAPER, channel, 10**12, s, "burst", threads=1, max_failures=limit
+                ).infidelity
                 for s in range(300)
             ]
         )
@@ -210,5 +216,5 @@ def test_seconds_are_core_time(path, monkeypatch):
 
     monkeypatch.setattr(tasks, "count_failures", slow)
     monkeypatch.setattr(tasks.time, "process_time", iter([5.0, 12.0]).__next__)
-    [result] = sweep(PAPER, CHANNELS[0], 100, 4, path=path, threads=2)
+    [result] = sweep(PAPER, CHANNELS[0], 100, 4, "burst", path=path, threads=2)
     assert result.seconds == sinter.read_stats_from_csv_files(path)[0].seconds == 7

@@ -17,7 +17,7 @@ _FORMATS = ("text", "01", "b8")
 _DASHED_VALUE = re.compile(r"-[-+−,;\s]+|-[IXYZ_ixyz]+")
 _MAX_GRID = 100_000
 _GRID_HELP = "values and START:STOP:COUNT[:log], with commas"
-_DECODER_HELP = "burst (the default), markov, or one of sinter's, such as pymatching"
+_DECODER_HELP = "markov (the default), burst, or one of sinter's, such as pymatching"
 
 
 def _decimal(text: str) -> Decimal:
@@ -231,12 +231,16 @@ def _build() -> argparse.ArgumentParser:
     for parser, item in ((syndrome, "ERROR"), (decode, "SYNDROME")):
         _add_code(parser)
         _add_streams(parser, item)
-    decode.add_argument("--decoder", choices=("burst", "markov"), default="burst")
-    _add_noise(decode, "the noise that --decoder markov assumes", "each qubit's error rate")
+    decode.add_argument(
+        "--decoder",
+        choices=("burst", "markov"),
+        help="default: markov if noise or erasures are given, and otherwise burst",
+    )
+    _add_noise(decode, "the noise that the markov decoder assumes", "each qubit's error rate")
     decode.add_argument(
         "--erasures",
         metavar="FILE",
-        help="for markov: a row of N bits for each syndrome, in --in-format, with 1 for an erased "
+        help="a row of N bits for each syndrome, in --in-format, with 1 for an erased "
         "qubit; --p is then optional",
     )
 
@@ -247,7 +251,7 @@ def _build() -> argparse.ArgumentParser:
     simulate.add_argument("--shots", type=whole, default=10**7, help="for each point; default: 1e7")
     simulate.add_argument("--max-failures", type=whole, help="stop a point at this many failures")
     simulate.add_argument("--seed", type=whole, help="default: that of --out, or a new one")
-    simulate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
+    simulate.add_argument("--decoder", default="markov", help=_DECODER_HELP)
     simulate.add_argument(
         "--min-confidence",
         type=number,
@@ -270,7 +274,7 @@ def _build() -> argparse.ArgumentParser:
     _add_code(estimate)
     _add_noise(estimate, "the noise", _GRID_HELP)
     _add_erasure(estimate)
-    estimate.add_argument("--decoder", default="burst", help=_DECODER_HELP)
+    estimate.add_argument("--decoder", default="markov", help=_DECODER_HELP)
     estimate.add_argument(
         "--precision", type=number, default=0.05, help="the relative half-width; default: 0.05"
     )

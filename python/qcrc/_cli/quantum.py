@@ -77,11 +77,10 @@ def syndrome(arguments: Namespace) -> int:
 
 def _decoder(code: StabilizerCode, arguments: Namespace) -> Callable[..., tuple[Any, ...]]:
     """A `decode_batch`, whose third result is the confidence if that is to be shown."""
-    if arguments.decoder == "burst":
-        if has_noise(arguments):
-            raise ValueError("--p, --mu, --gilbert-elliott and --bias go with --decoder markov")
-        if arguments.erasures is not None:
-            raise ValueError("--erasures goes with --decoder markov")
+    has_channel = has_noise(arguments) or arguments.erasures is not None
+    if arguments.decoder == "burst" and has_channel:
+        raise ValueError("the burst decoder uses neither noise nor erasures; leave out --decoder")
+    if arguments.decoder != "markov" and not has_channel:
         return BurstDecoder(code).decode_batch
     channels = (read_channels if arguments.erasures is None else read_other_noise)(arguments)
     if len(channels) > 1:

@@ -107,7 +107,7 @@ class Interleaved(Engine):
         if self.block.n > _core.MAX_DENSE_QUBITS:
             raise ValueError(
                 f"a block of this code has {self.block.n} qubits, and the limit for MarkovDecoder "
-                f"is {_core.MAX_DENSE_QUBITS}"
+                f'is {_core.MAX_DENSE_QUBITS}; use BurstDecoder, or decoder="burst"'
             )
         if self._searches_whole:
             return self._whole.likeliest_decoder(noise, budget, 1, self._bursts_of_whole)

@@ -44,7 +44,7 @@ class InfidelityEstimate(Value):
         seconds: The time on the clock.
 
     >>> code, channel = QuantumCRC.interleaved(5, 1, 7), MarkovChannel(1e-6, 0.5)
-    >>> low, high = estimate_infidelity(code, channel, seed=1).interval
+    >>> low, high = estimate_infidelity(code, channel, "burst", seed=1).interval
     >>> low < exact_infidelity(code, channel) < high
     True
     """
@@ -166,7 +166,7 @@ def _warn_if_imprecise(code: StabilizerCode, tally: Tally, limits: tuple[float, 
 def estimate_infidelity(
     code: StabilizerCode,
     channel: AnyChannel,
-    decoder: object = "burst",
+    decoder: object = "markov",
     precision: float = 0.05,
     seed: int | None = None,
     *,

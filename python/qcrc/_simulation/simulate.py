@@ -23,7 +23,7 @@ def simulate(
     channel: AnyChannel,
     shots: int | float = 10**7,
     seed: int | None = None,
-    decoder: object = "burst",
+    decoder: object = "markov",
     threads: int | None = None,
     progress: bool | None = None,
     *,
@@ -43,10 +43,11 @@ def simulate(
         shots: The most shots to run.
         seed: The seed that chooses the errors. By default a new seed is drawn, which the result
             records.
-        decoder: `"burst"` for a `BurstDecoder`, `"markov"` for a `MarkovDecoder` that assumes
-            `channel`, or a decoder that you built for `code`. You can also pass any sinter decoder,
-            or the name of a built-in one such as `"pymatching"`. A sinter decoder is told each
-            qubit's rates of X, Y and Z, but not the correlation.
+        decoder: `"markov"` for a `MarkovDecoder` that assumes `channel`, or a decoder that you
+            built for `code`. `"burst"` is the `BurstDecoder` of the paper's experiment, which is
+            faster and fails more often. You can also pass any sinter decoder, or the name of a
+            built-in one such as `"pymatching"`. A sinter decoder is told each qubit's rates of X, Y
+            and Z, but not the correlation.
         threads: The number of threads. By default, one for each core.
         progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
         min_confidence: Discard the shots whose correction has a confidence below this. Only the
@@ -63,9 +64,11 @@ def simulate(
     Warns:
         DecoderWarning: If the result is limited by the decoder, and not by the code.
 
-    >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
-    >>> round(simulate(code, MarkovChannel(0.03, 0.5), shots=10**7, seed=1).fidelity, 3)
-    0.957
+    >>> code, channel = QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.5)
+    >>> round(simulate(code, channel, shots=10**5, seed=1).infidelity, 3)
+    0.031
+    >>> round(simulate(code, channel, shots=10**7, seed=1, decoder="burst").infidelity, 3)
+    0.043
     """
     recipe = recipe_for(code, checked_channel("channel", channel), decoder)
     run = Run(code, channel, recipe.name, Limits.checked(shots, max_failures))

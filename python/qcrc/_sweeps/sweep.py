@@ -174,7 +174,7 @@ def sweep(
     channels: AnyChannel | Iterable[AnyChannel],
     shots: int | float = 10**7,
     seed: int | None = None,
-    decoder: object = "burst",
+    decoder: object = "markov",
     max_failures: int | None = None,
     path: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
@@ -225,7 +225,8 @@ def sweep(
         DecoderWarning: As in `simulate`.
 
     >>> code = QuantumCRC.interleaved(m=5, c=1, k=7)
-    >>> results = sweep([code], [MarkovChannel(0.03, mu) for mu in (0, 1)], shots=10**7, seed=1)
+    >>> channels = [MarkovChannel(0.03, mu) for mu in (0, 1)]
+    >>> results = sweep([code], channels, shots=10**7, seed=1, decoder="burst")
     >>> [round(result.infidelity, 3) for result in results]
     [0.057, 0.03]
     """
