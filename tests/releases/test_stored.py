@@ -76,3 +76,16 @@ def test_the_burst_rows_of_interleaved_codes_in_format_3_resume(tmp_path, batche
 def test_public_classes_and_functions_pickle_under_their_public_names():
     for name in set(qcrc.__all__) - {"bounds", "reference"}:
         assert pickle.dumps(getattr(qcrc, name), 0).startswith(f"cqcrc\n{name}\n".encode())
+
+
+@each_release
+def test_markov_rows_stay_apart_from_those_of_format_4_and_get_a_notice(release, tmp_path):
+    path = shutil.copy(DATA / f"release_{release}" / "results.csv", tmp_path / "results.csv")
+    before, old = path.read_bytes(), qcrc.read_results(path)
+    with pytest.warns(UserWarning, match="markov rows in format [123] for"):
+        new = stored.sweep(release, seed=None, shots=300, path=path)
+    assert new == stored.sweep(release, shots=300)
+    assert path.read_bytes().startswith(before)
+    points = qcrc.read_results(path)
+    assert (points[: len(old)], counts(points[len(old) :])) == (old, counts(new))
+    assert {point.metadata["format"] for point in points[len(old) :]} == {4}

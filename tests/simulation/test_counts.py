@@ -3,7 +3,6 @@
 import json
 import math
 import pickle
-import shutil
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,7 +11,7 @@ import pytest
 import qcrc
 import sinter
 from codes import DENSE_60, surface
-from helpers import DATA, PAPER, SEARCHED, error_probability
+from helpers import PAPER, SEARCHED, error_probability
 from qcrc import DecoderWarning, MarkovChannel, MarkovDecoder, read_results, simulate, sweep
 
 CHANNEL = MarkovChannel(0.03, 0.5)
@@ -124,23 +123,6 @@ def test_discards_and_missed_are_stored_combined_and_resumed(tmp_path):
     ] == summary(first)
     path.write_text("\n".join([sinter.CSV_HEADER, *(stats.to_csv_line() for stats in combined)]))
     assert summary(run(50_000, path=path)) == summary(run(50_000)) == summary(read_results(path))
-
-
-def test_the_format_2_sample_opens_whole_and_means_the_same(tmp_path):
-    path = shutil.copy(DATA / "results_format_2.csv", tmp_path / "run.csv")
-    codes = [PAPER, SEARCHED, DENSE_60, surface(5)]
-
-    def run(**options):
-        return [
-            result
-            for least in (None, 0.9)
-            for result in sweep(
-                codes, CHANNEL, 10_000, 1, "markov", min_confidence=least, **options
-            )
-        ]
-
-    assert summary(run(path=path)) == summary(read_results(path)) == summary(run())
-    assert path.read_bytes() == (DATA / "results_format_2.csv").read_bytes()
 
 
 def test_reading_changes_nothing_and_counts_a_shot_once(tmp_path):

@@ -187,18 +187,11 @@ def test_an_estimate_agrees_with_simulate_and_with_the_ranks():
     )
 
 
-def stored_sweeps(**options):
-    codes = [PAPER, SEARCHED, surface(5), SEARCHED.interleave(3)]
-    return sweep(codes[:2], LINKS, 300, 7, "burst", **options) + sweep(
-        codes, LINKS, 300, 7, "markov", min_confidence=0.4, **options
-    )
-
-
-def test_stored_rows_resume_and_mean_the_same(tmp_path, batches):
+def test_stored_burst_rows_resume_and_mean_the_same(tmp_path, batches):
     path = shutil.copy(DATA / "results_with_erasures.csv", tmp_path)
-    stored = stored_sweeps(path=path)
+    stored = sweep([PAPER, SEARCHED], LINKS, 300, 7, "burst", path=path)
     assert batches == []
-    assert stored == stored_sweeps()
+    assert stored == sweep([PAPER, SEARCHED], LINKS, 300, 7, "burst")
 
 
 def test_a_sweep_stores_each_link_apart_and_extends_it(path):
@@ -211,9 +204,9 @@ def test_a_sweep_stores_each_link_apart_and_extends_it(path):
     assert [
         (point.shots, *map(point.metadata.get, names)) for point in qcrc.read_results(path)
     ] == [
-        (9000, 3, 0.01, 0.1, 0.5),
-        (9000, 3, 0.01, 0.1, 0.0),
-        (9000, 2, 0.01, None, None),
+        (9000, 4, 0.01, 0.1, 0.5),
+        (9000, 4, 0.01, 0.1, 0.0),
+        (9000, 4, 0.01, None, None),
     ]
 
 

@@ -121,7 +121,7 @@ def test_sweeps_keep_the_channels_apart_and_resume(tmp_path):
             simulate(PAPER, channel, 5000, 1, decoder) for channel in channels
         ]
     metadata = [point.metadata for point in qcrc.read_results(path)]
-    assert [data["format"] for data in metadata] == [1] + [2] * 7
+    assert [data["format"] for data in metadata] == [1, 2, 2, 2, 4, 4, 4, 4]
     assert (metadata[1]["bias"], metadata[5]["decoder_bias"]) == ([1, 3, 100],) * 2
     assert (metadata[2]["p"], metadata[2]["good_to_bad"]) == (REAL_CHANNELS[1].p, 0.05)
 

@@ -288,7 +288,7 @@ def test_the_columns_are_as_documented(path):
     assert json.loads(second["custom_counts"])["shot_index_sum"] == sum(range(4097, 5001))
     assert int(first["discards"]) + int(second["discards"]) == result.discards > 0
     assert json.loads(second["json_metadata"]) == {
-        **{"package": "qcrc", "format": 2, "code": "interleaved 5,1,7", "n": 35, "k": 7, "seed": 4},
+        **{"package": "qcrc", "format": 4, "code": "interleaved 5,1,7", "n": 35, "k": 7, "seed": 4},
         **{"decoder": "markov", "p": 0.03, "mu": 0.5, "decoder_p": 0.03, "decoder_mu": 0.5},
         **{"budget": 2**22, "min_confidence": 0.9},
     }

@@ -21,6 +21,8 @@ from .simulated import NativeDecoder, Simulated
 from .sinter_decoder import SinterDecoder
 
 _KINDS = "'burst', 'markov', a BurstDecoder, a MarkovDecoder, or a sinter decoder or its name"
+#: The results format of the Markov decoder's answers, which a `SinterDecoder` gives too.
+_MARKOV_FORMAT = 4
 #: Gives a recipe's decoder. That may mean building it, so it is called only where it is needed.
 Built = Callable[[], Simulated]
 
@@ -68,14 +70,12 @@ class Recipe(ABC):
     name: str
     #: One of qcrc's decoders, if the caller has built it already. Workers are sent none.
     built: Any = field(default=None, compare=False, kw_only=True)
-    #: The first results format that had a decoder of this kind with today's answers.
-    oldest_format: ClassVar[int] = 2
     has_confidence: ClassVar[bool] = False
 
     @property
+    @abstractmethod
     def first_format(self) -> int:
         """The first results format whose decoder gives these answers on this code."""
-        return 3 if self.code._engine.is_blockwise(self.name) else self.oldest_format
 
     @abstractmethod
     def build(self) -> Simulated: ...
@@ -116,7 +116,9 @@ class Recipe(ABC):
 
 
 class BurstRecipe(Recipe):
-    oldest_format = 1
+    @property
+    def first_format(self) -> int:
+        return 3 if self.code._engine.is_blockwise(self.name) else 1
 
     def build(self) -> Simulated:
         code = (self.built or BurstDecoder(self.code)).code
@@ -136,6 +138,10 @@ class MarkovRecipe(Recipe):
     assumed: Channel
     budget: int = _core.DEFAULT_MARKOV_BUDGET
     has_confidence = True
+
+    @property
+    def first_format(self) -> int:
+        return _MARKOV_FORMAT
 
     def build(self) -> Simulated:
         decoder = self.built or MarkovDecoder(self.code, self.assumed, self.budget)
@@ -169,6 +175,10 @@ class OutsideRecipe(Recipe):
     decoder: Any = field(compare=False)
     #: What tells it from others: its settings, or else its address. A built-in one has its name.
     identity: str | int | None = None
+
+    @property
+    def first_format(self) -> int:
+        return _MARKOV_FORMAT if isinstance(self.decoder, SinterDecoder) else 2
 
     def build(self) -> Simulated:
         from .outside import OutsideDecoder

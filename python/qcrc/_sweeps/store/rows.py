@@ -13,7 +13,7 @@ from ..._simulation.batches import Segment
 from ..._text import digest
 
 #: All have the same columns. A later one marks rows whose counts an earlier decoder would not give.
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
 COLUMNS = HEADER.split(",")
 COUNTS = "custom_counts"

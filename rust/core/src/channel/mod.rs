@@ -199,15 +199,7 @@ impl Channel {
         self.step.map(|row| dot(row, values))
     }
 
-    /// The transition matrix of `steps` steps.
-    pub(crate) fn over(&self, steps: usize) -> [[f64; 2]; 2] {
-        (1..steps).fold(self.step, |matrix, _| matrix.map(|row| self.forward(row)))
-    }
-
     /// The channel of every `depth`-th qubit, which is what one block of an interleaved code meets.
-    ///
-    /// It squares where `over` takes single steps. The two round differently, and the stored counts of
-    /// the trellis depend on `over`.
     pub(crate) fn every(&self, depth: usize) -> Self {
         let times = |a: [[f64; 2]; 2], b| a.map(|row| through(row, b));
         let step = (0..depth.ilog2()).rev().fold(self.step, |power, bit| {
@@ -270,7 +262,8 @@ impl Channel {
 fn every_nth_qubit_meets_that_power_of_the_chain() {
     let channel = Channel::gilbert_elliott([0.01, 0.5], [0.02, 0.3]).unwrap();
     for depth in [1, 2, 11, 64] {
-        let (found, expected) = (channel.every(depth).step, channel.over(depth));
+        let expected = (1..depth).fold(channel.step, |power, _| power.map(|r| channel.forward(r)));
+        let found = channel.every(depth).step;
         let pairs = found.as_flattened().iter().zip(expected.as_flattened());
         assert!(pairs.into_iter().all(|(found, expected)| (found - expected).abs() < 1e-14));
     }

@@ -27,7 +27,7 @@ impl BlockErrors {
         let sets = || 0..1usize << m;
         let turn = |x: usize, by: usize| (x << by | x >> (m - by)) & ((1 << m) - 1);
         // The rows of one block are k qubits apart.
-        let apart = channel.over(k);
+        let apart = channel.every(k).step;
         let prior = |set: usize| {
             (1..m).map(|i| apart[set >> (i - 1) & 1][set >> i & 1]).product::<f64>()
                 * channel.start[set & 1]
