@@ -39,7 +39,8 @@ pub fn channel(data: &[u8]) -> Result<Channel> {
 pub fn exercise(map: &dyn RowMap, rows: usize, data: &[u8], control: &Control) -> Result<()> {
     let (shape, (from, to)) = (map.shape(), map.shape().strides());
     let rows = rows.clamp(1, 2 * shape.chunk + 1);
-    let (input, mut packed) = (cycled(data, rows * from), vec![0; rows * to]);
+    let (mut input, mut packed) = (cycled(data, rows * from), vec![0; rows * to]);
+    input.chunks_mut(from).for_each(|row| row[from - 1] &= 0xFF >> (8 * from - shape.input));
     batch::apply(map, &input, &mut packed, &mut vec![0; rows], true, control)?;
 
     let first_row = |bytes: &[u8], count: usize| -> Vec<u8> {

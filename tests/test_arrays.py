@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import qcrc
+import stim
 from helpers import PAPER, SEARCHED, pack
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
@@ -62,13 +63,47 @@ def test_every_layout_reads_like_a_contiguous_copy(case):
     assert np.array_equal(call(np.broadcast_to(rows[3], rows.shape)), call(rows[[3] * 70]))
 
 
-def test_padding_is_ignored_and_cleared(level, case):
+@pytest.mark.parametrize(("shots", "place"), [(1, 0), (1025, 0), (1025, 700), (1025, 1024)])
+def test_padding_is_zero_in_the_output_and_must_be_so_in_the_input(level, case, shots, place):
     call, rows = case
-    dirty = pack(np.pad(rows, ((0, 0), (0, -rows.shape[1] % 8)), constant_values=1))
-    plain = call(rows)
+    packed, plain = pack(rows[:shots]), call(rows[:shots])
     assert np.array_equal(
-        call(dirty, bit_packed=True), np.column_stack([pack(plain[:, :-1]), plain[:, -1]])
+        call(packed, bit_packed=True), np.column_stack([pack(plain[:, :-1]), plain[:, -1]])
     )
+    for bit in range(rows.shape[1] % 8, 8):
+        dirty = packed.copy()
+        dirty[place, -1] |= 1 << bit
+        for variant in (dirty, dirty.astype(int)):
+            with pytest.raises(ValueError, match=rf"\[{place}\] has a 1 in the padding.*bitorder"):
+                call(variant, bit_packed=True)
+
+
+def test_rows_that_were_packed_in_another_way_are_refused():
+    five = qcrc.QuantumCRC.interleaved(5, 1, 1)
+    decode = qcrc.MarkovDecoder(five, qcrc.MarkovChannel(0.01)).decode_batch
+    backwards, halves = (
+        np.packbits([[1, 0, 1, 1]], axis=1),
+        stim.PauliString("IIIIZ").to_numpy(bit_packed=True),
+    )
+    for call in (
+        lambda: decode(backwards, True),
+        lambda: decode(backwards, True, return_confidence=True),
+        lambda: decode(backwards, True, erasures=[[0]]),
+        lambda: decode([[0]], True, erasures=backwards),
+        lambda: five.syndrome_batch([np.concatenate(halves)], True),
+    ):
+        with pytest.raises(ValueError, match="bitorder"):
+            call()
+
+
+def test_an_empty_batch_may_be_its_own_out():
+    empty = np.zeros((0, 4), np.uint8)
+    assert CRC.correct_batch(empty, bit_packed=True, out=empty)[0] is empty
+    code, empty = qcrc.StabilizerCode(["XXXX", "ZZZZ"]), np.zeros((0, 1), np.uint8)
+    assert code.syndrome_batch(empty, True, out=empty) is empty
+    decode = qcrc.MarkovDecoder(code, qcrc.MarkovChannel(0.1)).decode_batch
+    for options in ({}, {"return_confidence": True}, {"erasures": empty}):
+        assert decode(empty, True, out=empty, **options)[0] is empty
 
 
 @pytest.mark.parametrize("shots", [0, 1, 7, 8, 63, 65, 511, 513, 1023])

@@ -1,5 +1,6 @@
 """Single rows and small batches take a short path. It must agree with the general one."""
 
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -13,19 +14,29 @@ from qcrc import CRC, BurstDecoder, QuantumCRC, reference
 def test_the_five_qubit_kernel_agrees_with_the_reference(k, level):
     code, rng = QuantumCRC.interleaved(5, 1, k), np.random.default_rng(k)
     for shots in (1, 7, 8, 9, 10, 17, 200):
-        # Padding bits are random too.
-        packed = rng.integers(256, size=(shots, (4 * k + 7) // 8), dtype=np.uint8)
+        packed = pack(rng.integers(2, size=(shots, 4 * k)))
         corrections, ok = BurstDecoder(code).decode_batch(packed, True)
-        expected = [reference.decode(int.from_bytes(s, "little") % 16**k, 5, 1, k) for s in packed]
+        expected = [reference.decode(int.from_bytes(s, "little"), 5, 1, k) for s in packed]
         assert [int.from_bytes(row, "little") for row in corrections] == [
             x | z << 5 * k for x, z in expected
         ]
         assert ok.all()
-        errors = rng.integers(256, size=(shots, (10 * k + 7) // 8), dtype=np.uint8)
+        errors = pack(rng.integers(2, size=(shots, 10 * k)))
         rows = np.unpackbits(errors, 1, 10 * k, "little")
         assert np.array_equal(
             code.syndrome_batch(errors, True), pack(symplectic(rows, code.check_matrix))
         )
+
+
+@pytest.mark.parametrize("k", range(1, 8))
+def test_the_five_qubit_kernel_sees_every_bit_of_padding(k, level):
+    code = QuantumCRC.interleaved(5, 1, k)
+    for call, bits in (code.syndrome_batch, 10 * k), (BurstDecoder(code).decode_batch, 4 * k):
+        for row, bit in itertools.product(range(20), range(bits, bits + -bits % 8)):
+            rows = np.zeros((20, bits + -bits % 8), np.uint8)
+            rows[row, bit] = 1
+            with pytest.raises(ValueError, match=rf"\[{row}\] has a 1 in the padding"):
+                call(pack(rows), True)
 
 
 def forms(row):

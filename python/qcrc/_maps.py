@@ -1,6 +1,6 @@
 """Row maps, and how a caller's rows get to one and back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -82,6 +82,37 @@ def check_width(name: str, array: NDArray[Any], bits: int, packed: bool) -> None
         raise TypeError(f"with bit_packed=True, {name} must hold bytes; got dtype bool")
 
 
+def slabs(array: NDArray[Any]) -> Iterator[slice]:
+    """The places of an array's rows, in parts of a bounded size."""
+    step = max(1, SLAB // max(1, array[:1].size))
+    return (slice(first, first + step) for first in range(0, len(array), step))
+
+
+def first_bad_padding(packed: Rows, bits: int) -> int | None:
+    """The first row that has a 1 after its `bits` bits."""
+    is_bad = packed[:, -1] > 0xFF >> (-bits % 8)
+    return int(is_bad.argmax()) if is_bad.any() else None
+
+
+def _checked(name: str, array: NDArray[Any], slab: slice, bits: int, packed: bool, p: int) -> Rows:
+    """Some rows as contiguous uint8, once their values and their padding are known to be right."""
+    rows = _rows.narrowed(name, array[slab], 256 if packed else p, slab.start)
+    if packed and (row := first_bad_padding(rows, bits)) is not None:
+        raise ValueError(
+            f"{name}[{slab.start + row}] has a 1 in the padding after its {bits} bits. Pack each "
+            'whole row in one piece, with np.packbits(rows, axis=1, bitorder="little")'
+        )
+    return rows
+
+
+def check_rows(name: str, array: NDArray[Any], bits: int, packed: bool, p: int = 2) -> None:
+    """Checks the width, the values and the padding of a whole batch, in little memory."""
+    check_width(name, array, bits, packed)
+    if array.dtype != np.bool_:
+        for slab in slabs(array):
+            _checked(name, array, slab, bits, packed, p)
+
+
 def rows_of(
     row_map: AnyRowMap,
     name: str,
@@ -119,9 +150,9 @@ def apply(
         output, flags = _rows.outputs(out, result, ((len(array),), flag))
     else:
         [output], flags = _rows.outputs(out, result), np.empty(0, np.bool_)
+    if not len(array):
+        return output, flags
     raw_flags: Any = flags.view(np.uint8) if flags.dtype == np.bool_ else flags
-    below, step = 256 if packed else p, max(1, SLAB // array.shape[1])
-    slabs = [slice(first, first + step) for first in range(0, len(array), step)]
 
     def run(part: Rows, where: slice) -> bool:
         return row_map.apply(part.ravel(), output[where].ravel(), raw_flags[where], packed, count)
@@ -129,16 +160,15 @@ def apply(
     is_shared = out is not None and any(np.may_share_memory(array, a) for a in (output, flags))
     if is_shared:
         # Each slab is copied before it is overwritten. A bad value must not leave half of them so.
-        for slab in slabs:
-            _rows.narrowed(name, array[slab], below, slab.start)
+        check_rows(name, array, row_map.input_bits, packed, p)
         if array.__array_interface__ != output.__array_interface__:
             array = array.copy()
     is_ready = p == 2 and array.flags.c_contiguous and array.dtype in (np.uint8, np.bool_)
     if is_ready and not is_shared and run(array.view(np.uint8), slice(None)):
         return output, flags
-    # The rows need converting, or hold a value other than 0 or 1, which this finds and names.
-    for slab in slabs:
-        part = _rows.narrowed(name, array[slab], below, slab.start)
+    # The rows need converting, or hold a bad value or bad padding, which this finds and names.
+    for slab in slabs(array):
+        part = _checked(name, array, slab, row_map.input_bits, packed, p)
         if not run(part.copy() if is_shared else part, slab):
             raise ValueError(f"{name} changed during the call")
     return output, flags

@@ -374,12 +374,18 @@ def test_bad_stabilizers_are_named_by_line(cli, tmp_path):
     assert "lines 2 and 4 anticommute" in cli("info", "--stabilizers", path)[2]
 
 
+def test_b8_rows_of_another_length_are_refused(cli, tmp_path):
+    (path := tmp_path / "rows").write_bytes(bytes([0b1101, 0b11101]))
+    status, _, err = cli("decode", *FIVE, "--in", path, "--in-format", "b8")
+    assert (status, "rows: row 2 has a 1 in the padding" in err) == (2, True)
+
+
 def test_a_failed_command_leaves_the_old_output(cli, tmp_path):
-    (path := tmp_path / "rows").write_bytes(b"12345")
+    (path := tmp_path / "rows").write_bytes(b"123\x045")
     status, _, err = cli(
         "decode", "--interleaved", "5,1,7", "--in", path, "--in-format", "b8", "--out", path
     )
-    assert (status, path.read_bytes(), list(tmp_path.iterdir())) == (2, b"12345", [path])
+    assert (status, path.read_bytes(), list(tmp_path.iterdir())) == (2, b"123\x045", [path])
     assert "1 of its 4 bytes" in err
 
 

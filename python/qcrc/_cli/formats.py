@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _rows
+from .. import _maps, _rows
 from .._quantum import notation
 from .._quantum.notation import BITS, PAULIS, SIGNS, Alphabet
 from .._rows import Rows
@@ -41,12 +41,19 @@ class Kind(NamedTuple):
         return np.array(rows, np.uint8).reshape(-1, self.bits)
 
     def _read_b8(self, path: str) -> Iterator[Rows]:
-        size, rest = (self.bits + 7) // 8, b""
+        size, rest, done = (self.bits + 7) // 8, b"", 0
         for block in files.blocks(path):
             data = rest + block
             whole = len(data) // size * size
-            yield np.frombuffer(data, np.uint8, whole).reshape(-1, size)
-            rest = data[whole:]
+            rows = np.frombuffer(data, np.uint8, whole).reshape(-1, size)
+            if (row := _maps.first_bad_padding(rows, self.bits)) is not None:
+                raise ValueError(
+                    f"{files.display_name(path)}: row {done + row + 1} has a 1 in the padding "
+                    f"after its {self.bits} bits; the rows have another length, or were not packed "
+                    'with bitorder="little"'
+                )
+            yield rows
+            rest, done = data[whole:], done + len(rows)
         if rest:
             raise ValueError(
                 f"{files.display_name(path)}: the last row has {len(rest)} of its {size} bytes "

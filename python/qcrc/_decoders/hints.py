@@ -1,6 +1,5 @@
 """What a decoder is told about each shot: its erasures and its priors, checked at the edge."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,12 +13,6 @@ from .._rows import Rows
 _ROUNDINGS = 4
 
 
-def _slabs(array: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
-    """The array in parts of a bounded size, each after the number of its first row."""
-    step = max(1, _maps.SLAB // max(1, array[:1].size))
-    return ((first, array[first : first + step]) for first in range(0, len(array), step))
-
-
 def _check_values(priors: NDArray[Any], unnamed_axes: int) -> None:
     """Checks priors of shape `(rows, n)` or `(rows, n, 3)`. The caller's may lack `rows`."""
     slack = _ROUNDINGS * float(np.finfo(priors.dtype).eps) if priors.dtype.kind == "f" else 0
@@ -29,7 +22,8 @@ def _check_values(priors: NDArray[Any], unnamed_axes: int) -> None:
             index = ", ".join(map(str, [first + place[0], *place[1:]][unnamed_axes:]))
             raise ValueError(f"priors[{index}] " + cause.format(values[tuple(place)]))
 
-    for first, part in _slabs(priors):
+    for slab in _maps.slabs(priors):
+        first, part = slab.start, priors[slab]
         if not (part.min() >= 0 and part.max() <= 1):
             is_bad = ~((part >= 0) & (part <= 1))
             refuse(first, is_bad, part, "is {}; expected a probability from 0 to 1")
@@ -63,12 +57,11 @@ class Hints:
         mask = chances = None
         if erasures is not None:
             mask = _rows.integers("erasures", erasures, 2)
-            _maps.check_width("erasures", mask, n, packed)
+            _maps.check_rows("erasures", mask, n, packed)
             if len(mask) != shots:
                 raise ValueError(
                     f"erasures must have a row for each of the {shots} syndromes; got {len(mask)}"
                 )
-            check_rows("erasures", mask, packed)
         if priors is not None:
             given = _real_array(priors)
             if given.shape not in [(n,), (1, n), (shots, n), (1, n, 3), (shots, n, 3)]:
@@ -117,13 +110,6 @@ class Hints:
         if self.priors is not None and len(self.priors) > 1:
             own = np.ascontiguousarray(self.priors[shots], np.float64)
             rows[:, size:] = own.reshape(len(rows), -1).view(np.uint8)
-
-
-def check_rows(name: str, rows: NDArray[Any], packed: bool) -> None:
-    """Checks that rows hold bits, or bytes if they are packed."""
-    if rows.dtype != (np.uint8 if packed else np.bool_):
-        for first, part in _slabs(rows):
-            _rows.narrowed(name, part, 256 if packed else 2, first)
 
 
 def packed_rows(rows: NDArray[Any], is_packed: bool) -> Rows:

@@ -11,7 +11,6 @@ import numpy as np
 from .. import _checks, _maps, _rows
 from .._rows import Rows
 from .base import Decoder
-from .hints import check_rows
 from .models import Herald, Model, read_model
 
 if TYPE_CHECKING:
@@ -26,15 +25,16 @@ def checked_dem(dem: Any) -> stim.DetectorErrorModel:
 def checked_events(events: object, detectors: int) -> Rows:
     name = "bit_packed_detection_event_data"
     rows = _rows.integers(name, events, 2)
-    _maps.check_width(name, rows, detectors, True)
-    check_rows(name, rows, True)
+    _maps.check_rows(name, rows, detectors, True)
     return np.asarray(rows, np.uint8)
 
 
 def split_events(events: Rows, checks: int, detectors: int) -> tuple[Rows, Rows]:
-    """The packed syndromes, and a value for each later detector. Decoders ignore padding bits."""
+    """The packed syndromes, and a value for each later detector."""
     later = _rows.unpack(events[:, checks // 8 :], detectors - checks // 8 * 8)
-    return events[:, : (checks + 7) // 8], later[:, checks % 8 :]
+    syndromes = events[:, : (checks + 7) // 8].copy()
+    syndromes[:, -1] &= 0xFF >> (-checks % 8)
+    return syndromes, later[:, checks % 8 :]
 
 
 def erased_by(heralds: list[Herald], fired: Rows, n: int) -> Rows:

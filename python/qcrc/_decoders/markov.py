@@ -10,7 +10,7 @@ from .._erasure import AnyChannel, checked_channel
 from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
-from .hints import Hints, check_rows
+from .hints import Hints
 from .in_sinter import UsableInSinter
 from .told import Told
 
@@ -224,8 +224,7 @@ class MarkovDecoder(UsableInSinter):
         """`decode_batch` with erasures or priors. Nothing is written until all has been checked."""
         packed, threads = _checks.flag("bit_packed", bit_packed), _checks.threads(threads)
         rows, n = _rows.integers("syndromes", syndromes, 2), self._code.n
-        _maps.check_width("syndromes", rows, self._row_map.input_bits, packed)
-        check_rows("syndromes", rows, packed)
+        _maps.check_rows("syndromes", rows, self._row_map.input_bits, packed)
         hints = Hints.of_batch(n, len(rows), packed, erasures, priors)
         results = _rows.outputs(
             out,

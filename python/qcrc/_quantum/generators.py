@@ -89,8 +89,6 @@ class Redundancy:
         pick, spread = self._maps
         picked = _maps.rows_of(pick, "syndromes", packed, 2, True, 1, None)
         differences = _maps.rows_of(spread, "syndromes", picked, 2, True, 1, None) ^ packed
-        # Padding bits are not part of a syndrome.
-        differences[:, -1] &= 0xFF >> (-pick.input_bits % 8)
         return picked, np.asarray(~differences.any(axis=1))
 
     def widened(self, decoder: Map) -> Map:

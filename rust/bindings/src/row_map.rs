@@ -44,7 +44,7 @@ macro_rules! row_map_class {
                 map.map(Self::new).map_err(raise)
             }
 
-            /// Returns false if an unpacked row holds a value other than 0 or 1.
+            /// Returns false for [`Error::BadRow`].
             fn apply(
                 &self,
                 py: Python<'_>,
@@ -58,7 +58,7 @@ macro_rules! row_map_class {
                     (rows.as_slice()?, output.as_slice_mut()?, flags.as_slice_mut()?);
                 run(py, threads, None, |control| {
                     match batch::apply(&*self.0, rows, output, flags, packed, control) {
-                        Err(Error::NotBinary) => Ok(false),
+                        Err(Error::BadRow) => Ok(false),
                         outcome => outcome.map(|()| true),
                     }
                 })

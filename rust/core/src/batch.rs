@@ -1,6 +1,7 @@
 //! Applies a map on packed rows to a whole batch, on threads.
 
 use crate::bits::pack::{pack, unpack};
+use crate::bits::padding;
 use crate::error::ensure;
 use crate::planes::PlaneMap;
 use crate::{Control, Error, Result, memory, simd};
@@ -70,6 +71,11 @@ pub trait RowMap<Flag = u8>: Send + Sync {
     /// A worker with its own scratch memory. If one row can take long, it checks `control`.
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, Flag>>;
 
+    /// A worker that itself returns [`Error::BadRow`] for padding that is not zero, if the map has one.
+    fn strict_worker(&self) -> Option<Worker<'_, Flag>> {
+        None
+    }
+
     /// The same map on planes, if it has that form.
     fn planes(&self) -> Option<&dyn PlaneMap> {
         None
@@ -86,8 +92,31 @@ pub fn unpack_row(packed: &[u8], values: &mut [u8]) {
     unpack(packed, values.len(), values);
 }
 
+/// A worker for a caller's rows, whose padding must be zero.
+struct StrictWorker<'a, Flag> {
+    worker: Worker<'a, Flag>,
+    /// The bits of an input row, unless the worker checks the padding itself.
+    unchecked: Option<usize>,
+}
+
+impl<'a, Flag> StrictWorker<'a, Flag> {
+    fn new(map: &'a dyn RowMap<Flag>, shape: Shape, control: &'a Control) -> Result<Self> {
+        Ok(match map.strict_worker() {
+            Some(worker) => Self { worker, unchecked: None },
+            None => Self { worker: map.worker(control)?, unchecked: Some(shape.input) },
+        })
+    }
+
+    fn run(&mut self, input: &[u8], output: &mut [u8], flags: &mut [Flag]) -> Result<()> {
+        // The worker goes first, since it brings the rows into the cache.
+        (self.worker)(input, output, flags)?;
+        let is_clear = self.unchecked.is_none_or(|bits| padding::is_clear(input, bits));
+        if is_clear { Ok(()) } else { Err(Error::BadRow) }
+    }
+}
+
 /// Maps rows, which are packed or hold one byte for each bit. `flags` has a place for each row, or
-/// is empty if they are not wanted.
+/// is empty if they are not wanted. After [`Error::BadRow`], some of the output has been written.
 pub fn apply<Flag: Send + Default + Clone>(
     map: &dyn RowMap<Flag>,
     input: &[u8],
@@ -108,7 +137,7 @@ pub fn apply<Flag: Send + Default + Clone>(
         output.len()
     );
     if packed && (1..=shape.chunk).contains(&flags.len()) {
-        return map.worker(control)?(input, output, flags);
+        return StrictWorker::new(map, shape, control)?.run(input, output, flags);
     }
     // Long tasks keep threads off each other's pages.
     let task =
@@ -122,7 +151,12 @@ pub fn apply<Flag: Send + Default + Clone>(
         || {
             let staging = |stride: usize| memory::filled(0, staged * stride);
             let unwanted = memory::filled(Flag::default(), spare_flags)?;
-            Ok((map.worker(control)?, staging(packed_from)?, staging(packed_to)?, unwanted))
+            Ok((
+                StrictWorker::new(map, shape, control)?,
+                staging(packed_from)?,
+                staging(packed_to)?,
+                unwanted,
+            ))
         },
         |(worker, staged_input, staged_output, unwanted), ((input, output), flags)| {
             let mut flags = flags.chunks_mut(shape.chunk);
@@ -132,14 +166,14 @@ pub fn apply<Flag: Send + Default + Clone>(
                 let count = input.len() / from;
                 let flags = flags.next().unwrap_or_else(|| &mut unwanted[..count]);
                 if packed {
-                    worker(input, output, flags)?;
+                    worker.run(input, output, flags)?;
                 } else {
                     let staged_input = &mut staged_input[..count * packed_from];
                     let staged_output = &mut staged_output[..count * packed_to];
                     if !simd::tuned!(pack(input, shape.input, staged_input)) {
-                        return Err(Error::NotBinary);
+                        return Err(Error::BadRow);
                     }
-                    worker(staged_input, staged_output, flags)?;
+                    (worker.worker)(staged_input, staged_output, flags)?;
                     unpack(staged_output, shape.output, output);
                 }
                 control.advance(count as u64)?;

@@ -5,8 +5,8 @@
 pub enum Error {
     /// An argument is out of range, or does not fit the others.
     Invalid(String),
-    /// An unpacked batch holds a value other than 0 or 1.
-    NotBinary,
+    /// An unpacked row holds a value other than 0 or 1, or a packed row has a 1 in its padding.
+    BadRow,
     /// The caller asked the work to stop.
     Interrupted,
     /// An allocation failed.
@@ -19,7 +19,7 @@ impl std::fmt::Display for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
             Self::Invalid(cause) => cause,
-            Self::NotBinary => "a batch holds a value other than 0 or 1",
+            Self::BadRow => "a batch holds a value other than 0 or 1, or padding that is not 0",
             Self::Interrupted => "interrupted",
             Self::OutOfMemory => "there is not enough memory",
         })

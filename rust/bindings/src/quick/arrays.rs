@@ -104,11 +104,11 @@ pub fn batch<'py>(
     // SAFETY: the output does not overlap the input, and the flags are new.
     let (results, oks) = unsafe { (results.into_bytes_mut(), oks.into_bytes_mut()) };
     let input = input.bytes();
-    let is_binary = run_briefly(py, shape.is_cheap() && input.len() < 1 << 16, |control| {
+    let is_valid = run_briefly(py, shape.is_cheap() && input.len() < 1 << 16, |control| {
         match batch::apply(map, input, results, oks, packed, control) {
-            Err(Error::NotBinary) => Ok(false),
+            Err(Error::BadRow) => Ok(false),
             outcome => outcome.map(|()| true),
         }
     })?;
-    is_binary.then(|| PyTuple::new(py, [&output, &flags])).transpose()
+    is_valid.then(|| PyTuple::new(py, [&output, &flags])).transpose()
 }

@@ -3,6 +3,7 @@
 pub(crate) mod deposit;
 pub(crate) mod interleaving;
 pub(crate) mod pack;
+pub(crate) mod padding;
 pub(crate) mod transpose;
 
 use crate::{Result, memory};

@@ -27,6 +27,19 @@ pub(crate) trait Register: Pod + Columns {
         })
     }
 
+    /// See [`Vector::load_pairs`].
+    #[inline(always)]
+    fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2] {
+        let mut pair = [Self::zeroed(); 2];
+        for (half, register) in pair.iter_mut().enumerate() {
+            let words = bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(register));
+            for (lane, word) in words.iter_mut().enumerate() {
+                *word = bytemuck::pod_read_unaligned(&bytes[lane * stride + 8 * half..][..8]);
+            }
+        }
+        pair
+    }
+
     /// See [`Vector::store_pairs`].
     #[inline(always)]
     fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
@@ -57,6 +70,8 @@ pub(crate) trait Vector:
     fn float_times(self, other: Self) -> Self;
     /// The highest bit of each byte.
     fn top_bits(self) -> u64;
+    /// The first and the second word of a row for each lane. Rows start `stride` bytes apart.
+    fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2];
     /// Writes each lane, and then that of `high`, `stride` bytes after the last. They may overlap.
     fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize);
 
@@ -169,6 +184,15 @@ impl<R: Register, const N: usize> Vector for Wide<R, N> {
     #[inline(always)]
     fn splat(word: u64) -> Self {
         Self([R::splat(word); N])
+    }
+    #[inline(always)]
+    fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2] {
+        let [mut low, mut high] = [Self::zeroed(); 2];
+        for i in 0..N {
+            [low.0[i], high.0[i]] =
+                R::load_pairs(&bytes[i * size_of::<R>() / 8 * stride..], stride);
+        }
+        [low, high]
     }
     #[inline(always)]
     fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {

@@ -66,6 +66,18 @@ macro_rules! register {
                 u64::from(cast::<_, $mask>(unsafe { $top_bits(self.0) }))
             }
             #[inline(always)]
+            fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2] {
+                let mut rows = [[__m128i::zeroed(); size_of::<$raw>() / 16]; 2];
+                for lane in 0..size_of::<$raw>() / 8 {
+                    let source = bytes[lane * stride..][..16].as_ptr();
+                    // SAFETY: the slice has these 16 bytes.
+                    rows[lane % 2][lane / 2] = unsafe { _mm_loadu_si128(source.cast()) };
+                }
+                let [even, odd]: [$raw; 2] = cast(rows);
+                // SAFETY: the CPU has these instructions; see the top of the file.
+                unsafe { [Self($even(even, odd)), Self($odd(even, odd))] }
+            }
+            #[inline(always)]
             fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
                 // SAFETY: the CPU has these instructions; see the top of the file.
                 let pairs = unsafe { [$even(self.0, high.0), $odd(self.0, high.0)] };

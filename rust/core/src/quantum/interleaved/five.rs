@@ -57,41 +57,55 @@ impl<const K: usize> Code<K> {
         (word ^ twice ^ twice.left(2 * k)) & V::splat(low_mask(4 * K))
     }
 
-    /// Maps one row for each lane of `V`. The slices may run on past those rows.
+    /// Maps one row for each lane of `V`. The slices may run on past those rows. Returns the word of
+    /// each row that holds its padding.
     #[inline(always)]
-    fn step<V: Vector, const DECODE: bool>(input: &[u8], output: &mut [u8]) {
+    fn step<V: Vector, const DECODE: bool>(input: &[u8], output: &mut [u8]) -> V {
         if DECODE {
-            let [low, high] = Self::decode(gather::<V>(input, Self::SYNDROME_BYTES));
+            let syndromes = gather::<V>(input, Self::SYNDROME_BYTES);
+            let [low, high] = Self::decode(syndromes);
             if Self::PAULI_BYTES > 8 {
                 low.store_pairs(high, output, Self::PAULI_BYTES);
             } else {
                 scatter(low, output, Self::PAULI_BYTES);
             }
+            syndromes
+        } else if Self::PAULI_BYTES > 8 {
+            let [low, high] = V::load_pairs(input, Self::PAULI_BYTES);
+            let z = low.right(Self::N as u32) | high.left(64 - Self::N as u32);
+            scatter(Self::syndromes(low, z), output, Self::SYNDROME_BYTES);
+            high
         } else {
-            let x = gather::<V>(input, Self::PAULI_BYTES);
-            let z = gather::<V>(&input[Self::N / 8..], Self::PAULI_BYTES).right(Self::N as u32 % 8);
-            scatter(Self::syndromes(x, z), output, Self::SYNDROME_BYTES);
+            let row = gather::<V>(input, Self::PAULI_BYTES);
+            scatter(Self::syndromes(row, row.right(Self::N as u32)), output, Self::SYNDROME_BYTES);
+            row
         }
     }
 
+    /// Returns whether the padding of the input was zero.
     #[inline(always)]
-    fn rows<V: Vector, const DECODE: bool>(mut input: &[u8], mut output: &mut [u8]) {
+    fn rows<V: Vector, const DECODE: bool>(mut input: &[u8], mut output: &mut [u8]) -> bool {
+        let mut joined = V::zero();
         let sizes = [Self::PAULI_BYTES, Self::SYNDROME_BYTES];
         let (from, to) = (sizes[usize::from(DECODE)], sizes[usize::from(!DECODE)]);
         while input.len() >= LANES * from + SPILL && output.len() >= LANES * to + SPILL {
-            Self::step::<V, DECODE>(
-                &input[..LANES * from + SPILL],
-                &mut output[..LANES * to + SPILL],
-            );
+            joined = joined
+                | Self::step::<V, DECODE>(
+                    &input[..LANES * from + SPILL],
+                    &mut output[..LANES * to + SPILL],
+                );
             (input, output) = (&input[LANES * from..], &mut output[LANES * to..]);
         }
+        let mut joined = joined.words().iter().fold(0, |all, word| all | word);
         // The last rows have no room to spill into.
         for (input, output) in input.chunks(from).zip(output.chunks_exact_mut(to)) {
             let (mut row, mut result) = ([0; 16], [0; 16]);
             row[..from].copy_from_slice(input);
-            Self::step::<simd::Narrow, DECODE>(&row, &mut result);
+            joined |= Self::step::<simd::Narrow, DECODE>(&row, &mut result).words()[0];
             output.copy_from_slice(&result[..to]);
         }
+        let bits = if DECODE { 4 * K } else { 2 * Self::N };
+        joined >> (bits % 64) & low_mask(8 * from - bits) == 0
     }
 }
 
@@ -121,9 +135,9 @@ fn scatter<V: Vector>(vector: V, bytes: &mut [u8], stride: usize) {
 struct Rows<'a, const K: usize>(Operation, &'a [u8], &'a mut [u8]);
 
 impl<const K: usize> Kernel for Rows<'_, K> {
-    type Output = ();
+    type Output = bool;
     #[inline(always)]
-    fn run<V: Vector>(self) {
+    fn run<V: Vector>(self) -> bool {
         match self {
             Self(Operation::Decode, input, output) => Code::<K>::rows::<V, true>(input, output),
             Self(_, input, output) => Code::<K>::rows::<V, false>(input, output),
@@ -132,7 +146,8 @@ impl<const K: usize> Kernel for Rows<'_, K> {
 }
 
 /// Decodes packed rows of `k <= MAX_BLOCKS` blocks, or else finds their syndromes.
-pub(super) fn run(k: usize, operation: Operation, input: &[u8], output: &mut [u8]) {
+/// Returns whether the padding of the input was zero.
+pub(super) fn run(k: usize, operation: Operation, input: &[u8], output: &mut [u8]) -> bool {
     match k {
         1 => simd::dispatch(Rows::<1>(operation, input, output)),
         2 => simd::dispatch(Rows::<2>(operation, input, output)),

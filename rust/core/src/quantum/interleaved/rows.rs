@@ -7,7 +7,7 @@ use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::is_zero;
 use crate::bits::transpose::{ROWS, Transposer, to_flags};
 use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// The syndromes, corrections or logical classes of an interleaved code.
 pub struct InterleavedMap {
@@ -20,6 +20,22 @@ impl InterleavedMap {
     /// Whether vectors should run across shots: one shot does not fill them, and 512 fit in memory.
     fn transposes(&self) -> bool {
         self.code.k < 384 && self.code.n() <= 1 << 17 && !self.code.is_narrow()
+    }
+
+    /// The worker of `five.rs`, if that serves this map. It may refuse padding that is not zero.
+    fn five_qubit_worker<'a>(&self, is_strict: bool) -> Option<Worker<'a>> {
+        let (k, operation) = (self.code.k, self.operation);
+        if self.block != Block::FIVE_QUBIT || k > five::MAX_BLOCKS || operation == Operation::Class
+        {
+            return None;
+        }
+        Some(Box::new(move |input, output, flags| {
+            let is_clear = five::run(k, operation, input, output);
+            if operation == Operation::Decode {
+                flags.fill(1);
+            }
+            if is_strict && !is_clear { Err(Error::BadRow) } else { Ok(()) }
+        }))
     }
 }
 
@@ -36,17 +52,14 @@ impl RowMap for InterleavedMap {
         Shape { input, output, chunk }
     }
 
+    /// A second pass over the rows would add a tenth to the time of the five-qubit kernel.
+    fn strict_worker(&self) -> Option<Worker<'_>> {
+        self.five_qubit_worker(true)
+    }
+
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
-        let (k, operation) = (self.code.k, self.operation);
-        if self.block == Block::FIVE_QUBIT && k <= five::MAX_BLOCKS && operation != Operation::Class
-        {
-            return Ok(Box::new(move |input, output, flags| {
-                five::run(k, operation, input, output);
-                if operation == Operation::Decode {
-                    flags.fill(1);
-                }
-                Ok(())
-            }));
+        if let Some(worker) = self.five_qubit_worker(false) {
+            return Ok(worker);
         }
         let mut scratch = tile::scratch(self.code.m, self.code.is_narrow(), control)?;
         let (from, to) = self.shape().strides();
