@@ -235,18 +235,6 @@ def test_a_shot_with_no_erasure_gets_the_plain_answer():
     )
 
 
-@pytest.mark.parametrize("code", [surface(3), DENSE_60, surface(5), PAPER], ids=repr)
-def test_a_syndrome_that_the_priors_rule_out_has_the_confidence_of_a_guess(code):
-    errors = np.eye(1, 2 * code.n, 4, np.uint8)
-    erased = np.eye(1, code.n, dtype=np.uint8)
-    for noise, hints in [
-        (MarkovChannel(0.1), {"priors": np.zeros(code.n)}),
-        (SILENT, {"erasures": erased}),
-    ]:
-        failed, confidence = decoded(MarkovDecoder(code, noise), errors, **hints)
-        assert (failed[0], confidence[0]) == (False, 0.25**code.block.k)
-
-
 def test_an_error_that_can_happen_beats_any_that_cannot():
     # The syndrome of XIIII is also that of IIIXY, whose letters are just very unlikely.
     decoder = MarkovDecoder(QuantumCRC.interleaved(5, 1, 1), SILENT)

@@ -122,18 +122,6 @@ def test_simulate_counts_what_decoding_the_samples_gives(code, link):
     assert blind.failures == code.observables_batch(errors ^ corrections).any(axis=1).sum()
 
 
-def test_a_decoder_that_is_not_told_takes_nothing_to_be_erased():
-    noise = MarkovChannel(0.05, 0.3)
-    link, errors = ErasureChannel(0.3, noise), noise.sample(35, 2000, seed=1)
-    assert np.array_equal(
-        *(decoded(MarkovDecoder(SEARCHED, each), errors)[1] for each in (link, noise))
-    )
-    results = [
-        simulate(SEARCHED, each, 2000, 1, "markov") for each in (ErasureChannel(0, noise), noise)
-    ]
-    assert len({(result.failures, result.missed) for result in results}) == 1
-
-
 def test_a_guess_is_not_missed_and_an_ignored_erasure_is():
     assert simulate(surface(5), ErasureChannel(0.4), 2000, 1, "markov").missed == 0
     with pytest.warns(qcrc.DecoderWarning, match='try decoder="markov"'):
@@ -185,6 +173,12 @@ def test_an_estimate_agrees_with_simulate_and_with_the_ranks():
     assert estimate.infidelity == pytest.approx(
         chain_probability(runs, link.erasure) @ lost, rel=0.2
     )
+
+
+def test_a_channel_that_erases_nothing_is_just_its_noise():
+    noise = MarkovChannel(0.05, 0.3)
+    results = [simulate(SEARCHED, each, 2000, 1) for each in (ErasureChannel(0, noise), noise)]
+    assert len({(result.failures, result.missed) for result in results}) == 1
 
 
 def test_stored_burst_rows_resume_and_mean_the_same(tmp_path, batches):

@@ -62,6 +62,9 @@ class CompiledDecoder:
             syndromes, fired = split_events(events, code._syndrome_length, self.model.detectors)
             if self.decoder._takes_erasures:
                 hints["erasures"] = erased_by(self.model.heralds, fired, code.n)
+        elif self.decoder._expects_erasures:
+            # A model with no heralds says that nothing is erased.
+            hints["erasures"] = np.zeros((len(syndromes), (code.n + 7) // 8), np.uint8)
         # sinter runs a process on each core.
         corrections, _ = self.decoder.decode_batch(syndromes, True, 1, **hints)
         return code.observables_batch(corrections, True, 1)
@@ -126,7 +129,8 @@ class ThroughFiles:
 class UsableInSinter(Decoder, ThroughFiles):
     """A decoder with the two methods that sinter calls."""
 
-    _takes_erasures = False
+    #: Whether the decoder can be told erasures, and whether it must be.
+    _takes_erasures = _expects_erasures = False
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.

@@ -40,7 +40,7 @@ class MarkovDecoder(UsableInSinter):
     Args:
         code: A code on qubits.
         channel: The noise to assume. With an `ErasureChannel`, the decoder assumes its `noise` on
-            the qubits that you do not mark as erased.
+            the qubits that were not erased, and each call needs `erasures`.
         budget: The most work for one shot, or for each block of a long interleaved code. A unit is
             about one solution tried. The budget also bounds the tables, at about 40 bytes a unit.
             Most shots need a tiny part of the budget.
@@ -54,7 +54,7 @@ class MarkovDecoder(UsableInSinter):
     True
     """
 
-    _sought = "any error within the decoder's budget"
+    _sought = "any error that the noise allows and the budget reaches"
     _takes_erasures = True
 
     def __init__(
@@ -63,6 +63,7 @@ class MarkovDecoder(UsableInSinter):
         self._code = _checks.instance("code", code, StabilizerCode)
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
+        self._expects_erasures = channel._erasure is not None and channel._erasure.p > 0
         code._need_qubits("MarkovDecoder")
         self._rated = code._engine.markov_decoder(channel._noise._model, budget)
         self._row_map = code._widened(self._rated.flagged(0.0))
@@ -103,14 +104,16 @@ class MarkovDecoder(UsableInSinter):
             priors: Shape `(n,)`, or `(n, 3)` with X, Y and Z apart. See `decode_batch`.
 
         Raises:
-            UncorrectableError: If no error that fits was found within the budget.
-            ValueError: For the wrong length, or a symbol or value that does not belong.
+            UncorrectableError: If no possible error that fits was found within the budget.
+            ValueError: For the wrong length, a symbol or value that does not belong, or missing
+                erasures.
 
         >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.01))
         >>> decoder.decode("-+--"), decoder.decode("-+--", erasures=[0, 0, 0, 1, 1])
         ('XIIII', 'IIIXY')
         """
         if erasures is None and priors is None:
+            self._need_no_erasures()
             return self._row_map.quick_decode(syndrome) or super().decode(syndrome)
         row = notation.syndrome(syndrome, self._row_map.input_bits, 2)
         hints = Hints.of_shot(self._code.n, erasures, priors)
@@ -181,12 +184,11 @@ class MarkovDecoder(UsableInSinter):
 
             With erasures and no other noise, every code is decoded exactly, and the confidence is
             one over the number of logical classes that fit. The syndrome may show an error that the
-            priors, or the absence of other noise, rule out. You still get a correction, but the
-            confidence of that block is only that of a guess, which is `4 ** -k`.
+            priors, or the absence of other noise, rule out. `ok` is then false.
 
         Raises:
-            ValueError: For the wrong shape, a value that is not a bit, or priors that are not
-                probabilities. The message names the place.
+            ValueError: For the wrong shape, a value that is not a bit, priors that are not
+                probabilities, or missing erasures. The message names the place.
 
         >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.03))
         >>> decoder.decode_batch([[0, 0, 0, 0], [1, 0, 1, 1]], return_confidence=True)[2].round(3)
@@ -195,6 +197,7 @@ class MarkovDecoder(UsableInSinter):
         rated = _checks.flag("return_confidence", return_confidence)
         if erasures is not None or priors is not None:
             return self._decode_told(syndromes, bit_packed, threads, rated, out, erasures, priors)
+        self._need_no_erasures()
         if not rated:
             return super().decode_batch(syndromes, bit_packed, threads, out=out)
         ok = None
@@ -210,6 +213,13 @@ class MarkovDecoder(UsableInSinter):
             self._with_confidence, "syndromes", syndromes, 2, bit_packed, threads, out, np.float64
         )
         return corrections, np.greater(confidence, 0, out=ok), confidence
+
+    def _need_no_erasures(self) -> None:
+        if self._expects_erasures:
+            raise ValueError(
+                "this decoder's channel erases qubits, so give erasures, with a 1 for each qubit "
+                "that was lost. If none was lost, give zeros"
+            )
 
     def _decode_told(
         self,

@@ -34,7 +34,7 @@ class Told:
             whole = self._code._engine.whole_told_search(self._budget)
             return self._plain.routed(self._plain.with_erasures(whole or self._search))
         told = self._search.independent(self._code.depth, self._noise, 0, None)
-        # With no other noise, an unexplained syndrome must get the confidence of a guess.
+        # With no other noise, an unexplained syndrome is uncorrectable, even if nothing was erased.
         return told if self._noise.is_silent else self._plain.routed(told)
 
     def _decoder(self, hints: Hints) -> _core.RatingDecoder:

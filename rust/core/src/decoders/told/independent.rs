@@ -120,7 +120,7 @@ impl IndependentSession<'_> {
         output: &mut [u8],
     ) -> Result<f64> {
         let Self { decoder, told, scratch, letters, erased: words, rated } = self;
-        let Geometry { n, r, .. } = decoder.search.geometry;
+        let n = decoder.search.geometry.n;
         bits::read_row(words, erased, n);
         let mut is_silent = decoder.letters[1..] == [0.0; 3];
         if !matches!(decoder.source, Source::Channel) {
@@ -152,11 +152,11 @@ impl IndependentSession<'_> {
                 )
             };
             confidence = both(confidence, told.solve(*rated, rounds)?);
-            // If even the best error cannot happen, the priors are wrong, and any answer is a guess.
+            // If even the best error cannot happen, no error that fits was found.
             let letter_of = |qubit: usize| told.shot.geometry.letter(&told.shot.operator, qubit);
             let is_ruled_out = |qubit: usize| letters[qubit][letter_of(qubit)] == 0.0;
             if (0..n).any(|qubit| is_ruled_out(qubit) && !bits::get(words, qubit)) {
-                confidence = if confidence > 0.0 { chance_of(2 * (n - r)) } else { 0.0 };
+                confidence = 0.0;
             }
         }
         told.write(output);
@@ -294,8 +294,8 @@ mod tests {
     }
 
     #[test]
-    fn an_answer_that_the_priors_rule_out_is_a_guess() {
-        assert_eq!(decoded(10, 0, &[0.0; 10]), ("XXXIIIIIII".into(), 0.25));
+    fn an_answer_that_the_priors_rule_out_has_no_confidence() {
+        assert_eq!(decoded(10, 0, &[0.0; 10]), ("XXXIIIIIII".into(), 0.0));
     }
 
     #[test]
