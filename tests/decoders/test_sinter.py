@@ -162,7 +162,7 @@ def test_settings_in_arrays_name_the_same_point_as_in_lists(path):
 
 def test_a_dense_code_whose_model_has_no_edges_is_still_decoded():
     with pytest.raises(ValueError, match="number of symptoms"):
-        SEARCHED.memory_circuit(CHANNEL).detector_error_model(decompose_errors=True)
+        SEARCHED.memory_circuit(CHANNEL.p).detector_error_model(decompose_errors=True)
     outside = Answering(
         lambda events: SEARCHED.observables_batch(
             BurstDecoder(SEARCHED).decode_batch(events, True)[0], True

@@ -207,7 +207,7 @@ def test_a_sweep_stores_each_link_apart_and_extends_it(path):
 @pytest.mark.parametrize("code", [SEARCHED, toric(3)], ids=repr)
 def test_the_circuit_heralds_each_qubit_after_the_syndrome(code):
     circuit, checks = (
-        code.memory_circuit(ErasureChannel(MarkovChannel(0.2, 0.5))),
+        code.memory_circuit(ErasureChannel(0.2)),
         len(code.check_matrix),
     )
     assert "HERALDED_ERASE(0.2)" in str(circuit)

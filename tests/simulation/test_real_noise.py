@@ -99,8 +99,22 @@ def test_simulate_agrees_with_the_exact_value(channel):
     )
 
 
-@pytest.mark.parametrize("channel", REAL_CHANNELS, ids=repr)
-def test_the_memory_circuit_has_the_marginals(channel):
+@pytest.mark.parametrize("channel", [MarkovChannel(0.01, 0.9), *REAL_CHANNELS], ids=repr)
+def test_no_memory_circuit_stands_in_for_bursts(channel):
+    for noise in (channel, qcrc.ErasureChannel(channel), qcrc.ErasureChannel(0.1, channel)):
+        with pytest.raises(ValueError, match=r"Stim has no channel like .* qcrc\.simulate"):
+            PAPER.memory_circuit(noise)
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        MarkovChannel(0.1, bias=(1, 3, 100)),
+        qcrc.GilbertElliottChannel(0.4, 0.02, 0.75, 0.25, bias=(5, 2, 1)),
+    ],
+    ids=repr,
+)
+def test_the_memory_circuit_has_the_rates_of_an_independent_channel(channel):
     code, shots = QuantumCRC.interleaved(5, 1, 2), 400_000
     events = code.memory_circuit(channel).compile_detector_sampler(seed=1)
     detectors, flips = events.sample(shots, separate_observables=True)
@@ -110,7 +124,7 @@ def test_the_memory_circuit_has_the_marginals(channel):
     assert within_noise(failures, shots, qcrc.exact_infidelity(code, independent))
     syndromes = code.syndrome_batch(independent.sample(10, shots, 1))
     assert np.abs(detectors.mean(axis=0) - syndromes.mean(axis=0)).max() < 0.005
-    assert code.memory_circuit(MarkovChannel(0.03, 0.5)) == code.memory_circuit(0.03)
+    assert code.memory_circuit(MarkovChannel(0.03)) == code.memory_circuit(0.03)
 
 
 def test_sweeps_keep_the_channels_apart_and_resume(tmp_path):

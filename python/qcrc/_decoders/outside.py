@@ -25,7 +25,7 @@ _MATCHERS = ("pymatching", "fusionblossom")
 
 def _model(code: StabilizerCode, channel: AnyChannel) -> Any:
     """The detector error model, decomposed into edges where it can be, as sinter makes it."""
-    circuit = code.memory_circuit(channel)
+    circuit = code._circuit_of_rates(channel)
     try:
         return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
     except ValueError:

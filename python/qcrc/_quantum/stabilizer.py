@@ -459,23 +459,32 @@ class StabilizerCode(Distances, Value):
         measured.
 
         Args:
-            p: A rate of depolarizing noise, or a channel. The circuit takes each qubit's rates of
-                X, Y and Z from a channel, but not the correlation between qubits. An
+            p: A rate of depolarizing noise, or a channel whose qubits are independent. An
                 `ErasureChannel` adds `HERALDED_ERASE`, and a detector for each qubit's herald after
                 those of the syndrome. To make a detector error model of that circuit, pass
                 `approximate_disjoint_errors=True`, as sinter does.
 
         Raises:
-            ValueError: Over an odd prime, or past 4096 qubits.
+            ValueError: If the noise or the erasures come in bursts, which Stim has no channel for.
+                Also over an odd prime, or past 4096 qubits.
             ImportError: If Stim is not installed.
 
         >>> circuit = QuantumCRC.interleaved(m=5, c=1, k=7).memory_circuit(0.03)
         >>> circuit.num_detectors, circuit.num_observables
         (28, 14)
         """
+        noise = p if isinstance(p, AnyChannel) else MarkovChannel(p)
+        if not all(part._model.is_independent for part in (noise._noise, noise._erasure) if part):
+            raise ValueError(
+                f"Stim has no channel like {noise!r}, whose hits are correlated. Use "
+                "qcrc.simulate, which also takes sinter's decoders"
+            )
+        return self._circuit_of_rates(noise)
+
+    def _circuit_of_rates(self, noise: AnyChannel) -> stim.Circuit:
+        """The memory circuit with the channel's rates on each qubit, and no correlation."""
         self._need_qubits("a circuit")
         symplectic.check_length(self.n, 2)
-        noise = p if isinstance(p, AnyChannel) else MarkovChannel(p)
         return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
