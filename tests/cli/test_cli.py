@@ -177,7 +177,9 @@ def test_bad_noise_and_decoders(cli, options, message):
 
 
 def test_an_estimate_that_saw_no_failure_is_marked_as_a_limit(cli):
-    assert " <" in cli("estimate", *FIVE, "--p", 1e-9, "--max-shots", 1)[1]
+    command = "estimate", *FIVE, "--p", 1e-9, "--max-shots", 1
+    [point] = json.loads(cli(*command, "--json")[1])
+    assert (point["infidelity"], f" <{point['interval'][1]:.4e} " in cli(*command)[1]) == (0, True)
 
 
 def test_tables_and_search(cli):

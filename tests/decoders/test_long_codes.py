@@ -257,6 +257,6 @@ def test_an_estimate_is_sound_and_says_when_it_is_not_precise():
         rare = qcrc.estimate_infidelity(
             DENSE_60.interleave(16), MarkovChannel(1e-3, 0.5), "markov", seed=1, max_shots=5000
         )
-    assert (rare.interval[0], rare.infidelity) == (0, rare.interval[1])
+    assert rare.interval[0] == rare.infidelity == 0 < rare.interval[1]
     with pytest.warns(UserWarning, match=r"precise to about ±\d+%, and not to the 5% .* max_shots"):
         qcrc.estimate_infidelity(code, channel, "markov", seed=1, max_shots=4000)

@@ -116,7 +116,7 @@ def test_with_no_failure_seen_there_is_an_upper_limit():
     for max_shots in (1, 2):
         found = estimate(PAPER, channel, "burst", seed=1, max_shots=max_shots)
         assert (found.failures, found.shots, found.interval[0]) == (0, max_shots, 0)
-        assert exact < found.infidelity == found.interval[1]
+        assert found.infidelity == 0 < exact < found.interval[1]
     # Every error of up to three hits is decoded, and those of four are too many to rule out.
     found = estimate(DENSE_60, channel, "markov", seed=1, max_shots=2_000_000)
     assert 1e-26 < found.interval[1] < 1e-18

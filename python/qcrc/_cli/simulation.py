@@ -75,7 +75,7 @@ def _print_result(result: SimulationResult, is_first: bool) -> None:
 
 def _print_estimate(result: InfidelityEstimate, is_first: bool) -> None:
     heading = _ESTIMATE_ROW.format("p", "mu", "shots", "infidelity", "95% interval")
-    value = f"{'' if result.failures else '<'}{result.infidelity:.4e}"
+    value = f"{result.infidelity:.4e}" if result.failures else f"<{result.interval[1]:.4e}"
     interval = "{:.4e} to {:.4e}".format(*result.interval)
     row = _ESTIMATE_ROW.format(*_point(result.channel), result.shots, value, interval)
     _print(result, heading if is_first else None, row)

@@ -35,7 +35,7 @@ class InfidelityEstimate(Value):
         code: The code that was simulated.
         channel: The noise.
         decoder: The decoder's name, as in `SimulationResult`.
-        infidelity: The estimate. If `failures` is 0, it is the upper end of the interval.
+        infidelity: The estimate. It is 0 if no failure was seen, so read `interval` too.
         interval: A 95% interval. Its upper end allows for the errors that were not tried.
         shots: The number of errors that were decoded.
         failures: How many of those errors failed. They have different weights, so `failures /
@@ -197,8 +197,8 @@ def estimate_infidelity(
         progress: Whether to show a progress bar. By default, a terminal or a notebook shows one.
 
     Returns:
-        The estimate and its interval. Where no failure was seen, the interval starts at 0 and
-        `infidelity` is its upper end. That upper end is 0 only if no possible error fails.
+        The estimate and its interval. Where no failure was seen, the estimate is 0, and the
+        interval's upper end is the limit. That limit is 0 only if no possible error fails.
 
     Raises:
         ValueError: For a number out of range, or a decoder that does not fit the code.
@@ -222,7 +222,7 @@ def estimate_infidelity(
         errors = _Errors(channel, code.n, seed, threads)
         tally = _sample(built, channel, errors, limits, threads, report)
     low, high = tally.interval
-    value = min(high, tally.infidelity) if tally.infidelity else high
+    value = min(high, tally.infidelity)
     missed = round(tally.failures * tally.missed / tally.infidelity) if tally.infidelity else 0
     recipe.warn_of_decoder(lambda: built, channel, tally.failures, missed, threads)
     _warn_if_imprecise(code, tally, limits)
