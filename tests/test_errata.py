@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import qcrc
+from codes import DENSE_60
 from helpers import PAPER, bursts, is_stabilizer, pauli_rows, support, table, to_int
 from qcrc import QuantumCRC, reference
 
@@ -80,3 +81,12 @@ def test_the_quantum_reiger_bound_is_not_always_met(n, k):
 
 def test_the_tables_leave_out_even_lengths():
     assert sum(code.n % 2 == 0 for code in qcrc.c_property_table(27)) == 18
+
+
+def test_only_the_papers_own_shift_has_a_length_to_fall_short_of():
+    own = qcrc.QuantumCRC("X^8+X^7+X^6+X^4+1", n=15)
+    for code in (own, own.interleave(3)):
+        with pytest.warns(qcrc.BurstLengthWarning, match=f"bursts of {2 * code.depth},"):
+            qcrc.BurstDecoder(code)
+    for code in (DENSE_60, DENSE_60.interleave(4), qcrc.QuantumCRC(own.g, 15, [1])):
+        assert qcrc.BurstDecoder(code).code.burst_length < code.designed_burst_length

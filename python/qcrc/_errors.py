@@ -37,7 +37,7 @@ class BudgetExceededError(ValueError):
 
 
 class BurstLengthWarning(UserWarning):
-    """A code corrects shorter bursts than the paper promises for it.
+    """A code with the paper's own shift corrects shorter bursts than the paper promises for it.
 
     >>> import warnings
     >>> with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):

@@ -5,11 +5,11 @@ import json
 
 import pytest
 import qcrc
-from helpers import DATA, PAPER, SEARCHED, SHORT_FALLING
+from helpers import DATA, PAPER, SEARCHED
 from qcrc import MarkovChannel, QuantumCRC
 from stored import CHANNELS, CODES, FIVE, LINK
 
-pytestmark = pytest.mark.filterwarnings("ignore::qcrc.DecoderWarning", SHORT_FALLING)
+pytestmark = pytest.mark.filterwarnings("ignore::qcrc.DecoderWarning")
 PLAIN = [(0.03, 0.5), (0.001, 0.0), (0.4, 0.9), (1e-5, 1.0)]
 OTHERS = CHANNELS | {"erasures": LINK}
 

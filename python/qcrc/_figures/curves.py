@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _progress
 from .._channel import MarkovChannel
-from .._errors import BurstLengthWarning, DecoderWarning
+from .._errors import DecoderWarning
 from .._exact.bound import infidelity_bound
 from .._exact.exact import exact_infidelity
 from .._exact.ideal import ideal_infidelity
@@ -61,7 +61,7 @@ def _exact(curve: str, n: int, channel: MarkovChannel, value: float) -> Point:
 
 
 def _sampled(curve: str, code: StabilizerCode, channel: MarkovChannel, effort: Effort) -> Point:
-    with warnings.catch_warnings(action="ignore", category=BurstLengthWarning):
+    with warnings.catch_warnings():
         # A point's bar shows how precise it is.
         warnings.filterwarnings("ignore", IMPRECISE)
         # At μ = 1 every qubit is hit or none is, so no decoder can do better than guess. An

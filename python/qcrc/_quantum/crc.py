@@ -123,7 +123,10 @@ class QuantumCRC(StabilizerCode):
 
     @property
     def designed_burst_length(self) -> int:
-        """The paper's promise of `(n - k) // 4`, or of `ck`. The true value is `burst_length`."""
+        """What the paper promises for its own shift, which is `(n - k) // 4`, or `ck`.
+
+        The true value is `burst_length`.
+        """
         return self._design.burst_length
 
     @property
@@ -140,10 +143,13 @@ class QuantumCRC(StabilizerCode):
         return f"g {int(self.g):#x} shifts {','.join(map(str, self.shifts))}"
 
     def _warn_if_short(self) -> None:
-        if (burst := self.burst_length) < self.designed_burst_length:
+        # The paper promises a length only for its own shift, which is that length.
+        if not any(code.shifts == (code.designed_burst_length,) for code in (self, self.block)):
+            return
+        if (burst := self.burst_length) < self.shifts[0]:
             warn(
                 f"this [[{self.n},{self.k}]] code is designed for bursts of "
-                f"{self.designed_burst_length}, but its proved burst length is {burst}; "
+                f"{self.shifts[0]}, but its proved burst length is {burst}; "
                 f"collision({burst + 1}) gives two bursts that it confuses",
                 BurstLengthWarning,
             )
