@@ -52,8 +52,9 @@ class DecoderWarning(UserWarning):
     if there are at least 20 failures, and more than half of them were missed. An exact decoder
     never gives it, and neither does the burst decoder of a `QuantumCRC`.
 
-    You also get it if a sinter decoder fails on a one-qubit error that the code can correct, or if
-    a matching decoder is given errors that flip more than two detectors.
+    You also get it if a sinter decoder fails on a one-qubit error that the code can correct, or
+    ignores the heralds of erasures, or if a matching decoder is given errors that flip more than
+    two detectors.
 
     >>> import warnings
     >>> code, channel = search(35, 7), MarkovChannel(0.03, 0.5)

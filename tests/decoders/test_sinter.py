@@ -11,7 +11,7 @@ import qcrc
 import sinter
 import stim
 from codes import surface
-from helpers import PAPER, REAL_CHANNELS, SEARCHED, within_noise
+from helpers import FIVE_QUBIT, PAPER, REAL_CHANNELS, SEARCHED, within_noise
 from ldpc.sinter_decoders import SinterBpOsdDecoder
 from qcrc import BurstDecoder, MarkovChannel, MarkovDecoder, simulate, sweep
 
@@ -248,3 +248,21 @@ def test_a_code_that_shares_a_letter_with_another_is_not_taken_for_it():
     ]:
         with pytest.raises(ValueError, match="lacks the errors on each qubit"):
             MarkovDecoder(code, CHANNEL).compile_decoder_for_dem(dem=circuit.detector_error_model())
+
+
+class Renamed:
+    """A built-in decoder, under a name that says nothing of it."""
+
+    def __init__(self, name):
+        self.name = name
+
+    def compile_decoder_for_dem(self, *, dem):
+        return sinter.BUILT_IN_DECODERS[self.name].compile_decoder_for_dem(dem=dem)
+
+
+def test_a_decoder_that_ignores_heralds_is_named():
+    five, link = qcrc.StabilizerCode(FIVE_QUBIT), qcrc.ErasureChannel(0.2)
+    for decoder in ("pymatching", Renamed("pymatching"), Renamed("vacuous")):
+        with pytest.warns(qcrc.DecoderWarning, match="ignores the heralds"):
+            assert qcrc.simulate(five, link, 2000, 1, decoder).infidelity > 0.2
+    assert qcrc.simulate(five, link, 2000, 1, qcrc.SinterDecoder(five)).infidelity < 0.06

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from .. import _rows
-from .._erasure import AnyChannel
+from .._erasure import AnyChannel, ErasureChannel, split
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
+from .markov import MarkovDecoder
 
 #: Fewer failures than this say too little about their cause.
 _FAILURES_TO_JUDGE = 20
-#: The most errors on one qubit with which an outside decoder is tried. Each may take it long.
+#: The most errors of one kind with which an outside decoder is tried. Each may take it long.
 _PROBES = 192
 #: A decoder must correct an error on one qubit if that is this many times likelier than any on two.
 #: The margin allows for the several errors on two qubits that may share its syndrome.
@@ -51,6 +52,22 @@ def sure_errors(code: StabilizerCode, channel: AnyChannel) -> Rows:
     is_sure = (rivals[syndromes] == 1)[1:] & np.repeat(is_likely[rates > 0], n)
     sure: Rows = errors[1:][is_sure]
     return sure[:: 1 + len(sure) // _PROBES]
+
+
+def settled_erasures(code: StabilizerCode, channel: AnyChannel) -> Rows:
+    """Shots with the channel's erasures and no other noise, whose erasures leave only one class.
+
+    They are rows as a channel draws them, with the packed error and then the packed erasures.
+    """
+    link = ErasureChannel(channel._erasure or 0)
+    rows = link._drawer(code.n, 0, 1)(0, _PROBES)
+    errors, erased = split(rows, code.n)
+    # Erasures alone are decoded exactly, with no search.
+    _, _, confidence = MarkovDecoder(code, link, budget=1).decode_batch(
+        code.syndrome_batch(errors, True), True, erasures=erased, return_confidence=True
+    )
+    settled: Rows = rows[confidence == 1]
+    return settled
 
 
 def widest_error(dem: Any) -> int:

@@ -111,6 +111,16 @@ class OutsideDecoder:
     def is_exact(self, channel: AnyChannel) -> bool:
         return False
 
+    def _fails_for_want_of_heralds(self, channel: AnyChannel) -> bool:
+        """Whether it fails errors that their erasures settle, and just the same without heralds."""
+        rows = doubts.settled_erasures(self.code, channel)
+        unheralded = rows.copy()
+        split(unheralded, self.code.n)[1][:] = 0
+        with contextlib.suppress(ValueError):
+            if len(rows) and _core.FAILED in (verdicts := self.judge(channel, rows, 1)):
+                return np.array_equal(verdicts, self.judge(channel, unheralded, 1))
+        return False
+
     def flaw(self, channel: AnyChannel) -> str | None:
         code, causes = self.code, []
         errors = doubts.sure_errors(code, channel)
@@ -132,6 +142,9 @@ class OutsideDecoder:
                 "drops every hyperedge, which is an error that flips more than two detectors, "
                 f"and the errors here flip up to {widest}"
             )
+        has_heralds = channel._erasure is not None and channel._erasure.p > 0
+        if has_heralds and (is_matcher or self._fails_for_want_of_heralds(channel)):
+            causes.append("ignores the heralds, which say which qubits were erased")
         if not causes:
             return None
         return (
