@@ -2,6 +2,7 @@
 
 import csv
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -72,7 +73,9 @@ def best_known() -> dict[tuple[int, int], int]:
 
 
 def _row(n: int, k: int, by: Any, known: int) -> Row:
-    code = qcrc.search(n, k, by=by, budget=BUDGETS[by], progress=False)
+    # The table has the poor sizes too.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        code = qcrc.search(n, k, by=by, budget=BUDGETS[by], progress=False)
     report, (lower, upper) = code.search_report, code.distance_bounds(progress=False)
     assert report is not None
     shifts = " ".join(map(str, code.shifts))

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import re
 
 import best_codes
 import pytest
@@ -58,6 +59,17 @@ def test_a_sampled_search_says_so_and_depends_on_its_seed_alone(level):
     assert first.search_report.codes_tried <= 30_000
     assert (first, first.search_report) == (second, second.search_report)
     assert first != other
+
+
+@pytest.mark.parametrize("by", ["burst", "distance"])
+def test_a_poor_length_is_pointed_to_better_ones(by):
+    with pytest.warns(UserWarning, match=r"distance of at most 2.*\[\[102,51\]\]") as caught:
+        assert search(100, 50, by=by, budget=20_000).distance() == 2
+    named = re.findall(r"\[\[(\d+),(\d+)\]\], of distance at least (\d+)", str(caught[0].message))
+    assert len(named) > 1
+    for n, k, distance in (map(int, each) for each in named):
+        assert 2 * k >= n
+        assert search(n, k, by="distance", budget=20_000).distance_bounds(10**7)[0] >= distance > 2
 
 
 def test_no_divisor_of_that_degree():

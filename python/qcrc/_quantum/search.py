@@ -1,11 +1,14 @@
 """The search for the best quantum CRC code of a given size."""
 
+import math
 import random
+from collections.abc import Iterator
 from typing import Literal
 
 from .. import _checks, _core, _progress
 from .._classical.divisors import factor_powers
 from .._classical.polynomial import Polynomial
+from .._errors import warn
 from .crc import QuantumCRC, SearchReport
 
 DEFAULT_BUDGET = 1 << 20
@@ -13,6 +16,12 @@ DEFAULT_BUDGET = 1 << 20
 _DISTANCE_WORK = {"burst": 256, "distance": 1024}
 #: In a search by distance every code's distance is needed, so one counts as this many.
 _DISTANCE_COST = 8
+#: A code is poor if a random code has twice its distance, and at least this much more. A smaller
+#: number would bring the warning to short codes, where no length does much better.
+_LEAST_SHORTFALL = 3
+#: For a poor code, the lengths up to this far away are searched, each with this budget, until so
+#: many better codes are known. Larger numbers find more, and slow the search of a poor size.
+_NEARBY, _NEARBY_BUDGET, _NAMED = 6, 1 << 14, 3
 
 
 class _Generators:
@@ -58,6 +67,83 @@ def _choose_generators(n: int, k: int, most: int, seed: int) -> tuple[list[int],
     return sorted({min(g, int(f"{g:b}"[::-1], 2)) for g in chosen}), count <= most
 
 
+def _search(
+    n: int, k: int, by: str, budget: int, seed: int, threads: int, progress: bool | None
+) -> QuantumCRC:
+    """`search`, with arguments that have been checked."""
+    cost = max(1, n**3 >> 19, n**2 >> 12) * (_DISTANCE_COST if by == "distance" else 1)
+    codes = max(1, budget // cost)
+    generators, every = _choose_generators(n, k, max(1, min(codes // 32, 2**23 // n**2)), seed)
+    packed = [Polynomial(g)._packed() for g in generators]
+    total = min(codes, len(generators) << min((n - 1) // 2, n - k))
+    with _progress.bar(total, "codes", progress) as report:
+        work = _DISTANCE_WORK[by] * budget
+        found = _core.search(n, packed, by == "distance", codes, work, seed, threads, report)
+    code = QuantumCRC(generators[found.generator], n, found.shifts)
+    code._report = SearchReport(
+        every and found.exhaustive,
+        found.tried,
+        found.distance_bounds,
+        every and found.best_distance,
+        seed,
+    )
+    return code
+
+
+def _random_distance(n: int, k: int) -> int:
+    """About the distance of a random code: the least weight with more errors than syndromes."""
+    weight, errors = 0, 1
+    while errors <= 2 ** (n - k):
+        weight += 1
+        errors += math.comb(n, weight) * 3**weight
+    return weight
+
+
+def _most_distance(code: QuantumCRC) -> int:
+    assert code.search_report is not None
+    return code.search_report.distance_bounds[1]
+
+
+def _is_poor(code: QuantumCRC) -> bool:
+    distance = _most_distance(code)
+    return _random_distance(code.n, code.k) >= distance + max(distance, _LEAST_SHORTFALL)
+
+
+def _nearby_sizes(n: int, k: int) -> Iterator[tuple[int, int]]:
+    """Sizes that have codes, at the rate `k / n` or a little above it. The nearest come first."""
+    for length in sorted(range(n - _NEARBY, n + _NEARBY + 1), key=lambda other: abs(other - n)):
+        if length != n and 2 <= length <= _core.MAX_SEARCH_QUBITS:
+            generators, least = _Generators(length), -(-k * length // n)
+            wanted = range(least, min(length, least + _NEARBY))
+            if found := next((other for other in wanted if generators.count(length - other)), None):
+                yield length, found
+
+
+def _warn_if_poor(code: QuantumCRC, budget: int, seed: int, threads: int) -> None:
+    """Some lengths, such as 100, have only poor generators. Names nearby sizes that do better."""
+
+    def farthest(n: int, k: int) -> QuantumCRC:
+        return _search(n, k, "distance", _NEARBY_BUDGET, seed, threads, False)
+
+    # A code may also be poor because it was chosen by burst, or with a small budget.
+    if not _is_poor(code) or not _is_poor(farthest(code.n, code.k)):
+        return
+    distance = _most_distance(code)
+    better = []
+    for n, k in _nearby_sizes(code.n, code.k):
+        if not _is_poor(rival := farthest(n, k)):
+            work = _DISTANCE_WORK["burst"] * budget
+            proved = rival.distance_bounds(work, threads=threads, progress=False)[0]
+            better += [f"[[{n},{k}]], of distance at least {proved}"] * (proved > distance)
+        if len(better) == _NAMED:
+            break
+    if better:
+        warn(
+            f"this [[{code.n},{code.k}]] code has a distance of at most {distance}. A search with "
+            f'by="distance" finds better codes nearby: {"; ".join(better)}'
+        )
+
+
 def search(
     n: int,
     k: int,
@@ -90,6 +176,10 @@ def search(
     Raises:
         ValueError: If there is no such code. The message gives the nearest `k` that work.
 
+    Warns:
+        UserWarning: If the codes of this size have at most half the distance of a random code,
+            and a better one was found at a nearby length. The message names such sizes.
+
     >>> code = search(15, 6)
     >>> code.burst_length, code.search_report.exhaustive
     (2, True)
@@ -103,20 +193,6 @@ def search(
     seed, count = _checks.seed(seed), _checks.threads(threads)
     if not isinstance(by, str) or by not in _DISTANCE_WORK:
         raise ValueError(f"by must be 'burst' or 'distance'; got {_checks.shown(by)}")
-    cost = max(1, n**3 >> 19, n**2 >> 12) * (_DISTANCE_COST if by == "distance" else 1)
-    codes = max(1, budget // cost)
-    generators, every = _choose_generators(n, k, max(1, min(codes // 32, 2**23 // n**2)), seed)
-    packed = [Polynomial(g)._packed() for g in generators]
-    total = min(codes, len(generators) << min((n - 1) // 2, n - k))
-    with _progress.bar(total, "codes", progress) as report:
-        work = _DISTANCE_WORK[by] * budget
-        found = _core.search(n, packed, by == "distance", codes, work, seed, count, report)
-    code = QuantumCRC(generators[found.generator], n, found.shifts)
-    code._report = SearchReport(
-        every and found.exhaustive,
-        found.tried,
-        found.distance_bounds,
-        every and found.best_distance,
-        seed,
-    )
+    code = _search(n, k, by, budget, seed, count, progress)
+    _warn_if_poor(code, budget, seed, count)
     return code
