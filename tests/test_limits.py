@@ -85,7 +85,8 @@ QuantumCRC.interleaved(10**6, 683, 1) | 682
 QuantumCRC.interleaved(5, 1, 10**6).check_matrix | 268435456
 QuantumCRC.interleaved(5, 1, 10**6).stabilizers() | 268435456
 QuantumCRC.interleaved(5, 1, 10**6).logicals() | 268435456
-QuantumCRC.interleaved(5, 1, 10**6).encoding_circuit() | 4096
+QuantumCRC.interleaved(5, 1, 10**6).encoding_circuit() | 16777216
+QuantumCRC.interleaved(5000, 1, 1).encoding_circuit() | 4096
 QuantumCRC.interleaved(5, 1, 2000).memory_circuit(0.1) | 4096
 QuantumCRC("X+1", 10**6) | 4096
 QuantumCRC("X+1", 10**30) | 16777216

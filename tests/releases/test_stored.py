@@ -51,7 +51,7 @@ def test_every_results_file_opens_whole(path):
 
 
 @pytest.mark.filterwarnings("ignore:.*from an earlier decoder")
-@pytest.mark.parametrize(("release", "restarted"), [("0_1", 0), ("0_2", 6), ("0_3", 0)])
+@pytest.mark.parametrize(("release", "restarted"), [("0_1", 0), ("0_2", 6), ("0_3", 2)])
 def test_burst_rows_resume_and_extend(release, restarted, tmp_path, batches):
     # A point starts again only if its release did not decode the code block by block.
     path = shutil.copy(DATA / f"release_{release}" / "results.csv", tmp_path / "results.csv")
@@ -61,6 +61,13 @@ def test_burst_rows_resume_and_extend(release, restarted, tmp_path, batches):
     longer = {"decoder": "burst", "shots": 30_000}
     assert stored.sweep(release, **longer, path=path) == stored.sweep(release, **longer)
     assert path.read_bytes().startswith(before)
+
+
+def test_the_rows_of_a_code_whose_blocks_were_not_seen_get_a_notice(tmp_path):
+    path = shutil.copy(DATA / "release_0_3" / "results.csv", tmp_path)
+    with pytest.warns(UserWarning, match="burst rows in format [13] for 1 of") as notices:
+        stored.sweep("0_3", decoder="burst", path=path)
+    assert len(notices) == 2
 
 
 def test_the_burst_rows_of_interleaved_codes_in_format_3_resume(tmp_path, batches):

@@ -24,7 +24,9 @@ def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
             sources.append(loading.File.read(files.display_name(path), stream))
     code = StabilizerCode._of(loading.load(sources, arguments.prime, arguments.layout, arguments.n))
     # No command depends on signs, so they are no part of what a results file calls the code.
-    return StabilizerCode(code.check_matrix, code.p) if code._negative else code
+    return (
+        StabilizerCode(code._unit.check_matrix).interleave(code._count) if code._negative else code
+    )
 
 
 def _read_block(arguments: Namespace) -> StabilizerCode:

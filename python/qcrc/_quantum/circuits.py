@@ -1,19 +1,40 @@
-"""Stim circuits for a code. Operators come as strings."""
+"""Stim circuits for a code."""
 
 from typing import Any
+
+import numpy as np
 
 from .. import _checks
 from .._channel import UNBIASED
 from .._erasure import AnyChannel
+from .engines import Engine
+from .notation import pauli_text
+
+#: The most qubit numbers in the circuit of an interleaved code. So many take a few seconds.
+_MAX_TARGETS = 1 << 24
 
 
-def encoding(stabilizers: list[str], pure_errors: list[str], xs: list[str], zs: list[str]) -> Any:
+def encoding(block: Engine, depth: int, negative: list[int]) -> Any:
+    """The encoder of `depth` interleaved blocks. The generators in `negative` have a minus sign."""
     stim = _checks.extra("stim", "stim")
+    pure_errors, (xs, zs) = block.standard_form.pure_errors, np.vsplit(block.logicals(), 2)
     tableau = stim.Tableau.from_conjugated_generators(
-        xs=[stim.PauliString(text) for text in pure_errors + xs],
-        zs=[stim.PauliString(text) for text in stabilizers + zs],
+        xs=[stim.PauliString(pauli_text(row)) for row in [*pure_errors, *xs]],
+        zs=[stim.PauliString(pauli_text(row)) for row in [*block.generators, *zs]],
     )
-    return tableau.to_circuit("elimination")
+    # Z on qubit i becomes generator i, so a qubit that starts in |1> gives it a minus sign.
+    circuit = stim.Circuit(" ".join(["X", *map(str, sorted(negative))]) if negative else "")
+    of_block = tableau.to_circuit("elimination")
+    if depth == 1:
+        return circuit + of_block
+    gates = [(gate.name, [target.value for target in gate.targets_copy()]) for gate in of_block]
+    targets = depth * sum(len(qubits) for _, qubits in gates)
+    _checks.integer("the number of targets in the circuit", targets, 0, _MAX_TARGETS)
+    for name, qubits in gates:
+        everywhere = np.add.outer(np.arange(depth), depth * np.array(qubits)).ravel().tolist()
+        # Stim reads text many times as fast as it reads a list.
+        circuit.append_from_stim_program_text(f"{name} {' '.join(map(str, everywhere))}")
+    return circuit
 
 
 def memory(stabilizers: list[str], xs: list[str], zs: list[str], channel: AnyChannel) -> Any:

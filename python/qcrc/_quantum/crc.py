@@ -76,7 +76,8 @@ class QuantumCRC(StabilizerCode):
     def _start_as(self, design: Design, block: QuantumCRC | None = None) -> Self:
         if block is None and design.depth > 1:
             block = object.__new__(QuantumCRC)._start_as(design.block())
-        self._design, self._family, self._block = design, design.family, block
+        self._design, self._family = design, design.family
+        self._block = self._source = block
         return self._start(design.engine(block._engine if block else None))
 
     @classmethod

@@ -42,7 +42,10 @@ class Redundancy:
     For XXXX, ZZZZ, YYYY the basis is rows 0 and 1, and `combination` has the rows 10, 01 and 11. An
     error's syndrome is `combination` times its syndrome against the basis, so 1 1 1 is none.
 
-    In an interleaved code, the arrays are those of one block.
+    An engine may know other generators than the basis. They are then `mixing` times the basis, and
+    `combination` makes the rows from them.
+
+    `depth` counts interleaved copies of the rows.
     """
 
     rows: Rows
@@ -50,6 +53,7 @@ class Redundancy:
     basis: NDArray[np.intp]
     combination: Rows
     depth: int = 1
+    mixing: Rows | None = None
 
     @cached
     def check_matrix(self) -> Rows:
@@ -72,27 +76,45 @@ class Redundancy:
         return self._linear(symplectic.pairing(self.rows, self.p))
 
     @cached
-    def _maps(self) -> tuple[AnyRowMap, AnyRowMap]:
-        """From a whole syndrome to that of the basis, and back."""
+    def _pick(self) -> Rows:
+        """The matrix that leads from a whole syndrome to the engine's."""
         pick = np.zeros(self.combination.T.shape, np.uint8)
-        pick[np.arange(len(pick)), self.basis] = 1
-        return self._linear(pick), self._linear(self.combination)
+        pick[:, self.basis] = (
+            np.eye(len(pick), dtype=np.uint8) if self.mixing is None else self.mixing
+        )
+        return pick
+
+    @cached
+    def _maps(self) -> tuple[AnyRowMap, AnyRowMap]:
+        """From a whole syndrome to the engine's, and back."""
+        return self._linear(self._pick), self._linear(self.combination)
 
     def is_possible(self, syndrome: Rows) -> bool:
         """Whether some error has the syndrome."""
         blocks = _maps.split(syndrome[None], self.depth)
-        expected = _fields.product(blocks[:, self.basis], self.combination.T, self.p)
-        return bool((expected == blocks).all())
+        picked = _fields.product(blocks, self._pick.T, self.p)
+        return bool((_fields.product(picked, self.combination.T, self.p) == blocks).all())
+
+    def negative_in_engine(self, negative: frozenset[int]) -> list[int]:
+        """Which of the engine's generators have a minus sign, if these rows have one."""
+        signs = np.isin(self.basis, list(negative))
+        if self.mixing is not None:
+            given, count = self.rows[self.basis], len(self.basis)
+            rows = np.vstack([given, _fields.product(self.mixing, given, 2)])
+            products = np.vstack([np.eye(count, dtype=np.uint8), self.mixing])
+            together = Redundancy(rows, 2, np.arange(count), products)
+            signs = _implied_signs(together, np.pad(signs, (0, count)))[count:]
+        return np.flatnonzero(signs).tolist()
 
     def of_basis(self, packed: Rows) -> tuple[Rows, Flags]:
-        """Packed syndromes against the basis alone, and whether some error has each whole one."""
+        """The engine's packed syndromes, and whether some error has each whole one."""
         pick, spread = self._maps
         picked = _maps.rows_of(pick, "syndromes", packed, 2, True, 1, None)
         differences = _maps.rows_of(spread, "syndromes", picked, 2, True, 1, None) ^ packed
         return picked, np.asarray(~differences.any(axis=1))
 
     def widened(self, decoder: Map) -> Map:
-        """A decoder of the basis, made to take whole syndromes and to flag impossible ones."""
+        """The engine's decoder, made to take whole syndromes and to flag impossible ones."""
         return cast(Map, decoder.widened(*self._maps))
 
 
@@ -105,6 +127,11 @@ class Generators(NamedTuple):
     negative: frozenset[int]
     #: None if every row is independent.
     redundancy: Redundancy | None
+
+    @property
+    def rows(self) -> Rows:
+        """All the generators."""
+        return self.redundancy.rows if self.redundancy else self.independent
 
 
 def _implied_signs(redundancy: Redundancy, is_negative: Flags) -> Flags:

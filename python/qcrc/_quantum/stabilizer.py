@@ -17,7 +17,7 @@ from .._lazy import cached, lazy
 from .._maps import AnyRowMap
 from .._rows import Rows
 from .._value import Value
-from . import circuits, generators, inputs, notation, symplectic
+from . import blocks, circuits, generators, inputs, notation, symplectic
 from .design import check_shifts
 from .distances import Distances
 from .engines import Dense, Engine
@@ -37,8 +37,9 @@ class StabilizerCode(Distances, Value):
     Generators may be dependent. All are kept, so a syndrome has one value for each. The syndrome of
     the operator `(x | z)` against the rows `(A | B)` is `A z - B x`.
 
-    Two codes are equal if they have the same depth, and their blocks have the same signed
-    generators in the same order.
+    If the code is interleaved copies of a shorter one, qcrc finds `block` and `depth`, however the
+    generators are written. Two codes are equal if they have the same signed generators in the same
+    order.
 
     Args:
         stabilizers: A list of operators, each a string (`"-XZZXI"`, `"X0*Z3"`, `"10010|01100"`), a
@@ -65,6 +66,9 @@ class StabilizerCode(Distances, Value):
     _family: tuple[int, int, int] | None = None
     #: The block of an interleaved code. It is None at depth 1.
     _block: StabilizerCode | None = None
+    #: The code from which `interleave` makes this one's very generators, if there is one. That is
+    #: the block, unless the generators were shuffled or mixed.
+    _source: StabilizerCode | None = None
 
     def __init__(
         self,
@@ -85,15 +89,27 @@ class StabilizerCode(Distances, Value):
     ) -> Self:
         """The one constructor, in which every public one ends."""
         self._engine, self._redundancy = engine, redundancy
-        #: The generators of a block that have a minus sign. Only the encoding circuit needs signs.
+        #: The generators of `_unit` that have a minus sign. Only the encoding circuit needs signs.
         self._negative = negative
         return self
 
     def _start_from(self, given: Generators) -> Self:
+        if written := blocks.as_written(given):
+            return self._start_as_copies(StabilizerCode._of(written[0]), written[1])
+        if found := blocks.rewritten(given):
+            block, depth, redundancy = found
+            self._block = StabilizerCode._of(block)
+            return self._start(Interleaved(self._block._engine, depth), given.negative, redundancy)
         rows, n = given.independent, given.independent.shape[1] // 2
         k = n - len(rows)
         engine = Dense(n, k, rows.view) if given.p == 2 else Qudits(n, k, given.p, rows.view)
         return self._start(engine, given.negative, given.redundancy)
+
+    def _start_as_copies(self, unit: StabilizerCode, count: int) -> Self:
+        self._source, self._block = unit, unit.block
+        redundancy = unit._redundancy and dataclasses.replace(unit._redundancy, depth=count)
+        engine = Interleaved(unit.block._engine, unit.depth * count)
+        return self._start(engine, unit._negative, redundancy)
 
     @staticmethod
     def _of(given: Generators) -> StabilizerCode:
@@ -198,9 +214,6 @@ class StabilizerCode(Distances, Value):
         distance does not change. No matrix of the whole code is built, and decoding takes linear
         time.
 
-        qcrc does not look for blocks in a matrix that you give it. To get the linear time, build
-        the block and call this method.
-
         Args:
             depth: The number of copies. Interleaving twice multiplies the depths.
 
@@ -216,14 +229,20 @@ class StabilizerCode(Distances, Value):
         """
         depth = _checks.integer("depth", depth, 1)
         _checks.integer("n * depth", self.n * depth, 1, _core.MAX_QUBITS)
-        return self if depth == 1 else self.block._copies(self.depth * depth)
+        return self if depth == 1 else self._unit._copies(self._count * depth)
 
     def _copies(self, depth: int) -> StabilizerCode:
-        """Interleaves a code of depth 1."""
-        redundancy = self._redundancy and dataclasses.replace(self._redundancy, depth=depth)
-        code = object.__new__(StabilizerCode)
-        code._block = self
-        return code._start(Interleaved(self._engine, depth), self._negative, redundancy)
+        """Interleaves a code that is its own `_unit`."""
+        return object.__new__(StabilizerCode)._start_as_copies(self, depth)
+
+    @property
+    def _unit(self) -> StabilizerCode:
+        """The shortest code for which `_unit.interleave(_count)` equals this one."""
+        return self._source or self
+
+    @property
+    def _count(self) -> int:
+        return self.n // self._unit.n
 
     @property
     def block(self) -> StabilizerCode:
@@ -268,7 +287,7 @@ class StabilizerCode(Distances, Value):
 
     @property
     def _syndrome_length(self) -> int:
-        return len(self._redundancy.rows) * self.depth if self._redundancy else self.n - self.k
+        return len(self._redundancy.rows) * self._count if self._redundancy else self.n - self.k
 
     @cached
     def _basis_syndromes(self) -> AnyRowMap:
@@ -292,9 +311,10 @@ class StabilizerCode(Distances, Value):
         """A decoder of those syndromes, made to take a value for every generator."""
         return self._redundancy.widened(decoder) if self._redundancy else decoder
 
-    def _of_every_block(self, rows: Iterable[int]) -> list[int]:
-        """The numbers, in the whole code, of some generators of the block."""
-        return [row * self.depth + block for row in rows for block in range(self.depth)]
+    def _of_every_copy(self, rows: Iterable[int]) -> list[int]:
+        """The numbers, in the whole code, of some generators of `_unit`."""
+        count = self._count
+        return [row * count + copy for row in rows for copy in range(count)]
 
     def stabilizers(self) -> list[Any]:
         """The generators: strings, or rows over an odd prime.
@@ -303,7 +323,7 @@ class StabilizerCode(Distances, Value):
         ['YZIZY', 'IXZZX', 'ZZXIX', 'ZIZYY']
         """
         operators = [notation.pauli_result(row, self.p) for row in self.check_matrix]
-        for index in self._of_every_block(self._negative):
+        for index in self._of_every_copy(self._negative):
             operators[index] = "-" + operators[index]
         return operators
 
@@ -421,8 +441,13 @@ class StabilizerCode(Distances, Value):
     @property
     def _label(self) -> str:
         """What a results file calls the code."""
-        if self.depth > 1:
-            return f"{self.block._label} depth {self.depth}"
+        if self._source:
+            return f"{self._source._label} depth {self._count}"
+        return self._plain_label + (f" in {self.depth} blocks" if self.depth > 1 else "")
+
+    @cached
+    def _plain_label(self) -> str:
+        """The label of a code with these generators, in which no blocks are seen."""
         return "stabilizers " + _text.digest(" ".join(self.stabilizers()))[:32]
 
     def _warn_if_short(self) -> None:
@@ -435,21 +460,22 @@ class StabilizerCode(Distances, Value):
     def encoding_circuit(self) -> stim.Circuit:
         """A Clifford circuit that encodes the last `k` qubits. The others start in `|0>`.
 
-        It maps X and Z on qubit `n - k + j` to `xs[j]` and `zs[j]` of `logicals()`.
+        It maps X and Z on qubit `n - k + j` to `xs[j]` and `zs[j]` of `logicals()`. The circuit of
+        an interleaved code is its block's circuit on each block.
 
         Raises:
-            ValueError: Over an odd prime, or past 4096 qubits.
+            ValueError: Over an odd prime, for a block of over 4096 qubits, or if the circuit would
+                have over 2^24 targets.
             ImportError: If Stim is not installed.
 
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).encoding_circuit().num_qubits
         5
         """
         self._need_qubits("a circuit")
-        pure_errors = [notation.pauli_text(row) for row in self._engine.standard_form.pure_errors]
-        stabilizers = self.stabilizers()
+        block, negative = self.block._engine, list(self._negative)
         if self._redundancy:
-            stabilizers = [stabilizers[row] for row in self._of_every_block(self._redundancy.basis)]
-        return circuits.encoding(stabilizers, pure_errors, *self.logicals())
+            negative = self._redundancy.negative_in_engine(self._negative)
+        return circuits.encoding(block, self.depth, self._of_every_copy(negative))
 
     def memory_circuit(self, p: float | AnyChannel) -> stim.Circuit:
         """A Stim circuit with independent noise between two perfect rounds of measurement.
@@ -488,19 +514,19 @@ class StabilizerCode(Distances, Value):
         return circuits.memory(self.stabilizers(), *self.logicals(), noise)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
-        if self.depth > 1:
-            return "StabilizerCode.interleave", {"self": self.block, "depth": self.depth}
+        if self._source:
+            return "StabilizerCode.interleave", {"self": self._source, "depth": self._count}
         generators = self.stabilizers() if self.p == 2 else self.check_matrix.tolist()
         return "StabilizerCode", {"stabilizers": generators, "p": self.p}
 
     def _key(self) -> object:
-        if self.depth > 1:
-            return self.block, self.depth
+        if self._source:
+            return self._source, self._count
         return self.p, self.n, self.check_matrix.tobytes(), self._negative
 
     def __repr__(self) -> str:
-        if self.depth > 1:
-            return f"{self.block!r}.interleave({self.depth})"
+        if self._source:
+            return f"{self._source!r}.interleave({self._count})"
         if self.n <= 12:
             return super().__repr__()
         return f"<StabilizerCode [[{self.n},{self.k}]] over F_{self.p}>"

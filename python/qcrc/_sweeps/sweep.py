@@ -56,7 +56,7 @@ def _resume(tasks: list[Task], rows: ResultsParser, seed: int | None, name: obje
         for s in seeds
         if seed in (None, s)
         for task in tasks
-        for old, strong_id in task.outdated_ids(s).items()
+        for old, strong_id in task.outdated_ids(s)
         if strong_id in stored
     ]
     for old, count in sorted(Counter(old for _, old in outdated).items()):

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from .. import _core
 from .._decoders.recipes import recipe_for
 from .._decoders.simulated import Batch, Simulated
 from .._erasure import AnyChannel
@@ -46,10 +47,14 @@ class Task(Run):
     def id(self, seed: object) -> str:
         return digest(canonical(self.metadata(seed)))
 
-    def outdated_ids(self, seed: object) -> dict[int, str]:
-        """The ids that this point's rows would have in earlier formats, by the format."""
-        data = self.metadata(seed)
-        return {old: digest(canonical(data | {"format": old})) for old in range(1, data["format"])}
+    def outdated_ids(self, seed: object) -> list[tuple[int, str]]:
+        """The formats and the ids that this point's rows from an earlier decoder would have."""
+        data, code = self.metadata(seed), self.code
+        earlier = [data | {"format": old} for old in range(1, data["format"])]
+        if code.depth > 1 and type(code) is StabilizerCode and code.n <= _core.MAX_DENSE_QUBITS:
+            # Up to format 3, a code that was given by its generators was never seen to have blocks.
+            earlier += [data | {"format": old, "code": code._plain_label} for old in (1, 2, 3)]
+        return [(each["format"], digest(canonical(each))) for each in earlier]
 
     def batch(self, seed: int, shots: tuple[int, int], threads: int) -> Batch:
         return Batch(self.channel, seed, shots, threads, self._min_confidence)

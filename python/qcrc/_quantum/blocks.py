@@ -1,0 +1,68 @@
+"""Finds the interleaved blocks of a code that was given by its generators.
+
+Rows *repeat* at the depth `d` if they are the Kronecker product of some rows with `np.eye(d)`:
+
+    ZIZIII, IZIZII, IIZIZI, IIIZIZ    repeat at the depth 2, and are made from ZZI and IZZ
+
+Shuffling or multiplying the generators hides this. But the reduced echelon form does not depend on
+how a code is written, and it repeats just when the code is interleaved.
+"""
+
+import math
+
+import numpy as np
+
+from .. import _fields, _rows
+from .._rows import Rows
+from . import generators, symplectic
+from .generators import Generators, Redundancy, Written
+
+
+def _depths(rows: Rows) -> list[int]:
+    """The depths above 1 at which the rows repeat, the greatest first."""
+    most, entries = math.gcd(len(rows), rows.shape[1] // 2), np.count_nonzero(rows)
+
+    def repeats(depth: int) -> bool:
+        first = rows[::depth, ::depth]
+        others = (rows[block::depth, block::depth] for block in range(1, depth))
+        is_alone = depth * np.count_nonzero(first) == entries
+        return is_alone and all(np.array_equal(first, other) for other in others)
+
+    return [depth for depth in range(most, 1, -1) if most % depth == 0 and repeats(depth)]
+
+
+def as_written(code: Generators) -> tuple[Generators, int] | None:
+    """The generators from which `interleave` makes just these, signs included, and the depth."""
+    rows, signs = code.rows, np.zeros(len(code.rows), np.bool_)
+    signs[list(code.negative)] = True
+    for depth in _depths(rows):
+        if np.array_equal(signs, np.repeat(signs[::depth], depth)):
+            negative = frozenset(np.flatnonzero(signs[::depth]).tolist())
+            return generators.checked(
+                Written(rows[::depth, ::depth].copy(), code.p, negative)
+            ), depth
+    return None
+
+
+def _in_terms_of(basis: Rows, rows: Rows, p: int) -> Rows:
+    """The matrix whose product with `basis` is `rows`."""
+    reduced = _fields.row_reduce(np.vstack([basis, rows]).T, p)[0]
+    return np.ascontiguousarray(reduced[: len(basis), len(basis) :].T)
+
+
+def rewritten(code: Generators) -> tuple[Generators, int, Redundancy] | None:
+    """The block and the depth of an interleaved code, however its generators were written.
+
+    The last result leads from the generators of all the blocks to those that were given.
+    """
+    rows, p = code.independent, code.p
+    may_repeat = math.gcd(len(rows), rows.shape[1] // 2) > 1
+    if not (may_repeat and (depths := _depths(_fields.row_reduce(rows, p)[0]))):
+        return None
+    # The part of a stabilizer in one block is a stabilizer too, and is no heavier.
+    parts = generators.checked(Written(rows[:, :: depths[0]].copy(), p)).independent
+    whole = symplectic.interleaved("the check matrix", parts, depths[0])
+    basis = code.redundancy.basis if code.redundancy else np.arange(len(rows))
+    combination, mixing = _in_terms_of(whole, code.rows, p), _in_terms_of(rows, whole, p)
+    redundancy = Redundancy(_rows.frozen(code.rows), p, basis, combination, mixing=mixing)
+    return Generators(parts, p, frozenset(), None), depths[0], redundancy
