@@ -195,7 +195,6 @@ def damaged(draw, samples):
     return data
 
 
-@pytest.mark.filterwarnings("ignore")
 @given(damaged(sample_code_files()))
 def test_code_files(data):
     try:

@@ -51,10 +51,3 @@ def cells(line: str, separator: str) -> list[str]:
     except csv.Error:
         parts = line.split(separator)
     return [part.strip() for part in parts]
-
-
-def digest(text: str) -> str:
-    """The SHA-256 of a text, in hex."""
-    import hashlib
-
-    return hashlib.sha256(text.encode()).hexdigest()

@@ -10,6 +10,13 @@ def restore(name: str, arguments: dict[str, Any], positional: tuple[Any, ...] = 
     return operator.attrgetter(name)(importlib.import_module("qcrc"))(*positional, **arguments)
 
 
+def digest(text: str) -> str:
+    """The SHA-256 of a text, in hex, by which a results file tells objects apart."""
+    import hashlib
+
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
 class Value:
     """Pickles as a call of a public name, so that a pickle outlives any private layout."""
 

@@ -2,17 +2,21 @@
 
 import io
 import random
-import warnings
+import re
 
 import codes
 import numpy as np
 import pandas as pd
 import pytest
+import stim
 from helpers import FIVE_QUBIT
 from qcrc import StabilizerCode
 
 pytestmark = pytest.mark.filterwarnings("error")
 FIVE, REST = StabilizerCode(FIVE_QUBIT), "\n".join(FIVE_QUBIT[1:])
+ALL = "\n".join(FIVE_QUBIT)
+HAMMING = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
+STEANE = StabilizerCode.css(HAMMING, HAMMING)
 
 
 def bits(code):
@@ -76,7 +80,8 @@ def test_an_operator_above_rows_of_numbers_is_no_header(load):
     assert load("X0*X1*X2*X3\n0000|1111").stabilizers() == ["XXXX", "ZZZZ"]
 
 
-def test_numbered_rows(load):
+def test_numbered_rows_and_the_titles_of_a_pair(load):
+    assert load("X checks\n1 1 0", "Hz\n1 1 1").stabilizers() == ["XXI", "ZZZ"]
     assert load("1) 1 1 1 1", "1. 1 1 1 1").stabilizers() == ["XXXX", "ZZZZ"]
 
 
@@ -110,28 +115,137 @@ def test_a_header_in_a_comment_and_beside_a_layout(load):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning", "stabilizers"),
+    "text",
     [
-        ("Shifts of XZZXI\n" + "\n".join(FIVE_QUBIT), "line 1.* taken for a title", FIVE_QUBIT),
-        ("With logical XXII\nXXXX\nZZZZ", "line 1.* taken for a title", ["XXXX", "ZZZZ"]),
-        ("XXXX\nZZZZ\nlogical Z: ZZII", "line 3 says logical", ["XXXX", "ZZZZ", "ZZII"]),
-        ("PauliList(['XZZXI',\n" + REST + "])", "line 1 looks like Qiskit", FIVE_QUBIT),
-        ("[[5,1,3]]\n" + REST, r"line 1 says n = 5, k = 1, .*\[\[5,2\]\]", FIVE_QUBIT[1:]),
-        ("1 1 1 1 0 0 0 0\n0 0 0 0 1 1 1 1", "alternating; give layout", ["XXXX", "ZZZZ"]),
-        ("The matrix (Z|X)\n110|000", "puts Z first", ["XXI"]),
-        ("Over GF(3)\n1 -1 0|0 0 0", r"mentions GF\(3\)", ["XXI"]),
-        ("x0,x1,z0,z1,sign\n1,1,0,0,-1", "'sign' is neither X nor Z", ["XX"]),
-        ("Z1,Z2*Z3\nZ2,Z0*Z3", "If it is a label", ["IZZZ", "ZIZZ"]),
-        ("q2,q1,q0\nZ,Z,I", "in the order of the numbers", ["IZZ"]),
-        (" ".join(FIVE_QUBIT), "read as 4 generators.* give n = 20", FIVE_QUBIT),
-        ("gate,note\nXXXX,a check\nZZII,logical Z", "line 3 says logical", ["XXXX", "ZZII"]),
-        ("XXXX ZZZZ\nZZII XXXX", "give n = 4", ["XXXXZZZZ", "ZZIIXXXX"]),
+        "Shifts of XZZXI\n" + ALL,
+        "Logical X is XXXXX\n" + ALL,
+        "# logical X: XXXXX\nXZZXI # commutes with the logical Z\n" + REST,
+        "Name: the perfect code\nDistance: 3\nStabilizers:\n" + ALL,
+        "The [[5,1,3]] code, linear over GF(4)\n" + ALL,
+        "# A block of the [[25,1,9]] code\n" + ALL,
+        " ".join(FIVE_QUBIT),
+        " ".join(bits(FIVE)),
+        "XZZXI IXZZX\nXIXZZ\nZXIXZ",
+        ALL.lower(),
+        "S = <" + ", ".join(FIVE_QUBIT) + ">",
+        "".join(f"S[{i}] = {g}\n" for i, g in enumerate(FIVE_QUBIT)),
+        "".join(f"g{i}: {' '.join(row)}\n" for i, row in enumerate(bits(FIVE))),
+        "X0Z1Z2X3, X1Z2Z3X4\nX0X2Z3Z4, Z0X1X3Z4",
+        "[[5,1,3]]\nX1 Z2 Z3 X4\nX2 Z3 Z4 X5\nX1 X3 Z4 Z5\nZ1 X2 X4 Z5",
+        "stabilizer,weight\n" + "".join(f"{g},4\n" for g in FIVE_QUBIT),
+        "stabilizer,destabilizer\n" + "".join(f"{g},ZIIII\n" for g in FIVE_QUBIT),
+        "x0,x1,x2,x3,x4,z0,z1,z2,z3,z4,weight\n"
+        + "".join(f"{','.join(r)},4\n" for r in bits(FIVE)),
+        "sep=;\n" + pd.DataFrame(FIVE.check_matrix).to_csv(sep=";"),
+        pd.DataFrame(FIVE.check_matrix).to_string(),
+        "(Z|X)\n" + "\n".join(row[5:] + row[:5] for row in bits(FIVE)),
+        "# H = [Hz | Hx]\n" + "\n".join(f"{row[5:]}|{row[:5]}" for row in bits(FIVE)),
+        "z_bits,x_bits\n" + "\n".join(f"{row[5:]},{row[:5]}" for row in bits(FIVE)),
+        str([np.str_(g) for g in FIVE_QUBIT]),
+        str(list(map(stim.PauliString, FIVE_QUBIT))),
+        str(dict(enumerate(FIVE_QUBIT))).replace(",", ",\n"),
     ],
 )
-def test_a_second_reading_is_named(load, text, warning, stabilizers):
-    with pytest.warns(UserWarning, match=f"code0: .*{warning}") as caught:
-        assert load(text).stabilizers() == stabilizers
-    assert [each.filename for each in caught] == [load.__code__.co_filename]
+def test_one_sensible_reading_needs_no_word(load, text):
+    assert load(text) == FIVE
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        list,
+        tuple,
+        lambda rows: list(rows.astype(bool)),
+        lambda rows: list(rows.astype(float)),
+        lambda rows: list(map(tuple, rows)),
+        lambda rows: list(map(list, rows)),
+        lambda rows: list(map(tuple, rows.tolist())),
+        lambda rows: tuple(map(tuple, rows.tolist())),
+        lambda rows: "\n".join(map(repr, rows)),
+        lambda rows: str(rows.tolist()).replace("[", "{").replace("]", "}"),
+        lambda rows: repr(rows).replace("array", "matrix"),
+    ],
+)
+@pytest.mark.parametrize("code", [STEANE, codes.surface(5)], ids=["short", "wrapped"])
+def test_each_inner_list_is_a_row(load, printed, code):
+    with np.printoptions(threshold=10**6):
+        assert load(str(printed(code.check_matrix))) == code
+
+
+@pytest.mark.parametrize(
+    ("text", "stabilizers"),
+    [
+        ("With logical XXII\nXXXX\nZZZZ", ["XXXX", "ZZZZ"]),
+        ("1111 0000\n0000 1111", ["XXXX", "ZZZZ"]),
+        ("# (X|Z)\n0 1 0 1 0 0\n0 0 0 1 0 1", ["ZXI", "ZIZ"]),
+        ("0 1 0|1 0 0\n0 0 0|1 0 1", ["ZXI", "ZIZ"]),
+        ("q2,q1,q0\nZ,Z,I", ["IZZ"]),
+        ("# X0 X1 Z2 Z3\nZ0 Z1", ["ZZ"]),
+        ("# X0 X1 Z2 Z3\n1100|0011", ["XXZZ"]),
+        ("sign,stabilizer\n-1,ZZI\n1,IZZ", ["-ZZI", "IZZ"]),
+        ("stabilizer;Eigenvalue\n-ZZI;-1,0\nIZZ;-1,0", ["ZZI", "-IZZ"]),
+        ("x0,x1,z0,z1,sign\n1,1,0,0,-1", ["-XX"]),
+        ("x0,x1,z0,z1,phase\n1,1,0,0,0", ["XX"]),
+        ("-,ZZI\n+,IZZ", ["-ZZI", "IZZ"]),
+    ],
+)
+def test_what_a_file_states_is_obeyed(load, text, stabilizers):
+    assert load(text).stabilizers() == stabilizers
+
+
+@pytest.mark.parametrize("remark", ["Over GF(3)", "# a code over F_3", "[[3,2,1]]_3"])
+def test_a_named_field_is_obeyed(load, remark):
+    text = f"{remark}\n1 -1 0|0 0 0"
+    assert load(text) == load(text, p=3) == StabilizerCode([[1, 2, 0, 0, 0, 0]], 3)
+    with pytest.raises(ValueError, match=r"line 1 says GF\(3\), which disagrees with p = 2"):
+        load(text, p=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0 1 0 1 0 0\n0 0 0 1 0 1", "alternating; give layout"),
+        ("Z1Z2\nZ2Z3", "give n = 3 if .* from 1, or n = 4"),
+        ("XZZXI IXZZX\nXIXZZ ZXIXZ", "line 1 .* give n = 10 for one, or n = 5"),
+        ('["XXXX ZZZZ"]', "give n = 8 for one, or n = 4"),
+        ("XXX XXX III", "give n = 9"),
+        ("1100 0011", "give n = 4 for one, or n = 2"),
+        ("Z0Z1 Z2Z3\nZ1Z2 Z3Z4", "put commas between generators"),
+        ("XZZXI IXZZX XIXZZ ZXIXY", "anticommute"),
+        ("Z1,Z2*Z3\nZ2,Z0*Z3", "line 1 may start with a label"),
+        ("XXXX\nZZZZ\nlogical X: XXII", "line 3 says 'logical X'"),
+        ("XXXX\nZZZZ\nZ_L = ZZII", "line 3 says 'Z_L'"),
+        ("XXXX\nZZZZ\nXXII  # logical X", "line 3 says"),
+        ("XXXX\nZZZZ\n# Logical operators\nXXII", "line 3 says"),
+        ("gate,note\nXXXX,a check\nZZII,logical Z", "line 3 says 'logical Z'"),
+        ("[[5,1,3]] code\n" + REST, r"line 1 says n = 5, k = 1, .*\[\[5,2\]\]"),
+        ("# Checks of the [[5,1,3]] code\n" + REST, "line 1 says n = 5, k = 1"),
+        ("n = 5, k = 1\n" + REST, "line 1 says n = 5, k = 1"),
+        ("stabilizer XZZXY\n" + REST, "line 1, .* may hold a generator"),
+        ("PauliList(['XZZXI',\n" + REST + "])", "line 1 is Qiskit's"),
+        ("# Z first, then X\n110|000", r"line 1 .* write just \(Z\|X\)"),
+        ("# a code on qutrits\n1 1 0|0 0 0", "line 1 may name another field"),
+        ("Over GF(4)\n1 1 1 1", "line 1 may name another field"),
+        ("Over GF(9)\n1 1|0 0", "must be a prime"),
+        ("# GF(5)\n0,1,2,3\n1,1,1,1", "line 2: put # before this line if it is a header"),
+        ("x0,x1,z0,z1,phase\n1,1,0,0,1", "line 1: if 'phase' holds signs"),
+        ("value,stabilizer\n-1,ZZI\n1,IZZ", "if 'value' holds signs"),
+        ("name,stabilizer\ng1,XXXX\ng2,ZZQZ", "line 3 'ZZQZ' has 'Q'"),
+        ("name,stabilizer\ng1,XXXX\ng2,", "line 3 has ''"),
+        ("[([1, 1], [0, 0]), ([0, 0], [1, 1])]", "expected one list of rows"),
+        ("[1 1 0] [0 0 0]\n[0 0 0] [1 1 0]", "line 2: expected one list of rows"),
+        ("X1: 1 1 1 1\nZ1: 1 1 1 1", "line 2 starts a second matrix"),
+        ('["XZZXI",\n"IXZZX",', "cut short"),
+    ],
+)
+def test_two_readings_or_a_contradiction_are_refused(load, text, message):
+    with pytest.raises(ValueError, match=f"code0: .*{message}"):
+        load(text)
+
+
+def test_n_settles_where_the_qubits_are_counted_from(load):
+    assert load("Z1Z2\nZ2Z3", n=3).stabilizers() == ["ZZI", "IZZ"]
+    assert load("Z1Z2\nZ2Z3", n=4).stabilizers() == ["IZZI", "IIZZ"]
 
 
 def test_n_settles_what_the_words_of_a_line_are(load):
@@ -207,12 +321,11 @@ def test_a_decorated_file_is_the_same_code_or_is_refused(load):
         code = rng.choice(samples)
         lines = rng.choice([as_table, as_list, as_list])(rng, code)
         text = "\n".join(rng.sample(TITLES, rng.randrange(3)) + lines)
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                loaded = load(text, n=code.n)
-            except ValueError as error:
-                assert "line" in str(error), text  # noqa: PT017
-                continue
+        try:
+            loaded = load(text, n=code.n)
+        except ValueError as error:
+            assert re.search("line|give layout", str(error)), text  # noqa: PT017
+            continue
         assert np.array_equal(loaded.check_matrix, code.check_matrix), text
         read += 1
     # Refusing everything would pass too.

@@ -75,6 +75,9 @@ def test_input_that_could_be_taken_for_another_code():
         (lambda: StabilizerCode(pd.read_csv(saved)), ValueError, "header=None"),
         (lambda: StabilizerCode(pd.read_csv(letters)), ValueError, "header=None"),
         (lambda: StabilizerCode(pd.DataFrame(weighted)), ValueError, "choose one of the columns"),
+        (lambda: StabilizerCode(["Z1Z2", "Z2Z3"]), ValueError, "give n = 3 if"),
+        (lambda: StabilizerCode(["XXXX ZZZZ"]), ValueError, "give n = 8 for one, or n = 4"),
+        (lambda: StabilizerCode({"g": "XX", "logical": "ZZ"}), ValueError, "stabilizers alone"),
         (lambda: StabilizerCode(["+iZZI"]), ValueError, "imaginary"),
         (lambda: StabilizerCode(MATRIX / 2), ValueError, r"\[0, 0\] is 0.5"),
         (lambda: StabilizerCode(HX, HZ), TypeError, "css"),
@@ -84,8 +87,6 @@ def test_input_that_could_be_taken_for_another_code():
     ]:
         with pytest.raises(error, match=message):
             call()
-    with pytest.warns(UserWarning, match="counted from 0"):
-        StabilizerCode(["Z1Z2", "Z2Z3"])
 
 
 def test_stims_packed_halves_convert_as_the_manual_says():
@@ -202,7 +203,7 @@ REFUSED = {
     "the limit is 536870912 bytes": zipped("a.npy", huge_npy()),
     "limit for work": MARKET + b"2 1000000000 1\n1 1 1\n",
     "promises 1000000000 entries": MARKET + b"2 4 1000000000\n1 1 1\n",
-    "is 0.5": MARKET + b"1 4 1\n1 1 0.5\n",
+    "line 3 is .1 1 0.5": MARKET + b"1 4 1\n1 1 0.5\n",
     "formats read are": b"\x89HDF\r\n\x1a\n\0\0\0",
     "no stabilizers": b"",
     "arrays hx and hz": saved(np.savez, a=HX, b=HZ),
@@ -225,7 +226,9 @@ REFUSED = {
     "its size must be a prime": MARKET + b"% Field: GF(4)\n1 4 1\n1 1 1\n",
     "1 1 1 1": MARKET + b"1 4 1\n1 1 1 1\n",
     "0 x 4 cannot be a check matrix": MARKET + b"0 4 0\n",
-    "not a valid Matrix Market file": MARKET + b"1 4 1\n1 " + b"9" * 30 + b" 1\n",
+    "not a valid Matrix Market file": MARKET,
+    "line 3 lies outside": MARKET + b"1 4 1\n1 5 1\n",
+    "small whole numbers": MARKET + b"1 4 1\n1 " + b"9" * 30 + b" 1\n",
     "one list of rows": b"[[1, 1, 0, 0]], [[0, 0, 1, 1]]\n",
     "no stabilizers|one or more rows": b"[[]]",
 }
@@ -324,12 +327,12 @@ def test_two_qubits_are_not_run_together():
         FIVE.syndrome("X 0 1")
 
 
-def test_a_list_with_two_readings_warns_at_the_callers_line():
-    for value, cause, stabilizers in [
-        (["XXXX ZZZZ"], "read as one stabilizer", ["XXXXZZZZ"]),
-        ({"Z0": "ZZI", "Z2": "IZZ"}, "keys of this dict", ["ZII", "IIZ"]),
-    ]:
-        with pytest.warns(UserWarning, match=cause) as caught:
-            assert StabilizerCode(value).stabilizers() == stabilizers
-        assert caught[0].filename == __file__
-    assert StabilizerCode(["XXXX ZZZZ"], n=8).n == 8
+def test_n_settles_what_the_words_of_a_string_are():
+    assert StabilizerCode(["XXXX ZZZZ"], n=8).stabilizers() == ["XXXXZZZZ"]
+    assert StabilizerCode(["XXXX ZZZZ"], n=4).stabilizers() == ["XXXX", "ZZZZ"]
+
+
+def test_a_dict_gives_its_values_and_a_table_its_signs():
+    assert StabilizerCode({"Z0": "ZZI", "Z2": "IZZ"}).stabilizers() == ["ZZI", "IZZ"]
+    table = pd.DataFrame({"name": ["a", "b"], "sign": [-1, 1], "stabilizer": ["ZZI", "IZZ"]})
+    assert StabilizerCode(table).stabilizers() == ["-ZZI", "IZZ"]

@@ -8,12 +8,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .. import _checks, _core, _text
+from .. import _checks, _core
 from .._channel import Channel
 from .._erasure import AnyChannel
 from .._errors import DecoderWarning, warn
 from .._quantum.crc import QuantumCRC
 from .._quantum.stabilizer import StabilizerCode
+from .._value import digest
 from . import doubts
 from .burst import BurstDecoder
 from .markov import MarkovDecoder
@@ -198,7 +199,7 @@ class OutsideRecipe(Recipe):
                 f"the attributes of this {self.name} are not plain data, so a results file could "
                 "not tell it from another; leave out path, or give it only numbers, text and lists"
             )
-        return {"decoder_settings": _text.digest(self.identity)[:32]} if self.identity else {}
+        return {"decoder_settings": digest(self.identity)[:32]} if self.identity else {}
 
 
 def recipe_for(code: StabilizerCode, channel: AnyChannel, decoder: object) -> Recipe:

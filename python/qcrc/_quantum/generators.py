@@ -179,14 +179,16 @@ def _clash_in_basis(rows: Rows, basis: list[int], p: int) -> tuple[int, int] | N
     return (basis[clashes[0, 0]], basis[clashes[0, 1]]) if len(clashes) else None
 
 
-def checked(written: Written) -> Generators:
-    """Checks that the rows commute, agree in their signs and leave a logical qubit."""
+def checked(written: Written, length: int | None = None) -> Generators:
+    """Checks that the rows commute, agree in their signs, leave k >= 1 and fit any `length`."""
     rows, p = written.rows, written.p
     if rows.size == 0 or rows.shape[1] % 2:
         raise ValueError(
             f"stabilizers must have one or more rows of 2n columns; got shape {rows.shape}"
         )
     n = rows.shape[1] // 2
+    if length not in (None, n):
+        raise ValueError(f"the stabilizers are written out on {n} qubits, and n is {length}")
     symplectic.check_size(len(rows), n, p)
     reduced, basis = _fields.row_reduce(rows.T, p)
     if clash := _clash_in_basis(rows, basis, p):
@@ -204,12 +206,3 @@ def checked(written: Written) -> Generators:
             f"{n} independent stabilizers on {n} qubits leave k = 0; a code needs k >= 1"
         )
     return Generators(rows[basis], p, negative, redundancy)
-
-
-def is_code(written: Written) -> bool:
-    """Whether `checked` accepts the rows. Only such a reading of an input is a sensible one."""
-    try:
-        checked(written)
-    except ValueError:
-        return False
-    return True

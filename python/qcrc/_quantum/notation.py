@@ -1,5 +1,6 @@
 """Pauli operators and syndromes as text."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ _FACTOR = re.compile(r"([IXYZ])_?([0-9]{1,9})(?![0-9])\*?", re.IGNORECASE)
 _INDEXED = re.compile(rf"[+-]?(?:i(?=[A-Z]))?(?:{_FACTOR.pattern})+", re.IGNORECASE)
 #: Two numbers with no letter between them, as in `Z 0 1`. Without the gap they would be one.
 _TWO_NUMBERS = re.compile(rf"[0-9]{_SEPARATORS.pattern}[0-9]")
+_RUN = re.compile(rf"[01]{{3,}}|[+-]?([IXYZ_]{{2,}}|({_FACTOR.pattern}){{2,}})", re.IGNORECASE)
 _NUMBERS = re.compile(r"[-+0-9.|]*[0-9.][-+0-9.|eE]*")
 _BIT_AS_FLOAT = re.compile(r"^(?:(1)\.0*(?:e[-+]?0+)?|(0)\.0*(?:e[-+]?[0-9]+)?)$", re.IGNORECASE)
 INVALID = 255
@@ -126,6 +128,25 @@ def is_spelled(text: str) -> bool:
     return bool(letters) and INVALID not in PAULIS.values(letters)
 
 
+def is_operator(text: str) -> bool:
+    return is_spelled(text) or is_indexed(text)
+
+
+def runs(texts: Sequence[str]) -> list[tuple[int, str]]:
+    """The words of some texts, each after its text's index, if each could be an operator by itself.
+
+    That is so for `XXXX ZZZZ`, `Z0Z1 Z1Z2` and `1100 0011`, but not for `X X`, `Z0 Z1` or `1 1`. If
+    it is not so, or if no text has two words, the list is empty.
+    """
+    found = []
+    for index, text in enumerate(texts):
+        for word in words(text):
+            if not _RUN.fullmatch(word):
+                return []
+            found.append((index, word))
+    return found if len(found) > len(texts) else []
+
+
 def is_numbers(value: object) -> bool:
     """Whether a value is a row of numbers, written as text."""
     if not isinstance(value, str):
@@ -154,9 +175,14 @@ def _halves(text: str, p: int) -> list[list[str]]:
     return halves
 
 
+def entries(text: str, p: int) -> list[str]:
+    """The entries of a row of numbers."""
+    return [word for half in _halves(text, p) for word in half]
+
+
 def width(text: str) -> int:
     """The entries in a row of bits, or in a row of anything else that has separators."""
-    return sum(map(len, _halves(text, 2)))
+    return len(entries(text, 2))
 
 
 def numbers(name: str, text: str, p: int) -> Rows:
@@ -177,15 +203,26 @@ def numbers(name: str, text: str, p: int) -> Rows:
     return np.array([values[word] for word in entries], np.uint8)
 
 
-def common_length(texts: Sequence[str]) -> int | None:
-    """The qubits of some operators: of the first that shows all, or up to the last named."""
-    last = None
-    for text in map(compact, texts):
-        if _INDEXED.fullmatch(text):
-            last = max(last or 0, *(int(qubit) for _, qubit in _FACTOR.findall(text)))
-        elif not is_numbers(text) and (sign := _SIGN.match(text)) and not sign[2]:
-            return len(text) - sign.end()
-    return None if last is None else last + 1
+def with_length(values: Sequence[Any], n: int | None) -> tuple[Sequence[Any], int | None]:
+    """Some operators with their qubits counted from 0, and the number of those qubits.
+
+    That is `n`, or the length of the first with a letter for each, or else just enough for all the
+    products. They count from 1 if they name qubit `n` and not qubit 0.
+    """
+    texts = [compact(v) for v in values if isinstance(v, str) and not is_numbers(v)]
+    products = [text for text in texts if _INDEXED.fullmatch(text)]
+    signs = (_SIGN.match(text) for text in texts if not _INDEXED.fullmatch(text))
+    n = n or next((len(sign.string) - sign.end() for sign in signs if sign and not sign[2]), None)
+    named = {int(qubit) for text in products for _, qubit in _FACTOR.findall(text)}
+    if not named or 0 in named or n not in (None, max(named)):
+        return values, n or (max(named) + 1 if named else None)
+    if n is None:
+        raise ValueError(
+            f"no stabilizer names qubit 0; give n = {max(named)} if the qubits are counted from 1, "
+            f"or n = {max(named) + 1} or more if they are counted from 0"
+        )
+    lowered = functools.partial(re.sub, "[0-9]+", lambda number: str(int(number[0]) - 1))
+    return [lowered(value) if is_indexed(value) else value for value in values], n
 
 
 def _indexed_letters(name: str, text: str, n: int) -> Rows:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core, _maps, _text
+from .. import _checks, _core, _maps
 from .._channel import MarkovChannel
 from .._erasure import AnyChannel
 from .._lazy import cached, lazy
 from .._maps import AnyRowMap
 from .._rows import Rows
-from .._value import Value
+from .._value import Value, digest
 from . import blocks, circuits, generators, inputs, notation, symplectic
 from .design import check_shifts
 from .distances import Distances
@@ -43,17 +43,19 @@ class StabilizerCode(Distances, Value):
 
     Args:
         stabilizers: A list of operators, each a string (`"-XZZXI"`, `"X0*Z3"`, `"10010|01100"`), a
-            `stim.PauliString` or a row. It may also be a matrix `(A | B)` of shape
-            `(generators, 2n)`: an array of whole numbers, a SciPy sparse matrix, a galois array or
-            a DataFrame. Over an odd prime, operators must be rows.
+            `stim.PauliString` or a row, or a dict with those as its values. It may also be a matrix
+            `(A | B)` of shape `(generators, 2n)`: an array of whole numbers, a SciPy sparse matrix,
+            a galois array or a DataFrame. Over an odd prime, operators must be rows.
         p: The size of the field, a prime. By default it is 2, or the size of a galois array's
             field.
         n: The number of qubits. You need it only for operators such as `"X0*Z3"`, where by default
-            the code ends at the last qubit that is named.
+            the code ends at the last qubit that is named. If they name qubit `n` and not qubit 0,
+            they count from 1.
 
     Raises:
         ValueError: If generators do not commute, contradict each other in their signs, have an
-            imaginary sign, or leave `k = 0`.
+            imaginary sign, or leave `k = 0`. Also if they have two readings, which `n` would
+            settle.
 
     >>> code = StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     >>> code.n, code.k, code.burst_length, code.distance()
@@ -77,9 +79,8 @@ class StabilizerCode(Distances, Value):
         *,
         n: int | None = None,
     ) -> None:
-        length = inputs.stated_length(n)
-        written = inputs.with_length(inputs.stabilizers(stabilizers, p, length), length)
-        self._start_from(generators.checked(written))
+        length = None if n is None else _checks.integer("n", n, 1)
+        self._start_from(generators.checked(inputs.stabilizers(stabilizers, p, length), length))
 
     def _start(
         self,
@@ -151,17 +152,14 @@ class StabilizerCode(Distances, Value):
             p: The size of the field, where the file does not say. By default 2.
             layout: The order of a matrix's `2n` columns: X and then Z (`"halves"`), or X and Z for
                 each qubit in turn (`"alternating"`). By default qcrc takes the order in which the
-                rows commute. If they commute in both orders, a Matrix Market file needs `layout`,
-                and any other file is read in halves.
+                rows commute, and asks for `layout` if they commute in both.
             n: The number of qubits, as in `StabilizerCode`.
 
         Raises:
-            ValueError: If the file holds no code. The message names the file and the cause.
+            ValueError: If the file holds no code, or could be read as two. The message names the
+                file, the cause, and any option that would settle it.
             OSError: If it cannot be opened.
-            ImportError: If its format needs SciPy, and that is not installed.
-
-        Warns:
-            UserWarning: If the file has a second sensible reading. The message names it.
+            ImportError: For a sparse `.npz` file, if SciPy is not installed.
 
         >>> import pathlib, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -448,7 +446,7 @@ class StabilizerCode(Distances, Value):
     @cached
     def _plain_label(self) -> str:
         """The label of a code with these generators, in which no blocks are seen."""
-        return "stabilizers " + _text.digest(" ".join(self.stabilizers()))[:32]
+        return "stabilizers " + digest(" ".join(self.stabilizers()))[:32]
 
     def _warn_if_short(self) -> None:
         """Warns if the code corrects less than it was designed to. This one has no design."""

@@ -11,7 +11,7 @@ from .._progress import Report
 from .._quantum.stabilizer import StabilizerCode
 from .._simulation.batches import Limits, Run, Segment
 from .._simulation.simulate import count_failures
-from .._text import digest
+from .._value import digest
 from .store.rows import canonical
 
 

@@ -21,11 +21,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _checks
+from ... import _checks, _fields
 from ..._rows import Rows
-from .. import notation
-from .contents import Contents, check_shape
-from .lines import Line
+from .. import generators, notation
+from .contents import Contents, Line, check_shape
 
 Numbers = NDArray[np.int64]
 
@@ -39,16 +38,15 @@ def start(lines: list[Line]) -> int | None:
         return None
     sizes, most, weights = (notation.words(line.text) for line in lines[index : index + 3])
     # The rows of a plain matrix have one length, and these have not.
-    is_alist = len(sizes) in (2, 3) and len(most) == 2 and len(weights) == int(sizes[0]) > 2
+    has_shape = len(sizes) in (2, 3) and len(most) == 2 and len(weights) == int(sizes[0])
+    is_alist = has_shape and len({len(notation.words(line.text)) for line in lines[index:]}) > 1
     return index if is_alist else None
 
 
 def _matrix(name: str, weights: Numbers, places: Numbers, values: Numbers, length: int) -> Rows:
     """A row for each of `weights`, from the places and the values of all their entries."""
-    if places.max(initial=0) > length:
-        raise ValueError(
-            f"a {name} of this alist has an entry at {places.max()}, but its length is {length}"
-        )
+    if (last := places.max(initial=0)) > length:
+        raise ValueError(f"a {name} of this alist has an entry at {last}, past its {length} places")
     matrix = np.zeros((len(weights), length), np.uint8)
     matrix[np.repeat(np.arange(len(weights)), weights), places - 1] = values
     if np.count_nonzero(matrix) < len(places):
@@ -61,14 +59,23 @@ def _lists(rest: Numbers, count: int, size: int | None) -> tuple[list[Numbers], 
     if size in (None, 2) and len(rest) == 2 * count:
         return [*np.split(rest, 2), np.ones(count, np.int64), np.ones(count, np.int64)], 2
     if len(rest) != 4 * count:
-        raise ValueError(
-            f"the weights of this alist promise {count} entries, by column and again by row, and "
-            f"{len(rest)} numbers other than 0 follow them. Places must count from 1"
-        )
+        cause = f"this alist promises {count} entries, by column and again by row"
+        raise ValueError(f"{cause}, and {len(rest)} numbers follow. Places must count from 1")
     if size is not None:
         return [*np.split(rest[::2], 2), *np.split(rest[1::2], 2)], size
     by_column, by_row, row_values, column_values = np.split(rest, 4)
     return [by_column, by_row, column_values, row_values], 4
+
+
+def _over_gf4(letters: Rows) -> Contents:
+    rows = notation.split_letters(letters)
+    # Multiplying by ω turns X into Z, Z into Y, and Y into X.
+    both = np.vstack([rows, notation.split_letters(np.array([0, 2, 3, 1], np.uint8)[letters])])
+    ranks = [len(_fields.row_reduce(each, 2)[1]) for each in (rows, both)]
+    if ranks[0] < ranks[1] and generators.first_clash(both, 2) is None:
+        cause = "ω times these rows gives further generators that commute, as in a linear code"
+        raise ValueError(f"{cause}. List those rows too, or else write the code in Pauli strings")
+    return Contents(rows, 2, "halves", True)
 
 
 def read(lines: list[Line], p: int | None) -> Contents:
@@ -91,10 +98,6 @@ def read(lines: list[Line], p: int | None) -> Contents:
     if (largest := max(column_values.max(initial=0), row_values.max(initial=0))) >= size:
         raise ValueError(f"this alist has the value {largest}, which is not in GF({size})")
     matrix = _matrix("row", row_weights, by_row, row_values, columns)
-    if not np.array_equal(
-        matrix.T, _matrix("column", column_weights, by_column, column_values, rows)
-    ):
+    if (_matrix("column", column_weights, by_column, column_values, rows) != matrix.T).any():
         raise ValueError("the columns of this alist and its rows list different entries")
-    if size == 4:
-        return Contents(notation.split_letters(matrix), 2, "paulis")
-    return Contents(matrix, prime, may_be_transposed=True)
+    return _over_gf4(matrix) if size == 4 else Contents(matrix, prime, may_be_transposed=True)

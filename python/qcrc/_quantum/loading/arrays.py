@@ -1,93 +1,73 @@
 """NumPy's `.npy` and `.npz` files, and SciPy's. Nothing is ever unpickled."""
 
-import contextlib
 import io
 import math
 import zipfile
-from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import _checks
-from .. import inputs
-from .contents import FORMATS, MAX_BYTES, Contents, check_shape, key_of, residues
+from .. import columns
+from . import objects
+from .contents import MAX_BYTES, Contents, Options, check_shape
 
-NPY_MARK, NPZ_MARK = b"\x93NUMPY", b"PK\x03\x04"
-
-
-@contextlib.contextmanager
-def _as_value_errors() -> Iterator[None]:
-    """A damaged archive or header fails in many ways, deep inside other libraries."""
-    try:
-        yield
-    except (ValueError, MemoryError, ImportError):
-        raise
-    except Exception as error:
-        raise ValueError(f"the file is damaged: {error}") from None
+#: How an `.npy` file starts, and an `.npz` file.
+MARKS = b"\x93NUMPY", b"PK\x03\x04"
 
 
-def _check_header(file: IO[bytes]) -> None:
-    major, _ = np.lib.format.read_magic(file)
+def _array(file: IO[bytes]) -> Any:
     formats = np.lib.format
-    read = formats.read_array_header_1_0 if major == 1 else formats.read_array_header_2_0
-    shape, _, dtype = read(file)
+    is_first_version = formats.read_magic(file)[0] == 1
+    header = formats.read_array_header_1_0 if is_first_version else formats.read_array_header_2_0
+    shape, _, dtype = header(file)
     if dtype.hasobject:
-        raise ValueError(
-            "the array holds pickled objects, which are never loaded; save it as plain numbers, "
-            "or a sparse matrix with scipy.sparse.save_npz"
-        )
+        raise ValueError("the array holds pickled objects; save plain numbers, or use save_npz")
     if math.prod(shape) * max(1, dtype.itemsize) > MAX_BYTES:
-        raise ValueError(
-            f"the header promises an array of shape {shape}, and the limit is {MAX_BYTES} bytes"
-        )
+        raise ValueError(f"the header promises an array of {shape}; the limit is {MAX_BYTES} bytes")
     file.seek(0)
+    return formats.read_array(file, allow_pickle=False)
 
 
-def _array(file: IO[bytes]) -> NDArray[Any]:
-    _check_header(file)
-    return np.asarray(np.lib.format.read_array(file, allow_pickle=False))
-
-
-def _contents(array: NDArray[Any], p: int, n: int | None = None) -> Contents:
-    if array.dtype.kind in "US" and array.ndim == 1:
-        names = [f"row {index}" for index in range(len(array))]
-        written = inputs.operators(array.astype(str).tolist(), names, p, n)
-        return Contents(written.rows, p, "paulis", written.negative)
-    check_shape(array.shape, p)
-    return Contents(residues(array, p), p)
-
-
-def _sparse(archive: zipfile.ZipFile, data: bytes, p: int) -> Contents:
-    for member in archive.namelist():
-        _check_header(archive.open(member))
-    check_shape(tuple(_array(archive.open("shape.npy")).tolist()), p)
+def _sparse(archive: zipfile.ZipFile, data: bytes, p: int) -> Any:
+    members = {name: _array(archive.open(name)) for name in archive.namelist()}
+    check_shape(tuple(members["shape.npy"].tolist()), p)
     matrix = _checks.extra("scipy.sparse", "scipy").load_npz(io.BytesIO(data))
     # SciPy trusts the indices that it loads, and would write outside the dense matrix.
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
         if (np.diff(matrix.indptr) < 0).any():
             raise ValueError("the file is damaged: its row pointers do not ascend")
-    return _contents(matrix.toarray(), p)
+    return matrix.toarray()
 
 
-def read_npy(data: bytes, p: int, n: int | None) -> Contents:
-    with _as_value_errors():
-        return _contents(_array(io.BytesIO(data)), p, n)
+def _unpacked(data: bytes, p: int) -> Any:
+    """The file's one array, or its members by name. Those that are not needed are left as None."""
+    if data.startswith(MARKS[0]):
+        return _array(io.BytesIO(data))
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = objects.unique([(name.removesuffix(".npy"), None) for name in archive.namelist()])
+    if {"format", "shape", "data"} <= set(members):
+        return _sparse(archive, data, p)
+    for name in members:
+        is_known = objects.key_of(name) in objects.KEYS or columns.SIGN.fullmatch(name)
+        if is_known or len(members) == 1:
+            array = _array(archive.open(f"{name}.npy"))
+            if not is_known:
+                return array
+            members[name] = array if array.ndim else array.item()
+    return members
 
 
-def read_npz(data: bytes, p: int, n: int | None) -> list[Contents]:
+def read(data: bytes, options: Options) -> list[Contents]:
     """One matrix, or the pair `hx` and `hz`."""
-    with _as_value_errors(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = [name for name in archive.namelist() if name.endswith(".npy")]
-        if {"format.npy", "shape.npy", "data.npy"} <= set(members):
-            return [_sparse(archive, data, p)]
-        x, z = (
-            [name for name in members if key_of(name) == wanted] for wanted in ("hx.npy", "hz.npy")
-        )
-        is_single = len(members) == 1 and not x + z
-        if not is_single and (len(x), len(z)) != (1, 1):
-            names = _checks.shown([name.removesuffix(".npy") for name in archive.namelist()])
-            raise ValueError(f"expected one array, or arrays hx and hz; got {names}. {FORMATS}")
-        return [_contents(_array(archive.open(name)), p, n) for name in x + z or members]
+    try:
+        found = _unpacked(data, options.p or 2)
+    except (ValueError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        # A damaged archive or header fails in many ways, deep inside other libraries.
+        raise ValueError(f"the file is damaged: {error}") from None
+    if isinstance(found, dict):
+        return objects.read(found, options)
+    return [objects.matrix("row", found, options.p or 2, options.n)]

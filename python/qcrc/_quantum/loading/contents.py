@@ -1,12 +1,12 @@
-"""What a reader finds in a file."""
+"""What a reader is told, and what it finds in a file."""
 
-import re
-from typing import Any, Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._rows import Rows
-from .. import inputs, symplectic
+from .. import inputs, notation, symplectic
 
 FORMATS = (
     "The formats read are text, with one Pauli string or one row of numbers on each line; "
@@ -16,14 +16,27 @@ FORMATS = (
 MAX_BYTES = 1 << 29
 
 
+class Options(NamedTuple):
+    """What the caller has stated. `is_pair` says that the file is one of `hx` and `hz`."""
+
+    p: int | None
+    n: int | None
+    layout: str | None
+    is_pair: bool
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
 class Claim(NamedTuple):
-    """The parameters that a file gives for its own code."""
+    """Parameters that a file gives, which are its own code's if `is_own` or if `n` is right."""
 
     place: str
     n: int | None
     k: int | None
-    #: Whether a code with other parameters is refused. Otherwise it gets a warning.
-    is_binding: bool
+    is_own: bool = True
 
 
 class Contents(NamedTuple):
@@ -31,34 +44,17 @@ class Contents(NamedTuple):
 
     rows: Rows
     p: int
-    #: `"paulis"` if the file says that the rows are `(A | B)`, `"named"` if its header has put them
-    #: in that order, `"plain"` if it says nothing, and `"either"` if files of its format often have
-    #: X and Z columns alternating.
-    columns: Literal["paulis", "named", "plain", "either"] = "plain"
+    #: How the file shows its X and Z columns to stand, if it does. The rows are then `(A | B)`.
+    layout: str | None = None
+    #: Whether letters or a header say which entries are X, so that no remark can change that.
+    is_named: bool = False
     #: As in `Written`.
     negative: frozenset[int] | None = None
     #: The line of each row, in a text file.
     lines: list[int] | None = None
-    #: How the named columns stood in the file, if in halves or alternating.
-    layout: str | None = None
-    claim: Claim | None = None
+    claims: Sequence[Claim] = ()
     #: Whether programs disagree on which of its sides are the rows.
     may_be_transposed: bool = False
-    #: The warnings to give if the file is accepted.
-    doubts: tuple[str, ...] = ()
-
-
-def key_of(name: str) -> str:
-    """A name as it is looked up: `H_X` is `hx`."""
-    return name.lower().replace("_", "").replace("stabiliser", "stabilizer")
-
-
-def other_field(words: str, p: int) -> str | None:
-    """The end of a warning, if a title or a comment names a field that is not F_p."""
-    named = re.search(r"\b(?:GF\(([0-9]{1,9})\)|F_([0-9]{1,9})\b)", words)
-    if named is None or int(named[1] or named[2]) == p:
-        return None
-    return f"mentions {named[0]}, and the entries are read in F_{p}; for another prime, give p"
 
 
 def check_shape(shape: tuple[int, ...], p: int) -> None:
@@ -71,13 +67,22 @@ def check_shape(shape: tuple[int, ...], p: int) -> None:
 def residues(values: Any, p: int) -> Rows:
     """A file's numbers as elements of F_p, where -1 stands for `p - 1`."""
     numbers = np.asarray(inputs.whole_numbers("entry ", values))
+    check_shape(numbers.shape, p)
     if numbers.dtype.kind not in "biu":
         raise ValueError(f"expected whole numbers; got dtype {numbers.dtype}")
     if numbers.size and not -p < int(numbers.min()) <= int(numbers.max()) < p:
-        wide = numbers.astype(np.float64)
-        row, column = np.argwhere(np.abs(wide) >= p)[0]
-        raise ValueError(
-            f"entry [{row}, {column}] is {numbers[row, column]}, which is not in F_{p}; "
-            "for a larger field, give p"
-        )
+        row, column = np.argwhere(np.abs(numbers.astype(np.float64)) >= p)[0]
+        cause = f"entry [{row}, {column}] is {numbers[row, column]}, which is not in F_{p}"
+        raise ValueError(f"{cause}; for a larger field, give p")
     return (numbers.astype(np.int16) % p).astype(np.uint8)
+
+
+def of_texts(values: Sequence[Any], names: Sequence[str], p: int, n: int | None) -> Contents:
+    """Operators, or rows of numbers, each of which may be text."""
+    try:
+        rows, _, negative, *_ = inputs.operators(values, names, p, n)
+    except (TypeError, OverflowError) as error:
+        raise ValueError(str(error)) from None
+    has_letters = any(isinstance(v, str) and not notation.is_numbers(v) for v in values)
+    has_bars = any(isinstance(value, str) and "|" in value for value in values)
+    return Contents(rows, p, "halves" if has_letters or has_bars else None, has_letters, negative)

@@ -1,73 +1,72 @@
-"""A JSON object, with the code under the keys `hx` and `hz`, or `stabilizers`."""
+"""Named members, as a JSON object or an `.npz` file has them: `hx` and `hz`, or `stabilizers`."""
 
 import json
 import re
 from typing import Any
 
+import numpy as np
+
 from ... import _checks
-from .. import inputs, notation
-from .contents import Claim, Contents, check_shape, key_of, residues
+from .. import columns, inputs
+from . import remarks
+from .contents import Claim, Contents, Options, of_texts, residues
 
 START = re.compile(r'[\s\ufeff]*\{\s*["}]')
-#: The keys under which programs give the size of the field.
-_FIELD_KEYS = ("p", "q", "field", "prime")
+_MATRIX_KEYS, _FIELD_KEYS = ("stabilizers", "hx", "hz"), ("p", "q", "field", "prime")
+#: The keys that are read, apart from those of signs.
+KEYS = (*_MATRIX_KEYS, *_FIELD_KEYS, "n", "k")
 
 
-def _pairs(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """An object's members. Python would keep the last of two matrices under one key."""
-    for wanted in ("hx", "hz", "stabilizers"):
+def key_of(name: str) -> str:
+    """A name as it is looked up: `H_X` is `hx`."""
+    return name.lower().replace("_", "").replace("stabiliser", "stabilizer")
+
+
+def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The members. A dict would keep the last of two matrices under one name."""
+    for wanted in _MATRIX_KEYS:
         if sum(key_of(key) == wanted for key, _ in pairs) > 1:
-            raise ValueError(f"the JSON has the key {wanted} twice")
+            raise ValueError(f"the file has {wanted} twice")
     return dict(pairs)
 
 
-def _matrix(key: str, value: object, p: int, n: int | None) -> Contents:
-    if not isinstance(value, list):
-        raise ValueError(
-            f"{key} must be a list of rows or of operators; got {_checks.shown(value)}"
-        )
-    names = [f"{key}[{index}]" for index in range(len(value))]
+def parsed(text: str) -> Any:
     try:
-        if any(isinstance(row, str) and not notation.is_numbers(row) for row in value):
-            written = inputs.operators(value, names, p, n)
-            return Contents(written.rows, p, "paulis", written.negative)
-        rows = [
-            notation.numbers(name, row, p) if isinstance(row, str) else row
-            for name, row in zip(names, value, strict=True)
-        ]
-        matrix = inputs.whole_numbers(key, rows)
-    except (TypeError, OverflowError) as error:
-        raise ValueError(str(error)) from None
-    matrix = matrix.reshape(0, 0) if not value else matrix
-    check_shape(matrix.shape, p)
-    has_bars = any(isinstance(row, str) and "|" in row for row in value)
-    return Contents(residues(matrix, p), p, "paulis" if has_bars else "plain")
-
-
-def read(text: str, p: int, n: int | None) -> list[Contents]:
-    """One matrix, or the pair `hx` and `hz`."""
-    try:
-        given = json.loads(text.replace("\ufeff", ""), object_pairs_hook=_pairs)
+        return json.loads(text.replace("\ufeff", ""), object_pairs_hook=unique)
     except json.JSONDecodeError as error:
         raise ValueError(f"line {error.lineno}: this is not valid JSON: {error.msg}") from None
     except RecursionError:
         raise ValueError("this JSON is nested too deeply to be a code") from None
+
+
+def matrix(key: str, value: Any, p: int, n: int | None) -> Contents:
+    """An array, or a list or an object of rows or of operators."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "US" and value.ndim == 1:
+        value = value.astype(str).tolist()
+    if not isinstance(value, np.ndarray | list | dict):
+        raise ValueError(f"{key} must be a list of rows or operators; got {_checks.shown(value)}")
+    if isinstance(value, np.ndarray) or all(isinstance(row, list) for row in value):
+        is_empty = not isinstance(value, np.ndarray) and not value
+        return Contents(residues(np.zeros((0, 0)) if is_empty else value, p), p)
+    return of_texts(*inputs.listed(key, value), p, n)
+
+
+def read(given: dict[str, Any], options: Options) -> list[Contents]:
+    """One matrix, or the pair `hx` and `hz`, as the other members describe it."""
     members = {key_of(key): value for key, value in given.items()}
-    keys = [key for key in ("stabilizers", "hx", "hz") if key in members]
-    if keys[:1] != ["stabilizers"] and keys != ["hx", "hz"]:
-        raise ValueError(
-            "the keys that are read from JSON are hx and hz, or stabilizers; "
-            f"got {_checks.shown(list(given))}"
-        )
-    sizes = {key: value for key, value in given.items() if type(value) is int and value > 0}
-    doubts = [
-        f"the JSON has {key} = {sizes[key]}, and is read in F_{p}; for another prime, give p"
-        for key in _FIELD_KEYS
-        if sizes.get(key, p) != p
-    ]
-    if keys[0] == "stabilizers" and len(keys) > 1:
-        doubts.append(f"the key stabilizers is read, and {' and '.join(keys[1:])} left out")
-        keys = keys[:1]
-    first, *others = (_matrix(key, members[key], p, n or sizes.get("n")) for key in keys)
-    claim = Claim("the JSON", sizes.get("n"), sizes.get("k"), False)
-    return [first._replace(claim=claim, doubts=tuple(doubts)), *others]
+    keys = [key for key in _MATRIX_KEYS if key in members]
+    if keys not in (["stabilizers"], ["hx", "hz"]):
+        names = _checks.shown(list(given))
+        raise ValueError(f"expected either arrays hx and hz, or stabilizers; got {names}")
+    texts = {key: str(v) for key, v in members.items() if isinstance(v, str | int | float)}
+    sizes = {key: int(float(t)) for key, t in texts.items() if re.fullmatch(r"\d{1,9}(\.0)?", t)}
+    texts |= {key: f"GF({sizes[key]})" for key in _FIELD_KEYS if key in sizes}
+    said = [(f"the key {key}", text) for key, text in texts.items() if key not in ("n", "k")]
+    p, options = remarks.prime(said, options.p), options._replace(is_pair=len(keys) > 1)
+    first, *others = (matrix(key, members[key], p, options.n or sizes.get("n")) for key in keys)
+    first = first._replace(claims=[Claim("the file", sizes.get("n"), sizes.get("k"))])
+    for key, value in members.items():
+        if columns.SIGN.fullmatch(key) and isinstance(value, list | np.ndarray):
+            signs, fits = columns.signs(key, list(map(str, value))), len(value) == len(first.rows)
+            first = first._replace(negative=inputs.signed(first.negative, signs, fits, p))
+    return [remarks.obeyed(first, said, options), *others]

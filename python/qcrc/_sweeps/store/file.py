@@ -12,6 +12,7 @@ from typing import Any
 from ... import _text
 from ..._errors import warn
 from ..._simulation.batches import Segment
+from ..._value import digest
 from . import locking
 from .mending import converted, decoded
 from .parser import ResultsParser
@@ -161,7 +162,7 @@ class ResultsFile:
         """Adds a row, unless the file holds some of its shots. Returns those it still lacks."""
         with self._opened() as file:
             shots = segment.start, segment.stop
-            missing = self.rows.points[_text.digest(canonical(metadata))].missing(*shots)
+            missing = self.rows.points[digest(canonical(metadata))].missing(*shots)
             if missing != [shots]:
                 return missing
             if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.layout.columns):

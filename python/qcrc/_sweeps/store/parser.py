@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._errors import warn
 from ..._simulation.batches import Segment
-from ..._text import digest
+from ..._value import digest
 from .mending import Layout, ids_in, is_blank
 from .rows import COUNTS, FORMATS, HEADER, UnplacedRow, canonical, json_cell, segment_of
 

@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from ..._simulation.batches import Segment
-from ..._text import digest
+from ..._value import digest
 
 #: All have the same columns. A later one marks rows whose counts an earlier decoder would not give.
 FORMATS = (1, 2, 3, 4)
