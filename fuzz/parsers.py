@@ -16,7 +16,7 @@ import scipy.sparse
 with atheris.instrument_imports(include=["qcrc"]):
     import qcrc
     from qcrc._cli import hexlines
-    from qcrc._quantum import loading
+    from qcrc._quantum import loading, saved
     from qcrc._sweeps.store import mending
     from qcrc._sweeps.store.parser import ResultsParser
 
@@ -58,7 +58,8 @@ def _saved(write: Callable[[io.BytesIO], object]) -> bytes:
 
 
 _H = FIVE.check_matrix
-_RESULTS = (Path(__file__).parents[1] / "tests/data/results_format_1.csv").read_bytes()
+_DATA = Path(__file__).parents[1] / "tests/data"
+_RESULTS = (_DATA / "results_format_1.csv").read_bytes()
 #: Each reader, with inputs to start from. The first byte of an input chooses the reader.
 READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
     (polynomial, [b"2X^3+X+1", b"3x**2 - 1", b"20xB", "2x³+1".encode()]),
@@ -70,8 +71,9 @@ READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
     ),
     (results_file, [b"".join(_RESULTS.splitlines(keepends=True)[:2])]),
     (
-        lambda data: loading.load([loading.File("code", data)], None, None),
+        lambda data: saved.load([loading.File("code", data)], None, None, None),
         [
+            *(path.read_bytes() for path in sorted((_DATA / "saved_format_1").iterdir())),
             b"A title\nX0*Z1*Z2*X3\ng2: -IXZZX\n[1 0 1 0 0|0 0 0 1 1]\n",
             b"[[1, 1, 0, 0], [1, 1, 0, 0]]",
             b"[[3,1,1]]\n,z0,z1,z2,x0,x1,x2,note\n0,1,1,0,0,0,0,first\n1,0,1,1,0,0,0,\n",

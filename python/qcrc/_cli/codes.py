@@ -16,13 +16,13 @@ _MAX_TERMS = 4096
 
 
 def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
-    from .._quantum import loading
+    from .._quantum import loading, saved
 
     sources = []
     for path in paths:
         with files.opened(path) as stream:
             sources.append(loading.File.read(files.display_name(path), stream))
-    code = StabilizerCode._of(loading.load(sources, arguments.prime, arguments.layout, arguments.n))
+    code = saved.load(sources, arguments.prime, arguments.layout, arguments.n)
     # No command depends on signs, so they are no part of what a results file calls the code.
     return (
         StabilizerCode(code._unit.check_matrix).interleave(code._count) if code._negative else code

@@ -3,13 +3,11 @@
 import contextlib
 import os
 import re
-import shutil
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeVar
 
-from .. import _text
+from .. import _files, _text
 from .._errors import warn
 
 T = TypeVar("T")
@@ -112,21 +110,5 @@ def output(path: str | None) -> Iterator[BinaryIO]:
     if path is None or path == "-":
         yield sys.stdout.buffer
         return
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "wb") as device:
-            yield device
-        return
-    target = Path(path).resolve()
-    draft = target.with_name(f".qcrc-{os.urandom(6).hex()}.part")
-    try:
-        with draft.open("xb") as file:
-            yield file
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        if error.filename in (None, str(draft)):
-            error.filename = path
-        raise
-    finally:
-        draft.unlink(missing_ok=True)
+    with _files.replacing(path) as file:
+        yield file

@@ -125,7 +125,8 @@ def _add_code(parser: argparse.ArgumentParser) -> None:
     choice.add_argument(
         "--stabilizers",
         metavar="FILE",
-        help="Pauli strings or a matrix: text, JSON, alist, Matrix Market, .npy or .npz",
+        help="a saved code, or Pauli strings or a matrix: text, JSON, alist, Matrix Market, .npy "
+        "or .npz",
     )
     choice.add_argument("--hx", metavar="FILE", help="the X checks of a CSS code")
     group.add_argument("--hz", metavar="FILE", help="the Z checks of that code")

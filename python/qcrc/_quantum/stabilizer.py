@@ -143,7 +143,7 @@ class StabilizerCode(Distances, Value):
         layout: Literal["halves", "alternating"] | None = None,
         n: int | None = None,
     ) -> StabilizerCode:
-        """The code in a file: text, JSON, alist, Matrix Market, `.npy` or `.npz`.
+        """The code in a file: one from `save`, or text, JSON, alist, Matrix Market or NumPy's.
 
         Args:
             path: The file of the generators, or of `hx` for a CSS code. The manual's page on code
@@ -167,13 +167,38 @@ class StabilizerCode(Distances, Value):
         ...     StabilizerCode.load(path).k
         2
         """
-        from . import loading
+        from . import loading, saved
 
         files = []
         for name in [path] if hz_path is None else [path, hz_path]:
             with open(os.fspath(name), "rb") as stream:
                 files.append(loading.File.read(os.fspath(name), stream))
-        return StabilizerCode._of(loading.load(files, p, layout, n))
+        return saved.load(files, p, layout, n)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the code as JSON, from which `load` makes an equal code.
+
+        The file holds the construction, such as `g`, the shifts and the depth, so it stays small
+        however long the code is. An existing file is replaced whole, or is left as it was.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            OSError: If it cannot be written.
+
+        >>> import pathlib, tempfile
+        >>> code = QuantumCRC("X^4+X^3+X^2+X+1", n=5).interleave(1000)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     code.save(path := pathlib.Path(folder, "code.json"))
+        ...     StabilizerCode.load(path) == code
+        True
+        """
+        from .. import _files
+        from . import saved
+
+        with _files.replacing(os.fspath(path)) as file:
+            file.write(saved.text_of(self).encode())
 
     @staticmethod
     def from_classical(
