@@ -283,10 +283,7 @@ def test_files_however_they_were_saved(cli, tmp_path, monkeypatch, reader, block
         path.write_bytes(save(text))
         assert cli(*command, path) == clean, name
     path.write_text("My data\n" + text)
-    if reader == "stabilizers":
-        assert cli(*command, path) == clean
-    else:
-        assert "input.txt, line 1: " in cli(*command, path)[2]
+    assert cli(*command, path) == clean
     path.write_text(f"{lines[0]}\n\n{lines[1][:-2]}\n")
     status, _, err = cli(*command, path)
     assert status == 2

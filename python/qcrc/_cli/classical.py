@@ -3,6 +3,7 @@
 import re
 import sys
 from argparse import Namespace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .. import _checks
 from .._classical.crc import CRC
 from .._classical.table import c_property_table
 from .._quantum.crc import QuantumCRC
-from . import files, report
+from . import files, headings, report
 from .codes import budget_of
 
 _DECORATION = re.compile(r"""\b0x(?=[0-9a-f])|[\s,;:_"']""")
@@ -38,7 +39,11 @@ def correct(arguments: Namespace) -> int:
     burst, size = code._burst(arguments.max_burst), (code.n + 7) // 8
     failed = total = 0
     with files.output(arguments.out) as out:
-        for lines in files.items_or_lines(arguments.items, arguments.source, size):
+        source = files.items_or_lines(arguments.items, arguments.source, size)
+        if arguments.items in ([], ["-"]):
+            is_title = partial(headings.is_heading, symbols="0-9A-Fa-f", width=(code.n + 3) // 4)
+            source = headings.below_titles(source, is_title)
+        for lines in source:
             words = list(lines.parse(lambda text: read_hex(text, code.n)))
             wire = bytes.fromhex("".join(digits.zfill(2 * size) for _, digits in words))
             rows = np.frombuffer(wire, np.uint8).reshape(-1, size)[:, ::-1]

@@ -1,6 +1,8 @@
 """Syndromes and Pauli operators in the formats `text`, `01` and `b8`. Rows stay packed."""
 
+import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ from .. import _maps, _rows
 from .._quantum import notation
 from .._quantum.notation import BITS, PAULIS, SIGNS, Alphabet
 from .._rows import Rows
-from . import files
+from . import files, headings
 
 
 class Kind(NamedTuple):
@@ -24,6 +26,12 @@ class Kind(NamedTuple):
         if self.is_pauli:
             return notation.pauli("error", text, self.bits // 2, 2)
         return notation.syndrome(text, self.bits, 2)
+
+    def _is_heading(self, text: str, form: str) -> bool:
+        if not self.is_pauli or form == "01":
+            return headings.is_heading(notation.with_digits(text), "-+−01", self.bits)
+        is_product = re.search(r"\b[XYZ]_?[0-9]", text) or notation.is_operator(text)
+        return not is_product and headings.is_heading(text, "IXYZ_", self.bits // 2)
 
     def _alphabets(self, form: str) -> list[Alphabet]:
         return [BITS] if form == "01" else [PAULIS] if self.is_pauli else [SIGNS, BITS]
@@ -67,6 +75,8 @@ class Kind(NamedTuple):
                 raise ValueError("b8 is binary: give it with --in FILE, not as arguments")
             return self._read_b8(path or "-")
         source = files.items_or_lines(items, path, self.bits)
+        if items in ([], ["-"]):
+            source = headings.below_titles(source, partial(self._is_heading, form=form))
         return (_rows.pack(self._read_lines(lines, form)) for lines in source)
 
     def write(self, packed: Rows, form: str) -> bytes:

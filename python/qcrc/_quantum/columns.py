@@ -14,7 +14,7 @@ from . import notation
 #: Gives the cells of the column at a place.
 Cells = Callable[[int], Sequence[str]]
 
-_ENTRY = re.compile(r"[-+−]?[0-9][-+0-9.,eE]*|[-+IXYZixyz_.]|True|False")
+_ENTRY = re.compile(r"[-+−]?[0-9][-+0-9.,eE]*|[-+IXYZixyz_.]|(?i:true|false)")
 #: What programs and people call a column that numbers the rows.
 _INDEX = re.compile(r"|unnamed: 0|index|id|row|shot|no\.?|generator|stabili[sz]er", re.I)
 SIGN = re.compile(r"(sign|eigenvalue|coeff?(icient)?)s?|(?P<phase>phases?|r)", re.I)

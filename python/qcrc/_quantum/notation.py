@@ -24,6 +24,7 @@ _TWO_NUMBERS = re.compile(rf"[0-9]{_SEPARATORS.pattern}[0-9]")
 _RUN = re.compile(rf"[01]{{3,}}|[+-]?([IXYZ_]{{2,}}|({_FACTOR.pattern}){{2,}})", re.IGNORECASE)
 _NUMBERS = re.compile(r"[-+0-9.|]*[0-9.][-+0-9.|eE]*")
 _BIT_AS_FLOAT = re.compile(r"^(?:(1)\.0*(?:e[-+]?0+)?|(0)\.0*(?:e[-+]?[0-9]+)?)$", re.IGNORECASE)
+_TRUTH = re.compile(r"\b(?:np\.)?(?:(true)|false)_?\b", re.IGNORECASE)
 INVALID = 255
 
 
@@ -71,6 +72,11 @@ BITS = Alphabet(("01",), "0 or 1")
 def compact(text: str) -> str:
     """The text without spaces, commas, brackets and quotes, and with plain minus signs."""
     return _SEPARATORS.sub("", text).translate(_DASHES)
+
+
+def with_digits(text: str) -> str:
+    """The text with 1 for each `True`, and 0 for each `False`."""
+    return _TRUTH.sub(lambda truth: "1" if truth[1] else "0", text)
 
 
 def words(text: str) -> list[str]:
@@ -273,7 +279,8 @@ def pauli(name: str, value: Any, n: int, p: int) -> Rows:
 
 
 def bits(name: str, text: str, length: int) -> Rows:
-    """A row of 0 and 1, which may be written as floats: `1.0,0.0`."""
+    """A row of 0 and 1, which may be written as floats or as truths: `1.0,0.0`."""
+    text = with_digits(text)
     if "." in text:
         text = " ".join(_BIT_AS_FLOAT.sub(r"\1\2", word) for word in words(text))
     return BITS.read(name, compact(text), length)
@@ -284,6 +291,6 @@ def syndrome(value: object, length: int, p: int) -> Rows:
     if not isinstance(value, str):
         return _rows.row("syndrome", value, length, p)
     _need_qubits("syndrome", p)
-    if (text := compact(value)).startswith(("0", "1")):
+    if (text := compact(with_digits(value))).startswith(("0", "1")):
         return bits("syndrome", value, length)
     return SIGNS.read("syndrome", text, length)

@@ -20,7 +20,6 @@ _NAMES = re.compile(r"(?i)(?=.*x)(?=.*z)\W+((?=\w*\d)(?=\w*[xz])\w+\b\W*){4,}")
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?:u?int|float|bool|str)\w*\(([^()]*)\)")
 _CALL = r"\b(\w+\.){0,3}(array|matrix|tensor|PauliString|StabilizerCode)(?=\()"
 _WRAPPING = re.compile(rf"""{_CALL}|\bdtype=['"<>\w.]+""")
-_TRUTH = re.compile(r"(?i)\b(?:np\.)?(?:(true)|false)_?\b")
 #: The four forms are those of `g1: XZ`, of `0,XZ`, of `1) 1 1` and of `g1 XZ`.
 _LABEL = re.compile(
     r"""(?ix) [\s\[("']* (?P<name> \w[\w\ \-\u0304\u0305]{0,60} (\[\d+\]|\(\d+\))? ) ["']?\s*(:?=|:)
@@ -54,7 +53,7 @@ def unlabelled(text: str) -> tuple[str, str]:
     if not text.strip("-0123456789 ,;\t|"):
         return "", text
     bare = _WRAPPING.sub("", _SCALAR.sub(r"\1", text)).translate(str.maketrans("{<⟨}>⟩", "[[[]]]"))
-    bare = _TRUTH.sub(lambda truth: "1" if truth[1] else "0", bare)
+    bare = notation.with_digits(bare)
     label = _LABEL.match(bare)
     # In Z0 Z1, the first word is a factor.
     if not label or (label["short"] and notation.is_indexed(bare)):
