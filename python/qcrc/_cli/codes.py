@@ -35,6 +35,7 @@ def _read_block(arguments: Namespace) -> StabilizerCode:
     paths = [
         path for path in (arguments.stabilizers, arguments.hx, arguments.hz) if path is not None
     ]
+    files.refuse_to_overwrite(getattr(arguments, "out", None), *paths)
     if not paths and (arguments.prime, arguments.layout) != (None, None):
         raise ValueError("--prime and --layout go with a code's file only")
     if arguments.g is not None:

@@ -104,11 +104,26 @@ def items_or_lines(items: list[str], path: str | None, symbols: int) -> Iterator
     return iter([Lines("argument", 1, "".join(item.strip() + "\n" for item in items))])
 
 
+def refuse_to_overwrite(out: str | None, *inputs: str | None) -> None:
+    """Refuses an --out that is one of the inputs, under any name. `-` is standard input."""
+    if out is None or out == "-" or not os.path.isfile(out):
+        return
+    for path in filter(None, inputs):
+        with contextlib.suppress(OSError):
+            if os.path.samestat(os.stat(out), os.stat(0 if path == "-" else path)):
+                raise ValueError(f"--out would destroy {display_name(path)}, which is an input")
+
+
 @contextlib.contextmanager
 def output(path: str | None) -> Iterator[BinaryIO]:
-    """Standard output, or a file that keeps its old content if the command fails."""
+    """Standard output, or a file that keeps its old content if the command fails or has none."""
     if path is None or path == "-":
         yield sys.stdout.buffer
         return
+    has_content = os.path.isfile(path) and os.path.getsize(path) > 0
     with _files.replacing(path) as file:
         yield file
+        if has_content and file.tell() == 0:
+            raise ValueError(
+                f"the input is empty, or holds only comments, so {path} stays as it is"
+            )

@@ -92,6 +92,7 @@ def decode(arguments: Namespace) -> int:
     """Decode syndromes. With --json, the markov decoder also gives its confidence."""
     code = read_code(arguments)
     code._need_qubits("this command")
+    files.refuse_to_overwrite(arguments.out, arguments.erasures)
     decode_batch = _decoder(code, arguments)
     syndromes, errors = Kind(code._syndrome_length, False), Kind(2 * code.n, True)
     failed = total = 0
