@@ -5,6 +5,7 @@ They run briefly and seeded here. For a long random run, add `--hypothesis-profi
 
 import contextlib
 import io
+import re
 import tempfile
 from pathlib import Path
 
@@ -213,7 +214,6 @@ def number_in(text):
     return None
 
 
-@pytest.mark.filterwarnings("ignore:.* is read as the two numbers")
 @example("--")
 @given(texts(*"019.e-:,", "log", "nan", "1e999999999", "1e-999999999") | st.floats().map(str))
 def test_numbers_on_the_command_line(text):
@@ -234,7 +234,9 @@ def test_numbers_on_the_command_line(text):
     assert (shots := parsed("shots")) is None or float(shots) == number
     assert shots is not None or number is None or not text.isdecimal()
     grid = parsed("mu")
-    if ":" not in text:
+    if "may be one number or two" in outcome(lambda: main(["simulate", f"--mu={text}"]))[2]:
+        assert re.search("(^|[,: ])[0-9]+,[0-9]", text)
+    elif ":" not in text:
         assert grid == (None if None in values else values)
     elif grid is not None:
         counts = [float(part.split(":")[2]) if ":" in part else 1 for part in text.split(",")]

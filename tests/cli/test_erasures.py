@@ -15,7 +15,9 @@ LINK = qcrc.ErasureChannel(qcrc.MarkovChannel(0.1, 0.5), 0.01)
 def test_simulate_and_estimate(cli):
     options = *CODE, "--decoder", "markov", "--seed", 1, "--erasure"
     [point] = json.loads(
-        cli("simulate", *options, "0.1,0.5", "--p", 0.01, "--shots", 3000, "--json")[1]
+        cli("simulate", *options, 0.1, "--erasure-mu", 0.5, "--p", 0.01, "--shots", 3000, "--json")[
+            1
+        ]
     )
     assert point["failures"] == qcrc.simulate(PAPER, LINK, 3000, 1, "markov").failures
     assert (point["p"], point["erasure_p"], point["erasure_mu"]) == (0.01, 0.1, 0.5)
@@ -25,6 +27,17 @@ def test_simulate_and_estimate(cli):
     assert "erasures at p = 0.2, mu = 0" in err
     [point] = json.loads(cli("estimate", *options, 1e-4, "--json")[1])
     assert point["infidelity"] == pytest.approx(7 * 10 * 0.75e-12, rel=0.1)
+
+
+@pytest.mark.parametrize("rates", [["0.1,0.2", "--erasure-mu", 0], ["0.1:0.2:2"]])
+def test_each_rate_of_erasure_is_a_point(cli, rates):
+    out = cli("simulate", *CODE, "--erasure", *rates, "--shots", 1000, "--seed", 1)[1]
+    counts = [qcrc.simulate(PAPER, qcrc.ErasureChannel(p), 1000, 1).failures for p in (0.1, 0.2)]
+    assert [line.split()[:6] for line in out.splitlines()] == [
+        ["erasure", "erasure-mu", "p", "mu", "shots", "failures"],
+        ["0.1", "0", "0", "0", "1000", str(counts[0])],
+        ["0.2", "0", "0", "0", "1000", str(counts[1])],
+    ]
 
 
 @pytest.mark.parametrize("form", ["text", "01", "b8"])
@@ -76,11 +89,9 @@ def test_bad_erasures_leave_the_output_alone(cli, tmp_path, text, options, messa
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["simulate", *CODE, "--erasure", "0.1,0.2,0.3"], "--erasure needs P, or P,MU; got 3"),
-        (
-            ["simulate", *CODE, "--erasure", "0.1,2"],
-            "the MU of --erasure must be a number from 0 to 1",
-        ),
+        (["simulate", *CODE, "--erasure", "0.1,0.2"], "give the correlation with --erasure-mu"),
+        (["estimate", *CODE, "--erasure", "0.1", "--erasure-mu", "2"], "--erasure-mu must be a"),
+        (["simulate", *CODE, "--p", "0.1", "--erasure-mu", "0.5"], "--erasure-mu needs --erasure"),
         (["simulate", *CODE, "--erasure", "0.1", "--mu", "0.5"], "the noise needs --p"),
         (["decode", *FIVE, "--in", "-", "--erasures", "-"], "cannot both come from standard input"),
     ],

@@ -96,8 +96,19 @@ def test_a_parameter_without_0x(cli):
 
 def test_a_decimal_comma_and_a_lost_value(cli):
     command = ["simulate", "--interleaved", "5,1,1", "--shots", 10]
-    assert "for one, write 0.01" in cli(*command, "--p", "0,01")[2]
-    assert "warning" not in cli(*command, "--p", "0,0.01,1", "--mu", "0,1")[2]
+    for option, text, meant in [
+        ("--p", "0,01", "0.01"),
+        ("--p", "0,1", "0.1"),
+        ("--p", "1,5e-3", "1.5e-3"),
+        ("--p", "0,001:0,01:3", "0.001"),
+        ("--mu", "0,5", "0.5"),
+        ("--erasure", "0,25", "0.25"),
+        ("--bias", "1,0,05", "0.05"),
+    ]:
+        status, out, err = cli(*command, "--p", 0.1, option, text)
+        assert (status, out, f"write {meant} for one" in err) == (2, "", True)
+    lists = "--p", "0,0.01,1e-3,1", "--mu", "0,1", "--bias", "0,5,1"
+    assert len(cli(*command, *lists)[1].splitlines()) == 9
     assert cli(*command, "--p", 0.1, "--mu=--")[0] == 2
 
 

@@ -1,11 +1,14 @@
 """The channels that the options describe."""
 
+import itertools
 from argparse import Namespace
 from collections.abc import Sequence
 
 from .. import _checks
 from .._channel import UNBIASED, Channel, GilbertElliottChannel, MarkovChannel
 from .._erasure import AnyChannel, ErasureChannel
+
+_MAX_POINTS = 10**6
 
 
 def has_noise(arguments: Namespace) -> bool:
@@ -28,7 +31,7 @@ def read_channels(arguments: Namespace) -> list[Channel]:
     if arguments.p is None:
         raise ValueError("the noise needs --p, each qubit's error rate, or --gilbert-elliott")
     correlations = arguments.mu or [0.0]
-    _checks.integer("the number of points", len(arguments.p) * len(correlations), 1, 10**6)
+    _checks.integer("the number of points", len(arguments.p) * len(correlations), 1, _MAX_POINTS)
     return [MarkovChannel(p, mu, bias=bias) for p in arguments.p for mu in correlations]
 
 
@@ -38,13 +41,21 @@ def read_other_noise(arguments: Namespace) -> list[Channel]:
 
 
 def read_links(arguments: Namespace) -> Sequence[AnyChannel]:
-    """The channels of the grid, each with the erasures of --erasure if that is given."""
+    """The channels of the grid. If there are erasures, their rate is outermost."""
     if arguments.erasure is None:
+        if arguments.erasure_mu is not None:
+            raise ValueError("--erasure-mu needs --erasure, each qubit's rate of erasure")
         return read_channels(arguments)
-    if len(arguments.erasure) not in (1, 2):
-        raise ValueError(f"--erasure needs P, or P,MU; got {len(arguments.erasure)} numbers")
-    named = zip(("P", "MU"), arguments.erasure, strict=False)
-    erasure = MarkovChannel(
-        *(_checks.probability(f"the {name} of --erasure", x) for name, x in named)
+    if arguments.erasure.has_comma and arguments.erasure_mu is None:
+        raise ValueError(
+            "a comma in --erasure may stand between two rates, or between a rate and its "
+            "correlation; give the correlation with --erasure-mu, even if it is 0"
+        )
+    rates = [_checks.probability("--erasure", p) for p in arguments.erasure.rates]
+    correlations = [_checks.probability("--erasure-mu", mu) for mu in arguments.erasure_mu or [0]]
+    others = read_other_noise(arguments)
+    _checks.integer(
+        "the number of points", len(rates) * len(correlations) * len(others), 1, _MAX_POINTS
     )
-    return [ErasureChannel(erasure, noise) for noise in read_other_noise(arguments)]
+    points = itertools.product(rates, correlations, others)
+    return [ErasureChannel(MarkovChannel(p, mu), noise) for p, mu, noise in points]

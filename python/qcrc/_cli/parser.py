@@ -3,114 +3,19 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 
 from .. import __version__
-from .._errors import warn
 from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
 from . import classical, codes, frames, identify, quantum, simulation
+from .values import erasures, grid, number, numbers, rates, register, truth, whole, wholes
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
 _DASHED_VALUE = re.compile(r"-[-+−,;\s]+|-[IXYZ_ixyz]+")
-_MAX_GRID = 100_000
 _GRID_HELP = "values and START:STOP:COUNT[:log], with commas"
 _DECODER_HELP = "markov (the default), burst, or one of sinter's, such as pymatching"
-
-
-def _decimal(text: str) -> Decimal:
-    try:
-        value = Decimal(text)
-        if value.is_finite() and abs(value) < 10**30:
-            return value
-    except ArithmeticError:
-        pass
-    raise argparse.ArgumentTypeError(f"expected a number; got {text!r}")
-
-
-def number(text: str) -> float:
-    return float(_decimal(text))
-
-
-def whole(text: str) -> int:
-    """An integer, which may be written as `1e7`."""
-    value = _decimal(text)
-    if value != value.to_integral_value():
-        raise argparse.ArgumentTypeError(f"expected a whole number; got {text!r}")
-    return int(value)
-
-
-class Register(int):
-    """A parameter of a CRC."""
-
-    #: Its digits, if they had no prefix and were therefore read as decimal.
-    decimal: str | None = None
-
-
-def register(text: str) -> Register:
-    """In hex after `0x`, and otherwise in decimal."""
-    digits = text.strip()
-    try:
-        value = Register(int(digits, 0))
-    except ValueError:
-        hint = f", so write 0x{digits}" if re.fullmatch("[0-9A-Fa-f]+", digits) else ""
-        raise argparse.ArgumentTypeError(
-            f"expected hex, as in 0x1021; got {text!r}{hint}"
-        ) from None
-    value.decimal = digits if re.fullmatch("[0-9_]+", digits) else None
-    return value
-
-
-def truth(text: str) -> bool:
-    if text.lower() not in ("true", "false"):
-        raise argparse.ArgumentTypeError(f"expected true or false; got {text!r}")
-    return text.lower() == "true"
-
-
-def wholes(text: str) -> list[int]:
-    return [whole(part) for part in text.replace(",", " ").split()]
-
-
-def _warn_of_decimal_comma(text: str) -> None:
-    if found := re.search(r"(?<![0-9.])0,(0[0-9]*[1-9])(?![0-9.])", text):
-        warn(
-            f"{found[0]} is read as the two numbers 0 and {int(found[1])}; "
-            f"for one, write 0.{found[1]}"
-        )
-
-
-def numbers(text: str) -> list[float]:
-    _warn_of_decimal_comma(text)
-    return [number(part) for part in text.replace(",", " ").split()]
-
-
-def grid(text: str) -> list[float]:
-    """Values and ranges `START:STOP:COUNT[:log]`, separated by commas."""
-    _warn_of_decimal_comma(text)
-    values: list[float] = []
-    for item in text.split(","):
-        parts = item.split(":")
-        if len(parts) == 1:
-            values.append(number(item))
-            continue
-        if len(parts) < 3 or parts[3:] not in ([], ["log"]):
-            raise argparse.ArgumentTypeError(f"expected START:STOP:COUNT[:log]; got {item!r}")
-        start, stop, count = _decimal(parts[0]), _decimal(parts[1]), whole(parts[2])
-        if not 1 <= count <= _MAX_GRID:
-            raise argparse.ArgumentTypeError(f"COUNT must lie in 1..{_MAX_GRID}; got {count}")
-        if parts[3:] and not min(start, stop) > Decimal("1e-400"):
-            raise argparse.ArgumentTypeError(f"a log range needs positive ends; got {item!r}")
-        # In decimal, so that 0:1:11 holds the float 0.3, and matches a later run with --mu 0.3.
-        for i in range(count):
-            share = Decimal(i) / max(1, count - 1)
-            values.append(
-                float(
-                    start * (stop / start) ** share if parts[3:] else start + (stop - start) * share
-                )
-            )
-    return values
 
 
 def _add_code(parser: argparse.ArgumentParser) -> None:
@@ -149,7 +54,7 @@ def _add_code(parser: argparse.ArgumentParser) -> None:
 
 def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None:
     group = parser.add_argument_group(f"{title}: --p and --mu, or --gilbert-elliott")
-    group.add_argument("--p", type=grid, help=p_help)
+    group.add_argument("--p", type=rates, help=p_help)
     group.add_argument("--mu", type=grid, help="the correlation, written as --p is; default: 0")
     group.add_argument(
         "--gilbert-elliott",
@@ -161,12 +66,18 @@ def _add_noise(parser: argparse.ArgumentParser, title: str, p_help: str) -> None
 
 
 def _add_erasure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    group = parser.add_argument_group("erasures, of which every decoder except burst is told")
+    group.add_argument(
         "--erasure",
-        type=numbers,
-        metavar="P[,MU]",
-        help="also erase qubits, with this probability and correlation; --p is then optional, "
-        "and every decoder except burst is told which qubits were erased",
+        type=erasures,
+        metavar="P",
+        help="each qubit's rate of erasure, written as --p is; --p is then optional",
+    )
+    group.add_argument(
+        "--erasure-mu",
+        type=grid,
+        metavar="MU",
+        help="their correlation; default: 0, but a comma in --erasure needs this option",
     )
 
 

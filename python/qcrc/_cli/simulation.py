@@ -4,7 +4,7 @@ import contextlib
 import math
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,9 @@ from . import report
 from .codes import read_code
 from .noise import read_links
 
+Result = SimulationResult | InfidelityEstimate
+
+_ERASURE_ROW = "{:>10} {:>10} {}"
 _ROW = "{:>10} {:>8} {:>13} {:>11} {:>11} {:>11}  {}"
 _ESTIMATE_ROW = "{:>10} {:>8} {:>13} {:>12}  {}"
 #: The further columns of the Markov decoder, after an interval of 24 characters.
@@ -32,7 +35,7 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     return connected(address)
 
 
-def _record(result: SimulationResult | InfidelityEstimate, names: Sequence[str]) -> dict[str, Any]:
+def _record(result: Result, names: Sequence[str]) -> dict[str, Any]:
     point = {"n": result.code.n, "k": result.code.k, **result.channel._metadata}
     values = {name: getattr(result, name) for name in ("decoder", "shots", "failures", *names)}
     # JSON has no NaN, which is the rate when every shot was discarded.
@@ -48,21 +51,27 @@ def _point(channel: AnyChannel) -> tuple[str, str]:
     return f"{channel._noise.p:g}", "-" if mu is None else f"{mu:g}"
 
 
-def _print(result: SimulationResult | InfidelityEstimate, heading: str | None, row: str) -> None:
+def _print_table(rows: Iterable[tuple[Result, str, str]], channels: Sequence[AnyChannel]) -> None:
+    """Prints each result's row as it comes, and before the first, a title and its heading."""
     from tqdm import tqdm
 
-    # This lifts a progress bar out of the way.
-    with tqdm.external_write_mode(nolock=True):
-        if heading:
-            code = f"[[{result.code.n},{result.code.k}]]"
-            if erasure := result.channel._erasure:
-                code += ", erasures at p = {}, mu = {}".format(*_point(erasure))
-            print(f"{code}, {result.decoder} decoder, seed {result.seed}", file=sys.stderr)
-            print(heading)
-        print(row, flush=True)
+    erasures_vary = len({channel._erasure for channel in channels}) > 1
+    for index, (result, heading, row) in enumerate(rows):
+        title = f"[[{result.code.n},{result.code.k}]]"
+        if (erasure := result.channel._erasure) and erasures_vary:
+            heading = _ERASURE_ROW.format("erasure", "erasure-mu", heading)
+            row = _ERASURE_ROW.format(*_point(erasure), row)
+        elif erasure:
+            title += ", erasures at p = {}, mu = {}".format(*_point(erasure))
+        # This lifts a progress bar out of the way.
+        with tqdm.external_write_mode(nolock=True):
+            if index == 0:
+                print(f"{title}, {result.decoder} decoder, seed {result.seed}", file=sys.stderr)
+                print(heading)
+            print(row, flush=True)
 
 
-def _print_result(result: SimulationResult, is_first: bool) -> None:
+def _result_row(result: SimulationResult) -> tuple[Result, str, str]:
     last, interval = "95% interval", "{:.4e} to {:.4e}".format(*result.interval)
     if result.decoder == "markov":
         last = _MARKOV_ROW.format(last, "missed", "discards")
@@ -70,15 +79,15 @@ def _print_result(result: SimulationResult, is_first: bool) -> None:
     heading = _ROW.format("p", "mu", "shots", "failures", "fidelity", "infidelity", last)
     rates = f"{result.fidelity:.8f}", f"{result.infidelity:.4e}", interval
     row = _ROW.format(*_point(result.channel), result.shots, result.failures, *rates)
-    _print(result, heading if is_first else None, row)
+    return result, heading, row
 
 
-def _print_estimate(result: InfidelityEstimate, is_first: bool) -> None:
+def _estimate_row(result: InfidelityEstimate) -> tuple[Result, str, str]:
     heading = _ESTIMATE_ROW.format("p", "mu", "shots", "infidelity", "95% interval")
     value = f"{result.infidelity:.4e}" if result.failures else f"<{result.interval[1]:.4e}"
     interval = "{:.4e} to {:.4e}".format(*result.interval)
     row = _ESTIMATE_ROW.format(*_point(result.channel), result.shots, value, interval)
-    _print(result, heading if is_first else None, row)
+    return result, heading, row
 
 
 def simulate(arguments: Namespace) -> int:
@@ -106,8 +115,7 @@ def simulate(arguments: Namespace) -> int:
             names = "fidelity", "infidelity", "interval", "seed", "seconds", "discards", "missed"
             report.print_json([_record(result, names) for result in results])
         else:
-            for index, result in enumerate(results):
-                _print_result(result, index == 0)
+            _print_table(map(_result_row, results), channels)
     return 0
 
 
@@ -134,8 +142,7 @@ def estimate(arguments: Namespace) -> int:
         names = "infidelity", "interval", "seed", "seconds"
         report.print_json([_record(result, names) for result in results])
     else:
-        for index, result in enumerate(results):
-            _print_estimate(result, index == 0)
+        _print_table(map(_estimate_row, results), channels)
     return 0
 
 
