@@ -189,9 +189,10 @@ def test_tables_and_search(cli):
     assert [(row["g"], row["proven_quantum_burst"]) for row in rows("c-property")] == [
         (row["g"], row["proven_quantum_burst"] or "0") for row in table("c_property.csv")
     ]
-    assert {
-        row["syndrome"]: row["error"] for row in rows("lookup", "--m", 9, "--c", 2)
-    } == qcrc.lookup_table(9, 2)
+    assert {row["syndrome"]: row["error"] for row in rows("lookup", "--m", 9, "--c", 2)} == {
+        f"'{syndrome}": error for syndrome, error in qcrc.lookup_table(9, 2).items()
+    }
+    assert cli("decode", *FIVE, rows("lookup", "--m", 5, "--c", 1)[0]["syndrome"])[1] == "XIIII\n"
     assert "$X^{10}+X^{5}+1$" in cli("table", "c-property", "--max-n", 15, "--format", "latex")[1]
     assert cli("table", "lookup", "--m", 5, "--c", 1)[1].splitlines()[1].split() == [
         "XIIII",

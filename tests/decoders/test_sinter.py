@@ -266,3 +266,10 @@ def test_a_decoder_that_ignores_heralds_is_named():
         with pytest.warns(qcrc.DecoderWarning, match="ignores the heralds"):
             assert qcrc.simulate(five, link, 2000, 1, decoder).infidelity > 0.2
     assert qcrc.simulate(five, link, 2000, 1, qcrc.SinterDecoder(five)).infidelity < 0.06
+
+
+@pytest.mark.parametrize("name", ["=1+1", "-A1", "two\nlines"])
+def test_a_name_that_is_no_plain_text_stays_out_of_a_results_file(name, path):
+    with pytest.raises(ValueError, match="cannot hold the decoder's name"):
+        qcrc.sweep(PAPER, CHANNEL, 10, decoder=type(name, (Renamed,), {})("vacuous"), path=path)
+    assert not path.exists()

@@ -30,12 +30,18 @@ def _latex(cell: object) -> str:
     )
 
 
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run `-+--` as a formula. An apostrophe, which qcrc ignores, stops it."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+
+
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]], form: str) -> None:
     """Prints rows as `text`, `csv`, `latex` or `json`."""
     if form == "json":
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form == "csv":
-        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *rows])
+        texts = (map(_as_text, row) for row in rows)
+        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *texts])
     elif form == "latex":
         print(f"\\begin{{tabular}}{{{'l' * len(columns)}}}\n\\hline")
         print(" & ".join(name.replace("_", " ") for name in columns), "\\\\ \\hline")

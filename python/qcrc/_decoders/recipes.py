@@ -1,6 +1,7 @@
 """From the `decoder` argument to something that can be named, stored, sent and built."""
 
 import inspect
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -194,6 +195,12 @@ class OutsideRecipe(Recipe):
             return f"{self.name} is not installed here, so it was not tried on errors on one qubit"
 
     def metadata(self) -> dict[str, Any]:
+        if not re.fullmatch(r"\w[\w .\[\]-]*", self.name):
+            # A spreadsheet would run =1+1, and a newline would break the row.
+            raise ValueError(
+                f"a results file cannot hold the decoder's name {self.name!r}; rename its class "
+                "with letters and digits, or leave out path"
+            )
         if isinstance(self.identity, int):
             raise ValueError(
                 f"the attributes of this {self.name} are not plain data, so a results file could "
