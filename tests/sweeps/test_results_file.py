@@ -41,6 +41,9 @@ def resaved(text, order=slice(None), **dialect):
         lambda text: "".join([text.splitlines(True)[0], *sorted(text.splitlines(True)[1:])]),
         lambda text: text + text,
         lambda text: text.replace("\n4096,", "\n4.096E+03,"),
+        lambda text: text.replace("\n4096,", '\n"4,096",').replace("\n8192,", "\n8\u202f192,"),
+        lambda text: text.replace("strong_id,json_metadata", "Strong Id,JSON Metadata"),
+        lambda text: re.sub(r"0\.\d{6},", "#VALUE!,", text),
     ],
 )
 def test_a_file_saved_another_way_resumes(path, batches, change):
@@ -198,7 +201,6 @@ def with_cell(name, value):
         (with_cell("shots", "many"), "shots must"),
         (with_cell("errors", "5000"), "4096 shots cannot have 5000 errors"),
         (with_cell("discards", "-1"), "discards must"),
-        (with_cell("seconds", "nan"), "seconds must"),
         (with_cell("strong_id", "0" * 64), "strong_id does not match"),
         (with_cell("json_metadata", "{"), "json_metadata is not valid JSON"),
         (lambda line: line.replace('""k"":7', '""k"":8'), "strong_id does not match"),
@@ -382,3 +384,43 @@ def test_a_last_line_that_is_no_row_is_not_cut_off_as_a_torn_one(path):
 def test_the_null_device_takes_rows_and_no_lock(monkeypatch):
     monkeypatch.setattr(locking, "_lock", None)
     assert run(10_000, path=os.devnull) == run(10_000)
+
+
+@pytest.mark.parametrize("typed", ["12000,470", "4096,17,0,2.5", "2000, my guess"])
+@pytest.mark.parametrize("separator", [",", ";"])
+@pytest.mark.filterwarnings("ignore:.*(does not show which point|was converted)")
+def test_a_typed_last_line_is_kept(path, typed, separator):
+    sweep(PAPER, CHANNELS[0], 1000, 4, "burst", path=path)
+    path.write_text(resaved(path.read_text(), delimiter=separator) + typed)
+    for shots in (1000, 2000, 3000):
+        longer = sweep(PAPER, CHANNELS[0], shots, 4, "burst", path=path)
+        assert path.read_text().count(typed) == 1
+    assert counts(qcrc.read_results(path)) == counts(longer)
+
+
+@pytest.mark.parametrize(("separator", "mark", "point"), [(",", ",", "."), (";", ".", ",")])
+def test_the_seconds_show_what_marks_the_thousands(path, separator, mark, point):
+    whole = sweep(PAPER, CHANNELS[0], 2000, 4, "burst", path=path)
+    header, row = csv.reader(io.StringIO(path.read_text()))
+    row[0], row[3] = f"2{mark}000", f"0{point}5"
+    with path.open("w", newline="") as file:
+        csv.writer(file, delimiter=separator).writerows([header, row])
+    assert counts(qcrc.read_results(path)) == counts(whole)
+
+
+def test_a_file_that_was_combined_with_its_copy_is_refused(path):
+    sweep(PAPER, CHANNELS[0], 5000, 4, "burst", path=path)
+    text = path.read_text()
+    path.write_text(text + text.partition("\n")[2])
+    combined(path)
+    with pytest.raises(ValueError, match="line 2: this row counts some shots twice"):
+        qcrc.read_results(path)
+
+
+def test_a_stripped_row_beside_others_of_its_point_is_refused(path):
+    sweep(PAPER, CHANNELS[0], 5000, 4, "burst", path=path)
+    text = path.read_text()
+    combined(path, custom_counts=collections.Counter())
+    path.write_text(path.read_text() + text)
+    with pytest.raises(ValueError, match=r"line 2: .* may repeat the shots"):
+        qcrc.read_results(path)

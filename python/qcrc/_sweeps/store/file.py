@@ -14,7 +14,7 @@ from ..._errors import warn
 from ..._simulation.batches import Segment
 from ..._value import digest
 from . import locking
-from .mending import converted, decoded
+from .mending import converted, decoded, is_torn
 from .parser import ResultsParser
 from .rows import HEADER, canonical, line_of
 
@@ -45,6 +45,8 @@ class ResultsFile:
         #: The bytes that `rows` was read from, and the file's stamp at that time.
         self._known = bytearray()
         self._stamp: tuple[int, ...] = ()
+        #: What follows those bytes: a last line that may have been cut short.
+        self._cut = ""
         self._has_warned = False
         with self._opened():
             pass
@@ -82,6 +84,7 @@ class ResultsFile:
         file.seek(0)
         # A device may have no end.
         data = file.readall() if self._stamp[1] else b""
+        self._cut = ""
         if data == self._known:
             return
         if self._is_utf8 and self._known.endswith((b"\n", b"\r")) and data.startswith(self._known):
@@ -108,15 +111,18 @@ class ResultsFile:
         cut = self.rows.take_all(decoded(data))
         self._known += data
         if cut and self._is_utf8:
+            self._cut = cut
             del self._known[-len(_encoded(cut)) :]
 
     def _write(self, file: io.FileIO, text: str) -> None:
         """Appends all of `text` after the last whole line, or nothing."""
-        size, data = len(self._known), _encoded(text)
+        # If the text starts with the line that was cut short, that line is not written again.
+        data, kept = _encoded(text), _encoded(self._cut) if text.startswith(self._cut) else b""
+        size = len(self._known) + len(kept)
         try:
             if file.seek(0, os.SEEK_END) > size:
                 file.truncate(size)
-            rest = data
+            rest = data[len(kept) :]
             while rest:
                 rest = rest[file.write(rest) :]
         except OSError as error:
@@ -124,7 +130,7 @@ class ResultsFile:
                 file.truncate(size)
             cause = f"{error.strerror}; finished rows are kept"
             raise OSError(error.errno, cause, self._name) from None
-        self._stamp = _stamp(file)
+        self._stamp, self._cut = _stamp(file), ""
         # A device such as /dev/null keeps nothing.
         if self._stamp[1]:
             self._take(data)
@@ -167,9 +173,11 @@ class ResultsFile:
                 return missing
             if self._is_utf8 and (self.rows.takes_new_rows or not self.rows.layout.columns):
                 self._end_line(file)
-                if not self.rows.layout.columns:
-                    self._write(file, HEADER + "\n")
-                self._write(file, line_of(metadata, segment, self.rows.layout.columns))
+                header = "" if self.rows.layout.columns else HEADER + "\n"
+                text = header + line_of(metadata, segment, self.rows.layout.columns)
+                if self._cut and not is_torn(self._cut, decoded(bytes(self._known)) + text):
+                    text = f"{self._cut}\n{text}"
+                self._write(file, text)
                 return []
             self._convert(file)
         return self.append(metadata, segment)

@@ -13,7 +13,7 @@ import re
 import threading
 
 from ... import _text
-from .rows import COLUMNS, COUNTS, HEADER, INDEX_SUM, joined
+from .rows import COLUMNS, COUNTS, HEADER, INDEX_SUM, joined, plain
 
 _SEPARATORS = ",;\t|"
 _ROW_START = re.compile(r"[\s\0]*([0-9]+\0*(,.*)?)?")
@@ -46,6 +46,23 @@ def _split(line: str, separator: str, strict: bool) -> list[str]:
             csv.field_size_limit(limit)
 
 
+def _column_name(cell: str) -> str:
+    """`Strong Id` and `StrongID` are `strong_id`."""
+    letters = re.sub(r"[\W_]", "", cell).lower()
+    return next((name for name in COLUMNS if name.replace("_", "") == letters), cell.lower())
+
+
+def is_torn(cut: str, text: str) -> bool:
+    """Whether a last line that `is_cut` may be dropped. `text` has the other rows and the next.
+
+    A person may have typed `12000,470`, so such a short line goes only if a row starts with it. A
+    resumed sweep first writes the row that it was writing, and only that row's time differs.
+    """
+    is_plainly_own = re.search(r"[0-9]\.[0-9]{6},|^\0+$", cut)
+    start = re.sub(r"^(([0-9]+,){3})[0-9]+\.?[0-9]{0,6}$", r"\1", cut.rstrip("\0"))
+    return bool(is_plainly_own) or f"\n{start}" in f"\n{text}"
+
+
 def is_blank(line: str) -> bool:
     """Whether a line holds only empty cells, or a comment."""
     return not line.strip(f" \r\n\x1a{_SEPARATORS}") or bool(re.match(r"#(\s|[^!]*$)", line))
@@ -64,7 +81,7 @@ class Layout:
         self.separator = ","
 
     def is_cut(self, line: str) -> bool:
-        """Whether a line is the start of one that qcrc was writing."""
+        """Whether a line may be the start of one that qcrc was writing."""
         if line.endswith(("\n", "\r")) or _ROW_END.search(line):
             return False
         if not self.columns:
@@ -82,9 +99,9 @@ class Layout:
 
     def take_header(self, line: str) -> bool:
         """Whether a line is a header, which then holds for the rows below it."""
-        if "json_metadata" in line.lower():
+        if "metadata" in line.lower():
             for separator in _SEPARATORS:
-                names = [cell.lower() for cell in _split(line, separator, strict=False)]
+                names = list(map(_column_name, _split(line, separator, strict=False)))
                 if set(COLUMNS) - {COUNTS} <= set(names):
                     self.columns, self.separator = names, separator
                     return True
@@ -100,8 +117,7 @@ class Layout:
             cells.append("")
         if len(cells) < len(self.columns) or any(cells[len(self.columns) :]):
             raise ValueError(f"expected {len(self.columns)} columns; got {len(cells)}")
-        fields = dict(zip(self.columns, cells, strict=False))
-        return fields | {"seconds": fields["seconds"].replace(",", ".")}
+        return dict(zip(self.columns, cells, strict=False))
 
 
 def converted(text: str) -> str:
@@ -115,7 +131,7 @@ def converted(text: str) -> str:
             waiting.append(line)
         while layout.columns and waiting:
             try:
-                rows.append(layout.fields(waiting[0]))
+                rows.append(plain(layout.fields(waiting[0])))
             except ValueError:
                 # As one cell it loses nothing, and cannot pass for a row of the new columns.
                 broken.append(joined([waiting[0].rstrip("\r\n")]))

@@ -54,8 +54,12 @@ def _added_up(point: "PointRows") -> StoredPoint:
         total, shots = total.joined(row.counts), shots + row.counts.stop
     if point.unplaced:
         place, row = point.unplaced[0]
-        # One stripped row is simply the point's total. Any other may repeat some shots.
-        if len(point.unplaced) + len(point.segments) > 1 or not isinstance(row, StrippedRow):
+        if len(point.unplaced) + len(point.segments) > 1:
+            raise ValueError(
+                f"{place}: {row}. So it may repeat the shots of this point's other rows, or add to "
+                "them. Delete it, or else add the rows up with sinter combine --strip_custom_counts"
+            )
+        if not isinstance(row, StrippedRow):
             warn(f"{place}: {row}. It is counted as it stands")
     assert point.metadata is not None
     counts = shots, total.failures, total.discards, total.seconds
@@ -77,8 +81,8 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
         they came from different decoders, so each format gets its own record.
 
     Raises:
-        ValueError: For a damaged row. The message names its line. A line that names no point is
-            left out with a warning instead.
+        ValueError: For a damaged row, or one that may count a shot twice. The message names its
+            line. A line that names no point is left out with a warning instead.
         OSError: If the file cannot be opened.
 
     >>> import tempfile

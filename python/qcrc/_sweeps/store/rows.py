@@ -17,13 +17,14 @@ FORMATS = (1, 2, 3, 4)
 HEADER = "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts"
 COLUMNS = HEADER.split(",")
 COUNTS = "custom_counts"
+_COUNTED = "shots", "errors", "discards"
 #: The sum of the numbers of a row's shots, from 1 since sinter drops a count of 0. It adds up like
 #: a count, and says which shots they are: 3 shots that sum to 18 are 5, 6 and 7.
 INDEX_SUM = "shot_index_sum"
 #: The failures that were missed, and the shots in which that was counted.
 _MISSED, _MISSED_AMONG = "missed", "missed_counted_in"
-#: `1.000` is one in some countries, and a thousand in others.
-_GROUPED = re.compile(r"[0-9]{1,3}\.[0-9]{3}")
+#: A number whose thousands are marked, as in `4,096`.
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'’ \u00a0\u202f])[0-9]{3}(\1[0-9]{3})*")
 
 
 def canonical(value: object) -> str:
@@ -37,18 +38,36 @@ def joined(cells: Iterable[object]) -> str:
 
 
 def _count(fields: dict[str, str], name: str) -> int:
+    text = fields[name]
+    if grouped := _GROUPED.fullmatch(text):
+        # 1.000 is one in some countries, and a thousand in others. The row's seconds show which.
+        other_mark = {".": ",", ",": "."}.get(grouped[1], "")
+        if text[-3:] != "000" or grouped[2] or other_mark in fields["seconds"]:
+            return int(text.replace(grouped[1], ""))
     with contextlib.suppress(InvalidOperation):
-        value = Decimal(fields[name])
-        if 0 <= value < 2**64 and value == int(value) and not _GROUPED.fullmatch(fields[name]):
+        value = Decimal(re.sub(",0{1,2}$", "", text))
+        if 0 <= value < 2**64 and value == int(value) and not grouped:
             return int(value)
-    raise ValueError(f"{name} must be a whole number, in digits alone; got {fields[name]!r}")
+    raise ValueError(f"{name} must be a whole number, in digits alone; got {text!r}")
 
 
 def _seconds(fields: dict[str, str]) -> float:
+    """No count depends on the time, so a time that cannot be read counts as none."""
     with contextlib.suppress(ValueError):
-        if 0 <= (seconds := float(fields["seconds"])) < float("inf"):
+        if 0 <= (seconds := float(fields["seconds"].replace(",", "."))) < float("inf"):
             return seconds
-    raise ValueError(f"seconds must be a number; got {fields['seconds']!r}")
+    return 0.0
+
+
+def plain(fields: dict[str, str]) -> dict[str, str]:
+    """A row with its numbers as sinter reads them, as far as they can be read."""
+    numbers = {"seconds": fields["seconds"].replace(",", ".") if _seconds(fields) else "0"}
+    for name in _COUNTED:
+        with contextlib.suppress(ValueError):
+            # A number such as 4.10E+03 must still show that it was rounded.
+            if not re.search("[eE]", fields[name]):
+                numbers[name] = str(_count(fields, name))
+    return fields | numbers
 
 
 def json_cell(fields: dict[str, str], name: str) -> Any:
@@ -73,7 +92,7 @@ class StrippedRow(UnplacedRow):
 
 def segment_of(fields: dict[str, str]) -> Segment:
     """A row's counts, or else `UnplacedRow` or another `ValueError`."""
-    shots, failures, discards = (_count(fields, name) for name in ("shots", "errors", "discards"))
+    shots, failures, discards = (_count(fields, name) for name in _COUNTED)
     if failures + discards > shots or shots == 0:
         raise ValueError(f"{shots} shots cannot have {failures} errors and {discards} discards")
     counts = json_cell(fields, COUNTS) if fields.get(COUNTS) else {}
@@ -92,9 +111,15 @@ def segment_of(fields: dict[str, str]) -> Segment:
     start, rest = divmod(total - shots * (shots + 1) // 2, shots)
     if start >= 0 and rest == 0:
         return unplaced._replace(start=start, stop=start + shots)
-    if not fields["shots"].isdecimal():
+    if not fields["shots"].isdecimal() and not _GROUPED.fullmatch(fields["shots"]):
         raise ValueError(f"shots does not fit {INDEX_SUM}; a spreadsheet has rounded it")
-    cause = "it was edited, or merged with a copy or across a gap"
+    # So many different shots would have a greater sum.
+    if start < 0:
+        raise ValueError(
+            "this row counts some shots twice: it was edited, or combined with a copy. Read the "
+            "files that were combined, one by one"
+        )
+    cause = "it was edited, or merged across a gap"
     raise UnplacedRow(f"its shots do not fit {INDEX_SUM}: {cause}", unplaced)
 
 
