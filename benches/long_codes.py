@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import qcrc
 from accuracy import Channel, Row, bands, rate
-from codes import DENSE_45, DENSE_60, DENSE_105, surface
+from codes import DENSE_45, DENSE_60, DENSE_105, as_one_block, surface
 from qcrc import _core
 from timing import Side, duration, figure, timings
 
@@ -91,7 +91,7 @@ def beside_whole() -> Iterator[Row]:
         (surface(3).interleave(9), 6000),
     ]:
         # Written out as a matrix, the code has no blocks.
-        codes, cells = (code, qcrc.StabilizerCode(code.check_matrix)), []
+        codes, cells = (code, as_one_block(code.check_matrix)), []
         for channel in NOISES.values():
             with warnings.catch_warnings(action="ignore", category=qcrc.DecoderWarning):
                 counts = [qcrc.simulate(each, channel, shots, 1, "markov") for each in codes]

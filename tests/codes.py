@@ -1,11 +1,13 @@
 """Codes and figures for judging decoders. The benchmarks use them too."""
 
 import math
+from unittest import mock
 
 import flint
 import numpy as np
 from helpers import symplectic
 from qcrc import QuantumCRC, StabilizerCode
+from qcrc._quantum import blocks
 from qcrc._quantum.search import _Generators
 
 DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
@@ -29,6 +31,15 @@ def shuffled(code, seed=0):
     """The code with its qubits in a random order, and so with no cyclic symmetry."""
     order = np.random.default_rng(seed).permutation(code.n)
     return StabilizerCode(code.check_matrix[:, np.concatenate([order, code.n + order])])
+
+
+def as_one_block(rows, p=2):
+    """The code of some generators, with qcrc kept from seeing any blocks in it."""
+    with (
+        mock.patch.object(blocks, "as_written", return_value=None),
+        mock.patch.object(blocks, "rewritten", return_value=None),
+    ):
+        return StabilizerCode(rows, p)
 
 
 def scrambled(rng, n, k, p, gates):

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import qcrc
-from codes import DENSE_60, padded, redundant, surface
+from codes import DENSE_60, as_one_block, padded, redundant, surface
 from helpers import (
     EXTREME_CHANNELS,
     EXTREME_REAL_CHANNELS,
@@ -108,7 +108,7 @@ def test_the_rates_of_the_interleaved_sixty(depth, p, mu, shots, most):
 def test_it_fails_no_more_often_than_a_search_of_the_whole_code(block, channel):
     code = block.interleave(105 // block.n)
     errors = channel.sample(code.n, 800, seed=2)
-    whole, _ = decoded(MarkovDecoder(StabilizerCode(code.check_matrix), channel), errors)
+    whole, _ = decoded(MarkovDecoder(as_one_block(code.check_matrix), channel), errors)
     failed, _ = decoded(MarkovDecoder(code, channel), errors)
     # Where just one of two equal decoders fails, it is either of them at even odds.
     worse, better = (failed & ~whole).sum(), (whole & ~failed).sum()

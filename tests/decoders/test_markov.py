@@ -9,6 +9,7 @@ from codes import (
     DENSE_45,
     DENSE_60,
     DENSE_105,
+    as_one_block,
     bicycle,
     dense,
     random_code_infidelity,
@@ -212,7 +213,7 @@ def test_a_zero_in_the_bias_gives_the_likeliest_class():
     chances = error_probability(errors, channel)
     bins = 16 * as_numbers(code.syndrome_batch(errors)) + as_numbers(code.observables_batch(errors))
     best = np.bincount(bins, chances, 4096).reshape(-1, 16).max(axis=1).sum()
-    for form in (code, StabilizerCode(code.check_matrix)):
+    for form in (code, as_one_block(code.check_matrix)):
         failed, _ = decoded(MarkovDecoder(form, channel), errors)
         assert chances[~failed].sum() == pytest.approx(best, rel=1e-9)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import qcrc
+from codes import as_one_block
 from helpers import (
     SHORT_FALLING,
     all_rows,
@@ -18,7 +19,7 @@ from helpers import (
 )
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from qcrc import BurstDecoder, QuantumCRC, StabilizerCode, reference
+from qcrc import BurstDecoder, QuantumCRC, reference
 from qcrc._quantum.interleaved import LongBlock
 
 pytestmark = pytest.mark.filterwarnings(SHORT_FALLING)
@@ -151,7 +152,7 @@ def test_the_constructor_recognises_the_family():
 @pytest.mark.parametrize(("m", "c", "k"), [(5, 1, 3), (6, 1, 2), (14, 3, 3), (11, 2, 2)])
 def test_proofs_on_one_block_hold_for_the_whole_code(m, c, k):
     code = QuantumCRC.interleaved(m, c, k)
-    dense = StabilizerCode(code.check_matrix)
+    dense = as_one_block(code.check_matrix)
     assert (code.burst_length, code.distance(), code.logicals()) == (
         dense.burst_length,
         dense.distance(),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import qcrc
 import stim
-from codes import padded, scrambled
+from codes import as_one_block, padded, scrambled
 from helpers import (
     DATA,
     FIVE_QUBIT,
@@ -44,7 +44,7 @@ GF4 = (DATA / "gf4_cyclic_35_7.txt").read_text(encoding="utf-8").split()
         (StabilizerCode(SHOR), 1, 3),
         (StabilizerCode(GF4), 6, 4),
         (PAPER, 7, 3),
-        (StabilizerCode(PAPER.stabilizers()), 7, 3),
+        (as_one_block(PAPER.stabilizers()), 7, 3),
         (SEARCHED, 7, 6),
     ],
 )
@@ -172,7 +172,7 @@ def test_tabled_codes_detect_twice_their_designed_length_and_show_their_collisio
 def test_trapping_and_window_solving(level, n, r):
     rng = np.random.default_rng(n + r)
     code = qcrc.search(n, n - r, budget=4000)
-    dense, b = StabilizerCode(code.check_matrix), code.burst_length
+    dense, b = as_one_block(code.check_matrix), code.burst_length
     assert dense.burst_length == b > 0
     check_collision(code, b + 1)
     check_logicals(code)

@@ -24,9 +24,9 @@ def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
             sources.append(loading.File.read(files.display_name(path), stream))
     code = saved.load(sources, arguments.prime, arguments.layout, arguments.n)
     # No command depends on signs, so they are no part of what a results file calls the code.
-    return (
-        StabilizerCode(code._unit.check_matrix).interleave(code._count) if code._negative else code
-    )
+    if code._negative:
+        return StabilizerCode(code._unit.check_matrix).interleave(code._count)
+    return code
 
 
 def _read_block(arguments: Namespace) -> StabilizerCode:
@@ -98,7 +98,7 @@ def info(arguments: Namespace) -> int:
     code = read_code(arguments)
     facts = _facts(code, code.distance_bounds(arguments.budget, threads=arguments.threads))
     fields, facts["collision"] = _fields(facts), None
-    if arguments.depth is not None:
+    if arguments.depth is not None or (code.depth > 1 and not isinstance(code, QuantumCRC)):
         fields["code"] = (
             f"{fields['code']}: [[{code.block.n},{code.block.k}]] at depth {code.depth}"
         )
