@@ -19,7 +19,7 @@ from helpers import span, unix_only
 from public_names import members
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {name: getattr(qcrc, name) for name in qcrc.__all__}
 
 
