@@ -15,7 +15,7 @@ import scipy.sparse
 
 with atheris.instrument_imports(include=["qcrc"]):
     import qcrc
-    from qcrc._cli import hexlines
+    from qcrc._cli import files, formats, headings, hexlines
     from qcrc._quantum import loading, saved
     from qcrc._sweeps.store import mending
     from qcrc._sweeps.store.parser import ResultsParser
@@ -40,6 +40,26 @@ def frame(data: bytes) -> None:
             hexlines.read_frame(text, width)
             hexlines.other_reading(text, width)
     hexlines.read_frame(hexlines.column(text, 2), 16)
+
+
+def stream(data: bytes) -> None:
+    """Syndromes or errors under their headings."""
+    kind = formats.Kind(10, True) if data[:1] == b"E" else formats.Kind(4, False)
+    text = _text(data[1:]).replace("\r", "\n") + "\n"
+    blocks = headings.below_titles(
+        iter([files.Lines("line", 1, text)]), lambda line: kind._is_heading(line, "text")
+    )
+    rows = [row for lines in blocks for row in kind._read_lines(lines, "text")]
+    assert len(rows) <= text.count("\n")
+    assert all(len(row) == kind.bits and row.max() <= 1 for row in rows)
+
+
+def code_file(data: bytes) -> None:
+    """Whatever code is read can be saved, and comes back the same."""
+    code = saved.load([loading.File("code", data)], None, None, None)
+    if code._unit.n <= 64:
+        again = loading.File("saved", saved.text_of(code).encode())
+        assert saved.load([again], None, None, None) == code
 
 
 def results_file(data: bytes) -> None:
@@ -69,9 +89,10 @@ READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
         frame,
         [b"*8d4840d6;,12", b"{0x49, 0x45}", b"49:??:45", b"{12}abc", rb"\x04\x03", b"[04][03]"],
     ),
+    (stream, [b"Ssep=;\n;d3;d2;d1;d0\n0;1;1;0;True\n", b"EMy run\nshot,error\n0,X0*Z3\n1,XIIII"]),
     (results_file, [b"".join(_RESULTS.splitlines(keepends=True)[:2])]),
     (
-        lambda data: saved.load([loading.File("code", data)], None, None, None),
+        code_file,
         [
             *(path.read_bytes() for path in sorted((_DATA / "saved_format_1").iterdir())),
             b"A title\nX0*Z1*Z2*X3\ng2: -IXZZX\n[1 0 1 0 0|0 0 0 1 1]\n",

@@ -37,6 +37,7 @@ def run(cli, tmp_path, monkeypatch, request):
         ROWS.to_csv(),
         "sep=;\n" + NAMED.to_csv(sep=";", index=False),
         "Run 7, 2026-03-01\n\n# a note\n" + ROWS.to_csv(index=False, header=False),
+        "1E+00,0E+00,1,1\n0,0,0,0\n0,0,1,0",
         "syndrome\n1011\n0000\n0010",
         "d0,d1,d2,d3\n1011\n0000\n0010",
     ],

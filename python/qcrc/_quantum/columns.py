@@ -65,7 +65,7 @@ def not_a_stabilizer(place: str, name: str) -> ValueError:
 
 def signs(name: str, cells: Sequence[str]) -> frozenset[int] | None:
     """The rows with a minus sign, or None if a column beside the generators holds no signs."""
-    marks = [re.sub(r"[.,]0*$", "", cell).replace("−", "-") for cell in cells]
+    marks = [re.sub(r"([.,]0*)?([eE]\+?0+)?$", "", cell).replace("−", "-") for cell in cells]
     kinds, word = set(marks), SIGN.fullmatch(name)
     are_signs = kinds <= {"", "+", "-", "1", "+1", "-1"}
     # A phase of 1 may be a bit, or a power of i.
@@ -73,7 +73,8 @@ def signs(name: str, cells: Sequence[str]) -> frozenset[int] | None:
     if is_clear or kinds == {"+", "-"}:
         return frozenset(row for row, mark in enumerate(marks) if mark.startswith("-"))
     if (word and kinds != {"0"}) or (are_signs and "-1" in kinds):
-        raise ValueError(f"if {name!r} holds signs, name it sign, and write each as 1 or -1")
+        cause = f"{name!r} has {_checks.shown(sorted(kinds))}, which may be signs"
+        raise ValueError(f"{cause}; give those as 1 and -1, under the name sign")
     return None
 
 

@@ -23,7 +23,9 @@ _INDEXED = re.compile(rf"[+-]?(?:i(?=[A-Z]))?(?:{_FACTOR.pattern})+", re.IGNOREC
 _TWO_NUMBERS = re.compile(rf"[0-9]{_SEPARATORS.pattern}[0-9]")
 _RUN = re.compile(rf"[01]{{3,}}|[+-]?([IXYZ_]{{2,}}|({_FACTOR.pattern}){{2,}})", re.IGNORECASE)
 _NUMBERS = re.compile(r"[-+0-9.|]*[0-9.][-+0-9.|eE]*")
-_BIT_AS_FLOAT = re.compile(r"^(?:(1)\.0*(?:e[-+]?0+)?|(0)\.0*(?:e[-+]?[0-9]+)?)$", re.IGNORECASE)
+_BIT_AS_FLOAT = re.compile(
+    r"^(?:(1)(?:\.0*)?(?:e[-+]?0+)?|(0)(?:\.0*)?(?:e[-+]?[0-9]+)?)$", re.IGNORECASE
+)
 _TRUTH = re.compile(r"\b(?:np\.)?(?:(true)|false)_?\b", re.IGNORECASE)
 INVALID = 255
 
@@ -281,7 +283,7 @@ def pauli(name: str, value: Any, n: int, p: int) -> Rows:
 def bits(name: str, text: str, length: int) -> Rows:
     """A row of 0 and 1, which may be written as floats or as truths: `1.0,0.0`."""
     text = with_digits(text)
-    if "." in text:
+    if "." in text or "e" in text.lower():
         text = " ".join(_BIT_AS_FLOAT.sub(r"\1\2", word) for word in words(text))
     return BITS.read(name, compact(text), length)
 
