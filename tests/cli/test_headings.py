@@ -74,3 +74,10 @@ def test_a_first_row_with_a_slip_is_no_title(run, command, first, second):
 def test_a_short_row_under_a_header_is_named(run):
     text = NAMED.to_csv() + "\n" * 20 + "3,1,0\n"
     assert "line 25" in run(text, "decode", *FIVE, "--in")[2]
+
+
+def test_dashes_between_a_header_and_bits_are_not_taken_for_a_syndrome(cli, tmp_path):
+    (path := tmp_path / "rows").write_text("d0,d1,d2,d3\n-,-,-,-\n1,0,1,1\n")
+    assert "line 2: these dashes" in cli("decode", *FIVE, "--in", path)[2]
+    path.write_text("d0,d1,d2,d3\n-,-,-,-\n-,+,-,-\n")
+    assert cli("decode", *FIVE, "--in", path)[1] == "IIIIZ\nXIIII\n"

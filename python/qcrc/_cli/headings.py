@@ -58,6 +58,11 @@ def _order(header: str, lines: Lines) -> list[int] | None:
     """The places of a row's cells, or None if the row is all the cells as they stand."""
     parsed = lines.parse(notation.with_digits, keep_tabs=True)
     rows = [Line(*row) for row in itertools.islice(parsed, _ROWS_JUDGED)]
+    if re.fullmatch(r"[-\s,;]+", rows[0].text) and any("0" in row.text for row in rows[1:2]):
+        raise ValueError(
+            f"{lines.place} {rows[0].number}: these dashes may be a row, or stand for no values; "
+            "write the row in 0 and 1 like the next, or put # before it"
+        )
     try:
         table = tables.under(header, rows, 2, True)
     except ValueError as error:
