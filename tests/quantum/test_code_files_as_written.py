@@ -230,6 +230,7 @@ def test_a_named_field_is_obeyed(load, remark):
         ("# GF(5)\n0,1,2,3\n1,1,1,1", "line 2: put # before this line if it is a header"),
         ("x0,x1,z0,z1,phase\n1,1,0,0,1", "line 1: 'phase' has .*, which may be signs"),
         ("value,stabilizer\n-1,ZZI\n1,IZZ", "'value' has .* under the name sign"),
+        ("x0,x1,x_anc,z0,z1,z_anc\n1,1,1,0,0,0", "line 1: the column 'x_anc' holds bits"),
         ("name,stabilizer\ng1,XXXX\ng2,ZZQZ", "line 3 'ZZQZ' has 'Q'"),
         ("name,stabilizer\ng1,XXXX\ng2,", "line 3 has ''"),
         ("[([1, 1], [0, 0]), ([0, 0], [1, 1])]", "expected one list of rows"),

@@ -30,6 +30,9 @@ IN_MEMORY = {
     "csr": scipy.sparse.csr_array,
     "coo matrix": scipy.sparse.coo_matrix,
     "table": pd.DataFrame,
+    "table read back": lambda rows: pd.read_csv(
+        io.StringIO(pd.DataFrame(rows, index=3 * np.arange(len(rows))).to_csv())
+    ),
     "nullable table": lambda rows: pd.DataFrame(rows).astype("Int64"),
     "galois": galois.GF2,
 }

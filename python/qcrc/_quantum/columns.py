@@ -78,6 +78,11 @@ def signs(name: str, cells: Sequence[str]) -> frozenset[int] | None:
     return None
 
 
+def _is_aside(name: str) -> bool:
+    """Whether a column's name says that it holds no entries of the generators."""
+    return bool(_INDEX.fullmatch(name) or SIGN.fullmatch(name) or name.lower().startswith("weight"))
+
+
 def _picked(names: Sequence[str], cells: Cells) -> Columns | None:
     # The number and the place of each name, by its stem. A bare X or Z is numbered by its turn.
     groups: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -96,25 +101,20 @@ def _picked(names: Sequence[str], cells: Cells) -> Columns | None:
             layout = "alternating" if abs(xs[0][1] - zs[0][1]) == 1 else "halves"
             return Columns([place for _, place in sorted(xs) + sorted(zs)], layout)
 
-    def is_aside(place: int) -> bool:
-        name = names[place].lower()
-        is_index = place == 0 and _INDEX.fullmatch(name) and (not name or is_counting(cells(0)))
-        has_notes = not any(map(is_entry, cells(place)))
-        return bool(is_index or has_notes or SIGN.fullmatch(name) or name.startswith("weight"))
-
-    kept = [place for place in range(len(names)) if not is_aside(place)]
+    # A title may stand over the first column, so an index there must count the rows.
+    is_index = not re.match("(?i)generator|stabili|row", names[0]) or is_counting(cells(0))
+    aside = {i for i, name in enumerate(names) if _is_aside(name) and (name if i else is_index)}
+    kept = [i for i in range(len(names)) if i not in aside and any(map(is_entry, cells(i)))]
     numbered = [group for group in groups.values() if len(dict(group)) == len(kept) > 1]
-    words = {
-        i: " ".join(cells(i)) for i, name in enumerate(names) if not names_other_operator(name)
-    }
-    spelled = [place for place in words if any(map(is_operator, cells(place)))]
+    usable = [place for place, name in enumerate(names) if not names_other_operator(name)]
+    spelled = [place for place in usable if any(map(is_operator, cells(place)))]
     if len(spelled) == 1 and not numbered:
         # In gens = ["XX", "ZZ"], what seems to be a note holds a generator too.
         like = next(filter(is_operator, cells(spelled[0])))
-        others = notation.words(" ".join(text for i, text in words.items() if i not in spelled))
+        others = notation.words(" ".join(c for i in usable if i not in spelled for c in cells(i)))
         is_alone = not any(is_operator(word) and notation.is_like(word, like) for word in others)
         return Columns(spelled) if is_alone else None
-    if spelled and (numbered or len(words) < len(names)):
+    if spelled and (numbered or len(usable) < len(names)):
         raise ValueError(f"choose one of the columns {_checks.shown(list(names))}, or a matrix")
     if numbered and sorted(place for _, place in numbered[0]) == kept:
         return Columns([place for _, place in sorted(numbered[0])])
@@ -124,11 +124,14 @@ def _picked(names: Sequence[str], cells: Cells) -> Columns | None:
 
 def chosen(names: Sequence[str], cells: Cells, rows: Sequence[str]) -> Columns | None:
     """The columns that a header picks out, if it says anything. `rows` are for messages."""
-    found = _picked(names, cells)
-    for place in sorted(set(range(len(names))) - set(found.order)) if found else ():
+    if (found := _picked(names, cells)) is None:
+        return None
+    for place in sorted(set(range(len(names))) - set(found.order)):
+        if found.layout and set(cells(place)) <= {"0", "1"} and not _is_aside(names[place]):
+            raise ValueError(f"the column {names[place]!r} holds bits, but is neither X nor Z")
         for row, cell in zip(rows, cells(place), strict=True):
             if names_other_operator(cell):
                 raise not_a_stabilizer(row, cell)
-        if found and (negative := signs(names[place], cells(place))) is not None:
+        if (negative := signs(names[place], cells(place))) is not None:
             found = found._replace(negative=negative)
     return found
