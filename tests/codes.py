@@ -7,7 +7,6 @@ import flint
 import numpy as np
 from helpers import symplectic
 from qcrc import QuantumCRC, StabilizerCode
-from qcrc._quantum import blocks
 from qcrc._quantum.search import _Generators
 
 DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
@@ -36,8 +35,8 @@ def shuffled(code, seed=0):
 def as_one_block(rows, p=2):
     """The code of some generators, with qcrc kept from seeing any blocks in it."""
     with (
-        mock.patch.object(blocks, "as_written", return_value=None),
-        mock.patch.object(blocks, "rewritten", return_value=None),
+        mock.patch("qcrc._quantum.blocks.as_written", return_value=None),
+        mock.patch("qcrc._quantum.blocks.rewritten", return_value=None),
     ):
         return StabilizerCode(rows, p)
 
