@@ -9,7 +9,7 @@ from typing import Any
 from .. import _checks, _text
 from . import loading
 from .crc import QuantumCRC, SearchReport
-from .loading import objects
+from .loading import arrays, objects
 from .stabilizer import StabilizerCode
 
 FORMAT = 1
@@ -68,6 +68,8 @@ def _read(members: dict[str, Any]) -> StabilizerCode:
 
 def _members(file: loading.File) -> dict[str, Any] | None:
     """The members of a saved code, but for its mark. None for any other file."""
+    if file.data.startswith(arrays.MARKS):
+        return None
     text = "".join(_text.decoded(iter([file.data])))
     if not (objects.START.match(text) and _MARK.search(text)):
         return None
