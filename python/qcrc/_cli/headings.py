@@ -42,10 +42,11 @@ def is_heading(text: str, symbols: str, width: int) -> bool:
 
 def _picked(lines: Lines, header: str, order: list[int]) -> Lines:
     """The lines with only those cells that the header names, in the order of their numbers."""
+    separator, last = _text.separator(header), max(order)
 
     def pick(text: str) -> str:
-        cells = tables.cells(text, _text.separator(header))
-        if len(cells) <= max(order):
+        cells = tables.cells(text, separator)
+        if len(cells) <= last:
             raise ValueError(f"the row has {len(cells)} cells, and the header has more")
         return " ".join(cells[place] for place in order)
 
