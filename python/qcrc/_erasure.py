@@ -168,6 +168,11 @@ class ErasureChannel(Value):
 AnyChannel: TypeAlias = Channel | ErasureChannel
 
 
+def erases(channel: AnyChannel) -> bool:
+    """Whether a qubit can be erased. An `ErasureChannel` whose rate is 0 erases none."""
+    return channel._erasure is not None and channel._erasure.p > 0
+
+
 def checked_channel(name: str, value: object) -> AnyChannel:
     if not isinstance(value, AnyChannel):
         raise TypeError(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _core, _maps, _rows
-from .._erasure import AnyChannel, checked_channel
+from .._erasure import AnyChannel, checked_channel, erases
 from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
@@ -63,7 +63,7 @@ class MarkovDecoder(UsableInSinter):
         self._code = _checks.instance("code", code, StabilizerCode)
         self._channel = checked_channel("channel", channel)
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
-        self._expects_erasures = channel._erasure is not None and channel._erasure.p > 0
+        self._expects_erasures = erases(channel)
         code._need_qubits("MarkovDecoder")
         self._rated = code._engine.markov_decoder(channel._noise._model, budget)
         self._row_map = code._widened(self._rated.flagged(0.0))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core, _rows
-from .._erasure import AnyChannel, row_bytes, split
+from .._erasure import AnyChannel, erases, row_bytes, split
 from .._progress import Report
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
@@ -142,8 +142,7 @@ class OutsideDecoder:
                 "drops every hyperedge, which is an error that flips more than two detectors, "
                 f"and the errors here flip up to {widest}"
             )
-        has_heralds = channel._erasure is not None and channel._erasure.p > 0
-        if has_heralds and (is_matcher or self._fails_for_want_of_heralds(channel)):
+        if erases(channel) and (is_matcher or self._fails_for_want_of_heralds(channel)):
             causes.append("ignores the heralds, which say which qubits were erased")
         if not causes:
             return None
