@@ -150,7 +150,10 @@ def test_running_batches_stop_when_the_sweep_does(monkeypatch):
 )
 def test_a_script_without_a_guard_is_told_so(tmp_path, method):
     (script := tmp_path / "script.py").write_text(f"""
-import concurrent.futures, multiprocessing, qcrc
+import concurrent.futures, multiprocessing, qcrc, sys
+if __name__ == "__main__":
+    # The workers and the resource tracker share standard error, and may write to it at any time.
+    sys.stderr = sys.stdout
 context = multiprocessing.get_context("{method}")
 if "{method}" == "forkserver":
     # Python 3.14 imports the main script in the server by default.
@@ -166,6 +169,5 @@ import script
     done = subprocess.run(
         [sys.executable, script], capture_output=True, text=True, timeout=200, cwd=tmp_path
     )
-    lines = [line for line in done.stderr.splitlines() if "resource_tracker" not in line]
     assert done.returncode == 1
-    assert 'if __name__ == "__main__":' in lines[-1]
+    assert 'if __name__ == "__main__":' in done.stdout.splitlines()[-1], done.stderr
