@@ -106,11 +106,13 @@ impl Trap {
                 continue;
             }
             for offset in bits::ones(&runs) {
-                let Some(start) =
-                    (64 * first + offset).checked_sub(b).filter(|&start| start < self.starts)
-                else {
+                let Some(start) = (64 * first + offset).checked_sub(b) else {
                     continue;
                 };
+                // Starts only grow, and the zeros that pad the series mark hundreds more of them.
+                if start >= self.starts {
+                    return false;
+                }
                 // The series from step i on is t_i / g.
                 for i in 0..words {
                     (tail[i], error[i]) = (word_at(series, start + r + 64 * i), 0);
