@@ -40,7 +40,7 @@ def correct(arguments: Namespace) -> int:
     failed = total = 0
     with files.output(arguments.out) as out:
         source = files.items_or_lines(arguments.items, arguments.source, size)
-        if arguments.items in ([], ["-"]):
+        if files.is_stream(arguments.items):
             is_title = partial(headings.is_heading, symbols="0-9A-Fa-f", width=(code.n + 3) // 4)
             source = headings.below_titles(source, is_title)
         for lines in source:

@@ -90,9 +90,14 @@ def lines(path: str, symbols: int) -> Iterator[Lines]:
         yield Lines(place, number, rest + "\n")
 
 
+def is_stream(items: list[str]) -> bool:
+    """Whether the input comes from a file or standard input, and not from these arguments."""
+    return items in ([], ["-"])
+
+
 def items_or_lines(items: list[str], path: str | None, symbols: int) -> Iterator[Lines]:
     """The items on the command line, or else the file; with neither, standard input."""
-    if items in ([], ["-"]):
+    if is_stream(items):
         if path is None and not items and os.isatty(0):
             raise ValueError("no input: give it as arguments, or with --in FILE")
         return lines(path or "-", symbols)

@@ -71,11 +71,11 @@ class Kind(NamedTuple):
     def read(self, items: list[str], path: str | None, form: str) -> Iterator[Rows]:
         """Batches of packed rows."""
         if form == "b8":
-            if items not in ([], ["-"]):
+            if not files.is_stream(items):
                 raise ValueError("b8 is binary: give it with --in FILE, not as arguments")
             return self._read_b8(path or "-")
         source = files.items_or_lines(items, path, self.bits)
-        if items in ([], ["-"]):
+        if files.is_stream(items):
             source = headings.below_titles(source, partial(self._is_heading, form=form))
         return (_rows.pack(self._read_lines(lines, form)) for lines in source)
 

@@ -92,7 +92,7 @@ def identify(arguments: Namespace) -> int:
     """Find the CRC that some frames end in, and print its flags for qcrc repair."""
     counts: Counter[bytes] = Counter()
     erased = 0
-    if arguments.items in ([], ["-"]):
+    if files.is_stream(arguments.items):
         files.refuse_to_overwrite(arguments.out, arguments.source or "-")
     with files.output(arguments.out) as out:
         for _, frame in read_frames(arguments, 8, out.flush):

@@ -35,7 +35,7 @@ def _with_erasures(
     if path is None:
         yield from ((rows, {}) for rows in batches)
         return
-    if path == "-" and arguments.items in ([], ["-"]) and arguments.source in (None, "-"):
+    if path == "-" and files.is_stream(arguments.items) and arguments.source in (None, "-"):
         raise ValueError("the syndromes and --erasures cannot both come from standard input")
     # As text, a row of erasures is its bits. The signs of a syndrome would have no meaning.
     source = Kind(n, False).read([], path, "b8" if arguments.in_format == "b8" else "01")
