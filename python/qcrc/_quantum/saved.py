@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .. import _checks, _text
+from .. import _checks
 from . import loading
 from .crc import QuantumCRC, SearchReport
-from .loading import arrays, objects
+from .loading import objects
 from .stabilizer import StabilizerCode
 
 FORMAT = 1
@@ -68,12 +68,9 @@ def _read(members: dict[str, Any]) -> StabilizerCode:
 
 def _members(file: loading.File) -> dict[str, Any] | None:
     """The members of a saved code, but for its mark. None for any other file."""
-    if file.data.startswith(arrays.MARKS):
+    if not (file.text and objects.START.match(file.text) and _MARK.search(file.text)):
         return None
-    text = "".join(_text.decoded(iter([file.data])))
-    if not (objects.START.match(text) and _MARK.search(text)):
-        return None
-    members: dict[str, Any] = objects.parsed(text)
+    members: dict[str, Any] = objects.parsed(file.text)
     return members if members.pop("package", None) == "qcrc" else None
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from . import arrays, market, objects, text
 from .contents import FORMATS, MAX_BYTES, Contents, Options
 
 
-class File(NamedTuple):
-    name: str
-    data: bytes
+class File:
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name, self.data = name, data
+        #: None for one of NumPy's files.
+        self.text = None if data.startswith(arrays.MARKS) else "".join(_text.decoded(iter([data])))
 
     @classmethod
     def read(cls, name: str, stream: BinaryIO) -> "File":
@@ -38,9 +40,8 @@ def naming(*files: File) -> Iterator[None]:
 def _matrices(file: File, options: Options) -> list[Contents]:
     """The file's one matrix, or its `hx` and `hz`."""
     with naming(file):
-        if file.data.startswith(arrays.MARKS):
+        if (whole := file.text) is None:
             return arrays.read(file.data, options)
-        whole = "".join(_text.decoded(iter([file.data])))
         if "\0" in whole:
             raise ValueError(f"this is binary data of an unknown format. {FORMATS}")
         if objects.START.match(whole):
