@@ -134,7 +134,8 @@ def _warn_if_poor(code: QuantumCRC, budget: int, seed: int, threads: int) -> Non
         if not _is_poor(rival := farthest(n, k)):
             work = _DISTANCE_WORK["burst"] * budget
             proved = rival.distance_bounds(work, threads=threads, progress=False)[0]
-            better += [f"[[{n},{k}]], of distance at least {proved}"] * (proved > distance)
+            if proved > distance:
+                better.append(f"[[{n},{k}]], of distance at least {proved}")
         if len(better) == _NAMED:
             break
     if better:
