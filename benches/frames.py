@@ -81,7 +81,7 @@ def erased_bytes() -> Iterator[Comparison]:
     for name, places in [("in a row", range(100, 104)), ("apart", [9, 20_000, 40_001, 60_002])]:
         damaged = bytes(byte ^ 0xA5 * (i in places) for i, byte in enumerate(frame))
         erased = [8 * byte + bit for byte in places for bit in range(8)]
-        restore = partial(ZIP.repair, damaged, erased=erased)
+        restore = partial(ZIP.repair, damaged, erased=erased, max_risk=1)
         assert restore().frame == frame
         ours = repeated(f"`repair`, four erased bytes {name} in 64 kB", restore, calls=500)
         yield Comparison(ours, checksum, "call")

@@ -7,6 +7,7 @@ import pytest
 
 ADSB, FRAME = ["repair", "--model", "ADS-B"], "8d4840d6202cc371c32ce0576098"
 XMODEM, CHECKED = ["repair", "--model", "XMODEM"], "31323334353637383931c3"
+ANY_RISK = [*XMODEM, "--max-risk", 1]
 SPACED = bytes.fromhex(CHECKED).hex(" ")
 
 
@@ -151,12 +152,13 @@ def test_an_empty_input_gets_a_notice(cli, tmp_path, command):
     ],
 )
 def test_erased_bytes_in_every_notation(cli, line):
-    assert cli(*XMODEM, line) == (0, CHECKED + "\n", "")
-    assert cli(*XMODEM, "--column", 2, f"12:00\t{line}") == (0, CHECKED + "\n", "")
+    assert "give --max-risk 1\n" in cli(*XMODEM, line)[2]
+    assert cli(*ANY_RISK, line) == (0, CHECKED + "\n", "")
+    assert cli(*ANY_RISK, "--column", 2, f"12:00\t{line}") == (0, CHECKED + "\n", "")
 
 
 def test_erased_bytes_beside_other_damage(cli):
-    assert cli(*XMODEM, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == CHECKED + "\n"
+    assert cli(*ANY_RISK, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == CHECKED + "\n"
     line = "8d??40d6202cc371c32ce0576099"
     status, out, err = cli(*ADSB, line)
     assert (status, out, "outside its erased bits" in err) == (1, line + "\n", True)
@@ -167,13 +169,13 @@ def test_erased_bytes_beside_other_damage(cli):
         "risk": 105 * 256 / 2**24,
         "erased": list(range(8, 16)),
     }
-    assert "--max-risk is 1e-06" in cli(*ADSB, line, "--max-risk", 1e-6)[2]
+    assert "--max-risk is 1e-06" in cli(*ADSB, line[:-1] + "8", "--max-risk", 1e-6)[2]
     # Zeros in place of these would be a valid frame.
     assert "256 solutions" in cli(*XMODEM, "00??????00")[2]
 
 
 def test_erased_bits_and_half_bytes(cli):
-    usb = ["repair", "--model", "CRC-5/USB"]
+    usb = ["repair", "--model", "CRC-5/USB", "--max-risk", 1]
     assert cli(*usb, "10???000111 10111", "{16}?8f7")[1] == "1010100011110111\n" * 2
     assert cli(*usb, "1??????0111 10111")[:2] == (1, "1??????011110111\n")
     for line in ("313?33", "31??3", "3??132", "0x? 0x31", "31 ? 33", "{24}31?333"):

@@ -21,9 +21,9 @@ def subsets(positions):
 
 
 def outcome(crc, frame, **options):
-    """The positions flipped, or how many solutions the error names."""
+    """The positions flipped, or how many solutions the error names, at any risk."""
     try:
-        fix = crc.repair(frame, **options)
+        fix = crc.repair(frame, **{"max_risk": 1} | options)
     except UncorrectableError as error:
         return int(
             re.search("ambiguous: ([0-9]+) solutions|no candidate error", str(error))[1] or 0
@@ -50,14 +50,14 @@ def test_solutions_their_count_and_the_risk(crc, options):
             fitting[mismatch(crc, flip(crc, valid, error))].append(error)
         frames = [flip(crc, valid, rng.choice(errors)) for _ in range(60)]
         frames += [valid, *(rng.randbytes(len(valid)) for _ in range(20))]
-        repaired, ok = crc.repair_batch(frames, erased=erased, **options)
+        repaired, ok = crc.repair_batch(frames, erased=erased, max_risk=1, **options)
         for frame, result, good in zip(frames, repaired, ok, strict=True):
             fits = fitting[mismatch(crc, frame)]
             expected = fits[0] if len(fits) == 1 else len(fits)
             assert outcome(crc, frame, erased=erased, **options) == expected
             assert (result, good) == (flip(crc, frame, fits[0] if good else ()), len(fits) == 1)
             if good:
-                risk = crc.repair(frame, erased=erased, **options).risk
+                risk = crc.repair(frame, erased=erased, max_risk=1, **options).risk
                 assert risk == min(1, len(errors) / 2**crc.width)
 
 
@@ -76,10 +76,10 @@ def test_erased_bits_that_hold_a_codeword(crc):
 
 @pytest.mark.parametrize("options", [{}, {"max_bits": 1}, {"patterns": [(0, 3)], "max_burst": 2}])
 def test_the_risk_bounds_the_share_of_all_frames_that_is_accepted(options):
-    crc, erased = CRCModel("CRC-8/DARC"), [2, 11]
+    crc, hints = CRCModel("CRC-8/DARC"), {"erased": [2, 11], "max_risk": 1}
     frames = np.arange(1 << 16, dtype=">u2").view(np.uint8).reshape(-1, 2)
-    ok = crc.repair_batch(frames, erased=erased, **options)[1]
-    risk = crc.repair(frames[ok.argmax()].tobytes(), erased=erased, **options).risk
+    ok = crc.repair_batch(frames, **hints, **options)[1]
+    risk = crc.repair(frames[ok.argmax()].tobytes(), **hints, **options).risk
     assert ok.mean() <= risk
     if not options:
         assert ok.mean() == risk == 4 / 256
@@ -91,7 +91,7 @@ def test_any_four_bytes_in_a_row_of_a_long_frame(level):
     valid = data + zlib.crc32(data).to_bytes(4, "little")
     for first in [0, 65_530, 65_532, *rng.sample(range(65_532), 30)]:
         damaged = valid[:first] + rng.randbytes(4) + valid[first + 4 :]
-        fix = ZIP.repair(damaged, erased=range(8 * first, 8 * first + 32))
+        fix = ZIP.repair(damaged, erased=range(8 * first, 8 * first + 32), max_risk=1)
         assert (fix.frame, fix.risk) == (valid, 1)
 
 
@@ -102,8 +102,8 @@ def test_any_width_in_a_row_of_bits(name):
     masks = np.array([np.arange(len(valid)) - first for first in range(46)])
     masks = (masks >= 0) & (masks < crc.width)
     for mask in masks:
-        assert np.array_equal(crc.repair(valid ^ mask, erased=mask).frame, valid)
-    repaired, ok = crc.repair_batch(valid ^ masks, erased=masks)
+        assert np.array_equal(crc.repair(valid ^ mask, erased=mask, max_risk=1).frame, valid)
+    repaired, ok = crc.repair_batch(valid ^ masks, erased=masks, max_risk=1)
     assert ok.all()
     assert (repaired == valid).all()
 
@@ -141,22 +141,37 @@ def test_the_cheapest_solution_wins_and_erased_bits_cost_nothing():
 def test_the_risk_that_is_allowed():
     valid = ZIP.append(b"some data")
     damaged, erased = flip(ZIP, valid, [9, 30]), range(8, 32)
-    assert ZIP.repair(damaged, erased=erased) == (valid, (9, 30), 1 / 256)
-    assert ZIP.repair(damaged, erased=erased, reliability=np.ones(104)) == (valid, (9, 30), 1 / 256)
     for options in ({}, {"reliability": np.ones(104)}, {"max_bits": 0}):
-        with pytest.raises(UncorrectableError, match=r"the erased bits.* 0.0039 .* is 0\.001"):
-            ZIP.repair(damaged, erased=erased, max_risk=0.001, **options)
+        for limit in ({}, {"max_risk": 0.001}):
+            with pytest.raises(UncorrectableError, match=r"0.0039 .* is 0\.001; .*=0\.004$"):
+                ZIP.repair(damaged, erased=erased, **limit, **options)
+        fix = ZIP.repair(damaged, erased=erased, max_risk=0.004, **options)
+        assert fix == (valid, (9, 30), 1 / 256)
     with pytest.raises(UncorrectableError, match=r"among the 1 likeliest.* allows no more$"):
         ZIP.repair(flip(ZIP, damaged, [50]), erased=erased, reliability=np.ones(104))
 
 
+def test_four_erased_bytes_do_not_hide_other_damage():
+    damaged, erased = b"Jello, ????d" + ZIP.append(b"hello, world")[-4:], range(56, 88)
+    with pytest.raises(UncorrectableError, match=r"give max_risk=1$"):
+        ZIP.repair(damaged, erased=erased)
+    repaired, ok = ZIP.repair_batch([damaged], erased=erased)
+    assert (repaired, ok.tolist()) == ([damaged], [False])
+
+
 def test_erased_alone_changes_no_other_bit():
     valid = ZIP.append(b"some data")
-    for erased in ([], [20]):
-        with pytest.raises(UncorrectableError, match="outside its erased bits"):
-            ZIP.repair(flip(ZIP, valid, [5]), erased=erased)
-        assert ZIP.repair(flip(ZIP, valid, [5]), erased=erased, max_bits=1).frame == valid
-    assert ZIP.repair(valid, erased=[]) == (valid, (), 2**-32)
+    with pytest.raises(UncorrectableError, match="outside its erased bits"):
+        ZIP.repair(flip(ZIP, valid, [5]), erased=[20])
+    assert ZIP.repair(flip(ZIP, valid, [5]), erased=[20], max_bits=1).frame == valid
+
+
+@pytest.mark.parametrize("nothing", [[], range(0), np.zeros(104, bool), [0] * 104])
+def test_no_erased_bits_are_the_same_as_none_given(nothing):
+    damaged = flip(ZIP, valid := ZIP.append(b"some data"), [5])
+    assert ZIP.repair(damaged, erased=nothing) == ZIP.repair(damaged)
+    for erased in (nothing, [nothing] * 2):
+        assert ZIP.repair_batch([damaged] * 2, erased=erased)[0] == [valid] * 2
 
 
 @pytest.mark.parametrize(
@@ -192,13 +207,22 @@ def test_each_frame_of_a_batch_has_its_own():
     valid = [ZIP.append(data) for data in (b"one", b"two and more", b"three", b"four")]
     damaged = [flip(ZIP, frame, [7]) for frame in valid]
     repaired, ok = ZIP.repair_batch(damaged, erased=[range(8), None, [], range(40)])
-    assert (repaired, ok.tolist()) == (valid[:2] + damaged[2:], [True, True, False, False])
+    assert (repaired, ok.tolist()) == (valid[:3] + damaged[3:], [True, True, True, False])
     rows = np.uint8([list(flip(ZIP, valid[0], [i, i + 1])) for i in range(3)])
     for erased in (np.array([[0, 1], [1, 2], [2, 3]]), np.tri(3, 56, 1, int), np.tri(3, 56, 1) > 0):
         assert ZIP.repair_batch(rows, erased=erased)[0].tobytes() == valid[0] * 3
     assert ZIP.repair_batch([], erased=[])[0] == []
-    with pytest.warns(UserWarning, match="read as 3 positions in every frame"):
-        assert ZIP.repair_batch(rows, erased=[0, 1, 9])[1].tolist() == [True, False, False]
+
+
+def test_as_many_positions_as_frames_could_be_one_for_each():
+    valid = ZIP.append(b"some data")
+    for erased in ([0, 56], (3, 4), np.array([0, 56, 0])):
+        with pytest.raises(ValueError, match="one for each frame or all for every frame"):
+            ZIP.repair_batch([valid] * len(erased), erased=erased)
+    mask = np.arange(104) // 2 == 4
+    for erased in ({8, 56}, range(7, 9), [8, 8], [[8], [8, 56]], [*range(8, 16)], mask):
+        frames = [flip(ZIP, valid, [8])] * len(erased)
+        assert ZIP.repair_batch(frames, erased=erased)[0] == [valid] * len(erased)
 
 
 @pytest.mark.parametrize(

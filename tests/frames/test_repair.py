@@ -193,7 +193,7 @@ def test_a_search_that_was_cut_short_says_so():
         ZIP.repair(damaged, reliability=costs)
     with pytest.raises(UncorrectableError, match=r"4294 likeliest\. .* cut short .* max_risk"):
         ZIP.repair(damaged, reliability=costs, max_risk=1e-6)
-    assert ZIP.repair(damaged, erased=bad).frame == valid
+    assert ZIP.repair(damaged, erased=bad, max_risk=0.004).frame == valid
 
 
 def test_the_count_of_a_short_search_is_right_where_the_risk_underflows():

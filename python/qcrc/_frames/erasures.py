@@ -1,13 +1,12 @@
 """The forms of `erased`: positions or a mask, for one frame or for a batch."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks, _rows
-from .._errors import warn
 
 #: So many positions that are all 0 or 1 are surely a mask.
 _SURE_MASK = 8
@@ -70,27 +69,34 @@ class Spans(NamedTuple):
     """The erased bits of a batch, as Rust reads them."""
 
     positions: NDArray[np.uintp]
-    #: Frame `i` has `positions[starts[i]:ends[i]]`. A start past its end stands for None.
+    #: Frame `i` has `positions[starts[i]:ends[i]]`.
     starts: NDArray[np.uintp]
     ends: NDArray[np.uintp]
 
 
-def _joined(found: Any, counts: Any, is_none: Any = False) -> Spans:
+def _joined(found: Any, counts: Any) -> Spans:
     """From the positions of all frames, one frame after the other."""
     ends = np.cumsum(counts, dtype=np.intp)
-    starts = ends - np.asarray(counts, np.intp) + is_none
+    starts = ends - np.asarray(counts, np.intp)
     return Spans(*(np.ascontiguousarray(each, np.uintp) for each in (found, starts, ends)))
 
 
-def _shared(erased: Any, lengths: NDArray[np.intp]) -> Spans:
+def _could_be_one_each(erased: Any, found: list[int]) -> bool:
+    """Whether `erased` lists positions that differ, and that do not make up whole bytes."""
+    is_whole_bytes = len(found) == 8 * len({position // 8 for position in found})
+    return len(found) > 1 and not is_whole_bytes and set(found) == set(erased)
+
+
+def _shared(erased: Any, lengths: NDArray[np.intp], is_one_set: bool) -> Spans:
     # A mask must suit the longest frame as well, and positions the shortest.
     found = positions(erased, int(lengths.max()))
     positions(erased, int(lengths.min()), f"erased, for frame {lengths.argmin()},")
-    is_run = not found or found[-1] - found[0] < len(found)
-    if len(erased) == len(lengths) == len(found) and not (is_run or isinstance(erased, range)):
-        warn(
-            f"erased is read as {len(found)} positions in every frame. For one position in each "
-            "frame, give a list for each"
+    if len(erased) == len(lengths) and not is_one_set and _could_be_one_each(erased, found):
+        first, second = found[:2]
+        raise ValueError(
+            f"erased has {len(lengths)} positions for {len(lengths)} frames, which could be one "
+            "for each frame or all for every frame. Give a list for each frame, as in "
+            f"[[{first}], [{second}]], or a set for them all, as in {{{first}, {second}}}"
         )
     starts, ends = np.zeros(len(lengths), np.uintp), np.full(len(lengths), len(found), np.uintp)
     return Spans(np.array(found, np.uintp), starts, ends)
@@ -111,7 +117,7 @@ def spans(erased: object, lengths: NDArray[np.intp]) -> Spans | None:
         return None
     first = next(iter(rows), 0)
     if first is not None and not isinstance(first, Iterable):
-        return _shared(rows, lengths)
+        return _shared(rows, lengths, isinstance(erased, range | Set))
     if len(rows) != len(lengths):
         raise ValueError(
             f"erased must have {len(lengths)} rows, one for each frame; got {len(rows)}"
@@ -124,4 +130,4 @@ def spans(erased: object, lengths: NDArray[np.intp]) -> Spans | None:
         for i, (row, bits) in enumerate(zip(rows, lengths.tolist(), strict=True))
     ]
     every = [position for each in lists for position in each]
-    return _joined(every, list(map(len, lists)), [row is None for row in rows])
+    return _joined(every, list(map(len, lists)))

@@ -346,8 +346,8 @@ class CRCModel(_core.Frames, Value):
         them, and may go past what is proved. If you give none of these, the model takes up to two
         scattered bits and then a burst up to the proved length, as far as `max_risk` allows.
 
-        With `erased`, every value of those bits is tried beside each candidate, and exactly one
-        solution must fit, even if the frame is valid as it stands. The model then adds no
+        If some bits are `erased`, every value of them is tried beside each candidate, and exactly
+        one solution must fit, even if the frame is valid as it stands. The model then adds no
         candidates of its own, so `erased` alone changes no other bit.
 
         Args:
@@ -360,8 +360,8 @@ class CRCModel(_core.Frames, Value):
                 The cheapest candidate that fits then wins. If you name no candidates, they are the
                 cheapest flips, as many as `max_risk` allows and at most 2^22. An infinite cost
                 forbids a flip, and the candidates that need it add no risk.
-            max_risk: The largest share of garbled frames to accept. By default 0.001, or no limit
-                if the candidates are named. The default never refuses erased bits.
+            max_risk: The largest share of garbled frames to accept. By default 0.001, and
+                candidates that you name may go past that default, but erased bits alone may not.
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
             erased: The positions of the bits whose values are unknown, or a mask with an entry
                 for each bit. Each erased bit doubles the risk, and its reliability is ignored.
@@ -377,7 +377,7 @@ class CRCModel(_core.Frames, Value):
         >>> fix = adsb.repair(bytes.fromhex("8d4840d6202cc371c32ce0576019"), max_bits=2)
         >>> fix.frame.hex(), fix.flipped, round(fix.risk, 5)
         ('8d4840d6202cc371c32ce0576098', (104, 111), 0.00038)
-        >>> adsb.repair(fix.frame[:1] + bytes(2) + fix.frame[3:], erased=range(8, 24)).frame.hex()
+        >>> adsb.repair(fix.frame[:1] + bytes(1) + fix.frame[2:], erased=range(8, 16)).frame.hex()
         '8d4840d6202cc371c32ce0576098'
         """
         width = self._parameters.width
@@ -401,7 +401,7 @@ class CRCModel(_core.Frames, Value):
                 repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
                 return Repair(repaired, *result[1:])
         options = Options(max_burst, max_bits, patterns, max_risk)
-        count = None if positions is None else len(positions)
+        count = len(positions or ())
         raise refusals.error(refusals.Refusal(*result[1]), result[2], length, width, options, count)
 
     def repair_batch(
@@ -432,7 +432,8 @@ class CRCModel(_core.Frames, Value):
                 tuple of that and one for `ok`.
             bits: As for `repair`. All the rows of a 2-D array are read in the same way.
             erased: One entry for each frame, as for `repair`, such as the rows of a 2-D mask. A
-                single list of positions, or a single mask, applies to every frame.
+                single list of positions, or a single mask, applies to every frame. Such a list is
+                refused if it could as well be one position for each frame.
 
         Returns:
             The frames, as a list or a uint8 array, and a bool array `ok`. A frame that `repair`

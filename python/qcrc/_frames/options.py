@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _checks, _core, _rows
 
 MAX_RISK = 1e-3
-DEFAULT_REQUEST = _core.Request(None, MAX_RISK, 1.0)
+DEFAULT_REQUEST = _core.Request(None, MAX_RISK, MAX_RISK)
 
 
 def checked_costs(value: object, shape: tuple[int, ...]) -> NDArray[np.float64]:
@@ -54,9 +54,13 @@ class Options(NamedTuple):
             return _checks.probability("max_risk", self.max_risk)
         return 1.0 if self.name_candidates else MAX_RISK
 
+    @property
+    def allowed_erased_risk(self) -> float:
+        """To name candidates is to accept their risk, but not that of the erased bits."""
+        return MAX_RISK if self.max_risk is None else self.allowed_risk
+
     def request(self, width: int) -> _core.Request:
-        # The caller names the erased bits, so only a limit that the caller gives applies to them.
-        risks = self.allowed_risk, 1.0 if self.max_risk is None else self.allowed_risk
+        risks = self.allowed_risk, self.allowed_erased_risk
         if not self.name_candidates:
             return _core.Request(None, *risks)
         burst, bits = (0 if each is None else each for each in (self.max_burst, self.max_bits))

@@ -1,5 +1,6 @@
 """The words for each reason that a frame is not repaired."""
 
+from decimal import ROUND_UP, Context
 from typing import NamedTuple
 
 from .. import _core
@@ -57,37 +58,46 @@ def _ambiguous(refusal: Refusal, erased: int) -> str:
     return f"{text}. Erase fewer bits, or try fewer other errors"
 
 
-def _too_risky(risk: float, bits: int, options: Options, erased: int | None) -> str:
+def _too_risky(risk: float, bits: int, options: Options, erased: int) -> str:
     odds = f"would accept {risk:.2g} of garbled frames, and max_risk is {options.allowed_risk:g}"
     if erased:
-        others = " and the candidates given" if options.name_candidates else ""
-        return f"the erased bits{others} {odds}"
-    if options.name_candidates or erased is not None:
-        return f"the frame is damaged, but the candidates given {odds}"
+        return f"the erased bits and the candidates given {odds}; {_to_accept(risk)}"
+    if options.name_candidates:
+        return f"the frame is damaged, but the candidates given {odds}; {_to_accept(risk)}"
     return (
         f"the frame is damaged, but repairing one bit in {bits} {odds}; "
         "to take that risk, ask for max_bits=1 or raise max_risk"
     )
 
 
+def _to_accept(risk: float) -> str:
+    enough = float(Context(prec=2, rounding=ROUND_UP).create_decimal(risk))
+    return f"to take that risk, give max_risk={enough:g}"
+
+
 def error(
-    refusal: Refusal, risk: float, bits: int, width: int, options: Options, erased: int | None
+    refusal: Refusal, risk: float, bits: int, width: int, options: Options, erased: int
 ) -> ValueError:
-    """The exception for a refusal. `erased` counts the erased bits, if they were given."""
+    """The exception for a refusal of a frame with so many erased bits."""
     match refusal.reason:
         case "no fit":
-            where = "" if erased is None else " outside its erased bits"
+            where = " outside its erased bits" if erased else ""
             text = f"the frame is damaged{where}, and no candidate error fits it"
         case "cut short":
             text = _cut_short(refusal.errors, bool(erased))
         case "ambiguous":
             text = "the frame is ambiguous: more than one candidate error fits it"
         case "several" | "countless":
-            text = _ambiguous(refusal, erased or 0)
+            text = _ambiguous(refusal, erased)
         case "too short":
             text = too_short(bits, width)
         case "too risky":
             text = _too_risky(risk, bits, options, erased)
+        case "too many erased":
+            text = (
+                f"restoring the erased bits would accept {risk:.2g} of garbled frames, and "
+                f"max_risk is {options.allowed_erased_risk:g}; {_to_accept(risk)}"
+            )
         case _:
             return past_a_limit(bits, options)
     return UncorrectableError(text)

@@ -44,6 +44,7 @@ fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
         Outcome::NoFit => "no fit",
         Outcome::Ambiguous => "ambiguous",
         Outcome::TooRisky => "too risky",
+        Outcome::TooManyErased => "too many erased",
         Outcome::TooMuchWork => "too much work",
         Outcome::TooShort => "too short",
         Outcome::TooLong => "too long",
@@ -54,17 +55,18 @@ fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
 /// The erased positions of a batch, and where those of each frame start and end among them.
 type ErasedArrays<'py> = Option<[PyReadonlyArray1<'py, usize>; 3]>;
 
-/// The erased positions of each frame. One whose start is past its end has no list.
+/// The erased positions of each frame.
 fn erased_lists<'a>(
     arrays: &'a ErasedArrays,
-) -> PyResult<impl Fn(usize) -> Option<&'a [usize]> + Sync + use<'a>> {
+) -> PyResult<impl Fn(usize) -> &'a [usize] + Sync + use<'a>> {
     let (positions, starts, ends): (&[usize], &[usize], &[usize]) = match arrays {
         Some([positions, starts, ends]) => {
             (positions.as_slice()?, starts.as_slice()?, ends.as_slice()?)
         }
         None => (&[], &[], &[]),
     };
-    Ok(move |frame: usize| positions.get(*starts.get(frame)?..*ends.get(frame)?))
+    let of = move |frame: usize| positions.get(*starts.get(frame)?..*ends.get(frame)?);
+    Ok(move |frame| of(frame).unwrap_or_default())
 }
 
 #[pyclass(frozen, subclass, module = "qcrc._core")]
@@ -267,9 +269,9 @@ impl Frames {
         let bits = Bits::new(bytes, bits).map_err(raise)?;
         let costs = reliability.as_ref().map(|array| array.as_slice()).transpose()?;
         let linear = costs.is_none() && request.candidates.as_ref().is_none_or(Candidates::are_few);
-        let hints = Hints { reliability: costs, erased: erased.as_deref() };
+        let hints = Hints { reliability: costs, erased: erased.as_deref().unwrap_or_default() };
         // Beside erased bits, a search may count very many solutions.
-        let linear = linear && (erased.is_none() || request.candidates.is_none());
+        let linear = linear && (hints.erased.is_empty() || request.candidates.is_none());
         let Repair { outcome, risk } = run_briefly(
             py,
             linear && bytes.len() < BRIEF_REPAIR && self.0.model.width() <= 128,

@@ -29,7 +29,7 @@ pub struct Request {
     /// None leaves the choice to the model.
     pub candidates: Option<Candidates>,
     pub max_risk: f64,
-    /// Without candidates, the most risk that erased bits may carry by themselves.
+    /// The most risk that erased bits may carry by themselves.
     pub max_erased_risk: f64,
 }
 

@@ -35,6 +35,8 @@ pub enum Outcome {
     Countless { errors: usize, open_bits: usize },
     /// The candidates carry more than the risk allowed.
     TooRisky,
+    /// One solution fits, but the erased bits alone carry more than the risk allowed.
+    TooManyErased,
     /// The scattered bits need more than [`MAX_LOOK_UPS`].
     TooMuchWork,
     /// The frame is shorter than a CRC.
@@ -45,7 +47,7 @@ pub enum Outcome {
 
 pub struct Repair {
     pub outcome: Outcome,
-    /// The share of garbled frames that the call accepts, at most. For `TooRisky`, that it would.
+    /// The share of garbled frames that the call accepts, at most. If that is too much, that it would.
     pub risk: f64,
 }
 
@@ -55,7 +57,7 @@ pub struct Hints<'a> {
     /// The cost of flipping each position. An infinite cost forbids the flip.
     pub reliability: Option<&'a [f64]>,
     /// The positions whose values are unknown, which rise.
-    pub erased: Option<&'a [usize]>,
+    pub erased: &'a [usize],
 }
 
 /// How many of the likeliest errors to try, counting no error as one, and whether there are more.
@@ -177,9 +179,7 @@ impl Repairer {
         let Some(syndrome) = model.syndrome(frame, control)? else {
             return Ok(Repair { outcome: Outcome::TooShort, risk: 0.0 });
         };
-        // An empty list of erased bits matters only alone, where it keeps the default search off.
-        let is_alone = reliability.is_none() && request.candidates.is_none();
-        if let Some(erased) = erased.filter(|erased| is_alone || !erased.is_empty()) {
+        if !erased.is_empty() {
             let restoring = Restoring { model, n, syndrome: &syndrome, erased, is_count_wanted };
             return restoring.run(request, reliability, control);
         }

@@ -54,12 +54,12 @@ impl Restoring<'_> {
         let checks = model.width() as i32 - erased.len() as i32;
         let risk_of = |errors: usize| libm::scalbn(errors as f64, -checks).min(1.0);
         let costs;
-        let (search, risk, max_risk) = match (&request.candidates, reliability) {
-            (None, None) => (Search::Nothing, risk_of(1), request.max_erased_risk),
+        let (search, risk) = match (&request.candidates, reliability) {
+            (None, None) => (Search::Nothing, risk_of(1)),
             (Some(candidates), _) => {
                 costs = self.costs(reliability)?;
                 let risk = candidates.risk_among(&costs, erased, model.width());
-                (Search::Named(candidates), risk, request.max_risk)
+                (Search::Named(candidates), risk)
             }
             (None, Some(_)) => {
                 costs = self.costs(reliability)?;
@@ -67,13 +67,17 @@ impl Restoring<'_> {
                 let (allowed, has_more) = guesses(request.max_risk, checks, free);
                 let (tried, has_more) = (allowed.max(1), has_more && free > 0);
                 let search = Search::Likeliest { costs: &costs, tried, has_more };
-                (search, risk_of(tried), request.max_erased_risk)
+                (search, risk_of(tried))
             }
         };
         let outcome = match search {
-            _ if risk > max_risk => Outcome::TooRisky,
+            Search::Named(_) if risk > request.max_risk => Outcome::TooRisky,
             Search::Named(named) if named.look_ups(n) > MAX_LOOK_UPS as f64 => Outcome::TooMuchWork,
-            _ => self.solve(&search, reliability, control)?,
+            // Solving comes first, so that the caller is asked to take a risk only if that helps.
+            _ => match self.solve(&search, reliability, control)? {
+                Outcome::Flip(_) if risk_of(1) > request.max_erased_risk => Outcome::TooManyErased,
+                outcome => outcome,
+            },
         };
         Ok(Repair { outcome, risk })
     }
