@@ -9,7 +9,6 @@ import qcrc
 from bitarray import bitarray, frozenbitarray
 from qcrc import CRCModel
 
-pytestmark = pytest.mark.filterwarnings("error")
 XMODEM, MODBUS, ZIP = map(CRCModel, ["XMODEM", "MODBUS", "CRC-32"])
 REQUEST = [1, 1, 0, 0, 0, 1]
 FORMS = [list, tuple, bytes, bytearray, np.uint8, np.int64, np.int8]
@@ -19,22 +18,24 @@ def unpacked(data, order="big"):
     return np.unpackbits(np.frombuffer(data, np.uint8), bitorder=order)
 
 
-def test_data_that_could_be_either_keeps_its_reading_and_warns():
-    for crc, data, taken, value in [
-        (XMODEM, unpacked(b"123456789"), "bytes", 0xFAD9),
-        (XMODEM, np.pad(np.uint8([1]), (5000, 0)), "bytes", 0x1021),
-        (MODBUS, np.uint8(REQUEST), "bytes", 0xCAFD),
-        (MODBUS, REQUEST, "bits", 0xE7FE),
-        (MODBUS, np.array(REQUEST), "bits", 0xE7FE),
-    ]:
-        with pytest.warns(UserWarning, match=f"read as {taken}.* bits=True.* bits=False") as caught:
-            assert crc.checksum(data) == value
-        assert caught[0].filename == __file__
-    with pytest.warns(UserWarning, match="read as bits"):
-        assert len(MODBUS.append(REQUEST)) == 22
+@pytest.mark.parametrize("form", [list, tuple, np.uint8, np.int64])
+@pytest.mark.parametrize("data", [[1], [1, 0, 0, 1], REQUEST * 9, [0] * 5000 + [1]])
+def test_data_that_could_be_either_is_refused(form, data):
+    for call in (ZIP.checksum, ZIP.append):
+        with pytest.raises(TypeError, match=r"only 0 and 1.* bits=True.* bits=False"):
+            call(form(data))
 
 
-def test_data_with_one_reading_gives_no_warning():
+@pytest.mark.parametrize("form", [list, tuple, np.uint8, np.int64])
+@pytest.mark.parametrize("data", [b"", bytes(9), b"\1\2\3"])
+def test_zeros_alone_and_larger_numbers_are_bytes(form, data):
+    assert ZIP.checksum(form(list(data))) == zlib.crc32(data)
+    assert ZIP.append(form(list(data))) == (frame := ZIP.append(data))
+    assert ZIP.repair(form(list(frame))).frame == frame
+    assert ZIP.repair_batch(np.array([form(list(frame))]))[1].all()
+
+
+def test_data_with_one_reading():
     assert ZIP.checksum(np.zeros(99, np.uint8)) == zlib.crc32(bytes(99))
     assert ZIP.checksum(np.uint8([1] * 5000 + [2])) == zlib.crc32(bytes([1] * 5000 + [2]))
     assert MODBUS.checksum(bytes(REQUEST)) == MODBUS.checksum(bytearray(REQUEST)) == 0xCAFD
@@ -73,15 +74,14 @@ def test_a_batch_reads_unpacked_frames_as_repair_does():
     assert not ZIP.repair_batch(rows, bits=False)[1].any()
 
 
-def test_a_frame_that_is_valid_only_as_bytes_warns():
+def test_a_frame_that_is_valid_as_bytes_is_refused():
     # The bytes of a generator's multiple, one to a bit, are a multiple too: it is g to the 8th.
     frame = np.array([*map(int, f"{0x11021:b}")], np.uint8)
-    with pytest.warns(UserWarning, match="frame is read as bytes"):
-        assert XMODEM.repair(frame).frame == frame.tobytes()
-    with pytest.warns(UserWarning, match="frames is read as bytes"):
-        assert XMODEM.repair_batch(frame[None])[1].all()
-    with pytest.warns(UserWarning, match="frame is read as bits"):
-        assert not XMODEM.check([0, 0, 0])
+    for call, given in ((XMODEM.repair, frame), (XMODEM.repair_batch, frame[None])):
+        with pytest.raises(TypeError, match=r"valid as bytes.* bits=True"):
+            call(given)
+    # As bits, these would be shorter than the CRC.
+    assert XMODEM.check([0, 0, 0])
 
 
 @pytest.mark.parametrize("endian", ["big", "little"])
@@ -98,13 +98,16 @@ def test_a_bitarray_is_a_row_of_bits(kind, endian):
     assert decoder.decode_batch([kind("1011", endian=endian)])[0][0, 0] == 1
 
 
-def test_a_bitarray_of_bytes_in_the_other_order_warns():
+def test_a_bitarray_of_bytes_in_the_other_order_is_refused():
     (data := bitarray()).frombytes(b"123456789")
     assert XMODEM.checksum(data) == 0x31C3
     assert ZIP.checksum(data, bits=False) == zlib.crc32(b"123456789")
     mirrored = np.packbits(data.tolist(), bitorder="little").tobytes()
-    with pytest.warns(UserWarning, match="read as bits"):
-        assert ZIP.checksum(data) == anycrc.Model("CRC32").calc(mirrored)
+    assert ZIP.checksum(data, bits=True) == anycrc.Model("CRC32").calc(mirrored)
+    for call in (ZIP.checksum, ZIP.append, ZIP.check, ZIP.repair):
+        with pytest.raises(TypeError, match=r"other bit order.* bits=True"):
+            call(data)
+    assert CRCModel("CRC-5/USB").check(bitarray("1010100011110111"))
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,6 @@ def test_data_longer_than_one_poll():
     assert CRCModel("CRC-32").checksum(data) == zlib.crc32(data)
 
 
-@pytest.mark.filterwarnings("ignore:data is read as bits")
 @pytest.mark.parametrize("width", [1, 5, 16, 63, 64, 65, 82, 128, 200, 1000])
 def test_any_width_and_any_number_of_bits(width, level):
     rng = random.Random(width)
@@ -104,17 +103,17 @@ def test_any_width_and_any_number_of_bits(width, level):
         crc, data = random_model(rng, width), rng.randbytes(rng.randrange(1, 60))
         bits = sent(crc, data)
         cut = rng.randrange(len(bits))
-        assert crc.checksum(data) == crc.checksum(bits) == bit_by_bit(crc, bits)
-        assert crc.checksum(bits[:cut]) == bit_by_bit(crc, bits[:cut])
-        assert crc.checksum(bits[cut:], crc.checksum(bits[:cut])) == crc.checksum(data)
-        frame = crc.append(bits[:cut])
+        assert crc.checksum(data) == crc.checksum(bits, bits=True) == bit_by_bit(crc, bits)
+        assert (start := crc.checksum(bits[:cut], bits=True)) == bit_by_bit(crc, bits[:cut])
+        assert crc.checksum(bits[cut:], start, bits=True) == crc.checksum(data)
+        frame = crc.append(bits[:cut], bits=True)
         assert (frame[:cut], len(frame), crc.check(frame)) == (bits[:cut], cut + width, True)
         frame[rng.randrange(len(frame))] ^= 1
         assert not crc.check(frame)
         if width % 8 == 0:
             stored = crc.checksum(data).to_bytes(width // 8, crc.byteorder)
             assert crc.append(data) == data + stored
-            assert crc.append(bits) == sent(crc, data + stored)
+            assert crc.append(bits, bits=True) == sent(crc, data + stored)
 
 
 @pytest.mark.parametrize("width", [5, 8, 24, 64, 72, 82])
@@ -202,7 +201,7 @@ def test_models_are_values():
         (lambda: CRCModel("CRC-8", byteorder="native"), "'little' or 'big'"),
         (lambda: CRCModel("CRC-8").checksum("text"), "bytes.fromhex"),
         (lambda: CRCModel("CRC-8").checksum(array.array("i", [1])), "buffer of bytes"),
-        (lambda: CRCModel("CRC-8").checksum([1, 2]), r"pass bytes\(data\)"),
+        (lambda: CRCModel("CRC-8").checksum([1, 256]), r"data\[1\] is 256"),
         (lambda: CRCModel("CRC-8").checksum(b"", 256), "value has 9 bits"),
         (lambda: CRCModel("CRC-8").checksum(b"", -1), "at least 0"),
         (lambda: CRCModel("CRC-8").checksum(b"", True), "an integer"),

@@ -59,7 +59,7 @@ class Batch(NamedTuple):
     def repair_array(self, frames: Any, out: Out) -> tuple[Rows, Flags]:
         model, reader, options, reliability, _, threads = self
         rows = _rows.integers("frames", frames, 2)
-        are_bits = reader.are_bits(rows)
+        are_bits = reader.are_bits("frames", rows)
         given = _rows.narrowed("frames", rows, 2 if are_bits else 256)
         result, ok = _rows.outputs(out, (given.shape, np.uint8), (given.shape[:1], np.bool_))
         bits = given.shape[1] * (1 if are_bits else 8)

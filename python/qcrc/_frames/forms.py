@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _rows
-from .._errors import warn
 from .._rows import Rows
 
 #: The order in which the bits of a byte are sent, as NumPy names it.
@@ -25,24 +24,6 @@ class Packed(NamedTuple):
         return 8 * len(self.data) if self.bits is None else self.bits
 
 
-def is_row(value: object, width: int) -> bool:
-    """Whether the type of a value makes it a row of bits."""
-    if isinstance(value, np.ndarray):
-        return value.dtype != np.uint8 or width % 8 != 0
-    return isinstance(value, list | tuple) or _rows.is_bitarray(value)
-
-
-def _holds_bits(value: object) -> bool:
-    """Whether an array, which may be bytes by its type, holds only 0 and 1, and some 1."""
-    return isinstance(value, np.ndarray) and value.size > 0 and int(value.max()) == 1
-
-
-def could_be_row(value: object, width: int) -> bool:
-    """Whether a uint8 array is also long enough to be a frame as a row of bits."""
-    is_long = isinstance(value, np.ndarray) and value.ndim == 1 and len(value) > width
-    return is_long and _holds_bits(value)
-
-
 def _values(name: str, value: object) -> object:
     """A list or an array as it is, and a buffer as an array of its bytes."""
     is_listed = (
@@ -52,13 +33,7 @@ def _values(name: str, value: object) -> object:
 
 
 def pack_row(name: str, value: object, order: BitOrder) -> Packed:
-    try:
-        row = _rows.row(name, _values(name, value), None, 2)
-    except (TypeError, ValueError) as error:
-        raise type(error)(
-            f"{error}. Here {name} is read as a row of bits; if it holds bytes, pass "
-            f"bytes({name}) or bits=False"
-        ) from None
+    row = _rows.row(name, _values(name, value), None, 2)
     return Packed(np.packbits(row, bitorder=order), len(row))
 
 
@@ -86,57 +61,53 @@ def like(original: Any, packed: Packed, order: BitOrder) -> Any:
     return row.tolist() if isinstance(original, list | tuple) else row
 
 
-def _warn_of_guess(name: str, as_bits: bool) -> None:
-    taken, other = ("bits", "bytes") if as_bits else ("bytes", "bits")
-    warn(
-        f"{name} is read as {taken}, but could be {other}. Pass bits=True for bits in the order "
-        "sent, or bits=False for bytes"
+def _could_be_either(name: str, cause: str = "holds only 0 and 1") -> TypeError:
+    return TypeError(
+        f"{name} {cause}, so it could be bytes or a row of bits. Pass bits=True for bits in the "
+        "order sent, or bits=False for bytes"
     )
 
 
+def _numbers(name: str, value: object) -> NDArray[Any] | None:
+    """The entries of a list or an array. None for a buffer, which is bytes by its type."""
+    if isinstance(value, str):
+        raise TypeError(f"{name} must be bytes or a row of bits; for hex text use bytes.fromhex")
+    return _rows.integers(name, value, 1) if isinstance(value, list | tuple | np.ndarray) else None
+
+
 class Reader(NamedTuple):
-    """Takes one call's arguments as bits or as bytes, and warns where the other is likely too."""
+    """Takes one call's arguments as bits or as bytes, and refuses what could well be either."""
 
     width: int
     order: BitOrder
     #: Whether some bytes, with their count of bits or None, are a valid frame.
     is_valid: Callable[[bytes | Rows, int | None], bool]
-    #: What the caller has said. None leaves it to the type of each value.
+    #: What the caller has said. None leaves it to each value.
     bits: bool | None
 
-    def _packed(self, name: str, value: Any) -> Packed:
-        if type(value) is bytes and not self.bits:
-            return Packed(value, None)
-        if isinstance(value, str):
-            raise TypeError(
-                f"{name} must be bytes or a row of bits; for hex text use bytes.fromhex"
-            )
-        if not (is_row(value, self.width) if self.bits is None else self.bits):
-            return pack_bytes(name, value)
-        row = pack_row(name, value, self.order)
+    def _packed(self, name: str, value: Any, is_row: bool) -> Packed:
+        is_row = is_row if self.bits is None else self.bits
+        return pack_row(name, value, self.order) if is_row else pack_bytes(name, value)
+
+    def _bitarray(self, name: str, value: Any, could_be_bytes: bool) -> Packed:
+        packed = self._packed(name, value, True)
         # A bitarray that was filled from bytes has their bits in its own order, and not the CRC's.
-        is_from_bytes = self.bits is None and _rows.is_bitarray(value) and row.length % 8 == 0
-        if is_from_bytes and bytes(row.data) != value.tobytes():
-            _warn_of_guess(name, True)
-        return row
-
-    def data(self, value: object) -> Packed:
-        """What a CRC is computed of.
-
-        Bools and bitarrays are plainly bits, and so is any row under a CRC that is not whole bytes.
-        An array of zeros alone is plainly an empty buffer of bytes.
-        """
-        packed = self._packed("data", value)
-        if self.bits is None and packed.bits is None and _holds_bits(value):
-            _warn_of_guess("data", False)
-        elif self.bits is None and packed.bits and self._could_be_bytes(value):
-            _warn_of_guess("data", True)
+        could_be_bytes = could_be_bytes and self.bits is None and len(value) % 8 == 0
+        if could_be_bytes and bytes(packed.data) != value.tobytes():
+            raise _could_be_either(name, "is a bitarray in the other bit order than the CRC's")
         return packed
 
-    def _could_be_bytes(self, row: object) -> bool:
-        if self.width % 8 or _rows.is_bitarray(row):
-            return False
-        return bool(np.asarray(row).dtype != np.bool_)
+    def data(self, value: object) -> Packed:
+        """What a CRC is computed of."""
+        if _rows.is_bitarray(value):
+            return self._bitarray("data", value, True)
+        if (numbers := _numbers("data", value)) is None or self.bits is not None:
+            return self._packed("data", value, False)
+        most = numbers.max(initial=0)
+        is_row = numbers.dtype == np.bool_ or (self.width % 8 != 0 and most <= 1)
+        if most == 1 and not is_row and numbers.min() >= 0:
+            raise _could_be_either("data")
+        return self._packed("data", value, is_row)
 
     def _need_bits(self) -> TypeError:
         return TypeError(
@@ -145,41 +116,32 @@ class Reader(NamedTuple):
         )
 
     def frame(self, value: object) -> Packed:
-        """Data and then a CRC. Which reading is valid can settle what the type leaves open."""
-        packed = self._packed("frame", value)
+        """Data and then a CRC."""
+        if _rows.is_bitarray(value):
+            packed = self._bitarray("frame", value, self.width % 8 == 0)
+        else:
+            numbers = _numbers("frame", value)
+            is_row = numbers is not None and self.are_bits("frame", numbers[None])
+            packed = self._packed("frame", value, is_row)
         if packed.bits is None and self.width % 8:
             raise self._need_bits()
-        if self.bits is not None:
-            return packed
-        if packed.bits is None and could_be_row(value, self.width):
-            # So many bytes, a CRC among them, are all 0 or 1 only by chance or by contrivance.
-            if not self.is_valid(*packed):
-                return pack_row("frame", value, self.order)
-            _warn_of_guess("frame", False)
-        # A longer row would pass as bytes by chance, as often as any garbled frame does.
-        is_short_row = packed.bits is not None and packed.bits <= self.width
-        if (
-            is_short_row
-            and self._could_be_bytes(value)
-            and self._is_valid_only_as_bytes(value, packed)
-        ):
-            _warn_of_guess("frame", True)
         return packed
 
-    def _is_valid_only_as_bytes(self, value: object, row: Packed) -> bool:
-        return not self.is_valid(*row) and self.is_valid(*pack_bytes("frame", value))
+    def are_bits(self, name: str, frames: NDArray[Any]) -> bool:
+        """Whether the rows of an array are frames of bits.
 
-    def are_bits(self, frames: NDArray[Any]) -> bool:
-        """Whether the rows of an array are bits: whether `frame` would read any of them so."""
+        Unlike data, a frame of only 0 and 1 is rarely bytes, since its CRC would be 0 and 1 too.
+        """
         if self.bits is False and self.width % 8:
             raise self._need_bits()
-        if self.bits is not None or is_row(frames, self.width):
+        if self.bits is not None or self.width % 8 or frames.dtype == np.bool_:
             return self.bits is not False
         # The first row tells most arrays of bytes, without a pass over the others.
-        is_bytes = frames.shape[1] <= self.width or frames[:1].max(initial=0) > 1
-        if is_bytes or not _holds_bits(frames):
+        if frames.shape[1] < self.width or frames[:1].max(initial=0) > 1:
             return False
-        if any(row.any() and not self.is_valid(np.ascontiguousarray(row), None) for row in frames):
-            return True
-        _warn_of_guess("frames", False)
-        return False
+        if (most := frames.max(initial=0)) > 1 or frames.dtype != np.uint8:
+            return bool(most <= 1)
+        rows = (np.ascontiguousarray(row) for row in frames if row.any())
+        if most == 1 and all(self.is_valid(row, None) for row in rows):
+            raise _could_be_either(name, "holds only 0 and 1, but is valid as bytes")
+        return bool(most == 1)

@@ -79,9 +79,10 @@ class CRCModel(_core.Frames, Value):
     sent of byte `i`: from the top bit down, or from the lowest up if `refin`.
 
     Each method takes `bits=True` or `bits=False` to say what a list or an array holds. Without
-    `bits`, a uint8 array is bytes if the width is whole bytes, and any other array, a list or a
-    `bitarray` is bits. A uint8 *frame* of only 0 and 1 is bits too, unless it is valid as bytes. If
-    the other reading is likely too, a warning says which reading was taken.
+    `bits`, it is bytes if it holds a number above 1. Bools and a `bitarray` are bits, and so are 0
+    and 1 in a frame, or under a CRC that is not whole bytes. Otherwise zeros alone are bytes, and
+    data of 0 and 1 is refused, since it could be either. So is a uint8 frame of 0 and 1 that is
+    valid as bytes, and a `bitarray` of whole bytes in the other bit order than the CRC's.
 
     Args:
         name: A name or alias from the catalogue, in any letter case and with or without its
@@ -246,7 +247,7 @@ class CRCModel(_core.Frames, Value):
             Bytes; or a row of bits, if `data` is one or the width is not whole bytes.
 
         Raises:
-            TypeError: `data` is neither, or is a long uint8 array that could be either.
+            TypeError: `data` is neither, or could be either.
 
         >>> CRCModel("X-25").append(b"Az").hex()
         '417a248c'
@@ -254,11 +255,6 @@ class CRCModel(_core.Frames, Value):
         width, order = self.width, self._bitorder
         if type(data) is bytes and bits is None and not width % 8:
             return data + self.checksum(data).to_bytes(width // 8, self._byteorder)
-        if bits is None and not forms.is_row(data, width) and forms.could_be_row(data, width):
-            raise TypeError(
-                "data is a uint8 array of 0s and 1s, which could be bytes or a row of bits; "
-                "pass bits=True or bits=False"
-            )
         packed = self._reader(bits).data(data)
         value = self._sum(packed)
         if width % 8:

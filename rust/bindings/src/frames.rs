@@ -170,8 +170,8 @@ impl Frames {
     ///     An int of `width` bits.
     ///
     /// Raises:
-    ///     TypeError: `data` is text, or a buffer of items wider than bytes.
-    ///     ValueError: A row holds more than 0 and 1, or `value` is wider than the CRC.
+    ///     TypeError: `data` is neither, or could be either.
+    ///     ValueError: A row holds more than bits or bytes, or `value` is wider than the CRC.
     ///
     /// >>> crc = CRCModel("CRC-32")
     /// >>> hex(crc.checksum(b"6789", crc.checksum(b"12345")))
