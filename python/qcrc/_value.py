@@ -6,8 +6,12 @@ from typing import Any
 
 
 def restore(name: str, arguments: dict[str, Any], positional: tuple[Any, ...] = ()) -> Any:
-    """Calls a public constructor. Stored pickles name this function: it must stay here."""
-    return operator.attrgetter(name)(importlib.import_module("qcrc"))(*positional, **arguments)
+    """Calls a public constructor. Stored pickles name this function: it must stay here.
+
+    A class whose constructor would refuse what a release has stored gives `_unpickled` instead.
+    """
+    make = operator.attrgetter(name)(importlib.import_module("qcrc"))
+    return getattr(make, "_unpickled", make)(*positional, **arguments)
 
 
 def digest(text: str) -> str:

@@ -84,15 +84,18 @@ def test_lines_that_are_not_what_they_seem(cli):
     assert "--column" in cli(*XMODEM, "31,,33,34")[2]
 
 
-def test_a_parameter_without_0x(cli):
-    status, out, err = cli("model", "--width", 16, "--poly", 1021, "--json")
-    assert (status, json.loads(out)["poly"]) == (0, "0x03fd")
-    assert "--poly 1021 is read as decimal" in err
-    assert "write 0x1021" in err
-    assert "--init 10 is read as decimal" in cli("model", "XMODEM", "--init", 10)[2]
-    assert "write 0x07" in cli("model", "--width", 8, "--poly", "07")[2]
+def test_a_parameter_with_two_readings(cli):
+    for arguments, advice in [
+        (["--poly", 1021], "Write 0x1021 for hex, or 0x3fd for decimal"),
+        (["--poly", 11021], "Write 0x11021 for hex"),
+        (["XMODEM", "--init", 10], "--init 10 could be hex or decimal"),
+        (["--poly", "07"], "write 0x07"),
+        (["--poly", "0xA001", "--refin", "true"], "0x8005"),
+    ]:
+        status, out, err = cli("model", "--width", 16, *arguments)
+        assert (status, out, advice in err) == (2, "", True)
     assert cli("model", "--width", 16, "--poly", 32773, "--init", 65535, "--xorout", 0)[2] == ""
-    assert "0x8005" in cli("model", "--width", 16, "--poly", "0xA001", "--refin", "true")[2]
+    assert "0x1a001" in cli("model", "--width", 16, "--poly", "0x1A001")[1]
 
 
 def test_a_decimal_comma_and_a_lost_value(cli):

@@ -37,7 +37,7 @@ def random_model(rng, width):
     refin, refout, order = rng.random() < 0.5, rng.random() < 0.5, rng.choice(["little", "big"])
     return CRCModel(
         width=width,
-        poly=poly | 1,
+        poly=1 << width | poly | 1,
         init=init,
         refin=refin,
         refout=refout,
@@ -68,11 +68,15 @@ def test_mode_s(name):
     assert CRCModel(name).check(bytes.fromhex("8d4840d6202cc371c32ce0576098"))
 
 
-def test_a_poly_in_another_notation_warns():
-    with pytest.warns(UserWarning, match="0xa001 .* mirror image of 0x8005, which is in the cat"):
-        assert CRCModel(width=16, poly=0xA001, refin=True).poly == 0xA001
-    with pytest.warns(UserWarning, match="Koopman's form of 0x4c11db7"):
-        CRCModel(width=32, poly=0x82608EDB)
+def test_a_poly_in_another_notation_needs_its_top_term():
+    with pytest.raises(ValueError, match=r"0xa001 is the mirror image of 0x8005.* as 0x1a001$"):
+        CRCModel(width=16, poly=0xA001, refin=True)
+    with pytest.raises(ValueError, match="Koopman's form of 0x4c11db7"):
+        CRCModel("CRC-32", poly=0x82608EDB)
+    crc = CRCModel(width=16, poly=0x1A001, refin=True)
+    assert crc.checksum(b"data") == anycrc.CRC(16, 0xA001, 0, True, True, 0).calc(b"data")
+    assert (crc.poly, eval(repr(crc)), pickle.loads(pickle.dumps(crc))) == (0xA001, crc, crc)
+    assert CRCModel(width=16, poly=0x11021) == CRCModel("XMODEM")
 
 
 def test_random_data_against_zlib_and_anycrc(level):
@@ -122,6 +126,7 @@ def test_the_syndrome_is_what_was_overlaid_on_the_crc(width):
     for _ in range(12):
         crc, address = random_model(rng, width), rng.getrandbits(width)
         given = {key: getattr(crc, key) for key in (*PARAMETERS, "byteorder")}
+        given["poly"] |= 1 << width
         sender, data = CRCModel(**given | {"xorout": crc.xorout ^ address}), rng.randbytes(9)
         assert crc.syndrome(crc.append(data)) == 0
         assert crc.syndrome(sender.append(data)) == address
@@ -194,7 +199,8 @@ def test_models_are_values():
         (lambda: CRCModel("CRC-16/MODBOS"), "nearest names are CRC-16/MODBUS"),
         (lambda: CRCModel(32), "name must be a str"),
         (lambda: CRCModel(width=8), "both width and poly"),
-        (lambda: CRCModel(width=16, poly=0x11021), r"leave out the term X\^16"),
+        (lambda: CRCModel(width=16, poly=0x21021), "poly has 18 bits"),
+        (lambda: CRCModel("CRC-16/ARC", width=15), "poly has 16 bits"),
         (lambda: CRCModel(width=32, poly=0xEDB88320), "reversed"),
         (lambda: CRCModel("CRC-8", init=256), "init has 9 bits"),
         (lambda: CRCModel("CRC-8", refin=1), "True or False"),

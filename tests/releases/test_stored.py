@@ -34,6 +34,11 @@ def test_pickles(release):
     assert objects == stored.OBJECTS[release]()
 
 
+def test_a_pickled_poly_needs_no_top_term():
+    opened = pickle.loads((DATA / "release_0_3" / "mirrored_poly.pickle").read_bytes())
+    assert opened == qcrc.CRCModel(width=16, poly=0x1A001, refin=True)
+
+
 def test_pickles_of_compiled_decoders():
     opened = pickle.loads((DATA / "release_0_3" / "compiled.pickle").read_bytes())
     events = np.arange(512, dtype="<u2").view(np.uint8).reshape(-1, 2)

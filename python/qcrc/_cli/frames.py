@@ -8,8 +8,8 @@ from typing import Any
 
 from .. import _checks, _core
 from .._classical.crc import DISTANCE_BUDGET
-from .._errors import UncorrectableError, warn
-from .._frames import catalogue
+from .._errors import UncorrectableError
+from .._frames import catalogue, parameters
 from .._frames.model import CRCModel
 from .._frames.options import Options
 from . import files, hexlines, report
@@ -24,12 +24,13 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
-def _warn_if_hex(name: str, digits: str, width: int) -> None:
-    """Tables print these numbers in hex, and often without 0x."""
-    if int(digits) != int(digits, 16) and int(digits, 16).bit_length() <= width:
-        warn(
-            f"--{name} {digits} is read as decimal, which is {int(digits):#x}. "
-            f"For hex, write 0x{digits}"
+def _refuse_if_hex(name: str, digits: str, width: int) -> None:
+    """Tables print these numbers in hex, and often without 0x. A poly may have its top term."""
+    as_hex = int(digits, 16)
+    if int(digits) != as_hex and as_hex.bit_length() <= width + (name == "poly"):
+        raise ValueError(
+            f"--{name} {digits} could be hex or decimal. Write 0x{digits} for hex, or "
+            f"{int(digits):#x} for decimal"
         )
 
 
@@ -42,7 +43,7 @@ def _model_of(arguments: Namespace) -> CRCModel:
         width = catalogue.find(arguments.model).parameters.width
     for name in ("poly", "init", "xorout"):
         if digits := getattr(overrides.get(name), "decimal", None):
-            _warn_if_hex(name, digits, width)
+            _refuse_if_hex(name, digits, width)
     return CRCModel(arguments.model, **overrides)
 
 
@@ -112,7 +113,7 @@ def parameters_of(crc: CRCModel) -> dict[str, object]:
 
     return {
         "width": crc.width,
-        "poly": digits(crc.poly),
+        "poly": digits(parameters.plain_poly(crc._parameters)),
         "init": digits(crc.init),
         "refin": crc.refin,
         "refout": crc.refout,

@@ -84,7 +84,7 @@ def _add_erasure(parser: argparse.ArgumentParser) -> None:
 def _add_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("parameters, which override those of the named model")
     group.add_argument("--width", type=whole, help="the bits in the CRC")
-    group.add_argument("--poly", type=register, help="without its top term, as in 0x1021")
+    group.add_argument("--poly", type=register, help="not reflected, as in 0x1021")
     group.add_argument("--init", type=register, help="the register before any data")
     group.add_argument("--xorout", type=register, help="added at the end")
     for name, meaning in [

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, _rows
-from .._classical.crc import CRC, MAX_DEGREE
-from .._errors import warn
+from .._classical.crc import CRC
 from .._rows import Flags, Out
 from .._value import Value
-from . import catalogue, erasures, forms, refusals
+from . import catalogue, erasures, forms, parameters, refusals
 from .batches import Batch
 from .catalogue import ByteOrder, Parameters
 from .forms import Packed, Reader
@@ -37,40 +36,6 @@ Repair.flipped.__doc__ = "The positions that were changed, sorted. A valid frame
 Repair.risk.__doc__ = "The share of garbled frames that the same call would accept, at most."
 
 
-def _value(name: str, value: object, width: int) -> int:
-    number = _checks.integer(name, value)
-    if number >> width:
-        hint = f", so leave out the term X^{width}" if name == "poly" else ""
-        raise ValueError(f"{name} has {number.bit_length()} bits, but width is {width}{hint}")
-    return number
-
-
-def _parameters(name: str | None, given: dict[str, Any]) -> Parameters:
-    """The catalogue's parameters or the defaults, with those given in their place."""
-    given = {key: value for key, value in given.items() if value is not None}
-    if name is not None:
-        values = catalogue.find(_checks.instance("name", name, str)).parameters._asdict() | given
-    elif "width" in given and "poly" in given:
-        refin = given.get("refin", False)
-        values = {"init": 0, "refin": refin, "refout": refin, "xorout": 0} | given
-    else:
-        raise TypeError('give a name, as in CRCModel("CRC-32"), or both width and poly')
-    width = _checks.integer("width", values["width"], 1, MAX_DEGREE)
-    poly, init, xorout = (_value(key, values[key], width) for key in ("poly", "init", "xorout"))
-    if poly % 2 == 0:
-        raise ValueError(
-            f"poly must be odd; got {poly:#x}. It may be in the reversed or Koopman's form, which "
-            "Polynomial.from_crc(value, width, form) reads"
-        )
-    if other := catalogue.in_another_form(width, poly):
-        warn(
-            f"poly {poly:#x} is taken as it stands, but it is {other}. poly is never reflected, "
-            "even with refin"
-        )
-    refin, refout = (_checks.flag(key, values[key]) for key in ("refin", "refout"))
-    return Parameters(width, poly, init, refin, refout, xorout)
-
-
 class CRCModel(_core.Frames, Value):
     """A CRC as a standard defines it. One model serves frames of every length.
 
@@ -88,7 +53,8 @@ class CRCModel(_core.Frames, Value):
         name: A name or alias from the catalogue, in any letter case and with or without its
             punctuation. Other arguments override it.
         width: The bits in the CRC.
-        poly: The generator without its top term, and not reflected.
+        poly: The generator, not reflected. Its top term may be left out, unless the rest is the
+            mirror image or Koopman's form of a poly in the catalogue, as 0xA001 is of 0x8005.
         init: The register before any data, not reflected. By default 0.
         refin: Whether each byte is sent from its lowest bit up. By default not.
         refout: Whether the register is reflected at the end. By default as `refin`.
@@ -96,12 +62,8 @@ class CRCModel(_core.Frames, Value):
         byteorder: How a frame stores the CRC. By default `"little"` if `refout`, else `"big"`.
 
     Raises:
-        ValueError: The name is unknown, or a value does not fit the width.
+        ValueError: The name is unknown, a value is out of range, or `poly` needs its top term.
         TypeError: There is neither a name nor a width and a poly.
-
-    Warns:
-        UserWarning: `poly` is not in the catalogue, but it is the mirror image or Koopman's form of
-            a polynomial that is.
 
     >>> crc = CRCModel("CRC-32")
     >>> damaged = crc.append(b"hello, world").replace(b"w", b"v")
@@ -126,7 +88,7 @@ class CRCModel(_core.Frames, Value):
         byteorder: ByteOrder | None = None,
     ) -> Self:
         given = (width, poly, init, refin, refout, xorout)
-        chosen = _parameters(name, dict(zip(Parameters._fields, given, strict=True)))
+        chosen = parameters.chosen(name, dict(zip(Parameters._fields, given, strict=True)))
         if byteorder is None:
             byteorder = chosen.default_byteorder
         if byteorder not in ("little", "big"):
@@ -234,7 +196,8 @@ class CRCModel(_core.Frames, Value):
         packed, size = self._reader(bits).data(data), self.width // 8 + 1
         if value is None:
             return self._sum(packed)
-        return self._sum(packed, _value("value", value, self.width).to_bytes(size, "little"))
+        start = parameters.register("value", value, self.width)
+        return self._sum(packed, start.to_bytes(size, "little"))
 
     def append(self, data: Any, *, bits: bool | None = None) -> Any:
         """The frame that carries some data.
@@ -457,12 +420,18 @@ class CRCModel(_core.Frames, Value):
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "CRCModel", self._parameters._asdict() | {"byteorder": self._byteorder}
 
+    @classmethod
+    def _unpickled(cls, *, width: int, poly: int, **others: Any) -> Self:
+        """A pickle's poly is meant as it stands, which its top term says."""
+        return cls(width=width, poly=1 << width | poly, **others)
+
     def __repr__(self) -> str:
         usual = self._parameters.default_byteorder
         order = "" if self._byteorder == usual else f", byteorder={self._byteorder!r}"
         if self.name:
             return f"CRCModel({self.name!r}{order})"
+        poly = parameters.plain_poly(self._parameters)
         return (
-            f"CRCModel(width={self.width}, poly={self.poly:#x}, init={self.init:#x}, "
+            f"CRCModel(width={self.width}, poly={poly:#x}, init={self.init:#x}, "
             f"refin={self.refin}, refout={self.refout}, xorout={self.xorout:#x}{order})"
         )
