@@ -1,29 +1,37 @@
 """Captures of frames, made by anycrc."""
 
 import anycrc
+from qcrc import CRCModel
 
 PARAMETERS = ("width", "poly", "init", "refin", "refout", "xorout")
 
 
 class Sender:
-    """A device that appends a CRC to its data."""
+    """A device that appends a CRC to its data, and then its trailer."""
 
-    def __init__(self, byteorder=None, **parameters):
+    def __init__(self, byteorder=None, skip=0, trailer=b"", **parameters):
         self.parameters, self._peer = parameters, anycrc.CRC(**parameters)
         self.byteorder = byteorder or ("little" if parameters["refout"] else "big")
+        self.skip, self.trailer = skip, trailer
 
     @classmethod
     def like(cls, crc):
-        return cls(crc.byteorder, **{key: getattr(crc, key) for key in PARAMETERS})
+        parameters = {key: getattr(crc, key) for key in PARAMETERS}
+        return cls(crc.byteorder, crc.skip, crc.trailer, **parameters)
 
     @classmethod
-    def drawn(cls, rng, width, refin=False, refout=False, byteorder=None):
+    def drawn(cls, rng, width, refin=False, refout=False, byteorder=None, **framing):
         poly, init, xorout = (rng.getrandbits(width) for _ in range(3))
         numbers = {"width": width, "poly": poly | 1, "init": init, "xorout": xorout}
-        return cls(byteorder, refin=refin, refout=refout, **numbers)
+        return cls(byteorder, refin=refin, refout=refout, **numbers, **framing)
+
+    def model(self):
+        given = self.parameters | {"poly": 1 << self.parameters["width"] | self.parameters["poly"]}
+        return CRCModel(**given, byteorder=self.byteorder, skip=self.skip, trailer=self.trailer)
 
     def frame(self, data):
-        return data + self._peer.calc(data).to_bytes(self.parameters["width"] // 8, self.byteorder)
+        value = self._peer.calc(data[self.skip :])
+        return data + value.to_bytes(self.parameters["width"] // 8, self.byteorder) + self.trailer
 
     def capture(self, rng, sizes, damaged=0):
         """A frame of random data for each size. The damage is one byte, or the whole frame."""

@@ -145,7 +145,12 @@ class Request:
 @disjoint_base
 class Frames:
     def __new__(
-        cls, values: Sequence[bytes], refin: bool, refout: bool, little_endian: bool
+        cls,
+        values: Sequence[bytes],
+        refin: bool,
+        refout: bool,
+        little_endian: bool,
+        framing: tuple[int, bytes, int | None],
     ) -> Self: ...
     def checksum(self, data: Any, value: int | None = None, *, bits: bool | None = None) -> int: ...
     def _checksum(self, data: bytes | _Bytes, bits: int | None, value: bytes | None) -> bytes: ...

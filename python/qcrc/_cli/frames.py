@@ -10,6 +10,7 @@ from .. import _checks, _core
 from .._classical.crc import DISTANCE_BUDGET
 from .._errors import UncorrectableError
 from .._frames import catalogue, parameters
+from .._frames.framing import Framing
 from .._frames.model import CRCModel
 from .._frames.options import Options
 from . import files, hexlines, report
@@ -20,7 +21,8 @@ _OPTIONS = re.compile(r"\b(max)_(bits|risk)=?")
 
 
 def _overrides(arguments: Namespace) -> dict[str, Any]:
-    given = {key: getattr(arguments, key) for key in (*catalogue.Parameters._fields, "byteorder")}
+    keys = *catalogue.Parameters._fields, "byteorder", *Framing._fields
+    given = {key: getattr(arguments, key) for key in keys}
     return {key: value for key, value in given.items() if value is not None}
 
 
@@ -111,6 +113,7 @@ def parameters_of(crc: CRCModel) -> dict[str, object]:
     def digits(value: int) -> str:
         return f"0x{value:0{(crc.width + 3) // 4}x}"
 
+    bare = CRCModel._of(crc._parameters, crc.byteorder, Framing())
     return {
         "width": crc.width,
         "poly": digits(parameters.plain_poly(crc._parameters)),
@@ -118,13 +121,20 @@ def parameters_of(crc: CRCModel) -> dict[str, object]:
         "refin": crc.refin,
         "refout": crc.refout,
         "xorout": digits(crc.xorout),
-        "check": digits(crc.checksum(b"123456789")),
+        "check": digits(bare.checksum(b"123456789")),
     }
 
 
+def framing_of(crc: CRCModel) -> dict[str, object]:
+    """The model's skip, trailer and length, if it has them."""
+    given = crc._framing.given()
+    return {key: crc.trailer.hex() if key == "trailer" else given[key] for key in given}
+
+
 def _at_length(crc: CRCModel, size: int, budget: int) -> dict[str, Any]:
-    bits = 8 * _checks.integer("--bytes", size, crc.width // 8 + 1, _core.MAX_LENGTH // 8)
-    code, defaults = crc.code(bits), Options()
+    least = (crc._framing.outer_bits + crc.width) // 8 + 1
+    code = crc.code(8 * _checks.integer("--bytes", size, least, _core.MAX_LENGTH // 8))
+    bits, defaults = code.n, Options()
     lower, upper = code._distance_bounds(budget)
     burst, scattered, risk = crc._reach(bits, defaults.request(crc.width))
     if risk > defaults.allowed_risk:
@@ -169,9 +179,10 @@ def model(arguments: Namespace) -> int:
         _print_catalogue("json" if arguments.json else "text")
         return 0
     crc = _model_of(arguments)
-    fields = {"name": crc.name, **parameters_of(crc), "byteorder": crc.byteorder}
+    fields = {"name": crc.name, **parameters_of(crc), "byteorder": crc.byteorder, **framing_of(crc)}
     budget = DISTANCE_BUDGET if arguments.budget is None else arguments.budget
-    facts = {} if arguments.bytes is None else _at_length(crc, arguments.bytes, budget)
+    size = crc.length if arguments.bytes is None else arguments.bytes
+    facts = {} if size is None else _at_length(crc, size, budget)
     if arguments.json:
         report.print_json(fields | facts)
     else:

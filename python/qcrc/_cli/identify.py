@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _core
 from .._errors import warn
+from .._frames.framing import Framing
 from .._frames.identifying import capture, layouts
 from .._frames.model import CRCModel
 from . import files, report
@@ -68,7 +69,7 @@ def _stray_bytes(counts: Counter[bytes]) -> dict[str, Any] | None:
     if (found := capture.without_stray_bytes(list(counts))) is None:
         return None
     start, end, fit = found
-    flags = _flags(CRCModel._of(fit.parameters, fit.layout.byteorder))
+    flags = _flags(CRCModel._of(fit.parameters, fit.layout.byteorder, Framing()))
     return {"start": start, "end": end, "flags": flags}
 
 

@@ -9,7 +9,7 @@ from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
 from . import classical, codes, frames, identify, quantum, simulation
-from .values import erasures, grid, number, numbers, rates, register, truth, whole, wholes
+from .values import erasures, grid, number, numbers, rates, register, trailer, truth, whole, wholes
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
@@ -93,6 +93,11 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     ]:
         group.add_argument(name, type=truth, metavar="true|false", help=meaning)
     group.add_argument("--byteorder", choices=("little", "big"), help="how the CRC is stored")
+    group.add_argument(
+        "--skip", type=whole, metavar="N", help="the CRC leaves out the first N bytes"
+    )
+    group.add_argument("--trailer", type=trailer, metavar="HEX", help="fixed bytes after the CRC")
+    group.add_argument("--length", type=whole, metavar="N", help="refuse all but frames of N bytes")
 
 
 def _add_streams(parser: argparse.ArgumentParser, item: str, formats: bool = True) -> None:
@@ -247,7 +252,9 @@ def _build() -> argparse.ArgumentParser:
     model = command("model", frames.model, threads=False)
     model.add_argument("model", nargs="?", metavar="NAME")
     _add_model(model)
-    model.add_argument("--bytes", type=whole, metavar="N", help="a frame's length, with its CRC")
+    model.add_argument(
+        "--bytes", type=whole, metavar="N", help="a whole frame's length; default: --length"
+    )
     model.add_argument("--budget", type=whole, help="look-ups for the distance")
 
     tables = commands.add_parser("table", help="Print one of the paper's tables.").add_subparsers(

@@ -55,6 +55,17 @@ def register(text: str) -> Register:
     return value
 
 
+def trailer(text: str) -> bytes:
+    """Bytes in hex. A line ending may also be written with `\\r` and `\\n`."""
+    spelled = text.lower().replace("\\r", "0d").replace("\\n", "0a")
+    try:
+        return bytes.fromhex(re.sub(r"\b0x|\\x|[,:-]", " ", spelled))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected whole bytes of hex, as in 0d0a; got {text!r}"
+        ) from None
+
+
 def truth(text: str) -> bool:
     if text.lower() not in ("true", "false"):
         raise argparse.ArgumentTypeError(f"expected true or false; got {text!r}")

@@ -23,6 +23,9 @@ class Packed(NamedTuple):
     def length(self) -> int:
         return 8 * len(self.data) if self.bits is None else self.bits
 
+    def row(self, order: BitOrder) -> Rows:
+        return np.unpackbits(np.frombuffer(self.data, np.uint8), count=self.length, bitorder=order)
+
 
 def _values(name: str, value: object) -> object:
     """A list or an array as it is, and a buffer as an array of its bytes."""
@@ -51,7 +54,7 @@ def like(original: Any, packed: Packed, order: BitOrder) -> Any:
     """A frame as bytes, or as a row of the same type as `original`."""
     if packed.bits is None:
         return bytes(packed.data)
-    row = np.unpackbits(np.frombuffer(packed.data, np.uint8), count=packed.bits, bitorder=order)
+    row = packed.row(order)
     if isinstance(original, np.ndarray):
         return row.astype(original.dtype)
     if _rows.is_bitarray(original):

@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, _rows
 from .._classical.crc import CRC
+from .._errors import UncorrectableError
 from .._rows import Flags, Out
 from .._value import Value
 from . import catalogue, erasures, forms, parameters, refusals
 from .batches import Batch
 from .catalogue import ByteOrder, Parameters
 from .forms import Packed, Reader
+from .framing import Framing
 from .identifying import capture
 from .options import DEFAULT_REQUEST, Options, checked_costs
 
@@ -37,11 +39,11 @@ Repair.risk.__doc__ = "The share of garbled frames that the same call would acce
 
 
 class CRCModel(_core.Frames, Value):
-    """A CRC as a standard defines it. One model serves frames of every length.
+    """A CRC as a standard defines it. One model can serve frames of every length.
 
-    A frame is the data and then its CRC, as any byte buffer. If the frame or the CRC is not whole
-    bytes, give the frame as a row of bits in the order sent. Position `8i + j` is the `j`-th bit
-    sent of byte `i`: from the top bit down, or from the lowest up if `refin`.
+    A frame is the data, its CRC and then any `trailer`, as any byte buffer. If the frame or the CRC
+    is not whole bytes, give the frame as a row of bits in the order sent. Position `8i + j` is the
+    `j`-th bit sent of byte `i`: from the top bit down, or from the lowest up if `refin`.
 
     Each method takes `bits=True` or `bits=False` to say what a list or an array holds. Without
     `bits`, it is bytes if it holds a number above 1. Bools and a `bitarray` are bits, and so are 0
@@ -60,6 +62,11 @@ class CRCModel(_core.Frames, Value):
         refout: Whether the register is reflected at the end. By default as `refin`.
         xorout: What is added to the register at the end, by XOR. By default 0.
         byteorder: How a frame stores the CRC. By default `"little"` if `refout`, else `"big"`.
+        skip: The bytes at the start of the data that the CRC leaves out, such as a start byte.
+            Damage there goes unnoticed.
+        trailer: The fixed bytes after the CRC, such as a line ending. A frame must end in them.
+        length: The bytes in a whole frame, if the model is known to hold at that length only.
+            Frames and data of any other length are refused.
 
     Raises:
         ValueError: The name is unknown, a value is out of range, or `poly` needs its top term.
@@ -71,9 +78,10 @@ class CRCModel(_core.Frames, Value):
     b'hello, world'
     """
 
-    __slots__ = ("_byteorder", "_parameters")
+    __slots__ = ("_byteorder", "_framing", "_parameters")
     _parameters: Parameters
     _byteorder: ByteOrder
+    _framing: Framing
 
     def __new__(
         cls,
@@ -86,6 +94,9 @@ class CRCModel(_core.Frames, Value):
         refout: bool | None = None,
         xorout: int | None = None,
         byteorder: ByteOrder | None = None,
+        skip: int = 0,
+        trailer: bytes = b"",
+        length: int | None = None,
     ) -> Self:
         given = (width, poly, init, refin, refout, xorout)
         chosen = parameters.chosen(name, dict(zip(Parameters._fields, given, strict=True)))
@@ -93,14 +104,14 @@ class CRCModel(_core.Frames, Value):
             byteorder = chosen.default_byteorder
         if byteorder not in ("little", "big"):
             raise ValueError(f"byteorder must be 'little' or 'big'; got {_checks.shown(byteorder)}")
-        return cls._of(chosen, byteorder)
+        return cls._of(chosen, byteorder, Framing.checked(skip, trailer, length, chosen.width))
 
     @classmethod
-    def _of(cls, chosen: Parameters, byteorder: ByteOrder) -> Self:
+    def _of(cls, chosen: Parameters, byteorder: ByteOrder, framing: Framing) -> Self:
         """The model of parameters that have been checked."""
-        is_little = byteorder == "little"
-        model = super().__new__(cls, chosen.packed(), chosen.refin, chosen.refout, is_little)
-        model._parameters, model._byteorder = chosen, byteorder
+        orders = chosen.refin, chosen.refout, byteorder == "little"
+        model = super().__new__(cls, chosen.packed(), *orders, framing)
+        model._parameters, model._byteorder, model._framing = chosen, byteorder, framing
         return model
 
     @classmethod
@@ -137,7 +148,10 @@ class CRCModel(_core.Frames, Value):
         >>> CRCModel.identify([bytes.fromhex("49454e44ae426082")])
         [CRCModel('CRC-32/ISO-HDLC', byteorder='big')]
         """
-        return [cls._of(fit.parameters, fit.layout.byteorder) for fit in capture.identify(frames)]
+        return [
+            cls._of(fit.parameters, fit.layout.byteorder, Framing())
+            for fit in capture.identify(frames)
+        ]
 
     @property
     def name(self) -> str | None:
@@ -181,6 +195,21 @@ class CRCModel(_core.Frames, Value):
         return self._byteorder
 
     @property
+    def skip(self) -> int:
+        """The bytes at the start of a frame that the CRC leaves out."""
+        return self._framing.skip
+
+    @property
+    def trailer(self) -> bytes:
+        """The fixed bytes after the CRC."""
+        return self._framing.trailer
+
+    @property
+    def length(self) -> int | None:
+        """The bytes in a frame, or None if the model holds at every length."""
+        return self._framing.length
+
+    @property
     def _bitorder(self) -> forms.BitOrder:
         return "little" if self.refin else "big"
 
@@ -200,10 +229,11 @@ class CRCModel(_core.Frames, Value):
         return self._sum(packed, start.to_bytes(size, "little"))
 
     def append(self, data: Any, *, bits: bool | None = None) -> Any:
-        """The frame that carries some data.
+        """The frame that carries some data: the data, its CRC and the trailer.
 
         Args:
-            data: Any byte buffer, or a row of bits in the order sent.
+            data: Any byte buffer, or a row of bits in the order sent. It starts with the bytes
+                that `skip` counts.
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
 
         Returns:
@@ -211,13 +241,14 @@ class CRCModel(_core.Frames, Value):
 
         Raises:
             TypeError: `data` is neither, or could be either.
+            ValueError: `data` is shorter than `skip`, or does not make a frame of `length` bytes.
 
         >>> CRCModel("X-25").append(b"Az").hex()
         '417a248c'
         """
-        width, order = self.width, self._bitorder
+        width, order, trailer = self.width, self._bitorder, self._framing.trailer
         if type(data) is bytes and bits is None and not width % 8:
-            return data + self.checksum(data).to_bytes(width // 8, self._byteorder)
+            return data + self.checksum(data).to_bytes(width // 8, self._byteorder) + trailer
         packed = self._reader(bits).data(data)
         value = self._sum(packed)
         if width % 8:
@@ -226,16 +257,17 @@ class CRCModel(_core.Frames, Value):
         else:
             stored = value.to_bytes(width // 8, self._byteorder)
             if packed.bits is None:
-                return bytes(packed.data) + stored
-            field = np.unpackbits(np.frombuffer(stored, np.uint8), bitorder=order)
-        row = np.concatenate([forms.like(None, Packed(packed.data, packed.length), order), field])
+                return bytes(packed.data) + stored + trailer
+            field = Packed(stored, None).row(order)
+        row = np.concatenate([packed.row(order), field, Packed(trailer, None).row(order)])
         return forms.like(data, forms.pack_row("frame", row, order), order)
 
     def check(self, frame: Any, *, bits: bool | None = None) -> bool:
-        """Whether a frame ends in the CRC of the rest.
+        """Whether a frame has the CRC of its data, and then the trailer.
 
         Args:
-            frame: A byte buffer, or a row of bits. One that is shorter than a CRC is not valid.
+            frame: A byte buffer, or a row of bits. One that is shorter than a CRC is not valid,
+                and nor is one that lacks the model's `length`.
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
 
         Raises:
@@ -258,7 +290,7 @@ class CRCModel(_core.Frames, Value):
             bits: Whether a list or an array holds bits or bytes. See the class for the default.
 
         Raises:
-            ValueError: The frame is shorter than a CRC.
+            ValueError: The frame is shorter than a CRC, or lacks the `trailer` or the `length`.
             TypeError: `frame` is neither, or is bytes where the width is not whole bytes.
 
         >>> hex(CRCModel("X-25").syndrome(bytes.fromhex("417a2488")))
@@ -266,7 +298,7 @@ class CRCModel(_core.Frames, Value):
         """
         packed = self._reader(bits).frame(frame)
         if (mismatch := self._mismatch(*packed)) is None:
-            raise ValueError(refusals.too_short(packed.length, self.width))
+            raise ValueError(self._framing.why_no_body(packed.length, self.width))
         return int.from_bytes(mismatch, "little")
 
     def code(self, bits: int) -> CRC:
@@ -276,16 +308,19 @@ class CRCModel(_core.Frames, Value):
         as in PNG, a burst that touches the CRC can be ambiguous, and `repair` then refuses it.
 
         Args:
-            bits: The length of a frame, with its CRC.
+            bits: The length of a whole frame. The code leaves out its skipped bytes and trailer.
 
         Raises:
-            ValueError: `bits` leaves no room for data, or is past 2^24.
+            ValueError: `bits` leaves no room for data, is past 2^24, or is not the `length`.
 
         >>> CRCModel("CRC-32").code(8 * 1500).distance()
         4
         """
-        length = _checks.integer("bits", bits, self.width + 1, _core.MAX_LENGTH)
-        return CRC(self._parameters.generator, length)
+        outer = self._framing.outer_bits
+        length = _checks.integer("bits", bits, outer + self.width + 1, outer + _core.MAX_LENGTH)
+        if misfit := self._framing.misfit(length, self.width):
+            raise ValueError(misfit)
+        return CRC(self._parameters.generator, length - outer)
 
     def repair(
         self,
@@ -309,6 +344,8 @@ class CRCModel(_core.Frames, Value):
         one solution must fit, even if the frame is valid as it stands. The model then adds no
         candidates of its own, so `erased` alone changes no other bit.
 
+        The skipped bytes and the trailer are never changed, and the risk takes no credit for them.
+
         Args:
             frame: A byte buffer, or a row of bits.
             max_burst: Try the bursts of up to this many bits, at most `width`.
@@ -329,7 +366,8 @@ class CRCModel(_core.Frames, Value):
             A `Repair`, which has the `frame`, the positions `flipped`, and the `risk`.
 
         Raises:
-            UncorrectableError: No candidate fits, or several fit, or the risk is above `max_risk`.
+            UncorrectableError: No candidate fits, several fit, the risk is above `max_risk`, or
+                the frame lacks the `trailer` or the `length`.
             ValueError: An option is out of range, or the work is past its limit.
 
         >>> adsb = CRCModel(width=24, poly=0xFFF409)
@@ -360,8 +398,11 @@ class CRCModel(_core.Frames, Value):
                 repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
                 return Repair(repaired, *result[1:])
         options = Options(max_burst, max_bits, patterns, max_risk)
-        count = len(positions or ())
-        raise refusals.error(refusals.Refusal(*result[1]), result[2], length, width, options, count)
+        refusal, body = refusals.Refusal(*result[1]), length - self._framing.outer_bits
+        if refusal.reason == "no body":
+            raise UncorrectableError(self._framing.why_no_body(length, width))
+        count = sum(at < 8 * self.skip + body for at in positions or ())
+        raise refusals.error(refusal, result[2], body, options, count)
 
     def repair_batch(
         self,
@@ -418,7 +459,8 @@ class CRCModel(_core.Frames, Value):
         return batch.repair_list(list(frames))
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
-        return "CRCModel", self._parameters._asdict() | {"byteorder": self._byteorder}
+        stored = {"byteorder": self._byteorder} | self._framing._asdict()
+        return "CRCModel", self._parameters._asdict() | stored
 
     @classmethod
     def _unpickled(cls, *, width: int, poly: int, **others: Any) -> Self:
@@ -427,11 +469,12 @@ class CRCModel(_core.Frames, Value):
 
     def __repr__(self) -> str:
         usual = self._parameters.default_byteorder
-        order = "" if self._byteorder == usual else f", byteorder={self._byteorder!r}"
+        rest = "" if self._byteorder == usual else f", byteorder={self._byteorder!r}"
+        rest += "".join(f", {key}={value!r}" for key, value in self._framing.given().items())
         if self.name:
-            return f"CRCModel({self.name!r}{order})"
+            return f"CRCModel({self.name!r}{rest})"
         poly = parameters.plain_poly(self._parameters)
         return (
             f"CRCModel(width={self.width}, poly={poly:#x}, init={self.init:#x}, "
-            f"refin={self.refin}, refout={self.refout}, xorout={self.xorout:#x}{order})"
+            f"refin={self.refin}, refout={self.refout}, xorout={self.xorout:#x}{rest})"
         )

@@ -11,10 +11,6 @@ from .options import Options
 _SPELLED_BITS = 32
 
 
-def too_short(bits: int, width: int) -> str:
-    return f"the frame has {bits} bits, and its CRC alone takes {width}"
-
-
 def past_a_limit(bits: int, options: Options) -> ValueError:
     if bits > _core.MAX_LENGTH:
         return ValueError(
@@ -75,10 +71,8 @@ def _to_accept(risk: float) -> str:
     return f"to take that risk, give max_risk={enough:g}"
 
 
-def error(
-    refusal: Refusal, risk: float, bits: int, width: int, options: Options, erased: int
-) -> ValueError:
-    """The exception for a refusal of a frame with so many erased bits."""
+def error(refusal: Refusal, risk: float, bits: int, options: Options, erased: int) -> ValueError:
+    """The exception for a refusal of a body of so many bits, and so many erased ones."""
     match refusal.reason:
         case "no fit":
             where = " outside its erased bits" if erased else ""
@@ -89,8 +83,6 @@ def error(
             text = "the frame is ambiguous: more than one candidate error fits it"
         case "several" | "countless":
             text = _ambiguous(refusal, erased)
-        case "too short":
-            text = too_short(bits, width)
         case "too risky":
             text = _too_risky(risk, bits, options, erased)
         case "too many erased":
@@ -98,6 +90,8 @@ def error(
                 f"restoring the erased bits would accept {risk:.2g} of garbled frames, and "
                 f"max_risk is {options.allowed_erased_risk:g}; {_to_accept(risk)}"
             )
-        case _:
+        case "too much work" | "too long":
             return past_a_limit(bits, options)
+        case reason:
+            text = reason
     return UncorrectableError(text)

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyTuple};
 use qcrc_core::bits::to_words;
 use qcrc_core::frames::{
-    self, Bits, Candidates, Hints, Model, Outcome, Parameters, Repair, Repairer,
+    self, Bits, Candidates, Framing, Hints, Model, Outcome, Parameters, Repair, Repairer,
 };
 
 /// A checksum of more bytes than this releases the GIL.
@@ -34,7 +34,7 @@ impl Request {
     }
 }
 
-/// What Python words a refusal from: its name, a count of errors, and the erased bits left open.
+/// What Python words a refusal from: its name or its reason, a count of errors, and the erased bits left open.
 fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
     let name = match *outcome {
         Outcome::CutShort { tried } => return ("cut short", tried, 0),
@@ -46,7 +46,8 @@ fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
         Outcome::TooRisky => "too risky",
         Outcome::TooManyErased => "too many erased",
         Outcome::TooMuchWork => "too much work",
-        Outcome::TooShort => "too short",
+        Outcome::NoBody => "no body",
+        Outcome::Unsafe(reason) => reason,
         Outcome::TooLong => "too long",
     };
     (name, 0, 0)
@@ -152,18 +153,26 @@ fn mismatch() -> qcrc_core::Error {
 #[pymethods]
 impl Frames {
     #[new]
-    fn new(values: [Vec<u8>; 3], refin: bool, refout: bool, little_endian: bool) -> PyResult<Self> {
+    fn new(
+        values: [Vec<u8>; 3],
+        refin: bool,
+        refout: bool,
+        little_endian: bool,
+        framing: (usize, Vec<u8>, Option<usize>),
+    ) -> PyResult<Self> {
+        let (skip, trailer, length) = framing;
         let [g, init, xorout] = values.map(|value| to_words(&value).map_err(raise));
         let (g, init, xorout) = (&g?, &init?, &xorout?);
         let model = Model::new(&Parameters { g, init, refin, refout, xorout, little_endian });
-        Ok(Self(Repairer::new(model.map_err(raise)?)))
+        Ok(Self(Repairer::new(model.map_err(raise)?, Framing { skip, trailer, length })))
     }
 
-    /// The CRC of some data.
+    /// The CRC that `append` would add to some data. It leaves out the first `skip` bytes.
     ///
     /// Args:
     ///     data: Any byte buffer, or a row of bits in the order sent.
-    ///     value: The checksum of what came before, to continue it as `zlib.crc32` does.
+    ///     value: The checksum of what came before, to continue it as `zlib.crc32` does. No bytes
+    ///         are then skipped.
     ///     bits: Whether a list or an array holds bits or bytes. See the class for the default.
     ///
     /// Returns:
@@ -171,7 +180,8 @@ impl Frames {
     ///
     /// Raises:
     ///     TypeError: `data` is neither, or could be either.
-    ///     ValueError: A row holds more than bits or bytes, or `value` is wider than the CRC.
+    ///     ValueError: A row holds more than bits or bytes, `value` is wider than the CRC, or the
+    ///         data does not suit `skip` or `length`.
     ///
     /// >>> crc = CRCModel("CRC-32")
     /// >>> hex(crc.checksum(b"6789", crc.checksum(b"12345")))
@@ -183,7 +193,7 @@ impl Frames {
         value: Option<&Bound<'py, PyAny>>,
         bits: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, model) = (this.py(), &this.get().0.model);
+        let (py, Repairer { model, framing, .. }) = (this.py(), &this.get().0);
         let start = match value {
             None => Some(None),
             Some(value) if value.is_exact_instance_of::<pyo3::types::PyInt>() => {
@@ -192,7 +202,8 @@ impl Frames {
             Some(_) => None,
         };
         if let (Some(start), Some(buffer)) = (start, plain_bytes(data, bits, model.width())) {
-            let bytes = buffer.bytes();
+            let all = Bits::new(buffer.bytes(), None).map_err(raise)?;
+            let bytes = framing.covered(model, all, start.is_some()).map_err(raise)?.bytes();
             let sum = match bytes.len() {
                 ..BRIEF_CHECKSUM => model.short_checksum(bytes, start),
                 // Past this, Ctrl-C would have to wait.
@@ -215,6 +226,7 @@ impl Frames {
         let (py, buffer) = (data.py(), Buffer::require(data)?);
         let value = value.map(to_words).transpose().map_err(raise)?;
         let data = Bits::new(buffer.bytes(), bits).map_err(raise)?;
+        let data = self.0.framing.covered(&self.0.model, data, value.is_some()).map_err(raise)?;
         let sum =
             run(py, 1, None, |control| self.0.model.checksum(data, value.as_deref(), control))?;
         to_bytes(py, &sum)
@@ -224,11 +236,11 @@ impl Frames {
         let buffer = Buffer::require(frame)?;
         let bits = Bits::new(buffer.bytes(), bits).map_err(raise)?;
         run_briefly(frame.py(), bits.count() < 8 * BRIEF_CHECKSUM, |control| {
-            self.0.model.check(bits, control)
+            self.0.framing.check(&self.0.model, bits, control)
         })
     }
 
-    /// The stored CRC plus the computed one. None if the frame is shorter than a CRC.
+    /// The stored CRC plus the computed one. None if the frame has no body.
     fn _mismatch<'py>(
         &self,
         frame: &Bound<'py, PyAny>,
@@ -236,8 +248,9 @@ impl Frames {
     ) -> PyResult<Option<Bound<'py, PyBytes>>> {
         let (py, buffer) = (frame.py(), Buffer::require(frame)?);
         let bits = Bits::new(buffer.bytes(), bits).map_err(raise)?;
-        let mismatch = run_briefly(py, bits.count() < 8 * BRIEF_CHECKSUM, |control| {
-            self.0.model.mismatch(bits, control)
+        let Some(body) = self.0.framing.body(&self.0.model, bits) else { return Ok(None) };
+        let mismatch = run_briefly(py, body.count() < 8 * BRIEF_CHECKSUM, |control| {
+            self.0.model.mismatch(body, control)
         })?;
         mismatch.map(|words| to_bytes(py, &words)).transpose()
     }

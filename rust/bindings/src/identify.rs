@@ -43,6 +43,6 @@ pub fn which_fit(
     model: &Frames,
     frames: Vec<Bound<'_, PyBytes>>,
 ) -> PyResult<Vec<u8>> {
-    let (model, frames) = (&model.0.model, slices(&frames));
-    run(py, 1, None, |control| identify::which_fit(model, &frames, control))
+    let frames = slices(&frames);
+    run(py, 1, None, |control| identify::which_fit(&model.0, &frames, control))
 }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ... import _core
 from .. import catalogue
 from ..catalogue import ByteOrder, Parameters
+from ..framing import Framing
 
 #: The widest CRC that is looked for, in bytes.
 MAX_SIZE = 8
@@ -36,7 +37,7 @@ class Layout(NamedTuple):
 
     def checker(self, parameters: Parameters) -> _core.Frames:
         """Rust's side of a model."""
-        return _core.Frames(parameters.packed(), self.refin, self.refout, self.is_little)
+        return _core.Frames(parameters.packed(), self.refin, self.refout, self.is_little, Framing())
 
 
 #: A CRC of one byte has no byte order, so it takes the default.

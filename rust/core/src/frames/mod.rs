@@ -11,6 +11,7 @@ mod bursts;
 mod candidates;
 mod erasures;
 mod fits;
+mod framing;
 pub mod identify;
 mod model;
 mod repair;
@@ -18,5 +19,6 @@ mod restore;
 mod scattered;
 
 pub use candidates::{Candidates, Request};
+pub use framing::Framing;
 pub use model::{Bits, Model, Parameters};
 pub use repair::{Hints, MAX_GUESSES, MAX_LOOK_UPS, Outcome, Repair, Repairer};

@@ -30,6 +30,10 @@ impl<'a> Bits<'a> {
         Ok(Self { bytes, count })
     }
 
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }
@@ -123,6 +127,13 @@ impl Model {
     #[inline(always)]
     fn locate(&self, position: usize) -> (usize, usize) {
         (position / 8, if self.refin { position % 8 } else { 7 - position % 8 })
+    }
+
+    /// The bit at a position of a frame.
+    #[inline(always)]
+    pub(super) fn bit(&self, frame: &[u8], position: usize) -> bool {
+        let (byte, bit) = self.locate(position);
+        frame[byte] >> bit & 1 == 1
     }
 
     /// Flips some positions of a frame.
@@ -229,8 +240,8 @@ impl Model {
             *word ^= top_first >> (64 - self.width());
         } else {
             for (sent, &power) in self.field.iter().enumerate() {
-                let (byte, bit) = self.locate(data + sent);
-                syndrome[power / 64] ^= u64::from(frame.bytes[byte] >> bit & 1) << (power % 64);
+                syndrome[power / 64] ^=
+                    u64::from(self.bit(frame.bytes, data + sent)) << (power % 64);
             }
         }
         Ok(Some(syndrome))

@@ -3,7 +3,7 @@
 use super::fits::Fits;
 use super::restore::Restoring;
 use super::scattered::{Columns, Index};
-use super::{Bits, Candidates, Model, Request, bursts};
+use super::{Bits, Candidates, Framing, Model, Request, bursts};
 use crate::classical::MAX_LENGTH;
 use crate::control::lock;
 use crate::error::ensure;
@@ -39,8 +39,10 @@ pub enum Outcome {
     TooManyErased,
     /// The scattered bits need more than [`MAX_LOOK_UPS`].
     TooMuchWork,
-    /// The frame is shorter than a CRC.
-    TooShort,
+    /// The frame is shorter than a CRC, or does not suit the [`Framing`].
+    NoBody,
+    /// No repair could be trusted, for the reason given.
+    Unsafe(&'static str),
     /// The frame is damaged, and longer than [`MAX_LENGTH`].
     TooLong,
 }
@@ -95,15 +97,16 @@ struct Plans {
 
 pub struct Repairer {
     pub model: Model,
+    pub framing: Framing,
     plans: Mutex<Plans>,
 }
 
 impl Repairer {
-    pub fn new(model: Model) -> Self {
-        Self { model, plans: Mutex::default() }
+    pub fn new(model: Model, framing: Framing) -> Self {
+        Self { model, framing, plans: Mutex::default() }
     }
 
-    /// The candidates that a request means for `n` bits, and their risk.
+    /// The candidates that a request means for a body of `n` bits, and their risk.
     pub fn candidates(
         &self,
         n: usize,
@@ -170,14 +173,48 @@ impl Repairer {
         is_count_wanted: bool,
         control: &Control,
     ) -> Result<Repair> {
-        let (model, n) = (&self.model, frame.count);
+        let (n, first) = (frame.count, 8 * self.framing.skip);
         ensure!(
             reliability.is_none_or(|costs| costs.len() == n && costs.iter().all(|&c| c >= 0.0)),
             "reliability needs one number that is not negative for each of {n} bits"
         );
+        ensure!(
+            erased.is_sorted_by(|a, b| a < b) && erased.last().is_none_or(|&last| last < n),
+            "erased positions must rise, and lie within the {n} bits of the frame"
+        );
+        let Some(body) = self.framing.body(&self.model, frame) else {
+            return Ok(Repair { outcome: Outcome::NoBody, risk: 0.0 });
+        };
+        if erased.first().is_some_and(|&at| at < first) {
+            let reason = "an erased bit lies in the skipped bytes, which the CRC cannot restore";
+            return Ok(Repair { outcome: Outcome::Unsafe(reason), risk: 1.0 });
+        }
+        // An erased bit of the trailer has just been found to be right.
+        let in_body = erased.iter().map(|at| at - first).take_while(|&at| at < body.count);
+        let erased: &[usize] = &in_body.collect::<Vec<_>>();
+        let reliability = reliability.map(|costs| &costs[first..first + body.count]);
+        let hints = Hints { reliability, erased };
+        let mut repair = self.search(body, request, hints, is_count_wanted, control)?;
+        if let Outcome::Flip(positions) = &mut repair.outcome {
+            positions.iter_mut().for_each(|at| *at += first);
+        }
+        Ok(repair)
+    }
+
+    /// `attempt` for a body, in which the positions then count.
+    #[inline(always)]
+    fn search(
+        &self,
+        body: Bits,
+        request: &Request,
+        Hints { reliability, erased }: Hints,
+        is_count_wanted: bool,
+        control: &Control,
+    ) -> Result<Repair> {
+        let (model, n) = (&self.model, body.count);
         let by_chance = libm::scalbn(1.0, -(model.width() as i32));
-        let Some(syndrome) = model.syndrome(frame, control)? else {
-            return Ok(Repair { outcome: Outcome::TooShort, risk: 0.0 });
+        let Some(syndrome) = model.syndrome(body, control)? else {
+            return Ok(Repair { outcome: Outcome::NoBody, risk: 0.0 });
         };
         if !erased.is_empty() {
             let restoring = Restoring { model, n, syndrome: &syndrome, erased, is_count_wanted };

@@ -10,11 +10,10 @@ use super::repair::guesses;
 use super::scattered::Columns;
 use super::{Candidates, MAX_LOOK_UPS, Model, Outcome, Repair, Request, bursts};
 use crate::classical::MAX_LENGTH;
-use crate::error::ensure;
 use crate::gf2::fingerprint;
 use crate::{Control, Result, bits, memory};
 
-/// A frame of `n` bits, by its syndrome and its erased positions.
+/// A frame of `n` bits, by its syndrome and its erased positions, which rise.
 pub(super) struct Restoring<'a> {
     pub model: &'a Model,
     pub n: usize,
@@ -44,10 +43,6 @@ impl Restoring<'_> {
         control: &Control,
     ) -> Result<Repair> {
         let &Self { model, n, erased, .. } = self;
-        ensure!(
-            erased.is_sorted_by(|a, b| a < b) && erased.last().is_none_or(|&last| last < n),
-            "erased positions must rise, and lie within the {n} bits of the frame"
-        );
         if n > MAX_LENGTH {
             return Ok(Repair { outcome: Outcome::TooLong, risk: 1.0 });
         }

@@ -17,7 +17,7 @@ mod registers;
 pub use generators::{Layout, common_factor};
 pub use registers::{Registers, registers};
 
-use super::{Bits, Model};
+use super::{Bits, Repairer};
 use crate::{Control, Result, memory};
 
 /// Polls after a long frame, and after many short ones.
@@ -26,10 +26,10 @@ fn poll(index: usize, frame: &[u8], control: &Control) -> Result<()> {
 }
 
 /// A byte for each frame, which is 1 if the frame is valid.
-pub fn which_fit(model: &Model, frames: &[&[u8]], control: &Control) -> Result<Vec<u8>> {
+pub fn which_fit(crc: &Repairer, frames: &[&[u8]], control: &Control) -> Result<Vec<u8>> {
     let mut valid = memory::with_capacity(frames.len())?;
     for (index, frame) in frames.iter().enumerate() {
-        valid.push(u8::from(model.check(Bits::new(frame, None)?, control)?));
+        valid.push(u8::from(crc.framing.check(&crc.model, Bits::new(frame, None)?, control)?));
         poll(index, frame, control)?;
     }
     Ok(valid)
