@@ -79,6 +79,14 @@ def _cases() -> Iterator[Side]:
     yield _one_row("syndromes of a batch of 16", SEARCHED.syndrome_batch, rows, True)
     yield Side("search", lambda: qcrc.search(31, 11, threads=1).check_matrix, 1)
     yield Side("distance", lambda: shuffled(SEARCHED).distance(threads=1), 1)
+    for name in ("CRC-32", "ADS-B"):
+        crc = qcrc.CRCModel(name)
+        valid = crc.append(b"\x8d" + b"x" * (13 - crc.width // 8))
+        damaged = valid.replace(b"x", b"y", 1)
+        yield _one_row(f"repair of 14 bytes, {name}", lambda f, crc=crc: crc.repair(f)[0], damaged)
+        rows = np.frombuffer(damaged * 10**5, np.uint8).reshape(-1, 14)
+        yield Side(f"repair_batch, {name}", partial(crc.repair_batch, rows, threads=1), 10**5)
+    yield _one_row("checksum of 14 bytes", crc.checksum, valid)
     fire, words = qcrc.CRC(0x100A00805, 2112), CHANNEL.sample(1056, 20_000, 1, bit_packed=True)
     yield Side(
         "correct_batch", partial(fire.correct_batch, words, bit_packed=True, threads=1), 20_000

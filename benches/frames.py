@@ -44,7 +44,8 @@ def checksums() -> Iterator[Comparison]:
 
 
 def _one_bit_wrong(crc: qcrc.CRCModel, size: int) -> bytes:
-    frame = crc.append(random.Random(size).randbytes(size - crc.width // 8))
+    # The first byte makes it a frame of ADS-B.
+    frame = crc.append(b"\x8d" + random.Random(size).randbytes(size - 1 - crc.width // 8))
     return bytes([frame[0] ^ 4]) + frame[1:]
 
 

@@ -11,6 +11,8 @@ from qcrc import CRCModel, UncorrectableError
 from repairing import MODELS, OPTIONS, candidates, flip, mismatch
 
 ADSB = CRCModel(width=24, poly=0xFFF409)
+#: The same code without the rules of Mode S, which `init` turns off.
+BARE = CRCModel(width=24, poly=0xFFF409, init=1)
 ZIP = CRCModel("CRC-32")
 
 
@@ -73,14 +75,16 @@ def test_rows_of_bits(name, byteorder):
 
 
 def test_the_default_mends_any_two_bits_of_an_adsb_frame():
-    valid = ADSB.append(bytes(range(11)))
-    frames = [flip(ADSB, valid, pair) for pair in itertools.combinations(range(112), 2)]
-    repaired, ok = ADSB.repair_batch(frames)
-    assert (len(frames), ok.all(), set(repaired)) == (6216, True, {valid})
+    # Mode S's first five bits are its format.
+    for crc, first, count in [(BARE, 0, 6216), (ADSB, 5, 5671)]:
+        valid = crc.append(b"\x8d" + bytes(range(10)))
+        frames = [flip(crc, valid, pair) for pair in itertools.combinations(range(first, 112), 2)]
+        repaired, ok = crc.repair_batch(frames)
+        assert (len(frames), ok.all(), set(repaired)) == (count, True, {valid})
 
 
 @pytest.mark.parametrize(
-    ("crc", "size"), [(ADSB, 14), (ADSB, 40), (ZIP, 14), (ZIP, 300), (ZIP, 1500), (MODELS[2], 5)]
+    ("crc", "size"), [(BARE, 14), (BARE, 40), (ZIP, 14), (ZIP, 300), (ZIP, 1500), (MODELS[2], 5)]
 )
 def test_the_default_takes_all_that_the_risk_allows(crc, size):
     valid = crc.append(bytes(size - crc.width // 8))
@@ -97,7 +101,7 @@ def test_the_default_takes_all_that_the_risk_allows(crc, size):
 @pytest.mark.parametrize(
     ("crc", "size", "options"),
     [
-        (ADSB, 14, {}),
+        (BARE, 14, {}),
         (MODELS[2], 11, {"max_burst": 4}),
         (MODELS[3], 30, {"max_bits": 1, "patterns": [(0, 1, 12, 13)]}),
         (MODELS[4], 8, {"reliability": True}),
@@ -254,7 +258,7 @@ def test_bad_input(frame, options, message):
 
 
 def test_the_command_reads_hex_as_logs_write_it(cli, tmp_path):
-    short, long = ADSB.append(b"\x8d\x04ab"), ADSB.append(b"eleven byte")
+    short, long = ADSB.append(b"\x8d\x04ab"), ADSB.append(b"\x8dten bytes.")
     damaged = flip(ADSB, long, [5, 100])
     lines = [f"*{damaged.hex().upper()};", short.hex(" "), damaged.hex(":"), "0x" + short.hex()]
     lines += [", ".join(map(hex, short)), "", "# a comment", "ff" * 14]
@@ -262,7 +266,7 @@ def test_the_command_reads_hex_as_logs_write_it(cli, tmp_path):
     model = ["--width", 24, "--poly", "0xFFF409", "--in", tmp_path / "log"]
     status, out, err = cli("repair", *model)
     assert out.split() == [*(frame.hex() for frame in (long, short, long, short, short)), "ff" * 14]
-    assert (status, "line 8: the frame is damaged" in err, "1 of 6" in err) == (1, True, True)
+    assert (status, "line 8: a Mode S reply" in err, "1 of 6" in err) == (1, True, True)
     first, *_, last = map(
         json.loads, cli("repair", *model, "--json", "--max-bits", 2)[1].splitlines()
     )

@@ -345,6 +345,7 @@ class CRCModel(_core.Frames, Value):
         candidates of its own, so `erased` alone changes no other bit.
 
         The skipped bytes and the trailer are never changed, and the risk takes no credit for them.
+        Under the CRC of Mode S, a frame that may be a valid reply with an overlay is refused.
 
         Args:
             frame: A byte buffer, or a row of bits.

@@ -13,6 +13,7 @@ mod erasures;
 mod fits;
 mod framing;
 pub mod identify;
+mod mode_s;
 mod model;
 mod repair;
 mod restore;

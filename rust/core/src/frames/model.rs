@@ -95,6 +95,12 @@ impl Model {
         self.modulus.degree()
     }
 
+    /// `xorout`, if nothing else sets the CRC apart from the remainder of a division.
+    pub(super) fn xorout_if_plain(&self) -> Option<&[u64]> {
+        let is_plain = bits::is_zero(&self.start) && !self.refin && !self.refout && self.in_order;
+        is_plain.then_some(&self.xorout)
+    }
+
     /// The power of `X` at a position of a frame of `n` bits.
     pub(super) fn power(&self, position: usize, n: usize) -> usize {
         match position.checked_sub(n - self.width()) {

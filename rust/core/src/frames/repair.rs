@@ -1,6 +1,7 @@
 //! Repairs frames of any length, and keeps what each length needs for the next frame.
 
 use super::fits::Fits;
+use super::mode_s::ModeS;
 use super::restore::Restoring;
 use super::scattered::{Columns, Index};
 use super::{Bits, Candidates, Framing, Model, Request, bursts};
@@ -98,12 +99,13 @@ struct Plans {
 pub struct Repairer {
     pub model: Model,
     pub framing: Framing,
+    mode_s: Option<ModeS>,
     plans: Mutex<Plans>,
 }
 
 impl Repairer {
     pub fn new(model: Model, framing: Framing) -> Self {
-        Self { model, framing, plans: Mutex::default() }
+        Self { mode_s: ModeS::of(&model, &framing), model, framing, plans: Mutex::default() }
     }
 
     /// The candidates that a request means for a body of `n` bits, and their risk.
@@ -195,6 +197,12 @@ impl Repairer {
         let reliability = reliability.map(|costs| &costs[first..first + body.count]);
         let hints = Hints { reliability, erased };
         let mut repair = self.search(body, request, hints, is_count_wanted, control)?;
+        if let Some(rules) = &self.mode_s
+            && let Some(reason) =
+                rules.objection(&self.model, body, erased, &repair.outcome, control)?
+        {
+            repair.outcome = Outcome::Unsafe(reason);
+        }
         if let Outcome::Flip(positions) = &mut repair.outcome {
             positions.iter_mut().for_each(|at| *at += first);
         }
