@@ -1,5 +1,6 @@
 """`CRCModel`: checksums and repairs of frames as they are stored."""
 
+import bisect
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
@@ -17,7 +18,9 @@ from .catalogue import ByteOrder, Parameters
 from .forms import Packed, Reader
 from .framing import Framing
 from .identifying import capture
-from .options import DEFAULT_REQUEST, Options, checked_costs
+from .options import DEFAULT_OPTIONS, DEFAULT_REQUEST, Options, checked_costs
+
+_new_tuple = tuple.__new__
 
 
 class Repair(NamedTuple):
@@ -78,10 +81,12 @@ class CRCModel(_core.Frames, Value):
     b'hello, world'
     """
 
-    __slots__ = ("_byteorder", "_framing", "_parameters")
+    __slots__ = ("_byteorder", "_framing", "_parameters", "_takes_bytes")
     _parameters: Parameters
     _byteorder: ByteOrder
     _framing: Framing
+    #: Whether the CRC is whole bytes, so that a frame may be.
+    _takes_bytes: bool
 
     def __new__(
         cls,
@@ -112,6 +117,7 @@ class CRCModel(_core.Frames, Value):
         orders = chosen.refin, chosen.refout, byteorder == "little"
         model = super().__new__(cls, chosen.packed(), *orders, framing)
         model._parameters, model._byteorder, model._framing = chosen, byteorder, framing
+        model._takes_bytes = chosen.width % 8 == 0
         return model
 
     @classmethod
@@ -247,7 +253,7 @@ class CRCModel(_core.Frames, Value):
         '417a248c'
         """
         width, order, trailer = self.width, self._bitorder, self._framing.trailer
-        if type(data) is bytes and bits is None and not width % 8:
+        if type(data) is bytes and bits is None and self._takes_bytes:
             return data + self.checksum(data).to_bytes(width // 8, self._byteorder) + trailer
         packed = self._reader(bits).data(data)
         value = self._sum(packed)
@@ -276,7 +282,7 @@ class CRCModel(_core.Frames, Value):
         >>> CRCModel("CRC-32", byteorder="big").check(bytes.fromhex("49454e44ae426082"))
         True
         """
-        if type(frame) is bytes and bits is None and not self.width % 8:
+        if type(frame) is bytes and bits is None and self._takes_bytes:
             return self._check(frame, None)
         return self._check(*self._reader(bits).frame(frame))
 
@@ -378,32 +384,33 @@ class CRCModel(_core.Frames, Value):
         >>> adsb.repair(fix.frame[:1] + bytes(1) + fix.frame[2:], erased=range(8, 16)).frame.hex()
         '8d4840d6202cc371c32ce0576098'
         """
-        width = self._parameters.width
+        is_usual = type(frame) is bytes and reliability is None and erased is None and bits is None
         if max_burst is None and max_bits is None and patterns is None and max_risk is None:
-            request = DEFAULT_REQUEST
+            options, request = DEFAULT_OPTIONS, DEFAULT_REQUEST
         else:
-            request = Options(max_burst, max_bits, patterns, max_risk).request(width)
-        has_hints, positions = reliability is not None or erased is not None, None
-        if type(frame) is bytes and not has_hints and bits is None and not width % 8:
+            options = Options(max_burst, max_bits, patterns, max_risk)
+            request = options.request(self.width)
+        if is_usual and self._takes_bytes:
             # The usual call is short enough that building the objects below would double it.
-            result, length = self._repair(frame, None, request, None, None), 8 * len(frame)
+            result = self._repair(frame, None, request, None, None)
             if result[0] is not None:
-                return tuple.__new__(Repair, result)
-        else:
-            packed = self._reader(bits).frame(frame)
-            length = packed.length
-            costs = None if reliability is None else checked_costs(reliability, (length,))
-            positions = None if erased is None else erasures.positions(erased, length)
-            result = self._repair(*packed, request, costs, positions)
-            if result[0] is not None:
-                repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
-                return Repair(repaired, *result[1:])
-        options = Options(max_burst, max_bits, patterns, max_risk)
-        refusal, body = refusals.Refusal(*result[1]), length - self._framing.outer_bits
+                return _new_tuple(Repair, result)
+            raise self._refusal(result, 8 * len(frame), options, [])
+        packed = self._reader(bits).frame(frame)
+        costs = None if reliability is None else checked_costs(reliability, (packed.length,))
+        positions = [] if erased is None else erasures.positions(erased, packed.length)
+        result = self._repair(*packed, request, costs, positions)
+        if result[0] is None:
+            raise self._refusal(result, packed.length, options, positions)
+        repaired = forms.like(frame, Packed(result[0], packed.bits), self._bitorder)
+        return Repair(repaired, *result[1:])
+
+    def _refusal(self, result: Any, bits: int, options: Options, erased: list[int]) -> ValueError:
+        refusal, body = refusals.Refusal(*result[1]), bits - self._framing.outer_bits
         if refusal.reason == "no body":
-            raise UncorrectableError(self._framing.why_no_body(length, width))
-        count = sum(at < 8 * self.skip + body for at in positions or ())
-        raise refusals.error(refusal, result[2], body, options, count)
+            return UncorrectableError(self._framing.why_no_body(bits, self.width))
+        in_body = bisect.bisect_left(erased, 8 * self.skip + body)
+        return refusals.error(refusal, result[2], body, options, in_body)
 
     def repair_batch(
         self,

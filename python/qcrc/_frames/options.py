@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from .. import _checks, _core, _rows
 
 MAX_RISK = 1e-3
-DEFAULT_REQUEST = _core.Request(None, MAX_RISK, MAX_RISK)
 
 
 def checked_costs(value: object, shape: tuple[int, ...]) -> NDArray[np.float64]:
@@ -73,3 +72,7 @@ class Options(NamedTuple):
             [_offsets(pattern) for pattern in patterns],
         )
         return _core.Request(given, *risks)
+
+
+DEFAULT_OPTIONS = Options()
+DEFAULT_REQUEST = _core.Request(None, MAX_RISK, MAX_RISK)

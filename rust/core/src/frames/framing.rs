@@ -25,7 +25,7 @@ pub struct Framing {
 impl Framing {
     /// The part of some data that its checksum covers. Data that continues an earlier checksum has
     /// no bytes to skip.
-    #[inline]
+    #[inline(always)]
     pub fn covered<'a>(&self, model: &Model, data: Bits<'a>, continues: bool) -> Result<Bits<'a>> {
         if let Some(length) = self.length {
             let bits = data.count + model.width() + 8 * self.trailer.len();
@@ -42,7 +42,7 @@ impl Framing {
     }
 
     /// None if the frame is too short for a CRC, has another length, or lacks the trailer.
-    #[inline]
+    #[inline(always)]
     pub fn body<'a>(&self, model: &Model, frame: Bits<'a>) -> Option<Bits<'a>> {
         let count = frame.count.checked_sub(8 * (self.skip + self.trailer.len()))?;
         // In a row of bits, the trailer need not start a byte.

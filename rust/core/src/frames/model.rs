@@ -24,6 +24,7 @@ pub struct Bits<'a> {
 
 impl<'a> Bits<'a> {
     /// All the bits, or the first `count`.
+    #[inline(always)]
     pub fn new(bytes: &'a [u8], count: Option<usize>) -> Result<Self> {
         let count = count.unwrap_or(8 * bytes.len());
         ensure!(count.div_ceil(8) == bytes.len(), "{count} bits are not {} bytes", bytes.len());

@@ -192,8 +192,12 @@ impl Repairer {
             return Ok(Repair { outcome: Outcome::Unsafe(reason), risk: 1.0 });
         }
         // An erased bit of the trailer has just been found to be right.
-        let in_body = erased.iter().map(|at| at - first).take_while(|&at| at < body.count);
-        let erased: &[usize] = &in_body.collect::<Vec<_>>();
+        let mut erased = &erased[..erased.partition_point(|&at| at < first + body.count)];
+        let shifted: Vec<usize>;
+        if first > 0 {
+            shifted = erased.iter().map(|at| at - first).collect();
+            erased = &shifted;
+        }
         let reliability = reliability.map(|costs| &costs[first..first + body.count]);
         let hints = Hints { reliability, erased };
         let mut repair = self.search(body, request, hints, is_count_wanted, control)?;
