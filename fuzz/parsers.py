@@ -15,11 +15,13 @@ import scipy.sparse
 
 with atheris.instrument_imports(include=["qcrc"]):
     import qcrc
-    from qcrc._cli import files, formats, headings, hexlines
+    from qcrc._cli import columns, files, formats, headings, hexlines, logs
     from qcrc._quantum import loading, saved
     from qcrc._sweeps.store import mending
     from qcrc._sweeps.store.parser import ResultsParser
 
+MODELS = None, qcrc.CRCModel("XMODEM"), qcrc.CRCModel("CRC-5/USB")
+COLUMNS = None, *map(columns.column, ("2", "1-", "a"))
 FIVE = qcrc.QuantumCRC.interleaved(5, 1, 1)
 DECODER = qcrc.BurstDecoder(FIVE)
 
@@ -34,12 +36,18 @@ def polynomial(data: bytes) -> None:
 
 
 def frame(data: bytes) -> None:
-    text = _text(data)
-    for width in (16, 5):
-        with contextlib.suppress(ValueError):
-            hexlines.read_frame(text, width)
-            hexlines.other_reading(text, width)
-    hexlines.read_frame(hexlines.column(text, 2), 16)
+    """A log's rows keep all of its text, and a frame's text takes any repair."""
+    lines = io.StringIO(_text(data), newline="").readlines()
+    crc, column = MODELS[len(data) % 3], COLUMNS[len(data) % 4]
+    rows = list(logs.Log(logs.Source("line", iter(lines), 2, "utf-8"), column, crc))
+    assert not rows or "".join(row.before + row.cell + row.after for row in rows) == "".join(lines)
+    for row in (row for row in rows if row.frame and not row.frame.erased):
+        other = hexlines.Frame(type(row.frame.value)(each ^ 1 for each in row.frame.value))
+        try:
+            read = hexlines.read_frame(hexlines.rewritten(row.cell, other), crc.width if crc else 8)
+        except ValueError as error:
+            raise AssertionError from error
+        assert read == other
 
 
 def stream(data: bytes) -> None:
@@ -87,7 +95,17 @@ READERS: list[tuple[Callable[[bytes], object], list[bytes]]] = [
     (lambda data: DECODER.decode(_text(data)), [b"-+--", b"[1, 0, 1, 1]", b"1.0,0.,1,1e0"]),
     (
         frame,
-        [b"*8d4840d6;,12", b"{0x49, 0x45}", b"49:??:45", b"{12}abc", rb"\x04\x03", b"[04][03]"],
+        [
+            b"*8d4840d6;,12",
+            b"{0x49, 0x45}",
+            b"49:??:45",
+            b"{12}abc",
+            rb"\x04\x03",
+            b"[04][03]",
+            b'A title\nt,a\n"x;\ny",0102\n',
+            b"(1.5) can0 1DC#02033C R",
+            b"can0 1DC [2] 02 03",
+        ],
     ),
     (stream, [b"Ssep=;\n;d3;d2;d1;d0\n0;1;1;0;True\n", b"EMy run\nshot,error\n0,X0*Z3\n1,XIIII"]),
     (results_file, [b"".join(_RESULTS.splitlines(keepends=True)[:2])]),

@@ -21,6 +21,12 @@ SPACED = bytes.fromhex(CHECKED).hex(" ")
         (ADSB, f"1495353600 {FRAME}", 2, FRAME),
         (ADSB, f"{FRAME}\t{FRAME}", 2, FRAME),
         (ADSB, f'12,"{FRAME}"', 2, FRAME),
+        (ADSB, f"10:00:00 {FRAME}", 2, FRAME),
+        (ADSB, f"10:00:00 {bytes.fromhex(FRAME).hex(' ')}", 2, FRAME),
+        (ADSB, f"{FRAME[:8]} {FRAME[8:]}", "1-", FRAME),
+        (ADSB, f"{FRAME},12;", 1, FRAME),
+        (XMODEM, f"{CHECKED} 0012", 1, CHECKED),
+        (XMODEM, f"7,{SPACED.replace(' ', ',')},-70", "2-12", CHECKED),
         (XMODEM, f"000000 {SPACED}", 2, CHECKED),
         (XMODEM, f"00000000:  {SPACED}", 2, CHECKED),
         (XMODEM, f"17\t{SPACED}", 2, CHECKED),
@@ -29,20 +35,21 @@ SPACED = bytes.fromhex(CHECKED).hex(" ")
 )
 def test_a_line_with_columns(cli, tmp_path, command, line, column, frame):
     (path := tmp_path / "log").write_text(f"# a log\n{line}\n{line}\n")
-    warnings = [text for text in cli(*command, "--in", path)[2].splitlines() if "warning" in text]
-    assert len(warnings) == 1
-    assert "log, line 2: " in warnings[0]
-    assert "--column" in warnings[0]
-    assert cli(*command, "--in", path, "--column", column) == (0, f"{frame}\n" * 2, "")
+    status, out, err = cli(*command, "--in", path)
+    assert (status, out, "log, line 2: " in err, "--column" in err) == (2, "", True, True)
+    assert cli(*command, "--in", path, "--column", column) == (0, path.read_text(), "")
+    records = cli(*command, "--in", path, "--column", column, "--json")[1].splitlines()
+    assert [json.loads(record)["frame"] for record in records] == [frame] * 2
 
 
 def test_columns_that_are_not_hex(cli, tmp_path):
     (path := tmp_path / "log").write_text(f"12:00:01.5\t-3,5 dB\t{FRAME}\n\t\t{FRAME}\tlate\n")
-    assert cli(*ADSB, "--in", path, "--column", 3) == (0, f"{FRAME}\n" * 2, "")
+    assert cli(*ADSB, "--in", path, "--column", 3) == (0, path.read_text(), "")
     for options, cause in [
-        ([], "give --column"),
+        ([], "with --column"),
         (["--column", 4], "line 1: --column is 4"),
         (["--column", 0], "at least 1"),
+        (["--column", "3-2"], "must rise"),
     ]:
         status, _, err = cli(*ADSB, "--in", path, *options)
         assert (status, cause in err) == (2, True)
@@ -65,7 +72,7 @@ def test_columns_that_are_not_hex(cli, tmp_path):
         "{88} " + SPACED,
     ],
 )
-def test_a_frame_alone_gives_no_warning(cli, line):
+def test_a_frame_alone(cli, line):
     assert cli(*XMODEM, line) == (0, CHECKED + "\n", "")
 
 
@@ -79,9 +86,21 @@ def test_lines_that_are_not_what_they_seem(cli):
     ]:
         status, _, err = cli(*XMODEM, line)
         assert (status, cause in err) == (2, True)
-    assert "after # is skipped" in cli(*XMODEM, f"18fef100#{CHECKED}")[2]
-    assert "looks like bits" in cli(*XMODEM, f"{0x11021:024b}")[2]
     assert "--column" in cli(*XMODEM, "31,,33,34")[2]
+    assert cli(*XMODEM, f"{CHECKED}#12", "0000# no data")[:2] == (0, f"{CHECKED}\n0000\n")
+
+
+def test_bits_under_a_crc_of_whole_bytes(cli):
+    bits = f"{int(FRAME, 16):b}"
+    for line in (bits, f"0b{bits}", " ".join(bits), f"{bits[:8]} {bits[8:]}", bits[1:]):
+        for arguments in ([line], [FRAME, line], ["--column", 2, f"12\t{line}"]):
+            status, _, err = cli(*ADSB, *arguments)
+            assert (status, "could be bits or hex" in err) == (2, True)
+    # With one bit in each digit, the generator is still a multiple of itself.
+    digits = f"{0x11021:020b}"
+    for arguments in ([f"0x{digits}"], [bytes.fromhex(digits).hex(" ")], [CHECKED, digits]):
+        status, out, _ = cli(*XMODEM, *arguments)
+        assert (status, out.split()[-1]) == (0, digits)
 
 
 def test_a_parameter_with_two_readings(cli):
@@ -157,11 +176,13 @@ def test_an_empty_input_gets_a_notice(cli, tmp_path, command):
 def test_erased_bytes_in_every_notation(cli, line):
     assert "give --max-risk 1\n" in cli(*XMODEM, line)[2]
     assert cli(*ANY_RISK, line) == (0, CHECKED + "\n", "")
-    assert cli(*ANY_RISK, "--column", 2, f"12:00\t{line}") == (0, CHECKED + "\n", "")
+    status, out, _ = cli(*ANY_RISK, "--column", 2, f"12:00\t{line}")
+    assert (status, out[:6], "?" in out) == (0, "12:00\t", False)
+    assert cli(*XMODEM, "--max-bits", 0, out[6:-1]) == (0, CHECKED + "\n", "")
 
 
 def test_erased_bytes_beside_other_damage(cli):
-    assert cli(*ANY_RISK, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == CHECKED + "\n"
+    assert cli(*ANY_RISK, "--column", 2, f"000000 ?? {SPACED[3:]}")[1] == f"000000 {SPACED}\n"
     line = "8d??40d6202cc371c32ce0576099"
     status, out, err = cli(*ADSB, line)
     assert (status, out, "outside its erased bits" in err) == (1, line + "\n", True)

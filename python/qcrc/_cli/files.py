@@ -2,19 +2,16 @@
 
 import contextlib
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from typing import BinaryIO, NamedTuple, TypeVar
 
 from .. import _files, _text
-from .._errors import warn
 
 T = TypeVar("T")
 
 #: Bytes read at a time.
 BLOCK = 1 << 20
-_HIDDEN_HEX = re.compile(r"^[^#\n]*[0-9a-f]#[0-9a-f]{2}", re.IGNORECASE | re.MULTILINE)
 
 
 def display_name(path: str) -> str:
@@ -30,18 +27,6 @@ def blocks(path: str) -> Iterator[bytes]:
     """The bytes of a file, as they arrive."""
     with opened(path) as file:
         yield from iter(lambda: file.read(BLOCK), b"")
-
-
-class Doubts:
-    """Gives each warning about a stream once, at the first line that calls for it."""
-
-    def __init__(self) -> None:
-        self._given: set[str] = set()
-
-    def add(self, place: str, doubt: str | None) -> None:
-        if doubt is not None and doubt not in self._given:
-            self._given.add(doubt)
-            warn(f"{place}: {doubt}. Later lines of this kind are not named")
 
 
 class Lines(NamedTuple):
@@ -69,11 +54,6 @@ class Lines(NamedTuple):
                     )
                     raise ValueError(f"{self.place} {number}: {error}{hint}") from None
 
-    def hidden_hex(self) -> int | None:
-        """The first line with a `#` between hex digits, as in candump's `18FEF100#0102`."""
-        found = _HIDDEN_HEX.search(self.text) if "#" in self.text else None
-        return None if found is None else self.first + self.text.count("\n", 0, found.start())
-
 
 def lines(path: str, symbols: int) -> Iterator[Lines]:
     """A text file in blocks of lines, whose items have about `symbols` symbols."""
@@ -95,28 +75,41 @@ def is_stream(items: list[str]) -> bool:
     return items in ([], ["-"])
 
 
-def items_or_lines(items: list[str], path: str | None, symbols: int) -> Iterator[Lines]:
-    """The items on the command line, or else the file; with neither, standard input."""
+def source(items: list[str], path: str | None) -> str | None:
+    """The file to read, which is `-` for standard input. None if the items are the input."""
     if is_stream(items):
         if path is None and not items and os.isatty(0):
             raise ValueError("no input: give it as arguments, or with --in FILE")
-        return lines(path or "-", symbols)
+        return path or "-"
     if path is not None:
         raise ValueError("give the input as arguments or with --in, not both")
     for number, item in enumerate(items, 1):
         if len(list(Lines("", 1, item).parse(str))) != 1:
             raise ValueError(f"argument {number} must hold one item; got {item!r}")
+    return None
+
+
+def items_or_lines(items: list[str], path: str | None, symbols: int) -> Iterator[Lines]:
+    """The items on the command line, or else the file; with neither, standard input."""
+    if path := source(items, path):
+        return lines(path, symbols)
     return iter([Lines("argument", 1, "".join(item.strip() + "\n" for item in items))])
 
 
-def refuse_to_overwrite(out: str | None, *inputs: str | None) -> None:
-    """Refuses an --out that is one of the inputs, under any name. `-` is standard input."""
+def would_replace(out: str | None, path: str) -> bool:
+    """Whether --out is this input, under any name. `-` is standard input."""
     if out is None or out == "-" or not os.path.isfile(out):
-        return
+        return False
+    try:
+        return os.path.samestat(os.stat(out), os.stat(0 if path == "-" else path))
+    except OSError:
+        return False
+
+
+def refuse_to_overwrite(out: str | None, *inputs: str | None) -> None:
     for path in filter(None, inputs):
-        with contextlib.suppress(OSError):
-            if os.path.samestat(os.stat(out), os.stat(0 if path == "-" else path)):
-                raise ValueError(f"--out would destroy {display_name(path)}, which is an input")
+        if would_replace(out, path):
+            raise ValueError(f"--out would destroy {display_name(path)}, which is an input")
 
 
 @contextlib.contextmanager

@@ -3,7 +3,6 @@
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator
 from typing import Any
 
 from .. import _checks, _core
@@ -13,10 +12,9 @@ from .._frames import catalogue, parameters
 from .._frames.framing import Framing
 from .._frames.model import CRCModel
 from .._frames.options import Options
-from . import files, hexlines, report
+from . import files, hexlines, logs, report
 from .hexlines import Frame
 
-_HIDDEN_HEX = "the hex after # is skipped as a comment. If it is data, put a comma for the #"
 _OPTIONS = re.compile(r"\b(max)_(bits|risk)=?")
 
 
@@ -49,34 +47,25 @@ def _model_of(arguments: Namespace) -> CRCModel:
     return CRCModel(arguments.model, **overrides)
 
 
-def read_frames(
-    arguments: Namespace, width: int, between_reads: Callable[[], object]
-) -> Iterator[tuple[str, Frame]]:
-    """Each frame of the input, after the words for its place, such as "log, line 3"."""
-    column = None if arguments.column is None else _checks.integer("--column", arguments.column, 1)
-    doubts = files.Doubts()
-
-    def read(text: str) -> tuple[Frame, str | None]:
-        if column:
-            return hexlines.read_frame(hexlines.column(text, column), width), None
-        try:
-            return hexlines.read_frame(text, width), hexlines.other_reading(text.strip(), width)
-        except ValueError as error:
-            hint = ". If it has columns, give --column" if len(hexlines.columns(text)) > 1 else ""
-            raise ValueError(f"{error}{hint}") from None
-
-    for lines in files.items_or_lines(arguments.items, arguments.source, _core.MAX_LENGTH // 8):
-        if (number := lines.hidden_hex()) is not None:
-            doubts.add(f"{lines.place} {number}", _HIDDEN_HEX)
-        for number, (frame, doubt) in lines.parse(read, keep_tabs=True):
-            doubts.add(place := f"{lines.place} {number}", doubt)
-            yield place, frame
-        between_reads()
-
-
 def _as_flags(error: Exception) -> str:
     """A message, with the options as the command line spells them."""
     return _OPTIONS.sub(lambda match: f"--max-{match[2]}{' ' * match[0].endswith('=')}", str(error))
+
+
+def _outcome(crc: CRCModel, frame: Frame, options: dict[str, Any]) -> tuple[Frame, dict[str, Any]]:
+    """The frame, repaired if it can be, and what --json says about it."""
+    record: dict[str, Any]
+    try:
+        fix = crc.repair(frame.value, erased=frame.erased, **options)
+        # An erased bit had no value, so it was not flipped.
+        flipped = sorted({*fix.flipped} - {*frame.erased}) if frame.erased else fix.flipped
+        result, record = Frame(fix.frame), {"ok": True, "flipped": flipped, "risk": fix.risk}
+    except UncorrectableError as error:
+        result = frame
+        record = {"ok": False, "flipped": (), "risk": None, "reason": _as_flags(error)}
+    if frame.erased:
+        record["erased"] = frame.erased
+    return result, record
 
 
 def repair(arguments: Namespace) -> int:
@@ -87,25 +76,29 @@ def repair(arguments: Namespace) -> int:
     )
     options.request(crc.width)  # Bad options are named even if no frame comes.
     keywords, failed, total = options._asdict(), 0, 0
+    path = files.source(arguments.items, arguments.source)
+    if arguments.json:
+        files.refuse_to_overwrite(arguments.out, path)
+    is_in_place = path is not None and files.would_replace(arguments.out, path)
+    keeps_log = (arguments.column is not None or is_in_place) and not arguments.json
 
-    with files.output(arguments.out) as out:
-        for place, frame in read_frames(arguments, crc.width, out.flush):
-            try:
-                fix = crc.repair(frame.value, erased=frame.erased, **keywords)
-                # An erased bit had no value, so it was not flipped.
-                flipped = sorted({*fix.flipped} - {*frame.erased}) if frame.erased else fix.flipped
-                record = {"frame": str(Frame(fix.frame)), "ok": True, "flipped": flipped}
-                record["risk"] = fix.risk
-            except UncorrectableError as error:
-                record = {"frame": str(frame), "ok": False, "flipped": (), "risk": None}
-                record["reason"] = reason = _as_flags(error)
-                print(f"qcrc: {place}: {reason}", file=sys.stderr)
-                failed += 1
-            total += 1
-            if frame.erased:
-                record["erased"] = frame.erased
-            line = f"{record['frame']}\n".encode()
-            out.write(report.json_lines([record]) if arguments.json else line)
+    with files.output(arguments.out) as out, logs.opened(arguments, out.flush) as source:
+        encode = source.encoder(is_for_file=arguments.out not in (None, "-"))
+        for number, before, cell, after, frame in logs.Log(source, arguments.column, crc):
+            if frame:
+                result, record = _outcome(crc, frame, keywords)
+                total += 1
+                if not record["ok"]:
+                    print(f"qcrc: {source.place} {number}: {record['reason']}", file=sys.stderr)
+                    failed += 1
+                if arguments.json:
+                    out.write(report.json_lines([{"frame": str(result)} | record]))
+                elif not keeps_log:
+                    out.write(f"{result}\n".encode())
+                elif result != frame:
+                    cell = hexlines.rewritten(cell, result)
+            if keeps_log:
+                out.write(encode(before + cell + after))
     return report.final_status(failed, total)
 
 

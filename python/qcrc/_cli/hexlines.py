@@ -1,4 +1,4 @@
-"""Frames as logs write them: one on each line, in hex, perhaps beside other columns."""
+"""The text of one frame, as logs write it."""
 
 import re
 from typing import NamedTuple
@@ -22,8 +22,9 @@ class Frame(NamedTuple):
 
 
 _SEPARATORS = re.compile(r"""[\s,;:_"'-]+""")
+_BINARY = re.compile(r"""[\s"'\ufeff]*+(0b)?[01?\s,;_"']+""")
 #: The usual line, which is one group of digits.
-_PLAIN = re.compile(r"\*?([0-9A-Fa-f]+);?")
+_PLAIN = re.compile(r"\*?([0-9A-Fa-f]+)")
 _GROUP = re.compile(r"(?:0x)?((?:[0-9a-f?]{2})+)|0x([0-9a-f?])")
 #: Bytes as `\x04\x03` or `[04][03]`, or a list such as `{0x04, 0x03}`. `[49, 50]` may be decimal.
 _WRAPPED = re.compile(
@@ -34,11 +35,32 @@ _WRAPPED = re.compile(
 _WRAPPING = re.compile(r"""^b["']|\\x|[\[\]{}()]""")
 #: The count of bits that rtl_433 puts before a frame, as in `{88}`.
 _COUNTED = re.compile(r"\{([0-9]{1,9})\}[\s:]*([0-9a-f?][0-9a-f? ]*)")
-#: What ends a frame of dump1090, as in `*8d4d;`, or a line. It parts no columns.
-_TERMINATOR = re.compile(r"(\*[0-9a-f?]+);(?=[\s,;\"]|$)|;$", re.IGNORECASE)
-_SPACED_CELL = re.compile(r"(?:0x)?[0-9a-f?]{2}(?: +(?:0x)?[0-9a-f?]{2})*(?!\S)|\S+", re.IGNORECASE)
+#: What candump writes: `(1.5) can0 1DC#02033C`, with `##` and a digit of flags for CAN FD, or else
+#: `can0 1DC [3] 02 03 3C`. A remote request has no data.
+_CANDUMP = re.compile(
+    r"""(?i)[\s"\ufeff]*+(?:\([^()]*\)\s+)?(?:"""
+    r"""(?:[a-z][\w.-]*\s+)?[0-9a-f]{1,8}#(?:#[0-9a-f])?(?:r[0-9]?\b|(?![g-z]|\s+\S\S))([^\s"_]*)"""
+    r"|[a-z][\w.-]*\s+[0-9a-f]{3,8}\s+\[[0-9]+\]\s*(?:remote request)?([^'#]*))"
+)
+#: A digit, or something that holds a character like one.
+_DIGIT = re.compile(r"""(?i)0x|^\W*b["']|\{[0-9]+\}|([0-9a-f?])""")
 #: Dumps group a frame into words of up to this many digits. A longer group is a column.
 _LONGEST_WORD = 16
+
+
+def _extent(text: str) -> tuple[int, int]:
+    """Where the frame lies: after what candump puts before it, and before any comment."""
+    if "#" not in text and "[" not in text:
+        return 0, len(text)
+    if can := _CANDUMP.match(text):
+        return can.span(1 if can[1] is not None else 2)
+    return 0, len(_text.content(text.replace("\ufeff", " ")))
+
+
+def _core(text: str) -> str:
+    """The frame alone, without the quotes and the padding of a spreadsheet."""
+    start, end = _extent(text)
+    return text[start:end].strip(' \t\r\n,;"\ufeff\x1a\xa0')
 
 
 def _groups(text: str) -> list[str]:
@@ -96,8 +118,10 @@ def _counted(count: int, digits: str, width: int) -> Frame:
     return _from_hex(digits)
 
 
-def read_frame(text: str, width: int) -> Frame:
-    """Bytes in hex; or a row of 0 and 1, under a CRC whose width is not whole bytes."""
+def read_frame(text: str, width: int) -> Frame | None:
+    """Bytes in hex, or a row of 0 and 1 under a CRC that is not whole bytes. None for no text."""
+    if not (text := _core(text)):
+        return None
     if width % 8 == 0 and (plain := _PLAIN.fullmatch(text)) and len(plain[1]) % 2 == 0:
         return Frame(bytes.fromhex(plain[1]))
     if counted := _COUNTED.fullmatch(text.lower().strip("\"' ,;")):
@@ -113,59 +137,58 @@ def read_frame(text: str, width: int) -> Frame:
     return _from_bits(symbols)
 
 
-def columns(line: str) -> list[str]:
-    """The cells between tabs, or else semicolons, or else commas, or else spaces.
+def rewritten(text: str, frame: Frame) -> str:
+    """The text of a frame with the digits of its repair, in the same notation and letter case."""
+    start, end = _extent(text)
+    old, digits = text[start:end], str(frame)
+    if "0x" in old.lower():
+        # Each byte of a list needs its prefix and two digits.
+        old = re.sub(r"(?<![\w?])(?=\?\?)", "0x", old)
+        old = re.sub(r"(?i)(?<=0x)(?=[0-9a-f?](?![0-9a-f?]))", "0", old)
+    elif "{" in old and isinstance(frame.value, list):
+        digits = f"{int(digits, 2) << -len(digits) % 4:0{(len(digits) + 3) // 4}x}"
+    # candump writes capitals, which a frame of only 0 to 9 does not show.
+    has_capitals = re.search("[A-F]", old) or (start and not re.search("[a-f]", old))
+    new = iter(digits.upper() if has_capitals else digits)
+    repaired = _DIGIT.sub(lambda match: next(new, match[0]) if match[1] else match[0], old)
+    return text[:start] + repaired + text[end:]
 
-    Between spaces, single bytes stay together: `000000 31 32 33` has two columns.
+
+def _sizes_and_gaps(text: str) -> tuple[list[int], set[str]]:
+    """The digits in each group, where `0x4` has two, and the kinds of gap between the groups."""
+    plain = _core(text).lower().strip("*' ")
+    if plain[:1] in "[{(" or _WRAPPED.fullmatch(plain):
+        return [len(plain)], set()
+    groups, gaps = _SEPARATORS.split(plain), _SEPARATORS.findall(plain)
+    sizes = [max(2 * group.startswith("0x"), len(group.removeprefix("0x"))) for group in groups]
+    return sizes, {re.sub(r"""[^\S\t]|["']""", "", gap) or " " for gap in gaps}
+
+
+def is_regular(text: str, width: int) -> bool:
+    """Whether a frame is grouped as in a dump, and so does not look like several columns.
+
+    A dump has one kind of gap, and groups of one size. The last of three or more may be shorter.
+    Spaces may also part the fields of a row of bits.
     """
-    text = _TERMINATOR.sub(r"\1", line)
-    if separator := _text.separator(text):
-        return _text.cells(text, separator)
-    return _SPACED_CELL.findall(text)
+    if _PLAIN.fullmatch(text.strip()):
+        return True
+    (first, *later), gaps = _sizes_and_gaps(text)
+    if not later or (width % 8 and gaps == {" "}):
+        return True
+    has_one_size = set(later[:-1] or later) == {first} and later[-1] <= first
+    return has_one_size and first <= _LONGEST_WORD and len("".join(gaps)) == 1
 
 
-def column(line: str, number: int) -> str:
-    """One of `columns`, counted from 1."""
-    cells = columns(line)
-    if number > len(cells):
-        raise ValueError(
-            f"--column is {number}, but the last column of {_checks.shown(line)} is {len(cells)}"
-        )
-    return cells[number - 1]
+def second_of_two(text: str) -> int:
+    """The bytes in the second group, if there are just two with spaces between them. Else 0."""
+    sizes, gaps = _sizes_and_gaps(text)
+    return sizes[1] // 2 if len(sizes) == 2 and gaps == {" "} else 0
 
 
-def _size(text: str) -> int:
-    """The digits of some groups, where `0x4` has two."""
-    return sum(
-        max(2 * g.startswith("0x"), len(g.removeprefix("0x"))) for g in _SEPARATORS.split(text)
-    )
-
-
-def _has_columns(line: str, width: int) -> bool:
-    """Whether a line that reads as one frame is laid out as if it held more than a frame."""
-    plain = line.lower().replace("*", "").strip(" ,;\t\"'")
-    if not _SEPARATORS.search(plain) or plain[0] in "[{(\\" or _WRAPPED.fullmatch(plain):
-        return False
-    if len(cells := re.split("[,;\t]", plain)) > 1:
-        sizes = set(map(_size, cells))
-        return len(sizes) > 1 or max(sizes) > _LONGEST_WORD
-    first, *later = map(_size, plain.split())
-    # Spaces may also part the data from its CRC, or the fields of a row of bits.
-    if not later or width % 8 or later == [width // 4]:
-        return False
-    is_dump = len(later) > 1 and set(later[:-1]) == {first} and later[-1] <= first
-    return not is_dump and (first > max(later) or max(first, *later) > _LONGEST_WORD)
-
-
-def other_reading(line: str, width: int) -> str | None:
-    """What else a line may be that reads as one frame."""
-    plain = _PLAIN.fullmatch(line)
-    if not plain and _has_columns(line, width):
-        return (
-            "all its groups are read as one frame, but they look like columns. If the frame is one "
-            "of them, give its number with --column"
-        )
-    digits = plain[1] if plain else _SEPARATORS.sub("", line)
-    if width % 8 == 0 and len(digits) > width and not digits.strip("01?") and "1" in digits:
-        return "it is read as hex, but looks like bits. Write it in hex, with 0x before it"
-    return None
+def digits_like_bits(text: str, width: int) -> int:
+    """The digits of a text that could be a row of bits under a CRC of whole bytes. Else 0."""
+    if width % 8 or not _BINARY.fullmatch(text.partition("#")[0]) or _extent(text)[0]:
+        return 0
+    groups = _SEPARATORS.split(_core(text))
+    count = sum(map(len, groups))
+    return count if count > width and "1" in "".join(groups) and set(map(len, groups)) != {2} else 0

@@ -10,8 +10,8 @@ from .._errors import warn
 from .._frames.framing import Framing
 from .._frames.identifying import capture, layouts
 from .._frames.model import CRCModel
-from . import files, report
-from .frames import parameters_of, read_frames
+from . import files, logs, report
+from .frames import parameters_of
 
 #: The most models that are listed after the best one.
 _OTHERS = 4
@@ -93,10 +93,9 @@ def identify(arguments: Namespace) -> int:
     """Find the CRC that some frames end in, and print its flags for qcrc repair."""
     counts: Counter[bytes] = Counter()
     erased = 0
-    if files.is_stream(arguments.items):
-        files.refuse_to_overwrite(arguments.out, arguments.source or "-")
-    with files.output(arguments.out) as out:
-        for _, frame in read_frames(arguments, 8, out.flush):
+    files.refuse_to_overwrite(arguments.out, files.source(arguments.items, arguments.source))
+    with files.output(arguments.out) as out, logs.opened(arguments, out.flush) as source:
+        for frame in filter(None, (row.frame for row in logs.Log(source, arguments.column, None))):
             if frame.erased:
                 erased += 1
             else:

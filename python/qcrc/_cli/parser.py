@@ -8,7 +8,7 @@ from .. import __version__
 from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
-from . import classical, codes, frames, identify, quantum, simulation
+from . import classical, codes, columns, frames, identify, quantum, simulation
 from .values import erasures, grid, number, numbers, rates, register, trailer, truth, whole, wholes
 
 _FORMATS = ("text", "01", "b8")
@@ -245,7 +245,10 @@ def _build() -> argparse.ArgumentParser:
     identifying = command("identify", identify.identify, threads=False)
     for parser in (repair, identifying):
         parser.add_argument(
-            "--column", type=whole, metavar="N", help="the column of the frame, counted from 1"
+            "--column",
+            type=columns.column,
+            metavar="NAME|N|N-M",
+            help="the column of the frame: its name in the header, its number from 1, or a range",
         )
         _add_streams(parser, "HEX", formats=False)
 
