@@ -167,6 +167,7 @@ impl Repairer {
     }
 
     /// `repair`, which counts the solutions of an ambiguous frame only if that is wanted.
+    #[inline(always)]
     fn attempt(
         &self,
         frame: Bits,
