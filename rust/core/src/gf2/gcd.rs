@@ -12,7 +12,7 @@
 //! 11    11      g is odd: (11 + 11) / X = 0, which leaves X + 1
 //! ```
 //!
-//! The next 63 steps depend only on the lowest word of each and on their lengths. So they are made
+//! The next 64 steps depend only on the lowest word of each and on their lengths. So they are made
 //! on those words, as a matrix that four carry-less products then apply to all the words. These are
 //! the division steps of Bernstein and Yang.
 
@@ -21,8 +21,11 @@ use super::clmul::{Clmul, ClmulKernel, Lanes, with_clmul};
 use crate::{Control, Result, bits, memory};
 use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-/// Steps for each pass over the words. The entries of their matrix just fit in a word.
-const STEPS: usize = 63;
+/// Steps for each pass over the words, which therefore move down by just one word.
+const STEPS: usize = 64;
+/// A division first evens out two polynomials if one is more than so many times as long. It costs
+/// more than the steps that it saves on even ones, but is only linear in the longer one.
+const UNEVEN: usize = 2;
 /// Words that are passed over between polls.
 const STRETCH: usize = 1 << 20;
 /// The pairs in the widest vector.
@@ -36,13 +39,15 @@ pub(crate) fn odd_gcd(a: &[u64], b: &[u64], control: &Control) -> Result<Vec<u64
     let swaps = bits::is_zero(a) || !bits::is_zero(b) && bits::length(b) < bits::length(a);
     let (a, b) = if swaps { (b, a) } else { (a, b) };
     let Some(lowest) = bits::lowest(a) else { return Ok(Vec::new()) };
-    // Steps would take time quadratic in the longer one, so a division evens the two out.
     let b = match bits::length(a) {
         1 => return Ok(vec![1]),
-        _ => &Modulus::new(a)?.remainder(bits::as_bytes(b), control)?,
+        short if bits::length(b) > UNEVEN * short => {
+            &Modulus::new(a)?.remainder(bits::as_bytes(b), control)?
+        }
+        _ => b,
     };
     let f = (0..a.len()).map(|word| bits::word_at(a, lowest + 64 * word));
-    let mut pairs = memory::filled([0; 2], (a.len() + 1).next_multiple_of(LANES))?;
+    let mut pairs = memory::filled([0; 2], (a.len().max(b.len()) + 1).next_multiple_of(LANES))?;
     pairs.iter_mut().zip(f).for_each(|(pair, word)| pair[0] = word);
     pairs.iter_mut().zip(b).for_each(|(pair, &word)| pair[1] = word);
     let words = with_clmul(Reduce(&mut pairs, control))?;
@@ -50,6 +55,9 @@ pub(crate) fn odd_gcd(a: &[u64], b: &[u64], control: &Control) -> Result<Vec<u64
 }
 
 /// The rows that give `X^STEPS` times the new `f` and `g`. `f` is longer than `g` by `lead` bits.
+///
+/// Only one row does not fit in words: that of an `f` which stays as it is, or as `g` was. It is
+/// `X^STEPS` for that one alone, and comes out as zeros.
 #[inline(always)]
 fn steps([f, g]: Pair, mut lead: i64) -> [Pair; 2] {
     // Each is a polynomial's low word, and then its multiples of the first `f` and `g`.
@@ -102,18 +110,19 @@ impl ClmulKernel for Reduce<'_, '_> {
             }
             let words = (f_bits.max(g_bits).div_ceil(64) + 1).next_multiple_of(LANES);
             pairs = &mut pairs[..words];
-            let [f_row, g_row] = steps(pairs[0], f_bits as i64 - g_bits as i64);
+            let lead = f_bits as i64 - g_bits as i64;
+            let [f_row, g_row] = steps(pairs[0], lead);
             let (f, g) = products[..2 * words].split_at_mut(words);
             multiply_pairs::<C::Widest>(pairs, f_row, f);
             multiply_pairs::<C::Widest>(pairs, g_row, g);
-            // The high word of each product overlaps the low word of the next.
-            let mut carry = [0; 2];
-            for ((pair, f), g) in pairs.iter_mut().zip(&*f).zip(&*g) {
-                (*pair, carry) = ([f[0] ^ carry[0], g[0] ^ carry[1]], [f[1], g[1]]);
+            if f_row == [0, 0] {
+                let kept = usize::from(lead > 0 && pairs[0][1] & 1 == 1);
+                f.iter_mut().zip(&*pairs).for_each(|(product, pair)| product[1] = pair[kept]);
             }
-            let flat = pairs.as_flattened_mut();
-            for i in 0..flat.len() - 2 {
-                flat[i] = flat[i] >> STEPS | flat[i + 2] << (64 - STEPS);
+            // The high word of each product overlaps the low word of the next.
+            let (f, g, next_f, next_g) = (&f[..words - 1], &g[..words - 1], &f[1..], &g[1..]);
+            for (i, pair) in pairs[..words - 1].iter_mut().enumerate() {
+                *pair = [f[i][1] ^ next_f[i][0], g[i][1] ^ next_g[i][0]];
             }
             pairs[words - 1] = [0; 2];
             work += words;
@@ -148,6 +157,12 @@ mod tests {
         assert_eq!(odd_gcd(&[0], &[], &control), Ok(vec![]));
     }
 
+    /// A polynomial that is not zero. Its words of 0 and 1 make passes that leave `f` alone.
+    fn words(most: usize) -> impl Strategy<Value = Vec<u64>> {
+        let sparse = vec(0..2u64, 1..most).prop_map(|words| [words, vec![1]].concat());
+        prop_oneof![vec(any::<u64>(), 1..most), sparse]
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig {
             rng_seed: RngSeed::Fixed(1),
@@ -156,11 +171,11 @@ mod tests {
         })]
         #[test]
         fn it_agrees_with_euclid(
-            parts in [vec(any::<u64>(), 1..4), vec(any::<u64>(), 1..9), vec(any::<u64>(), 1..9)],
+            parts in [words(4), words(9), words(9)],
             places in 0..200usize,
         ) {
             let ([common, a, b], control) = (parts, Control::new(1));
-            let a = shifted(&multiply(&a, &common, &control).unwrap(), places, 16);
+            let a = shifted(&multiply(&a, &common, &control).unwrap(), places, 18);
             let b = multiply(&b, &common, &control).unwrap();
             let (whole, found) = (euclid(&a, &b, &control), odd_gcd(&a, &b, &control).unwrap());
             prop_assert_eq!(shifted(&found, bits::lowest(&whole).unwrap(), whole.len()), whole);
