@@ -87,6 +87,8 @@ def test_lines_that_are_not_what_they_seem(cli):
         status, _, err = cli(*XMODEM, line)
         assert (status, cause in err) == (2, True)
     assert "--column" in cli(*XMODEM, "31,,33,34")[2]
+    # After the first line, the second is known to be data and a damaged CRC.
+    assert cli(*XMODEM, "313233 9752", "000000 0001")[:2] == (0, "3132339752\n0000000000\n")
     assert cli(*XMODEM, f"{CHECKED}#12", "0000# no data")[:2] == (0, f"{CHECKED}\n0000\n")
 
 

@@ -121,6 +121,7 @@ def test_a_frame_that_is_refused_stays_and_is_named(cli, tmp_path):
         (f"rx,{GOOD[:5]}zz{GOOD[7:]}\nrx,{GOOD}\n", 2, "line 1: the frame"),
         (f"rx {GOOD}\n{GOOD}\n", None, "line 1: the frame"),
         (f"time,frame\n1,{BAD}\n2\n", 2, "line 3: --column is 2"),
+        (f"1,{BAD}\n", 3, "' is 2"),
         (f"time,frame\n1,{BAD}\nend,of log\n", 2, "line 3: the frame"),
         (f'frame,note\n{BAD},"open\n{BAD},x\n{BAD},"y"\n', 1, "line 2: a quote is not closed"),
         (f'frame,note\n{BAD},x\n{BAD},"open\n{BAD},y\n', 1, "line 3: a quote is not closed"),

@@ -65,6 +65,8 @@ class Record(NamedTuple):
 
 def is_remark(line: str) -> bool:
     """Whether a line is blank or starts as a comment. A `#` in a later cell is text."""
+    if line[:1].isalnum():
+        return False
     is_plain = "#" not in line or line.lstrip("\ufeff \t").startswith("#")
     return is_plain and not _text.content(line)
 

@@ -24,7 +24,7 @@ class Frame(NamedTuple):
 _SEPARATORS = re.compile(r"""[\s,;:_"'-]+""")
 _BINARY = re.compile(r"""[\s"'\ufeff]*+(0b)?[01?\s,;_"']+""")
 #: The usual line, which is one group of digits.
-_PLAIN = re.compile(r"\*?([0-9A-Fa-f]+)")
+_PLAIN = re.compile(r'"?\*?([0-9A-Fa-f]+);?"?\s*')
 _GROUP = re.compile(r"(?:0x)?((?:[0-9a-f?]{2})+)|0x([0-9a-f?])")
 #: Bytes as `\x04\x03` or `[04][03]`, or a list such as `{0x04, 0x03}`. `[49, 50]` may be decimal.
 _WRAPPED = re.compile(
@@ -120,10 +120,10 @@ def _counted(count: int, digits: str, width: int) -> Frame:
 
 def read_frame(text: str, width: int) -> Frame | None:
     """Bytes in hex, or a row of 0 and 1 under a CRC that is not whole bytes. None for no text."""
-    if not (text := _core(text)):
-        return None
     if width % 8 == 0 and (plain := _PLAIN.fullmatch(text)) and len(plain[1]) % 2 == 0:
         return Frame(bytes.fromhex(plain[1]))
+    if not (text := _core(text)):
+        return None
     if counted := _COUNTED.fullmatch(text.lower().strip("\"' ,;")):
         return _counted(int(counted[1]), counted[2].replace(" ", ""), width)
     if width % 8 == 0:
@@ -170,7 +170,7 @@ def is_regular(text: str, width: int) -> bool:
     A dump has one kind of gap, and groups of one size. The last of three or more may be shorter.
     Spaces may also part the fields of a row of bits.
     """
-    if _PLAIN.fullmatch(text.strip()):
+    if _PLAIN.fullmatch(text):
         return True
     (first, *later), gaps = _sizes_and_gaps(text)
     if not later or (width % 8 and gaps == {" "}):

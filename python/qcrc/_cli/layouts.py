@@ -61,7 +61,8 @@ class Votes(NamedTuple):
     plain_frames: int
     frames: int
     empty_cells: int
-    wide_enough: int
+    with_the_column: int
+    with_columns: int
 
 
 def _votes(layout: Layout, records: list[Record], width: int) -> Votes:
@@ -80,7 +81,7 @@ def _votes(layout: Layout, records: list[Record], width: int) -> Votes:
             # Cut at its semicolon, `8d4d,12;` gives a cell that would pass for a frame.
             has_columns = _text.separator(cell) and not hexlines.is_regular(cell, width)
             plain += is_frame and not has_columns
-    return Votes(plain, frames, empty, len(cells))
+    return Votes(plain, frames, empty, len(cells), len(rows))
 
 
 def _candidates(name: slice | str, separator: str, records: list[Record]) -> Iterator[Layout]:
@@ -107,7 +108,7 @@ def _records(head: list[str], separator: str) -> list[Record]:
 
 def likeliest(head: list[str], column: slice | str, width: int) -> tuple[Layout | None, Votes]:
     """The layout under which most of these lines have a frame. None if no line has the name."""
-    best: tuple[Layout | None, Votes] = None, Votes(0, 0, 0, 0)
+    best: tuple[Layout | None, Votes] = None, Votes(0, 0, 0, 0, 0)
     for separator in columns.SEPARATORS:
         records = _records(head, separator)
         for layout in _candidates(column, separator, records):

@@ -95,6 +95,8 @@ class Log:
         self._width = crc.width if crc else 8
         #: The bytes in the longest frame so far.
         self._longest = 0
+        #: Whether a valid frame has shown that a space parts the data from the CRC.
+        self._has_parted_crc = False
 
     def _head(self) -> tuple[list[str], Layout | None]:
         """The first lines, and their layout. It is None if they are all comments."""
@@ -134,7 +136,11 @@ class Log:
             return 0 < size < len(frame.value) - size
         if 8 * size != crc.width:
             return False
-        return crc.check(frame.value) or not crc.check(frame.value[:-size])
+        if self._has_parted_crc:
+            return True
+        is_whole, is_first = crc.check(frame.value), crc.check(frame.value[:-size])
+        self._has_parted_crc = is_whole and not is_first
+        return is_whole or not is_first
 
     def _row(self, layout: Layout, record: Record) -> Row:
         if (cut := layout.cut(record)) is None:
