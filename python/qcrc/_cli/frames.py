@@ -9,7 +9,7 @@ from .. import _checks, _core
 from .._classical.crc import DISTANCE_BUDGET
 from .._errors import UncorrectableError
 from .._frames import catalogue, parameters
-from .._frames.framing import Framing
+from .._frames.framing import BARE, Framing
 from .._frames.model import CRCModel
 from .._frames.options import Options
 from . import files, hexlines, logs, report
@@ -106,7 +106,7 @@ def parameters_of(crc: CRCModel) -> dict[str, object]:
     def digits(value: int) -> str:
         return f"0x{value:0{(crc.width + 3) // 4}x}"
 
-    bare = CRCModel._of(crc._parameters, crc.byteorder, Framing())
+    bare = CRCModel._of(crc._parameters, crc.byteorder, BARE)
     return {
         "width": crc.width,
         "poly": digits(parameters.plain_poly(crc._parameters)),

@@ -50,3 +50,7 @@ class Framing(NamedTuple):
         """Why Rust found no data and CRC in a frame of so many bits."""
         lacks_trailer = f"the frame does not end in the trailer {self.trailer.hex()}"
         return self.misfit(bits, width) or lacks_trailer
+
+
+#: A frame that is just its data and its CRC, at any length.
+BARE = Framing()

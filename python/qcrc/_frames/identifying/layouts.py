@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ... import _core
 from .. import catalogue
 from ..catalogue import ByteOrder, Parameters
-from ..framing import Framing
+from ..framing import BARE, Framing
 
 #: The widest CRC that is looked for, in bytes.
 MAX_SIZE = 8
@@ -35,9 +35,9 @@ class Layout(NamedTuple):
     def parameters(self, poly: int, init: int = 0, xorout: int = 0) -> Parameters:
         return Parameters(8 * self.size, poly, init, self.refin, self.refout, xorout)
 
-    def checker(self, parameters: Parameters) -> _core.Frames:
+    def checker(self, parameters: Parameters, framing: Framing = BARE) -> _core.Frames:
         """Rust's side of a model."""
-        return _core.Frames(parameters.packed(), self.refin, self.refout, self.is_little, Framing())
+        return _core.Frames(parameters.packed(), self.refin, self.refout, self.is_little, framing)
 
 
 #: A CRC of one byte has no byte order, so it takes the default.
@@ -57,6 +57,14 @@ def named(size: int) -> dict[int, list[Parameters]]:
         if entry.parameters.width == 8 * size:
             models.setdefault(entry.parameters.poly, []).append(entry.parameters)
     return models
+
+
+@functools.cache
+def named_checkers(layout: Layout) -> list[tuple[Parameters, _core.Frames]]:
+    """The catalogue's models that can be stored in a layout, each with its checker."""
+    models = itertools.chain(*named(layout.size).values())
+    alike = (each for each in models if (each.refin, each.refout) == (layout.refin, layout.refout))
+    return [(parameters, layout.checker(parameters)) for parameters in alike]
 
 
 @functools.cache
