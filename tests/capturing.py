@@ -34,8 +34,12 @@ class Sender:
         return data + value.to_bytes(self.parameters["width"] // 8, self.byteorder) + self.trailer
 
     def capture(self, rng, sizes, damaged=0):
-        """A frame of random data for each size. The damage is one byte, or the whole frame."""
-        frames = [self.frame(rng.randbytes(size)) for size in sizes]
+        """A frame of random data for each size."""
+        return self.damaged(rng, [self.frame(rng.randbytes(size)) for size in sizes], damaged)
+
+    @staticmethod
+    def damaged(rng, frames, damaged):
+        """Damages so many of the frames, in one byte or all over."""
         for count, index in enumerate(rng.sample(range(len(frames)), damaged)):
             frame = bytearray(frames[index])
             frame[rng.randrange(len(frame))] ^= rng.randrange(1, 256)

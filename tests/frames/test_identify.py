@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import warnings
 
 import numpy as np
 import pytest
@@ -73,7 +72,7 @@ def test_a_few_random_frames_are_too_few():
 
 @pytest.mark.parametrize(("name", "needed"), [("CRC-8", 4), ("X-25", 2), ("CRC-32", 1)])
 def test_the_frames_that_a_named_model_needs(name, needed):
-    frames = Sender.like(CRCModel(name)).capture(random.Random(0), [10] * needed)
+    frames = Sender.like(CRCModel(name)).capture(random.Random(0), [10, 11, 10, 11][:needed])
     assert identify(frames) == [CRCModel(name)]
     # Any one of the named models, in either byte order, would have done as well.
     assert 2 * len(NAMED) * 2.0 ** (-needed * CRCModel(name).width) < 1e-6
@@ -95,7 +94,7 @@ def test_a_counter_is_the_only_data_that_varies():
     # For 16 of these, the zero byte and the CRC together are a CRC of two bytes with poly 0x15.
     sender = Sender.like(CRCModel("CRC-8/SMBUS"))
     frames = [sender.frame(b"\xa5\x5a" + bytes([count, 0])) for count in range(20)]
-    assert identify(frames) == [CRCModel("CRC-8/SMBUS")]
+    assert identify(frames) == [CRCModel("CRC-8/SMBUS", length=5)]
     sender = Sender.drawn(rng := random.Random(0), 24)
     frames = [sender.frame(bytes([count]) + bytes(size)) for count, size in enumerate(TWO)]
     assert sender.is_like(identify(frames)[0], rng)
@@ -123,39 +122,54 @@ def test_usual_values_are_preferred_among_those_that_are_equivalent():
         assert identify(Sender.like(crc).capture(rng, TWO, 5))[0] == crc
 
 
-def test_one_length_warns_unless_the_model_is_named():
+def test_one_length_gives_a_model_with_that_length():
     sender = Sender.drawn(rng := random.Random(0), 16)
-    with pytest.warns(UserWarning, match="here 14 bytes.* at that length only") as caught:
-        [best] = identify(sender.capture(rng, [12] * 20, 5))
-    assert (caught[0].filename, best.xorout) == (__file__, 0)
-    assert sender.is_like(best, rng, sizes=(12,))
-    assert identify(ZIP.capture(rng, [12] * 20, 5)) == [CRCModel("CRC-32")]
+    [best] = identify(sender.capture(rng, [12] * 20, 5))
+    assert (best.length, best.xorout, sender.is_like(best, rng, sizes=(12,))) == (14, 0, True)
+    usual = Sender(width=16, poly=0x2F15, init=0xFFFF, refin=False, refout=False, xorout=0)
+    assert identify(usual.capture(rng, [8] * 20)) == [
+        CRCModel(width=16, poly=0x2F15, init=0xFFFF, length=10)
+    ]
 
 
-def test_a_model_that_fails_at_another_length_never_comes_without_a_warning():
-    rng, warned = random.Random(0), 0
+def test_a_name_at_one_length_is_believed_only_if_it_is_no_accident():
+    rng, odd = random.Random(0), CRCModel(width=8, poly=7, init=255)
+    frames = Sender.like(odd).capture(rng, [34] * 20)
+    assert all(map(CRCModel("CRC-8/I-432-1").check, frames))
+    assert identify(frames) == [CRCModel(width=8, poly=7, init=255, length=35)]
+    for name, length in [("CRC-8/MAXIM-DOW", 13), ("X-25", None), ("CRC-32", None)]:
+        frames = Sender.like(CRCModel(name)).capture(rng, [12] * 20, 5)
+        assert identify(frames) == [CRCModel(name, length=length)]
+    # This generator's period is 151, so init and xorout can change places for 151 bytes of data.
+    swapped = CRCModel("CRC-16/DNP", init=0xFFFF, xorout=0)
+    assert identify(Sender.like(swapped).capture(rng, [151] * 20))[0].length == 153
+
+
+def test_lengths_that_leave_bits_open_give_a_model_for_each():
+    rng, limited = random.Random(0), 0
     for _ in range(60):
         sender = Sender.drawn(rng, 16)
-        frames = sender.capture(rng, [10, 31] * 10, 5)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            best = identify(frames)[0]
-        assert all("by a multiple of 21" in str(warning.message) for warning in caught)
-        assert sender.is_like(best, rng, (52, 73) if caught else (0, 11, 12))
-        warned += len(caught)
-    assert 0 < warned < 60
+        models = identify(sender.capture(rng, [10, 31] * 10, 5))
+        if models[0].length is None:
+            assert sender.is_like(models[0], rng, (0, 11, 12))
+        else:
+            assert {model.length for model in models[:2]} == {12, 33}
+            assert all(sender.is_like(model, rng, (model.length - 2,)) for model in models[:2])
+            limited += 1
+    assert 0 < limited < 60
 
 
-def test_usual_values_that_fit_by_accident_do_not_hide_the_warning():
+def test_usual_values_that_fit_by_accident_are_not_believed():
     # At these two lengths, init=0xFF with xorout=0 is one of 256 solutions.
     sender = Sender(width=8, poly=0x67, init=0xAA, refin=False, refout=False, xorout=0x99)
-    with pytest.warns(UserWarning, match="by a multiple of 7"):
-        assert identify(sender.capture(random.Random(0), [27, 34] * 10))[0].init == 0xFF
+    models = identify(sender.capture(random.Random(0), [27, 34] * 10))
+    assert {(model.init, model.length) for model in models} == {(0xFF, 28), (0xFF, 35)}
 
 
 def test_a_lone_frame_of_another_length_may_be_damaged():
     sender = Sender.drawn(rng := random.Random(1), 32)
-    with pytest.warns(UserWarning, match="frames of 16 bytes only, since just 1 of another"):
-        identify([*sender.capture(rng, [12] * 19), rng.randbytes(9)])
+    [best] = identify([*sender.capture(rng, [12] * 19), rng.randbytes(9)])
+    assert (best.length, sender.is_like(best, rng, (12,))) == (16, True)
     assert identify([*ZIP.capture(rng, [12] * 19), rng.randbytes(9)]) == [CRCModel("CRC-32")]
 
 
@@ -183,14 +197,7 @@ def test_more_damage_than_a_quarter_warns():
     assert identify(sender.capture(rng, TWO * 2, 20)) == []
 
 
-def test_constant_bytes_at_either_end_change_only_init_and_xorout():
-    rng = random.Random(5)
-    frames = [b"\x2d\xd4" + frame + b"\r\n" for frame in ZIP.capture(rng, [*TWO, 50])]
-    [best] = identify(frames[:-1])
-    assert (best.poly, best.check(frames[-1])) == (0x04C11DB7, True)
-
-
-def test_a_poly_that_mirrors_a_named_one_gives_no_warning():
+def test_a_poly_that_mirrors_a_named_one():
     sender = Sender(width=16, poly=0xA001, init=0, refin=False, refout=False, xorout=0)
     assert identify(sender.capture(random.Random(6), TWO))[0].poly == 0xA001
 

@@ -18,6 +18,7 @@ from .catalogue import ByteOrder, Parameters
 from .forms import Packed, Reader
 from .framing import Framing
 from .identifying import capture
+from .identifying.evidence import Fit
 from .options import DEFAULT_OPTIONS, DEFAULT_REQUEST, Options, checked_costs
 
 _new_tuple = tuple.__new__
@@ -121,16 +122,25 @@ class CRCModel(_core.Frames, Value):
         return model
 
     @classmethod
+    def _of_fit(cls, fit: Fit) -> Self:
+        return cls._of(fit.parameters, fit.layout.byteorder, fit.framing)
+
+    @classmethod
     def identify(cls, frames: Any) -> list[Self]:
-        """Finds the CRC that some frames end in.
+        """Finds the CRC of some frames, with its `skip`, `trailer` and `length`.
 
         It tries the catalogue in both byte orders, and solves for the parameters of any other CRC
-        of 1 to 8 whole bytes. Up to a quarter of the frames may be damaged, and repeated frames
-        count once. The probability that random frames give any model is below 10^-6.
+        of 1 to 8 whole bytes. Up to 8 bytes may be skipped, and fixed bytes may follow the CRC. Up
+        to a quarter of the frames may be damaged, and repeated frames count once. The probability
+        that random frames give any model is below 10^-6.
 
-        Constant bytes before the data, such as a sync word, change only `init`, so you need not cut
-        them off. If several values of `init` and `xorout` give the same checksums, the catalogue's
-        values are preferred, and then all zeros or all ones.
+        Constant bytes before the data, such as a sync word, change only `init`. So the fewest bytes
+        are skipped, unless skipping more gives a model of the catalogue, or registers of all zeros
+        or all ones, which accident would give less than once in 1,000.
+
+        Frames of one length cannot separate `init` from `xorout`, and a few lengths may not either.
+        The list then has a model with a `length` for each length that is proved, the commonest
+        first. A model of the catalogue needs none, if it is no accident by the same measure.
 
         Solving for an unknown generator takes time quadratic in a frame's length. If nothing fits
         frames of more than about 8 kB, the search stops after about half a minute.
@@ -140,24 +150,21 @@ class CRCModel(_core.Frames, Value):
                 About 20 are enough, if they have at least two lengths.
 
         Returns:
-            The models that more than half of the frames fit, best first. The list may be empty.
+            The models that more than half of the frames fit, apart from their `length`, best first.
+            The list may be empty.
 
         Raises:
             ValueError: There are too few distinct frames to tell a CRC from chance.
             TypeError: A frame is text or a row of bits.
 
         Warns:
-            UserWarning: The frames have too few lengths to separate `init` from `xorout`, or more
-                than a quarter of them do not fit the best model, or they are so long that the
-                search was cut short.
+            UserWarning: More than a quarter of the frames do not fit the best model, or they are so
+                long that the search was cut short.
 
         >>> CRCModel.identify([bytes.fromhex("49454e44ae426082")])
         [CRCModel('CRC-32/ISO-HDLC', byteorder='big')]
         """
-        return [
-            cls._of(fit.parameters, fit.layout.byteorder, Framing())
-            for fit in capture.identify(frames)
-        ]
+        return list(map(cls._of_fit, capture.identify(frames)))
 
     @property
     def name(self) -> str | None:

@@ -1,7 +1,5 @@
 """From the caller's frames to the models that fit them."""
 
-import itertools
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,15 +8,12 @@ import numpy as np
 from ... import _checks, _rows
 from ..._errors import warn
 from .. import forms
-from . import evidence
-from .doubts import doubts
+from . import bodies, evidence
 from .evidence import Fit
-from .search import SAMPLE, Search
+from .search import Search
 
 #: The repeated frames are searched by themselves only if there are so many of them.
 _FEWEST_REPEATED = 3
-#: The most stray bytes that are looked for, before the data and after the CRC.
-MAX_STRAY = 8, 4
 _NOT_BITS = "identify takes bytes, and not rows of bits; pack each row with np.packbits"
 
 
@@ -49,14 +44,6 @@ def _as_bytes(frames: Any) -> list[bytes]:
     return listed
 
 
-def _telling(frames: Iterable[bytes]) -> Counter[bytes]:
-    """How often each frame comes. All zeros or all ones fit many models, as an idle line does."""
-    counts = Counter(frames)
-    for size in set(map(len, counts)):
-        del counts[bytes(size)], counts[b"\xff" * size]
-    return counts
-
-
 def _searched(frames: Sequence[bytes]) -> Search:
     search = Search(frames)
     search.try_known_generators()
@@ -74,7 +61,7 @@ def _too_few(count: int) -> ValueError:
 
 def identify(frames: object) -> list[Fit]:
     """The models that fit, best first. See `CRCModel.identify`."""
-    counts = _telling(_as_bytes(frames))
+    counts = bodies.telling(_as_bytes(frames))
     search = whole = _searched(list(counts))
     if not search.sure:
         # Each damaged copy is a new frame, so a few messages that are sent again and again can be
@@ -90,26 +77,15 @@ def identify(frames: object) -> list[Fit]:
         )
     if search.sure:
         fits = search.best()
-        for doubt in doubts(fits[0], search.frames, len(counts)):
-            warn(doubt)
+        best = fits[0]._replace(framing=fits[0].framing._replace(length=None))
+        if (valid := len(best.fitting(search.frames))) < evidence.EXPECTED_SHARE * len(counts):
+            warn(
+                f"only {valid} of the {len(counts)} distinct frames fit the model. The others are "
+                "damaged, or have another CRC"
+            )
         return fits
-    is_near = any(fit.fits >= evidence.EXPECTED_SHARE * fit.total for fit in whole.unsure)
+    # A skip can leave a single body, which some short CRC often fits.
+    is_near = any(fit.fits >= max(2, evidence.EXPECTED_SHARE * fit.total) for fit in whole.unsure)
     if is_near or len(counts) < evidence.frames_for_any_model():
         raise _too_few(len(counts))
     return []
-
-
-def without_stray_bytes(frames: Sequence[bytes]) -> tuple[int, int, Fit] | None:
-    """The fewest bytes to cut from the start and the end for a known generator to fit, and the fit.
-
-    Constant bytes before the data need no cutting, since they only change `init`.
-    """
-    distinct = list(_telling(frames))
-    sample = distinct[:: len(distinct) // SAMPLE + 1]
-    cuts = sorted(itertools.product(*(range(most + 1) for most in MAX_STRAY)), key=sum)
-    for start, end in cuts[1:]:
-        search = Search(list(_telling(frame[start : -end or None] for frame in sample)))
-        search.try_known_generators()
-        if search.sure:
-            return start, end, search.best()[0]
-    return None

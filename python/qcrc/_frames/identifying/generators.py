@@ -1,12 +1,14 @@
 """Generators that are not in the catalogue, from the common factors of small groups of frames."""
 
 import functools
+import itertools
 import random
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ... import _core
 from ..._classical.polynomial import Polynomial
-from .layouts import LAYOUTS, MAX_SIZE, SIZES, Layout
+from .layouts import MAX_SIZE, SIZES, Layout
 
 #: A common factor of a higher degree comes from frames whose differences are much alike, and says
 #: little. It takes about 20 ms to list the divisors at this degree.
@@ -16,29 +18,52 @@ _MAX_DIVISORS = 256
 
 #: Layouts that read every frame as the same polynomial, the narrowest first.
 Family = Sequence[Layout]
-USUAL: list[Family] = [
-    [layout for layout in LAYOUTS if layout.is_usual and layout.refin == refin]
-    for refin in (False, True)
-]
-UNUSUAL: list[Family] = [[layout] for layout in LAYOUTS if not layout.is_usual]
+#: Frames that give two multiples of the generator: three of one length, or any four.
+Group = tuple[bytes, ...]
 
 
-def groups(frames: Sequence[bytes], count: int) -> list[tuple[bytes, ...]]:
-    """Up to `count` random groups that each give two multiples of the generator, cheapest first.
+def families(layouts: Sequence[Layout]) -> tuple[list[Family], list[Family]]:
+    """Those of the usual layouts, and those of the others."""
+    usual = (
+        [each for each in layouts if each.is_usual and each.refin == refin] for refin in (0, 1)
+    )
+    return list(filter(None, usual)), [[each] for each in layouts if not each.is_usual]
 
-    That takes three frames of one length, or any four. The groups are dealt like hands of cards,
-    since one damaged frame then spoils only one group of each deal.
+
+class Groups(NamedTuple):
+    #: One of these is undamaged if at most a quarter of the frames are damaged, unless the frames
+    #: are very few, or so many that the groups were cut off.
+    needed: list[Group]
+    #: Random groups, which may get past more damage.
+    spare: list[Group]
+
+
+def _cover(frames: Sequence[bytes]) -> list[Group]:
+    """Few groups, which it takes more than a quarter of the frames to spoil.
+
+    One damaged frame spoils a group. Six frames `aa bb cc` give the groups `aabb`, `aacc` and
+    `bbcc`, and it takes two to spoil all of those. So two such sixes and two fours survive any 5
+    damaged frames of 20. Frames of like length go together, since they give the shortest multiples.
     """
-    rng, deck, dealt = random.Random(0), list(frames), {}
-    hands = max(1, len(deck) // 4)
-    for index in range(count):
-        if index % hands == 0:
-            rng.shuffle(deck)
-        group = deck[4 * (index % hands) :][:4]
-        needed = 3 if len(set(map(len, group[:3]))) == 1 else 4
-        if len(group) >= needed:
-            dealt[frozenset(group[:needed])] = tuple(group[:needed])
-    return sorted(dealt.values(), key=work)
+    cover: list[Group] = []
+    rest: list[bytes] = []
+    for _, run in itertools.groupby(sorted(frames, key=len), len):
+        alike = list(run)
+        cover += zip(alike[::3], alike[1::3], alike[2::3], strict=False)
+        rest += alike[len(alike) // 3 * 3 :]
+    to_survive = len(frames) // 4 + 1 - len(cover)
+    while len(rest) >= 6 and len(rest) // 4 < to_survive:
+        six, rest, to_survive = tuple(rest[:6]), rest[6:], to_survive - 2
+        cover += [six[:4], six[:2] + six[4:], six[2:]]
+    return cover + [tuple(rest[first : first + 4]) for first in range(0, len(rest) - 3, 4)]
+
+
+def groups(frames: Sequence[bytes], count: int) -> Groups:
+    """Up to `count` groups in all, with the cheapest of each kind first."""
+    needed, rng = sorted(_cover(frames), key=work)[:count], random.Random(0)
+    drawn = (rng.sample(frames, 4) for _ in range(count - len(needed)) if len(frames) > 4)
+    spare = {frozenset(group): tuple(group) for group in drawn}
+    return Groups(needed, sorted(spare.values(), key=work))
 
 
 def work(group: Sequence[bytes]) -> int:

@@ -1,50 +1,34 @@
 """The search for the models that most of some distinct frames fit."""
 
 import itertools
-import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from ... import _core
 from ..._classical.polynomial import Polynomial
-from . import evidence, generators
+from ..framing import Framing
+from . import bodies, choice, evidence, generators, solutions
+from .bodies import MAX_SKIP, SAMPLE, Cuts
+from .choice import Choice
 from .evidence import Fit
-from .generators import UNUSUAL, USUAL, Family
-from .layouts import LAYOUTS, MAX_SIZE, Layout, named
+from .generators import Family, Group
+from .layouts import LAYOUTS, Layout, named, named_checkers
 
-#: A generator is tried on so many frames before it is tried on all. If a quarter of a capture is
-#: damaged, half of such a sample is damaged once in 10^9.
-SAMPLE = 128
 #: The groups that are drawn to find a generator. With a quarter of the frames damaged, all of them
-#: are spoilt once in 10^8 captures of 20 frames, and twice in 10^6 large ones. A capture that
-#: nothing fits takes time in proportion.
+#: are spoilt twice in 10^6 large captures. A capture that nothing fits takes time in proportion.
 _GROUPS = 35
 #: The groups that are drawn from the frames that fit a model, in case a wider one fits them too.
 _FURTHER_GROUPS = 4
 #: The most `generators.work` for a search that is needed, for a check, and for a search that is
-#: very unlikely to find anything. 10^10 takes about a second.
-_WORK, _CHECKING_WORK, _SPARE_WORK = 2 * 10**11, 10**10, 10**9
-#: The frames that are compared to see whether they are much alike.
-_COMPARED = 24
-#: The most bits in their common factor: the widest generator, and what they may share by chance.
-_LONGEST_FACTOR = 8 * (MAX_SIZE + 1)
+#: very unlikely to find anything. 10^10 takes under a second.
+_WORK, _CHECKING_WORK, _SPARE_WORK = 2 * 10**11, 10**10, 5 * 10**8
 
 
-def fitting(fit: Fit, frames: Sequence[bytes]) -> list[bytes]:
-    valid = _core.which_fit(fit.layout.checker(fit.parameters), frames)
-    return list(itertools.compress(frames, valid))
+class Found(NamedTuple):
+    """The best choice for one generator and one trailer, and the others."""
 
-
-def _majority(frames: Sequence[bytes]) -> int:
-    return len(frames) // 2 + 1
-
-
-def _sample_first(frames: Sequence[bytes]) -> list[bytes]:
-    """The frames, with a random sample at the front, since damage comes in runs."""
-    rng, moved = random.Random(0), list(frames)
-    for place in range(min(SAMPLE, len(moved))):
-        other = rng.randrange(place, len(moved))
-        moved[place], moved[other] = moved[other], moved[place]
-    return moved
+    best: Choice
+    rivals: list[Choice]
 
 
 def _is_part_of(narrow: Fit, wide: Fit) -> bool:
@@ -56,114 +40,131 @@ def _is_part_of(narrow: Fit, wide: Fit) -> bool:
 class Search:
     """Collects the models that more than half of the frames fit."""
 
-    def __init__(self, frames: Sequence[bytes]) -> None:
-        self.frames = _sample_first(frames)
+    def __init__(
+        self, frames: Sequence[bytes], layouts: Sequence[Layout] = LAYOUTS, max_skip: int = MAX_SKIP
+    ) -> None:
+        self.frames, self._layouts = bodies.sample_first(frames), layouts
         self.sample = self.frames[:SAMPLE]
+        #: For each trailer, from none to the longest, the capture under each skip.
+        self._cuts = [
+            [Cuts(self.frames, Framing(skip, trailer)) for skip in range(max_skip + 1)]
+            for trailer in bodies.trailers(self.sample)
+        ]
         #: The fits that chance does not explain, and those that it might.
-        self.sure: list[Fit] = []
+        self.sure: list[Found] = []
         self.unsure: list[Fit] = []
         #: Whether the frames were too long for all the groups to be tried.
         self.is_cut_short = False
-        self._tried: set[tuple[Layout, int]] = set()
+        self._tried: set[tuple[Layout, int, Framing]] = set()
 
     def try_known_generators(self) -> None:
-        for layout in LAYOUTS:
+        """The catalogue's models under every framing, and its generators with no skip."""
+        for cuts in itertools.chain(*self._cuts):
+            sample = cuts.sample
+            for layout in self._layouts:
+                for parameters, checker in named_checkers(layout):
+                    if sum(_core.which_fit(checker, sample.bodies)) >= bodies.majority(
+                        sample.total
+                    ):
+                        self._try(cuts, layout, parameters.poly)
+        for cuts, layout in itertools.product((self._cuts[0][0], self._cuts[-1][0]), self._layouts):
             for poly in named(layout.size):
-                self._try(layout, poly)
+                self._try(cuts, layout, poly)
 
     def solve_for_generators(self) -> None:
-        groups = generators.groups(self.sample, _GROUPS)
-        for families in (USUAL, UNUSUAL):
-            self.is_cut_short |= not self._try_groups(groups, families, _WORK, until_sure=True)
+        """A skip that ends in a constant byte is left out, since a shorter one does as well."""
+        usual, unusual = generators.families(self._layouts)
+        groups = {
+            cuts: generators.groups(cuts.sample.bodies, _GROUPS)
+            for skip, cuts in enumerate(self._cuts[-1])
+            if not skip or len({frame[skip - 1 : skip] for frame in self.sample}) > 1
+        }
+        needed = [(cuts, group) for cuts in groups for group in groups[cuts].needed]
+        spare = [(cuts, group) for cuts in groups for group in groups[cuts].spare]
+        for families, spare_work in ((usual, _CHECKING_WORK), (unusual, _SPARE_WORK)):
+            self.is_cut_short |= not self._try_groups(needed, families, _WORK, until_sure=True)
+            self._try_groups(spare, families, spare_work, until_sure=True)
         if self.sure:
-            self._widen(self.best()[0])
+            self._widen(self._ranked()[0].best, usual, unusual)
 
-    def _widen(self, fit: Fit) -> None:
+    def _widen(self, best: Choice, usual: list[Family], unusual: list[Family]) -> None:
         """Looks for a wider generator. Under a usual layout, each factor of one fits its frames."""
-        groups = generators.groups(fitting(fit, self.sample), _FURTHER_GROUPS)
+        fit = best.fit
+        [cuts] = (cuts for cuts in itertools.chain(*self._cuts) if cuts.framing == fit.framing)
+        dealt = generators.groups(fit.fitting_bodies(cuts.sample.bodies), _FURTHER_GROUPS)
+        groups = [(cuts, group) for group in dealt.needed + dealt.spare]
         # A named model's init and xorout fit as well, so it is seldom such a factor.
         work = _CHECKING_WORK if fit.is_named else _WORK
-        is_whole = self._try_groups(groups, USUAL, work, until_sure=False)
+        is_whole = self._try_groups(groups, usual, work, until_sure=False)
         self.is_cut_short = not (is_whole or fit.is_named)
-        self._try_groups(groups, UNUSUAL, _SPARE_WORK, until_sure=False)
+        self._try_groups(groups, unusual, _SPARE_WORK, until_sure=False)
 
     def _try_groups(
-        self, groups: list[tuple[bytes, ...]], families: list[Family], work: int, until_sure: bool
+        self,
+        groups: Iterable[tuple[Cuts, Group]],
+        families: list[Family],
+        work: int,
+        until_sure: bool,
     ) -> bool:
         """Returns whether the work was enough."""
-        for group in groups:
+        for cuts, group in groups:
             if until_sure and self.sure:
                 break
             if (work := work - generators.work(group) * len(families)) < 0:
                 return False
             for family in families:
                 for layout, poly in generators.proposed(group, family):
-                    self._try(layout, poly)
+                    for each in [cuts] if until_sure else self._beside(cuts):
+                        self._try(each, layout, poly)
         return True
 
-    def _try(self, layout: Layout, poly: int) -> None:
-        """Keeps the best `init` and `xorout` for a generator, and the catalogue's if they fit."""
-        if (layout, poly) in self._tried:
-            return
-        self._tried.add((layout, poly))
-        bare, total = layout.checker(layout.parameters(poly)), len(self.frames)
-        found = _core.registers(bare, self.sample, _majority(self.sample))
-        if found and total > SAMPLE:
-            # All frames vote, since a rare length can be what tells init from xorout.
-            found = _core.registers(bare, self.frames, _majority(self.frames))
-        if not found:
-            return
-        solved = [
-            Fit(layout, layout.parameters(poly, init, xorout), fits, total)
-            for init, xorout, fits in found
-        ]
-        listed = self._named_fits(layout, poly)
-        # Of two with the same chance, that with the usual xorout wins: a constant prefix, such as
-        # a sync word, changes only init.
-        ones = (1 << 8 * layout.size) - 1
-        solved.sort(key=lambda fit: (fit.parameters.xorout != 0, fit.parameters.xorout != ones))
-        best = self._discounted(min(listed + solved, key=Fit.log_chance))
-        for fit in dict.fromkeys([best, *listed]):
-            (self.sure if fit.is_sure else self.unsure).append(fit)
+    def _beside(self, cuts: Cuts) -> list[Cuts]:
+        """Every skip with the same trailer. A factor may fit with less of a skip than the whole."""
+        return next(skips for skips in self._cuts if cuts in skips)
 
-    def _discounted(self, fit: Fit) -> Fit:
-        """A fit, with less weight if its frames are so much alike that many generators fit."""
-        if fit.is_named or not fit.is_sure:
-            return fit
-        group = sorted(fitting(fit, self.sample)[:_COMPARED], key=len)
-        if generators.work(group) > _CHECKING_WORK:
-            return fit
-        factor = generators.common_factor(group, fit.layout)
-        if 0 < factor.bit_length() <= _LONGEST_FACTOR:
-            return fit
-        # Frames of 14 equal bytes differ only by multiples of 1 + X^8 + ... + X^104, so each of its
-        # divisors fits them. That says nothing for a generator which was taken from that factor.
-        if fit.parameters.poly not in named(fit.layout.size):
-            return fit._replace(telling=1)
-        # A known one has passed one test, beside the frames that fix init and xorout. With the
-        # factor 0, as for runs of one byte in all lengths, it has passed none.
-        lengths = 1 if len(group[0]) == len(group[-1]) else 2
-        return fit._replace(telling=min(fit.fits, lengths + (factor > 0)))
+    def _try(self, cuts: Cuts, layout: Layout, poly: int) -> None:
+        """Tries a generator under one framing. If it fits, another framing may fit better still."""
+        if (layout, poly, cuts.framing) in self._tried:
+            return
+        self._tried.add((layout, poly, cuts.framing))
+        fits = solutions.solved(cuts, layout, poly)
+        if not fits or not fits[0].is_sure:
+            self.unsure += fits
+            return
+        for skips in self._cuts:
+            self._tried.update((layout, poly, each.framing) for each in skips)
+            self._choose(
+                fits if each is cuts else solutions.solved(each, layout, poly) for each in skips
+            )
 
-    def _named_fits(self, layout: Layout, poly: int) -> list[Fit]:
-        fits = []
-        for parameters in named(layout.size).get(poly, ()):
-            fit = Fit(layout, parameters, 0, len(self.frames))
-            is_alike = (parameters.refin, parameters.refout) == (layout.refin, layout.refout)
-            if is_alike and len(fitting(fit, self.sample)) >= _majority(self.sample):
-                fits.append(fit._replace(fits=len(fitting(fit, self.frames))))
-        return [fit for fit in fits if fit.fits >= _majority(self.frames)]
+    def _choose(self, by_skip: Iterable[list[Fit]]) -> None:
+        """Keeps the best of the fits for one trailer. Those of each skip come best first."""
+        lists = [fits for fits in by_skip if fits and fits[0].is_sure]
+        choices = [Choice.of(fits[0], fits[0].fitting(self.frames)) for fits in lists]
+        if choices := [c for c in choices if len(c.valid) >= bodies.majority(len(self.frames))]:
+            best = choice.best_skip(choices, len(self.frames))
+            [others] = (fits[1:] for fits in lists if fits[0] is best.fit)
+            choices += [Choice.of(fit, best.valid) for fit in others if fit.fits >= best.fit.fits]
+            self.sure.append(Found(best, [each for each in choices if each is not best]))
+
+    def _ranked(self) -> list[Found]:
+        def rank(found: Found) -> tuple[float, bool]:
+            fit, valid, _ = found.best
+            valid_bodies = bodies.Cut(valid[:SAMPLE], fit.framing).bodies
+            width = evidence.varying_width(valid_bodies, fit.layout.size)
+            return fit.log_chance(width), not fit.layout.is_usual
+
+        return sorted(self.sure, key=rank)
 
     def best(self) -> list[Fit]:
         """The fit that chance explains least, and then the others that as many frames fit."""
-
-        def rank(fit: Fit) -> tuple[float, bool]:
-            width = evidence.varying_width(fitting(fit, self.sample), fit.layout.size)
-            return fit.log_chance(width), not fit.layout.is_usual
-
-        kept: list[Fit] = []
-        for fit in sorted(self.sure, key=rank):
-            is_implied = not fit.is_named and any(_is_part_of(fit, better) for better in kept)
-            if not kept or (fit.fits >= kept[0].fits and not is_implied):
-                kept.append(fit)
-        return kept
+        kept = (ranked := self._ranked())[:1]
+        first = kept[0].best
+        for found in ranked[1:]:
+            fit, valid, _ = found.best
+            is_implied = not fit.is_named and any(_is_part_of(fit, each.best.fit) for each in kept)
+            # With less of the trailer, the same generator fits again under an invented xorout.
+            is_like = fit.framing.trailer == first.fit.framing.trailer
+            if is_like and len(valid) >= len(first.valid) and not is_implied:
+                kept.append(found)
+        return [fit for found in kept for fit in choice.proved(*found, self.frames)]
