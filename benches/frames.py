@@ -2,10 +2,15 @@
 
 import itertools
 import random
+import subprocess
+import sys
+import tempfile
+import time
 import timeit
 import zlib
 from collections.abc import Iterator, Sequence
 from functools import partial
+from pathlib import Path
 
 import anycrc
 import fastcrc
@@ -101,9 +106,9 @@ def erased_bytes() -> Iterator[Comparison]:
 
 def _capture(crc: qcrc.CRCModel | None, sizes: Sequence[int]) -> list[bytes]:
     """Frames of these sizes. Every fourth is random bytes, and so are all if there is no CRC."""
-    rng = random.Random(0)
+    rng, added = random.Random(0), crc.width // 8 + len(crc.trailer) if crc else 0
     return [
-        crc.append(rng.randbytes(size - crc.width // 8)) if crc and i % 4 else rng.randbytes(size)
+        crc.append(rng.randbytes(size - added)) if crc and i % 4 else rng.randbytes(size)
         for i, size in enumerate(sizes)
     ]
 
@@ -115,12 +120,16 @@ def identification() -> Iterator[list[str]]:
         "Unknown, 32 bits, bytes swapped": qcrc.CRCModel(
             width=32, poly=0x9E3779B9, init=7, xorout=9, byteorder="little"
         ),
+        "Unknown, 64 bits, refin without refout, skip 8, a trailer": qcrc.CRCModel(
+            width=64, poly=0x9E3779B97F4A7C15, refin=True, refout=False, skip=8, trailer=b"\r\n"
+        ),
         "None": None,
     }
     captures = {
         "20 frames of 1,499 and 1,500 bytes": [1499, 1500] * 10,
         "20 lengths up to 1,500 bytes": range(1500, 0, -75),
-        "100,000 frames of 14 and 15 bytes": [14, 14, 14, 15, 15] * 20_000,
+        "20 lengths from 1,481 to 1,500 bytes": range(1481, 1501),
+        "100,000 frames of 24 and 25 bytes": [24, 24, 24, 25, 25] * 20_000,
     }
     yield ["CRC", *captures]
     for name, crc in models.items():
@@ -129,6 +138,33 @@ def identification() -> Iterator[list[str]]:
         assert all(any(m.check(frame) for m in call()[:1]) == bool(crc) for call in calls)
         times = timings(*(Side(name, call, 1) for call in calls), rounds=2)
         yield [name, *map(duration, np.median(times, axis=0))]
+
+
+def _command(*arguments: object) -> tuple[float, float]:
+    """The seconds that the command takes, and its peak memory in MiB, on Linux."""
+    start = time.perf_counter()
+    script = "import sys, qcrc._cli as c; assert c.main(sys.argv[1:]) == 0"
+    script += "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    peak = subprocess.check_output([sys.executable, "-c", script, *map(str, arguments)])
+    return time.perf_counter() - start, int(peak) / 1024
+
+
+def long_logs() -> Iterator[list[str]]:
+    """`qcrc repair` on logs in which every tenth frame has a wrong bit."""
+    damaged = _one_bit_wrong(ADSB, 14)
+    frames = [damaged.hex(), *[ADSB.repair(damaged).frame.hex()] * 9]
+    logs = {
+        "Frames alone": ("", "{}\n", []),
+        "Quoted CSV": ('"No.","Info","Data"\n', '"1","a, b","{}"\n', ["--column", "Data"]),
+    }
+    yield ["Log", "Lines", "Time", "Peak memory"]
+    with tempfile.TemporaryDirectory() as folder:
+        for (name, (header, row, flags)), lines in itertools.product(logs.items(), (10**5, 10**6)):
+            path = Path(folder, "log")
+            path.write_text(header + "".join(map(row.format, frames)) * (lines // 10))
+            files = "--in", path, "--out", Path(folder, "repaired")
+            seconds, peak = _command("repair", "--model", "ADS-B", *files, *flags)
+            yield [name, f"{lines:,}", duration(seconds * 1e9), f"{peak:.1f} MiB"]
 
 
 def _received(decibels: float, words: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:

@@ -42,7 +42,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
 ]
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
 TABLES += [accuracy.other_noise, accuracy.trellis]
-TABLES += [frames.new_lengths, frames.identification, frames.soft_errors]
+TABLES += [frames.new_lengths, frames.identification, frames.long_logs, frames.soft_errors]
 TABLES += [searched.burst_depths, searched.confidence_costs]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
