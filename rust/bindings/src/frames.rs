@@ -202,8 +202,11 @@ impl Frames {
             Some(_) => None,
         };
         if let (Some(start), Some(buffer)) = (start, plain_bytes(data, bits, model.width())) {
-            let all = Bits::new(buffer.bytes(), None).map_err(raise)?;
-            let bytes = framing.covered(model, all, start.is_some()).map_err(raise)?.bytes();
+            let mut bytes = buffer.bytes();
+            if !framing.is_bare() {
+                let all = Bits::new(bytes, None).map_err(raise)?;
+                bytes = framing.covered(model, all, start.is_some()).map_err(raise)?.bytes();
+            }
             let sum = match bytes.len() {
                 ..BRIEF_CHECKSUM => model.short_checksum(bytes, start),
                 // Past this, Ctrl-C would have to wait.

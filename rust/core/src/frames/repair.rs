@@ -167,12 +167,11 @@ impl Repairer {
     }
 
     /// `repair`, which counts the solutions of an ambiguous frame only if that is wanted.
-    #[inline(always)]
     fn attempt(
         &self,
         frame: Bits,
         request: &Request,
-        Hints { reliability, erased }: Hints,
+        hints @ Hints { reliability, erased }: Hints,
         is_count_wanted: bool,
         control: &Control,
     ) -> Result<Repair> {
@@ -185,6 +184,9 @@ impl Repairer {
             erased.is_sorted_by(|a, b| a < b) && erased.last().is_none_or(|&last| last < n),
             "erased positions must rise, and lie within the {n} bits of the frame"
         );
+        if self.framing.is_bare() && self.mode_s.is_none() {
+            return self.search(frame, request, hints, is_count_wanted, control);
+        }
         let Some(body) = self.framing.body(&self.model, frame) else {
             return Ok(Repair { outcome: Outcome::NoBody, risk: 0.0 });
         };
@@ -215,7 +217,6 @@ impl Repairer {
     }
 
     /// `attempt` for a body, in which the positions then count.
-    #[inline(always)]
     fn search(
         &self,
         body: Bits,
