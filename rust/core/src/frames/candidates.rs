@@ -10,6 +10,10 @@ use crate::error::ensure;
 use crate::{Control, Result};
 use rustc_hash::FxHashSet;
 
+/// The most look-ups that the scattered bits of one frame may need.
+pub const MAX_LOOK_UPS: u64 = 1 << 28;
+/// The most flips that are tried by their reliability.
+pub const MAX_GUESSES: usize = 1 << 22;
 /// Scattered bits that a repair takes unasked.
 const DEFAULT_BITS: usize = 2;
 
@@ -31,6 +35,14 @@ pub struct Request {
     pub max_risk: f64,
     /// The most risk that erased bits may carry by themselves.
     pub max_erased_risk: f64,
+}
+
+/// How many of the likeliest errors to try, counting no error as one, and whether there are more.
+/// `free` positions may be flipped, and `checks` bits of the CRC are there to tell errors apart.
+pub(super) fn guesses(max_risk: f64, checks: i32, free: usize) -> (usize, bool) {
+    let all = libm::exp2(free as f64);
+    let allowed = libm::scalbn(max_risk, checks).floor().min(all).min(MAX_GUESSES as f64);
+    (allowed as usize, allowed < all)
 }
 
 impl Candidates {

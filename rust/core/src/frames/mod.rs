@@ -15,11 +15,13 @@ mod framing;
 pub mod identify;
 mod mode_s;
 mod model;
+mod outcome;
 mod repair;
 mod restore;
 mod scattered;
 
-pub use candidates::{Candidates, Request};
+pub use candidates::{Candidates, MAX_GUESSES, MAX_LOOK_UPS, Request};
 pub use framing::Framing;
 pub use model::{Bits, Model, Parameters};
-pub use repair::{Hints, MAX_GUESSES, MAX_LOOK_UPS, Outcome, Repair, Repairer};
+pub use outcome::{Outcome, Repair};
+pub use repair::{Hints, Repairer};

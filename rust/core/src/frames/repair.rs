@@ -1,10 +1,11 @@
 //! Repairs frames of any length, and keeps what each length needs for the next frame.
 
+use super::candidates::guesses;
 use super::fits::Fits;
 use super::mode_s::ModeS;
 use super::restore::Restoring;
 use super::scattered::{Columns, Index};
-use super::{Bits, Candidates, Framing, Model, Request, bursts};
+use super::{Bits, Candidates, Framing, MAX_LOOK_UPS, Model, Outcome, Repair, Request, bursts};
 use crate::classical::MAX_LENGTH;
 use crate::control::lock;
 use crate::error::ensure;
@@ -13,46 +14,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// The most look-ups that the scattered bits of one frame may need.
-pub const MAX_LOOK_UPS: u64 = 1 << 28;
-/// The most flips that are tried by their reliability.
-pub const MAX_GUESSES: usize = 1 << 22;
 /// About the most memory that plans keep, besides that of the newest.
 const KEPT_BYTES: usize = 32 << 20;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Outcome {
-    /// The positions to flip, sorted. There are none if the frame is valid.
-    Flip(Vec<usize>),
-    /// No candidate has the frame's syndrome.
-    NoFit,
-    /// None of the likeliest errors has it, and there are more than those `tried`.
-    CutShort { tried: usize },
-    /// Several have, and none is likelier than the others.
-    Ambiguous,
-    /// So many errors fit a frame with erased bits, each with `2^open_bits` values of those.
-    Several { errors: usize, open_bits: usize },
-    /// The same, where the count was given up.
-    Countless { errors: usize, open_bits: usize },
-    /// The candidates carry more than the risk allowed.
-    TooRisky,
-    /// One solution fits, but the erased bits alone carry more than the risk allowed.
-    TooManyErased,
-    /// The scattered bits need more than [`MAX_LOOK_UPS`].
-    TooMuchWork,
-    /// The frame is shorter than a CRC, or does not suit the [`Framing`].
-    NoBody,
-    /// No repair could be trusted, for the reason given.
-    Unsafe(&'static str),
-    /// The frame is damaged, and longer than [`MAX_LENGTH`].
-    TooLong,
-}
-
-pub struct Repair {
-    pub outcome: Outcome,
-    /// The share of garbled frames that the call accepts, at most. If that is too much, that it would.
-    pub risk: f64,
-}
 
 /// What the caller knows of one frame's damage.
 #[derive(Clone, Copy, Default)]
@@ -61,14 +24,6 @@ pub struct Hints<'a> {
     pub reliability: Option<&'a [f64]>,
     /// The positions whose values are unknown, which rise.
     pub erased: &'a [usize],
-}
-
-/// How many of the likeliest errors to try, counting no error as one, and whether there are more.
-/// `free` positions may be flipped, and `checks` bits of the CRC are there to tell errors apart.
-pub(super) fn guesses(max_risk: f64, checks: i32, free: usize) -> (usize, bool) {
-    let all = libm::exp2(free as f64);
-    let allowed = libm::scalbn(max_risk, checks).floor().min(all).min(MAX_GUESSES as f64);
-    (allowed as usize, allowed < all)
 }
 
 /// The candidates for one length and one request, and the tables that they need.

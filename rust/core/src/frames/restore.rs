@@ -4,9 +4,9 @@
 //! a frame that happens to be valid is treated like any other. The columns depend on the erased
 //! positions, so no table is kept for the next frame. And the solutions are counted.
 
+use super::candidates::guesses;
 use super::erasures::Erasures;
 use super::fits::Fits;
-use super::repair::guesses;
 use super::scattered::Columns;
 use super::{Candidates, MAX_LOOK_UPS, Model, Outcome, Repair, Request, bursts};
 use crate::classical::MAX_LENGTH;
