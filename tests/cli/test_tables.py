@@ -151,7 +151,9 @@ def test_a_log_is_not_replaced_by_json_or_by_comments(cli, tmp_path):
 
 def test_a_long_run_of_empty_cells_and_a_frame_past_the_default_limit_of_csv(cli, tmp_path):
     frame = CRCModel("CRC-32").append(bytes(100_000)).hex()
-    (path := tmp_path / "log").write_text(text := "no,data\n" + '1,""\n' * 200 + f"2,{frame}\n")
+    # Between spaces, the second column of every fifth row would be a frame.
+    rows = '1,""\n' * 4 + "port 80 open,\n"
+    (path := tmp_path / "log").write_text(text := "no,data\n" + rows * 100 + f"2,{frame}\n")
     for column in ("data", 2):
         assert cli(*REPAIR, "--in", path, "--column", column) == (0, text, "")
 

@@ -36,10 +36,8 @@ class Layout(NamedTuple):
     def has_numbered_names(self, record: Record) -> bool:
         """Whether the frame's cells are names such as `D1,D2,D3`, which would pass for hex."""
         names = [_NUMBERED.fullmatch(cell.strip()) for cell in record.cells[self.places]]
-        stems = {name and name[1] for name in names}
-        return (
-            len(names) > 2 and len(stems) == 1 and is_counting([n[2] if n else "" for n in names])
-        )
+        stems, numbers = ([name[part] if name else "" for name in names] for part in (1, 2))
+        return len(names) > 2 and len(set(stems)) == 1 and is_counting(numbers)
 
     def is_heading(self, record: Record) -> bool:
         """Whether a record without a frame is a title or a header, and not a row with a slip."""
@@ -58,9 +56,10 @@ class Layout(NamedTuple):
 class Votes(NamedTuple):
     """How many records speak for a layout, with the strongest kind first."""
 
+    #: Two for each plain frame, and one for each empty cell, which a wrong separator gives easily.
+    points: int
     plain_frames: int
     frames: int
-    empty_cells: int
     with_the_column: int
     with_columns: int
 
@@ -81,7 +80,7 @@ def _votes(layout: Layout, records: list[Record], width: int) -> Votes:
             # Cut at its semicolon, `8d4d,12;` gives a cell that would pass for a frame.
             has_columns = _text.separator(cell) and not hexlines.is_regular(cell, width)
             plain += is_frame and not has_columns
-    return Votes(plain, frames, empty, len(cells), len(rows))
+    return Votes(2 * plain + empty, plain, frames, len(cells), len(rows))
 
 
 def _candidates(name: slice | str, separator: str, records: list[Record]) -> Iterator[Layout]:

@@ -18,6 +18,8 @@ from .search import Search
 #: The bits that it takes to name a sum: its sign, its constant, its skip and its trailer's length.
 _SUM_DESCRIPTION = 1 + 8 + math.log2((MAX_SKIP + 1) * (MAX_TRAILER + 2))
 _SURE = math.log2(evidence.MAX_CHANCE)
+#: The other layouts are too rare to be worth the time of a search that only gives advice.
+_UNCROSSED = [layout for layout in LAYOUTS if layout.refin == layout.refout]
 
 
 class Sum(NamedTuple):
@@ -54,9 +56,7 @@ def leading_crc(frames: Sequence[bytes]) -> tuple[int, Fit] | None:
         for trailer in {b"", bodies.shared_ending(frames)}:
             cut = Cut(frames, Framing(place, trailer)).bodies
             for size in SIZES:
-                layouts = [
-                    each for each in LAYOUTS if each.size == size and each.refin == each.refout
-                ]
+                layouts = [each for each in _UNCROSSED if each.size == size]
                 search = Search([body[size:] + body[:size] for body in cut], layouts, max_skip=0)
                 search.try_known_generators()
                 search.solve_for_generators()

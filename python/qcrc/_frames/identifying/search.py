@@ -60,12 +60,10 @@ class Search:
     def try_known_generators(self) -> None:
         """The catalogue's models under every framing, and its generators with no skip."""
         for cuts in itertools.chain(*self._cuts):
-            sample = cuts.sample
+            sample, least = cuts.sample.bodies, bodies.majority(cuts.sample.total)
             for layout in self._layouts:
                 for parameters, checker in named_checkers(layout):
-                    if sum(_core.which_fit(checker, sample.bodies)) >= bodies.majority(
-                        sample.total
-                    ):
+                    if sum(_core.which_fit(checker, sample)) >= least:
                         self._try(cuts, layout, parameters.poly)
         for cuts, layout in itertools.product((self._cuts[0][0], self._cuts[-1][0]), self._layouts):
             for poly in named(layout.size):
