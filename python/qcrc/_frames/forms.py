@@ -89,6 +89,8 @@ class Reader(NamedTuple):
     bits: bool | None
 
     def _packed(self, name: str, value: Any, is_row: bool) -> Packed:
+        if type(value) is bytes and not self.bits:
+            return Packed(value, None)
         is_row = is_row if self.bits is None else self.bits
         return pack_row(name, value, self.order) if is_row else pack_bytes(name, value)
 
@@ -104,13 +106,15 @@ class Reader(NamedTuple):
         """What a CRC is computed of."""
         if _rows.is_bitarray(value):
             return self._bitarray("data", value, True)
-        if (numbers := _numbers("data", value)) is None or self.bits is not None:
+        if (numbers := _numbers("data", value)) is None:
             return self._packed("data", value, False)
+        if self.bits is not None:
+            return self._packed("data", numbers, self.bits)
         most = numbers.max(initial=0)
         is_row = numbers.dtype == np.bool_ or (self.width % 8 != 0 and most <= 1)
         if most == 1 and not is_row and numbers.min() >= 0:
             raise _could_be_either("data")
-        return self._packed("data", value, is_row)
+        return self._packed("data", numbers, is_row)
 
     def _need_bits(self) -> TypeError:
         return TypeError(
@@ -122,10 +126,10 @@ class Reader(NamedTuple):
         """Data and then a CRC."""
         if _rows.is_bitarray(value):
             packed = self._bitarray("frame", value, self.width % 8 == 0)
+        elif (numbers := _numbers("frame", value)) is None:
+            packed = self._packed("frame", value, False)
         else:
-            numbers = _numbers("frame", value)
-            is_row = numbers is not None and self.are_bits("frame", numbers[None])
-            packed = self._packed("frame", value, is_row)
+            packed = self._packed("frame", numbers, self.are_bits("frame", numbers[None]))
         if packed.bits is None and self.width % 8:
             raise self._need_bits()
         return packed
