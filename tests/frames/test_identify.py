@@ -195,6 +195,8 @@ def test_more_damage_than_a_quarter_warns():
     with pytest.warns(UserWarning, match="only 8 of the 68 distinct frames fit"):
         assert sender.is_like(identify(beacons)[0], rng)
     assert identify(sender.capture(rng, TWO * 2, 20)) == []
+    with pytest.warns(UserWarning, match="only 11 of the 71 distinct frames fit"):
+        identify(beacons + sender.capture(rng, TWO[:3]))
 
 
 def test_a_poly_that_mirrors_a_named_one():

@@ -78,7 +78,7 @@ def identify(frames: object) -> list[Fit]:
     if search.sure:
         fits = search.best()
         best = fits[0]._replace(framing=fits[0].framing._replace(length=None))
-        if (valid := len(best.fitting(search.frames))) < evidence.EXPECTED_SHARE * len(counts):
+        if (valid := len(best.fitting(whole.frames))) < evidence.EXPECTED_SHARE * len(counts):
             warn(
                 f"only {valid} of the {len(counts)} distinct frames fit the model. The others are "
                 "damaged, or have another CRC"
