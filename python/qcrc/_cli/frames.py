@@ -82,7 +82,10 @@ def repair(arguments: Namespace) -> int:
     is_in_place = path is not None and files.would_replace(arguments.out, path)
     keeps_log = (arguments.column is not None or is_in_place) and not arguments.json
 
-    with files.output(arguments.out) as out, logs.opened(arguments, out.flush) as source:
+    with (
+        files.output(arguments.out) as out,
+        logs.opened(arguments.items, path, out.flush) as source,
+    ):
         encode = source.encoder(is_for_file=arguments.out not in (None, "-"))
         for number, before, cell, after, frame in logs.Log(source, arguments.column, crc):
             if frame:

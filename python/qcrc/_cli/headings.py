@@ -11,7 +11,7 @@ from .._quantum.loading.contents import Line
 from .files import Lines
 
 #: After so many titles, a file is taken to hold something else.
-_MOST_TITLES = 16
+MOST_TITLES = 16
 #: The rows from which it is told what each column holds.
 _ROWS_JUDGED = 16
 #: What programs write in the place of a row.
@@ -76,7 +76,7 @@ def _rows_on(lines: Lines, skipped: list[Lines], is_title: Callable[[str], bool]
     """The lines from the first row on, if there is one. The titles are added to `skipped`."""
     texts = lines.text.split("\n")
     for number, text in lines.parse(str, keep_tabs=True):
-        if len(skipped) == _MOST_TITLES or not is_title(text):
+        if len(skipped) == MOST_TITLES or not is_title(text):
             return Lines(lines.place, number, "\n".join(texts[number - lines.first :]))
         skipped.append(Lines(lines.place, number, text + "\n"))
     return None

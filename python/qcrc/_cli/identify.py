@@ -146,8 +146,12 @@ def identify(arguments: Namespace) -> int:
     """Find the CRC of some frames, and print its flags for qcrc repair."""
     counts: Counter[bytes] = Counter()
     erased = 0
-    files.refuse_to_overwrite(arguments.out, files.source(arguments.items, arguments.source))
-    with files.output(arguments.out) as out, logs.opened(arguments, out.flush) as source:
+    path = files.source(arguments.items, arguments.source)
+    files.refuse_to_overwrite(arguments.out, path)
+    with (
+        files.output(arguments.out) as out,
+        logs.opened(arguments.items, path, out.flush) as source,
+    ):
         for frame in filter(None, (row.frame for row in logs.Log(source, arguments.column, None))):
             if frame.erased:
                 erased += 1

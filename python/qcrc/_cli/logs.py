@@ -5,7 +5,6 @@ import contextlib
 import csv
 import io
 import itertools
-from argparse import Namespace
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,13 +13,12 @@ from .. import _checks, _core, _text
 from .._frames.model import CRCModel
 from . import columns, files, hexlines, layouts
 from .columns import Record
+from .headings import MOST_TITLES
 from .hexlines import Frame
 from .layouts import Layout
 
 #: The lines from which the layout is told. A live stream is judged by those that have arrived.
 _LINES_JUDGED = 64
-#: After so many titles, a file is taken to hold something else.
-_MOST_TITLES = 16
 _LONGEST_LINE = files.BLOCK + _core.MAX_LENGTH
 _GIVE_COLUMN = "If the line has columns, give the frame's with --column"
 
@@ -72,12 +70,13 @@ def _lines(file: io.TextIOWrapper, place: str) -> Iterator[str]:
 
 
 @contextlib.contextmanager
-def opened(arguments: Namespace, before_read: Callable[[], object]) -> Iterator[Source]:
-    """The command's arguments, or its file, or standard input."""
+def opened(
+    items: list[str], path: str | None, before_read: Callable[[], object]
+) -> Iterator[Source]:
+    """The file that `files.source` has named, or else the items."""
     csv.field_size_limit(_LONGEST_LINE)
-    if (path := files.source(arguments.items, arguments.source)) is None:
-        items = [item.strip(" ") + "\n" for item in arguments.items]
-        yield Source("argument", iter(items), len(items))
+    if path is None:
+        yield Source("argument", (item.strip(" ") + "\n" for item in items), len(items))
         return
     with _Announced(0 if path == "-" else path, closefd=path != "-") as raw:
         raw.before_read = before_read
@@ -196,5 +195,5 @@ class Log:
             raise unconfirmed
 
     def _may_have_title(self, layout: Layout, headings: set[str]) -> bool:
-        is_below = self._longest or layout.header or len(headings) == _MOST_TITLES
+        is_below = self._longest or layout.header or len(headings) == MOST_TITLES
         return not is_below and self._source.encoding is not None

@@ -75,4 +75,5 @@ class Options(NamedTuple):
 
 
 DEFAULT_OPTIONS = Options()
-DEFAULT_REQUEST = _core.Request(None, MAX_RISK, MAX_RISK)
+#: With no candidates named, the width plays no part.
+DEFAULT_REQUEST = DEFAULT_OPTIONS.request(width=0)

@@ -34,7 +34,8 @@ impl Request {
     }
 }
 
-/// What Python words a refusal from: its name or its reason, a count of errors, and the erased bits left open.
+/// What Python words a refusal from: its name or its reason, a count of errors, and the erased
+/// bits left open.
 fn refusal(outcome: &Outcome) -> (&'static str, usize, usize) {
     let name = match *outcome {
         Outcome::CutShort { tried } => return ("cut short", tried, 0),

@@ -24,7 +24,8 @@ from ..catalogue import Parameters
 from ..framing import BARE, Framing
 from .layouts import MAX_SIZE, Layout, named, named_count
 
-MAX_CHANCE = 1e-6
+#: log2 of the chance up to which a fit is sure.
+SURE = math.log2(1e-6)
 #: The share of the frames that fit a model if no more are damaged than `identify` provides for.
 EXPECTED_SHARE = 3 / 4
 #: One bit says whether all frames were searched or the repeated ones, and one says whether the
@@ -97,7 +98,7 @@ class Fit(NamedTuple):
 
     @property
     def is_sure(self) -> bool:
-        return self.log_chance() <= math.log2(MAX_CHANCE)
+        return self.log_chance() <= SURE
 
 
 def frames_for_any_model() -> int:

@@ -17,7 +17,6 @@ from .search import Search
 
 #: The bits that it takes to name a sum: its sign, its constant, its skip and its trailer's length.
 _SUM_DESCRIPTION = 1 + 8 + math.log2((MAX_SKIP + 1) * (MAX_TRAILER + 2))
-_SURE = math.log2(evidence.MAX_CHANCE)
 #: The other layouts are too rare to be worth the time of a search that only gives advice.
 _UNCROSSED = [layout for layout in LAYOUTS if layout.refin == layout.refout]
 
@@ -43,7 +42,7 @@ def byte_sum(frames: Sequence[bytes]) -> Sum | None:
                 for constant, count in constants.most_common(1):
                     fits = sum((last - sign * total) % 256 == constant for total, last in totals)
                     chance = _SUM_DESCRIPTION + evidence.log_tail(cut.total, count, 8)
-                    if fits >= bodies.majority(cut.total) and chance <= _SURE:
+                    if fits >= bodies.majority(cut.total) and chance <= evidence.SURE:
                         found.append((fits, Sum(framing, sign, constant)))
     return max(found, key=lambda each: each[0])[1] if found else None
 
