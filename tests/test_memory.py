@@ -25,7 +25,7 @@ def outcome(call, spare):
     '''Runs a call in a child with this many MiB of address space to spare.'''
     if os.fork() == 0:
         used = int(re.search(r"VmSize:\\s+(\\d+)", open("/proc/self/status").read())[1]) << 10
-        resource.setrlimit(resource.RLIMIT_AS, (used + (spare << 20),) * 2)
+        resource.setrlimit(resource.RLIMIT_AS, (used + int(spare * 2**20),) * 2)
         try:
             call()
         except MemoryError:
@@ -76,6 +76,16 @@ decoder, rows = MarkovDecoder(code, channel), np.zeros((3, 65536), np.uint8)
 print(outcome(lambda: decoder.decode_batch(rows, True, threads=3), 1100))
 """
     assert python(SET_UP + source) == "done\n"
+
+
+def test_a_thread_that_just_fits_does_not_end_the_process():
+    # A thread's stack takes 2 MiB. These limits leave it a page more each time.
+    source = """
+decoder, rows = MarkovDecoder(interleaved(5, 1, 7), channel), np.ones((2000, 28), np.uint8)
+decode = lambda: decoder.decode_batch(rows, threads=4)
+print(*{outcome(decode, 2 + pages / 256) for pages in range(128)})
+"""
+    assert set(python(SET_UP + source).split()) <= {"done", "refused"}
 
 
 def test_memory_that_linux_would_grant_and_not_have_is_refused():

@@ -3,7 +3,7 @@
 //! Threads are scoped to one call. No pool outlives it, so `fork` has nothing to break, and the
 //! calling thread stays free to ask its host about signals.
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, ThreadId};
@@ -118,7 +118,7 @@ impl<'a> Control<'a> {
         } else {
             thread::scope(|scope| {
                 let (running, finished) = mpsc::channel::<()>();
-                for _ in 1..threads {
+                for _ in (1..threads).take_while(|_| memory::has_room_for_thread()) {
                     let running = running.clone();
                     // If the system refuses a thread, the others take its share.
                     let _ = thread::Builder::new().spawn_scoped(scope, move || {

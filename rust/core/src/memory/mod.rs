@@ -3,7 +3,8 @@
 //! Asking the allocator is not enough, for two reasons. Linux grants memory that it does not have,
 //! and kills the process that touches it. And the small allocations all around are plain ones, which
 //! abort if a large one has just taken the last free page. So every few megabytes, [`ensure_room`]
-//! checks that the system has the memory, with some to spare.
+//! checks that the system has the memory, with some to spare. In between, it checks just the
+//! address space, with less to spare.
 
 mod system;
 
@@ -12,6 +13,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// What a check leaves for plain allocations, and for all others up to the next check.
 const SPARE: usize = 32 << 20;
+/// What every allocation leaves of the address space, for the plain ones of its own thread.
+const MARGIN: usize = 1 << 20;
 /// A check reads some files, so it is made once in this many bytes. Crumbs are not even counted.
 const BETWEEN_CHECKS: usize = 8 << 20;
 const CRUMB: usize = 16 << 10;
@@ -25,11 +28,10 @@ pub fn ensure_room(bytes: usize) -> Result<()> {
     }
     let counted = bytes.min(BETWEEN_CHECKS);
     let is_due = UNCHECKED.fetch_add(counted, Relaxed) + counted >= BETWEEN_CHECKS;
-    let wanted = bytes.saturating_add(if is_due { SPARE } else { 0 });
-    // A trial allocation is never touched, so it tests the address space and takes no memory.
-    let mut trial = Vec::<u8>::new();
-    trial.try_reserve_exact(wanted).map_err(|_| Error::OutOfMemory)?;
-    std::hint::black_box(&trial);
+    let wanted = bytes.saturating_add(if is_due { SPARE } else { MARGIN });
+    if !has_address_space(wanted) {
+        return Err(Error::OutOfMemory);
+    }
     if is_due {
         if system::available().is_some_and(|free| free < wanted as u64) {
             return Err(Error::OutOfMemory);
@@ -37,6 +39,20 @@ pub fn ensure_room(bytes: usize) -> Result<()> {
         UNCHECKED.store(0, Relaxed);
     }
     Ok(())
+}
+
+/// Whether another thread may start. The C library ends the process if a new thread gets its stack
+/// and nothing more, and so does a plain allocation while another thread holds the last page.
+pub(crate) fn has_room_for_thread() -> bool {
+    has_address_space(SPARE)
+}
+
+/// A trial allocation is never touched, so it tests the address space and takes no memory.
+fn has_address_space(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let fits = trial.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(&trial);
+    fits
 }
 
 /// Makes room for `more` items.
