@@ -95,6 +95,17 @@ def test_an_exact_decoder_gives_no_warning_though_most_failures_are_missed(run, 
     assert 2 * result.missed > result.failures > 20
 
 
+def test_a_markov_run_starts_with_a_small_batch_and_stores_each(tmp_path):
+    channel, path = MarkovChannel(0.3), tmp_path / "run.csv"
+    early = simulate(PAPER, channel, 10**6, 1, max_failures=10)
+    assert (early.shots, early) == (16, simulate(PAPER, channel, 16, 1, threads=1))
+    assert sweep(PAPER, channel, 10**6, 1, max_failures=10, path=path) == [early]
+    [later] = sweep(PAPER, channel, 30_000, 1, path=path)
+    assert later == simulate(PAPER, channel, 30_000, 1)
+    batches = [int(line.split(",")[0]) for line in path.read_text().splitlines()[1:]]
+    assert batches[:11] == [16, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 4096]
+
+
 @pytest.mark.parametrize("decoder", ["burst", "markov"])
 def test_max_failures_stops_where_a_sweep_does(decoder):
     result = simulate(SEARCHED, CHANNEL, 10**12, 1, decoder, max_failures=700)

@@ -285,11 +285,11 @@ def test_rows_of_a_later_format_get_a_warning(path):
 
 def test_the_columns_are_as_documented(path):
     [result] = sweep(PAPER, CHANNELS[0], 5000, 4, "markov", path=path, min_confidence=0.9)
-    first, second = csv.DictReader(io.StringIO(path.read_text()))
-    assert second["strong_id"] == hashlib.sha256(second["json_metadata"].encode()).hexdigest()
-    assert json.loads(second["custom_counts"])["shot_index_sum"] == sum(range(4097, 5001))
-    assert int(first["discards"]) + int(second["discards"]) == result.discards > 0
-    assert json.loads(second["json_metadata"]) == {
+    *earlier, last = csv.DictReader(io.StringIO(path.read_text()))
+    assert last["strong_id"] == hashlib.sha256(last["json_metadata"].encode()).hexdigest()
+    assert json.loads(last["custom_counts"])["shot_index_sum"] == sum(range(4097, 5001))
+    assert sum(int(row["discards"]) for row in [*earlier, last]) == result.discards > 0
+    assert json.loads(last["json_metadata"]) == {
         **{"package": "qcrc", "format": 4, "code": "interleaved 5,1,7", "n": 35, "k": 7, "seed": 4},
         **{"decoder": "markov", "p": 0.03, "mu": 0.5, "decoder_p": 0.03, "decoder_mu": 0.5},
         **{"budget": 2**22, "min_confidence": 0.9},

@@ -35,6 +35,11 @@ class Segment(NamedTuple):
 
 NO_SHOTS = Segment(0, 0, 0, 0, 0, 0.0)
 
+#: A run starts with batches of so many shots. Smaller ones would cost more than their shots do.
+_SHORT_BATCH = 4096
+#: But one shot can take the Markov decoder a tenth of a second, so its first batch is smaller.
+_FIRST_MARKOV_BATCH = 16
+
 
 class Limits(NamedTuple):
     """Where a run ends."""
@@ -81,10 +86,13 @@ class Run:
         self.shots, self._max_failures = limits
         self.done = NO_SHOTS
         self._longest = _longest_batch(code, channel, decoder)
+        self._first = _FIRST_MARKOV_BATCH if decoder == "markov" else _SHORT_BATCH
 
     def _checkpoint(self, after: int) -> int:
         """The next end of a batch. No clock is involved, so every run stops at the same one."""
-        step = min(self._longest, 1 << max(12, after.bit_length() - 2))
+        # The shots so far double until batches are short, and then grow by a half or less.
+        highest = 1 << after.bit_length() >> 1
+        step = min(self._longest, max(self._first, min(highest, _SHORT_BATCH), highest // 2))
         return (after // step + 1) * step
 
     def _has_enough(self, failures: int) -> bool:
