@@ -10,13 +10,12 @@
 //!
 //! The filter may let anything pass: that costs time, and changes no answer.
 
-use super::plan::Plan;
+use super::plan::{MAX_TRAPS, Plan};
 use super::trap::Trap;
 use crate::channel::Ceiling;
 use crate::simd::Vector;
 use crate::{Result, bits, memory};
 
-pub(super) const MAX_TRAPS: usize = 64;
 /// The most units of cost in one unit of log probability. With fewer, rounding lets more junk pass.
 const FINEST_UNIT: f64 = 64.0;
 /// The bytes whose bits are counted at a time, and the highest price. Two such counts at that price fit in a cost.
@@ -30,7 +29,7 @@ type Costs = [u16; MAX_TRAPS];
 
 /// A [`Ceiling`] in integers, rounded so that it is still one. A *cost* is a drop from its base.
 #[derive(Clone, Copy)]
-pub(super) struct Prices {
+struct Prices {
     base: f64,
     unit: f64,
     per_hit: u16,
@@ -42,7 +41,7 @@ pub(super) struct Prices {
 
 impl Prices {
     /// For traps of at most `r` slots.
-    pub(super) fn new(ceiling: Ceiling, r: usize) -> Self {
+    fn new(ceiling: Ceiling, r: usize) -> Self {
         let Ceiling { base, per_hit, per_run, per_rare, per_cluster, per_clean_edge, .. } = ceiling;
         let terms = [per_hit, per_run, per_rare, per_cluster, per_clean_edge];
         // The errors that are wanted lie up to about `0.7 r` below the base, so a cost must reach further.
@@ -94,7 +93,8 @@ pub(super) struct Filter {
 
 impl Filter {
     pub(super) fn new(traps: &[Trap], plan: &Plan, bytes: usize, is_first: bool) -> Result<Self> {
-        let (&Plan { n, cluster_gap, prices, .. }, length) = (plan, bytes * traps.len());
+        let (&Plan { n, r, ceiling, .. }, length) = (plan, bytes * traps.len());
+        let (cluster_gap, prices) = (ceiling.cluster_gap, Prices::new(ceiling, r));
         let (mut joined, mut ends) = (vec![[0; _]; bytes], vec![[0; _]; bytes]);
         let mut edges =
             memory::filled(0, if is_first { plan.rotations * length + MAX_TRAPS } else { 0 })?;

@@ -136,6 +136,11 @@ impl Panel {
         }
     }
 
+    /// The memory that its rows take. The rest of a panel is small beside them.
+    pub(super) fn bytes(&self) -> usize {
+        self.rows.read::<u8>().len()
+    }
+
     /// The bits in the solutions of all its traps.
     pub(super) fn solution_bits(&self) -> usize {
         512 * self.longest.vectors

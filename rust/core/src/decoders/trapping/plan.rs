@@ -1,11 +1,12 @@
 //! How many traps the budget allows, and at which rotations each is tried.
 
-use super::filter::{MAX_TRAPS, Prices};
 use crate::bits::gcd;
 use crate::channel::Ceiling;
 use crate::decoders::Geometry;
 use crate::decoders::tuning::{BYTES, SET_UP};
 
+/// The most traps in a panel: one for each byte of a vector.
+pub(super) const MAX_TRAPS: usize = 64;
 /// The most bytes of traps at any budget.
 const MAX_BYTES: usize = 1 << 30;
 /// The first panels serve most searches, so they keep the sums of four rows until they take this many bytes.
@@ -28,8 +29,7 @@ pub(super) struct Plan {
     /// Whether the budget pays for the sums of four rows in every panel.
     pays_for_sums: bool,
     /// What the filter needs of the channel.
-    pub cluster_gap: usize,
-    pub prices: Prices,
+    pub ceiling: Ceiling,
 }
 
 impl Plan {
@@ -49,20 +49,7 @@ impl Plan {
         let has_room = panels * traps * (words + 1) * 8 * r * 4 <= bytes;
         let pays_for_sums = rotations >= 4 && has_room;
         let turn = stride * geometry.period % n;
-        let (cluster_gap, prices) = (ceiling.cluster_gap, Prices::new(ceiling, r));
-        Self {
-            n,
-            r,
-            traps,
-            panels,
-            bytes,
-            cost,
-            rotations,
-            turn,
-            pays_for_sums,
-            cluster_gap,
-            prices,
-        }
+        Self { n, r, traps, panels, bytes, cost, rotations, turn, pays_for_sums, ceiling }
     }
 
     /// Whether the panel with this number keeps the sums of four rows.
@@ -70,15 +57,6 @@ impl Plan {
         // A row has about `r` bits for each trap, and there are four rows for each bit.
         let bytes = self.r * self.traps / 8 * 4 * self.r;
         self.pays_for_sums || (number + 1) * bytes <= SUMMED_BYTES.min(self.bytes / 4)
-    }
-
-    /// What a panel counts against `bytes`, if its solutions have up to `words` words. That is the size of a
-    /// row of whole words for each bit or sum, and of each word's slots. It decides how many panels there are,
-    /// so it must not follow the way in which a panel is stored.
-    pub(super) fn charge(&self, words: usize) -> usize {
-        let rows = if self.pays_for_sums { 15 * self.r.div_ceil(4) } else { self.r };
-        let words = words * self.traps;
-        8 * rows * words.next_multiple_of(32) + 72 * words + 128
     }
 
     /// How far an error is rotated down at a rotation.
@@ -109,11 +87,10 @@ mod tests {
     }
 
     #[test]
-    fn the_first_panels_keep_their_sums_at_no_charge() {
+    fn the_first_panels_keep_their_sums() {
         let plan = Plan::new(&geometry_of(&repetition_code(33)), Default::default(), 1 << 22);
-        // Each has 128 sums of 256 bytes, and is charged for 32 rows of 512.
+        // Each has 128 sums of 256 bytes.
         assert_eq!([0, 31, 32].map(|number| plan.has_sums(number)), [true, true, false]);
-        assert_eq!(plan.charge(1), 32 * 512 + 64 * 72 + 128);
     }
 
     #[test]

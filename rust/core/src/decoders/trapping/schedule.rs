@@ -25,8 +25,6 @@ struct Drawn {
     /// The pattern of each trap.
     choices: Vec<Choice>,
     holders: Holders,
-    /// What it counts against the plan's bytes.
-    charge: usize,
 }
 
 impl Drawn {
@@ -93,8 +91,6 @@ struct Draft<'a> {
     patterns: Patterns,
     panels: Vec<Panel>,
     holders: Option<Holders>,
-    /// What the panels count against the plan's bytes.
-    charged: usize,
     /// The probability of the errors that each step is the first to find.
     found: Vec<f64>,
     /// After each number of panels, the infidelity beyond the best possible.
@@ -112,7 +108,6 @@ impl<'a> Draft<'a> {
             patterns,
             panels: Vec::new(),
             holders: None,
-            charged: 0,
             found: Vec::new(),
             excess,
         }
@@ -120,7 +115,7 @@ impl<'a> Draft<'a> {
 
     fn should_stop(&self) -> bool {
         self.panels.len() >= self.plan.panels
-            || self.charged >= self.plan.bytes
+            || self.panels.iter().map(Panel::bytes).sum::<usize>() >= self.plan.bytes
             || has_converged(&self.excess, self.survey.best_infidelity)
     }
 
@@ -133,18 +128,16 @@ impl<'a> Draft<'a> {
         for &choice in &choices {
             traps.push(simd::tuned!(Trap::draw(*set_up, patterns.get(choice), &mut random))?);
         }
-        let words = traps.iter().map(|trap| trap.solutions.stride()).max().unwrap_or(0);
         Ok(Drawn {
             panel: Panel::new(&traps, plan, letters, number)?,
             choices,
             holders: Holders::new(&traps, plan.n, letters)?,
-            charge: plan.charge(words),
         })
     }
 
     /// Adds a batch, and credits each sample that it catches to the first step that does.
     fn learn(&mut self, batch: Vec<Drawn>) -> Result<()> {
-        let Self { set_up, plan, survey, patterns, panels, holders, charged, found, excess } = self;
+        let Self { set_up, plan, survey, patterns, panels, holders, found, excess } = self;
         let turns: Vec<_> = (0..plan.rotations).map(|i| plan.places(i)).collect();
         let first_catch = |sample: &Sample| {
             let mut panels = batch.iter().enumerate();
@@ -167,7 +160,6 @@ impl<'a> Draft<'a> {
         for drawn in batch {
             panels.push(drawn.panel);
             holders.get_or_insert(drawn.holders);
-            *charged += drawn.charge;
         }
         excess.resize(panels.len() + 1, survey.samples.iter().map(|sample| sample.useful).sum());
         Ok(())
