@@ -40,9 +40,9 @@ mod _core {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
-    const MAX_QUBITS: usize = qcrc_core::quantum::MAX_QUBITS;
+    const MAX_QUBITS: usize = qcrc_core::limits::MAX_QUBITS;
     #[pymodule_export]
-    const MAX_DENSE_QUBITS: usize = qcrc_core::quantum::MAX_DENSE_QUBITS;
+    const MAX_DENSE_QUBITS: usize = qcrc_core::limits::MAX_DENSE_QUBITS;
     #[pymodule_export]
     const MAX_SEARCH_QUBITS: usize = qcrc_core::quantum::MAX_SEARCH_QUBITS;
     #[pymodule_export]
@@ -58,7 +58,7 @@ mod _core {
     #[pymodule_export]
     const MAX_LOOK_UPS: u64 = qcrc_core::frames::MAX_LOOK_UPS;
     #[pymodule_export]
-    const MAX_SHOTS: u64 = qcrc_core::simulate::MAX_SHOTS;
+    const MAX_SHOTS: u64 = qcrc_core::limits::MAX_SHOTS;
 
     #[pymodule_export]
     const MAX_STRATIFIED: usize = qcrc_core::channel::MAX_STRATIFIED;

@@ -1,9 +1,9 @@
 //! Applies a map on packed rows to a whole batch, on threads.
 
 use crate::bits::pack::{pack, unpack};
-use crate::bits::padding;
 use crate::error::ensure;
-use crate::planes::PlaneMap;
+use crate::simd::padding;
+use crate::simd::transpose::Plane;
 use crate::{Control, Error, Result, memory, simd};
 
 /// The sizes of a [`RowMap`].
@@ -80,6 +80,23 @@ pub trait RowMap<Flag = u8>: Send + Sync {
     fn planes(&self) -> Option<&dyn PlaneMap> {
         None
     }
+}
+
+/// A thread's use of a [`PlaneMap`].
+pub struct PlaneWorker<'a> {
+    /// The planes that `run` needs after those of its input.
+    pub(crate) spares: usize,
+    /// Takes a plane for each input bit and then the spare ones, and may spoil them all. It fills a plane for
+    /// each output bit, and returns the plane of flags.
+    pub(crate) run: Run<'a>,
+}
+
+pub(crate) type Run<'a> = Box<dyn FnMut(&mut [Plane], &mut [Plane]) -> Plane + 'a>;
+
+/// The form of a row map that works on planes. It gives the same outputs and flags.
+pub trait PlaneMap {
+    /// A worker with its own scratch memory.
+    fn plane_worker<'a>(&'a self, control: &Control) -> Result<PlaneWorker<'a>>;
 }
 
 /// Packs one row of values. Returns false if one is neither 0 nor 1.

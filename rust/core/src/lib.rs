@@ -26,6 +26,7 @@ pub mod decoders;
 mod error;
 pub mod frames;
 pub mod gf2;
+pub mod limits;
 mod memory;
 pub mod planes;
 pub mod quantum;

@@ -6,12 +6,11 @@ use crate::channel::{
 };
 use crate::control::lock;
 use crate::error::ensure;
+use crate::limits::MAX_SHOTS;
 use crate::{Control, Result, bits, memory, simd};
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// One past the last shot that a seed has.
-pub const MAX_SHOTS: u64 = 1 << 62;
 /// The flag with which a decoder gives a shot up, and the verdict on that shot.
 pub const DISCARD: u8 = 2;
 

@@ -3,8 +3,6 @@
 pub(crate) mod deposit;
 pub(crate) mod interleaving;
 pub(crate) mod pack;
-pub(crate) mod padding;
-pub(crate) mod transpose;
 
 use crate::{Result, memory};
 

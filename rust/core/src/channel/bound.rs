@@ -7,7 +7,7 @@
 
 use super::{Channel, times};
 use crate::error::ensure;
-use crate::quantum::MAX_DENSE_QUBITS;
+use crate::limits::MAX_DENSE_QUBITS;
 use crate::{Control, Result, memory, sort};
 use libm::{exp, lgamma, log};
 use std::f64::consts::LN_2;

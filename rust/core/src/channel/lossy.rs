@@ -74,7 +74,7 @@ impl LossySampler {
     pub fn fill(&self, first: u64, mut output: &mut [u8], control: &Control) -> Result<()> {
         let stride = lossy_strides(self.n())[1];
         ensure!(output.len().is_multiple_of(stride), "the output must be rows of {stride} bytes");
-        ensure!(first <= crate::simulate::MAX_SHOTS, "a seed has at most 2^62 shots");
+        ensure!(first <= crate::limits::MAX_SHOTS, "a seed has at most 2^62 shots");
         let tasks =
             self.pieces(first..first + (output.len() / stride) as u64, usize::MAX).map(|piece| {
                 let rows = output.split_off_mut(..(piece.end - piece.start) as usize * stride);

@@ -5,6 +5,7 @@
 
 mod alias;
 mod bound;
+mod ceiling;
 mod cursor;
 mod erased;
 mod exact;
@@ -21,9 +22,10 @@ mod stratified;
 use crate::Result;
 use crate::error::ensure;
 pub use bound::sphere_bound;
+pub(crate) use ceiling::Ceiling;
 pub(crate) use erased::ErasedLikelihood;
 pub use exact::failure_probability;
-pub(crate) use likelihood::{Ceiling, Likelihood, TIE};
+pub(crate) use likelihood::{Likelihood, TIE};
 pub(crate) use lossy::lossy_strides;
 pub use lossy::{LossySampler, LossyStrata};
 pub use sampler::Sampler;

@@ -69,7 +69,7 @@ impl Hit {
 
 impl Sampler {
     pub fn new(channel: &Channel, n: usize, seed: u64) -> Result<Self> {
-        ensure!((1..=crate::quantum::MAX_QUBITS).contains(&n), "n = {n} is out of range");
+        ensure!((1..=crate::limits::MAX_QUBITS).contains(&n), "n = {n} is out of range");
         let [x, z, y] = channel.shares;
         // Each limit is a ratio of sums, so that a share of zero leaves exactly no room.
         let limits = [x, x + y].map(|below| (below / (x + y + z) * (1u64 << 63) as f64) as u64);
@@ -119,7 +119,7 @@ impl Sampler {
         let n = self.n;
         let stride = if packed { (2 * n).div_ceil(8) } else { 2 * n };
         ensure!(output.len().is_multiple_of(stride), "the output must be rows of {stride} bytes");
-        ensure!(first <= crate::simulate::MAX_SHOTS, "a seed has at most 2^62 shots");
+        ensure!(first <= crate::limits::MAX_SHOTS, "a seed has at most 2^62 shots");
         let mut rest = output;
         let tasks =
             self.pieces(first..first + (rest.len() / stride) as u64, usize::MAX).map(|piece| {

@@ -35,10 +35,10 @@ use super::trapping::{TrapScratch, Trapping, log_crowding};
 use super::tuning::{TO_DECIDE, TO_RATE};
 use super::{ChannelScorer, Geometry, Scorer, SetUp, Shot};
 use crate::batch::{RowMap, Shape, Worker};
-use crate::bits::transpose::ROWS;
 use crate::channel::Channel;
 use crate::error::ensure;
 use crate::quantum::Stabilizer;
+use crate::simd::transpose::ROWS;
 use crate::{Control, Result, bits};
 use std::sync::Arc;
 

@@ -8,7 +8,7 @@
 
 mod system;
 
-use crate::{Control, Error, Result};
+use crate::{Error, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// What a check leaves for plain allocations, and for all others up to the next check.
@@ -79,16 +79,16 @@ pub(crate) fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
-/// As [`filled`], for so much memory that touching it can take a second.
+/// As [`filled`], for so much memory that touching it can take a second. `check` may interrupt it.
 pub(crate) fn filled_politely<T: Clone>(
     value: T,
     count: usize,
-    control: &Control,
+    check: impl Fn() -> Result<()>,
 ) -> Result<Vec<T>> {
     let mut items = with_capacity(count)?;
     for end in (0..count).step_by(BETWEEN_CHECKS / size_of::<T>()).skip(1) {
         items.resize(end, value.clone());
-        control.check()?;
+        check()?;
     }
     items.resize(count, value);
     Ok(items)

@@ -6,8 +6,8 @@
 //! it into plane `i`.
 
 use super::{Layout, Plane, PlaneWorker};
-use crate::bits::transpose::ROWS;
 use crate::bits::{bits_at, low_mask, merge_at};
+use crate::simd::transpose::ROWS;
 use crate::{Control, Result, simd};
 use bytemuck::Zeroable;
 

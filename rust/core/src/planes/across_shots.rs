@@ -2,7 +2,7 @@
 
 use super::{Layout, Plane, PlaneWorker};
 use crate::Result;
-use crate::bits::transpose::{Transposer, to_flags};
+use crate::simd::transpose::{Transposer, to_flags};
 use crate::simd::{self, Kernel, Vector};
 
 pub(super) struct AcrossShots<'a> {

@@ -19,13 +19,13 @@ mod across_blocks;
 mod across_shots;
 mod list;
 
+pub use crate::batch::{PlaneMap, PlaneWorker};
 use crate::batch::{RowMap, Shape, Worker};
-use crate::bits::transpose::ROWS;
-use crate::simd::Vector;
-use crate::{Control, Result, memory};
+pub use crate::simd::transpose::Plane;
+use crate::simd::transpose::ROWS;
+use crate::{Control, Result};
 use across_blocks::AcrossBlocks;
 use across_shots::AcrossShots;
-use bytemuck::{Pod, Zeroable};
 pub(crate) use list::PlaneList;
 use std::sync::OnceLock;
 
@@ -42,40 +42,6 @@ const ROWS_PER_BLOCK: usize = 8;
 /// The lanes in one chunk of rows that go across blocks. The last planes of a chunk may be nearly
 /// empty, so more lanes waste less, and take more of the cache.
 const CHUNK_LANES: usize = 16 * ROWS;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub struct Plane([u64; ROWS / 64]);
-
-impl Plane {
-    pub(crate) const ONES: Self = Self([!0; ROWS / 64]);
-
-    pub(crate) fn zeros(count: usize) -> Result<Vec<Self>> {
-        memory::filled(Self::zeroed(), count)
-    }
-
-    #[inline(always)]
-    pub(crate) fn view<V: Vector>(planes: &mut [Self]) -> &mut [V] {
-        bytemuck::cast_slice_mut(planes)
-    }
-}
-
-/// A thread's use of a [`PlaneMap`].
-pub struct PlaneWorker<'a> {
-    /// The planes that `run` needs after those of its input.
-    pub(crate) spares: usize,
-    /// Takes a plane for each input bit and then the spare ones, and may spoil them all. It fills a plane for
-    /// each output bit, and returns the plane of flags.
-    pub(crate) run: Run<'a>,
-}
-
-type Run<'a> = Box<dyn FnMut(&mut [Plane], &mut [Plane]) -> Plane + 'a>;
-
-/// The form of a row map that works on planes. It gives the same outputs and flags.
-pub trait PlaneMap {
-    /// A worker with its own scratch memory.
-    fn plane_worker<'a>(&'a self, control: &Control) -> Result<PlaneWorker<'a>>;
-}
 
 /// What a [`PlaneMap`] builds on first use, so that a caller with few rows never pays for it. Two
 /// threads may both build it: if one waited for the other, a `fork` could leave it waiting for ever.
@@ -168,6 +134,7 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::batch::Run;
     use crate::bits::flip_packed;
 
     /// Reverses a block, and flags it unless it starts with six ones.

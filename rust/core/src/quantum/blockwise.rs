@@ -4,10 +4,10 @@
 //! enough blocks, `planes` does the work. Otherwise each row is taken apart by `bits/interleaving.rs`,
 //! the block's own worker maps the parts, and its outputs are interleaved again.
 
-use super::MAX_QUBITS;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::interleaving::{GROUP, Interleaving};
 use crate::error::ensure;
+use crate::limits::MAX_QUBITS;
 use crate::planes::{self, Layout};
 use crate::{Control, Result, memory, simd};
 use std::sync::Arc;

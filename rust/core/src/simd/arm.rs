@@ -1,8 +1,9 @@
 //! The NEON register. Every 64-bit ARM CPU has NEON, which makes the intrinsics below sound.
 
 use super::Kernel;
+use super::columns::Register;
 use super::columns::{Cell, Zip};
-use super::vector::{Register, Wide};
+use super::vector::Wide;
 use bytemuck::{Pod, Zeroable, cast};
 use std::arch::aarch64::*;
 

@@ -12,7 +12,7 @@
 //!
 //! A plain word has no zip, and transposes by [`transpose8`].
 
-use super::vector::Register;
+use crate::bits::pack::pack_byte;
 use bytemuck::{Pod, cast, cast_slice};
 use std::slice::from_ref;
 
@@ -24,6 +24,52 @@ pub(crate) trait Columns: Sized {
     fn from_rows<const W: usize>(cell: impl Fn(usize) -> Cell) -> [Self; W];
     /// Gives the cells in ascending order.
     fn to_rows<const W: usize>(columns: [Self; W], cell: impl FnMut(usize, Cell));
+}
+
+/// One machine register, as 64-bit lanes. Shift counts are below 64.
+pub(crate) trait Register: Pod + Columns {
+    fn splat(word: u64) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn plus(self, other: Self) -> Self;
+    fn left(self, count: u32) -> Self;
+    fn right(self, count: u32) -> Self;
+    fn float_plus(self, other: Self) -> Self;
+    fn float_times(self, other: Self) -> Self;
+
+    /// See [`Vector::top_bits`].
+    #[inline(always)]
+    fn top_bits(self) -> u64 {
+        let words = bytemuck::cast_slice::<_, u64>(std::slice::from_ref(&self)).iter().rev();
+        words.fold(0, |bits, word| {
+            bits << 8 | u64::from(pack_byte(word >> 7 & 0x0101_0101_0101_0101))
+        })
+    }
+
+    /// See [`Vector::load_pairs`].
+    #[inline(always)]
+    fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2] {
+        let mut pair = [Self::zeroed(); 2];
+        for (half, register) in pair.iter_mut().enumerate() {
+            let words = bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(register));
+            for (lane, word) in words.iter_mut().enumerate() {
+                *word = bytemuck::pod_read_unaligned(&bytes[lane * stride + 8 * half..][..8]);
+            }
+        }
+        pair
+    }
+
+    /// See [`Vector::store_pairs`].
+    #[inline(always)]
+    fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
+        let [low, high] =
+            [&self, &high].map(|half| bytemuck::cast_slice::<_, u64>(std::slice::from_ref(half)));
+        for lane in 0..low.len() {
+            bytes[lane * stride..][..16]
+                .copy_from_slice(bytemuck::bytes_of(&[low[lane], high[lane]]));
+        }
+    }
 }
 
 /// A register of whole cells.

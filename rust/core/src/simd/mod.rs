@@ -3,13 +3,15 @@
 #[cfg(target_arch = "aarch64")]
 mod arm;
 mod columns;
+pub(crate) mod padding;
+pub(crate) mod transpose;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub(crate) use columns::{Cell, transpose8};
+pub(crate) use columns::{Cell, Register, transpose8};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
-pub(crate) use vector::{Aligned, Narrow, Register, Vector};
+pub(crate) use vector::{Aligned, Narrow, Vector};
 
 /// An instruction set, from the least to the most capable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

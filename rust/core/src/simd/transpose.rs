@@ -4,14 +4,31 @@
 //! in two steps. `simd/columns.rs` gives a vector for each byte of the strip and each group `g` of 64 rows.
 //! The eight vectors of one byte then exchange the number of the group with the number of the bit.
 
-use crate::planes::Plane;
 use crate::simd::{self, Cell, Kernel, Register, Vector, prefetch, transpose8};
-use bytemuck::{cast_slice, cast_slice_mut};
+use crate::{Result, memory};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 /// Rows in a plane.
 pub(crate) const ROWS: usize = 512;
 /// The planes of a strip.
 const STRIP: usize = 8 * size_of::<Cell>();
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Plane(pub(crate) [u64; ROWS / 64]);
+
+impl Plane {
+    pub(crate) const ONES: Self = Self([!0; ROWS / 64]);
+
+    pub(crate) fn zeros(count: usize) -> Result<Vec<Self>> {
+        memory::filled(Self::zeroed(), count)
+    }
+
+    #[inline(always)]
+    pub(crate) fn view<V: Vector>(planes: &mut [Self]) -> &mut [V] {
+        bytemuck::cast_slice_mut(planes)
+    }
+}
 /// The most rows that a register takes, and the bytes that they need in a buffer of their own.
 const MOST_ROWS: usize = 64;
 type Staged = [u8; 16 * MOST_ROWS];
@@ -165,7 +182,7 @@ pub(crate) struct Transposer {
 }
 
 impl Transposer {
-    pub(crate) fn new() -> crate::Result<Self> {
+    pub(crate) fn new() -> Result<Self> {
         Ok(Self { columns: Plane::zeros(STRIP)?, staged: [0; size_of::<Staged>()] })
     }
 

@@ -1,56 +1,9 @@
 //! The vector trait, and vectors made of several registers.
 
-use super::columns::Columns;
-use crate::bits::pack::pack_byte;
+use super::columns::Register;
 use crate::{Control, Result, memory};
 use bytemuck::{Pod, Zeroable};
 use std::ops::{BitAnd, BitOr, BitXor, Not};
-
-/// One machine register, as 64-bit lanes. Shift counts are below 64.
-pub(crate) trait Register: Pod + Columns {
-    fn splat(word: u64) -> Self;
-    fn and(self, other: Self) -> Self;
-    fn or(self, other: Self) -> Self;
-    fn xor(self, other: Self) -> Self;
-    fn plus(self, other: Self) -> Self;
-    fn left(self, count: u32) -> Self;
-    fn right(self, count: u32) -> Self;
-    fn float_plus(self, other: Self) -> Self;
-    fn float_times(self, other: Self) -> Self;
-
-    /// See [`Vector::top_bits`].
-    #[inline(always)]
-    fn top_bits(self) -> u64 {
-        let words = bytemuck::cast_slice::<_, u64>(std::slice::from_ref(&self)).iter().rev();
-        words.fold(0, |bits, word| {
-            bits << 8 | u64::from(pack_byte(word >> 7 & 0x0101_0101_0101_0101))
-        })
-    }
-
-    /// See [`Vector::load_pairs`].
-    #[inline(always)]
-    fn load_pairs(bytes: &[u8], stride: usize) -> [Self; 2] {
-        let mut pair = [Self::zeroed(); 2];
-        for (half, register) in pair.iter_mut().enumerate() {
-            let words = bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(register));
-            for (lane, word) in words.iter_mut().enumerate() {
-                *word = bytemuck::pod_read_unaligned(&bytes[lane * stride + 8 * half..][..8]);
-            }
-        }
-        pair
-    }
-
-    /// See [`Vector::store_pairs`].
-    #[inline(always)]
-    fn store_pairs(self, high: Self, bytes: &mut [u8], stride: usize) {
-        let [low, high] =
-            [&self, &high].map(|half| bytemuck::cast_slice::<_, u64>(std::slice::from_ref(half)));
-        for lane in 0..low.len() {
-            bytes[lane * stride..][..16]
-                .copy_from_slice(bytemuck::bytes_of(&[low[lane], high[lane]]));
-        }
-    }
-}
 
 /// A row of 64-bit lanes with the bit operators.
 pub(crate) trait Vector:
@@ -243,7 +196,8 @@ impl Aligned {
 
     /// The same for hundreds of megabytes, with checks for an interruption.
     pub(crate) fn large(bits: usize, control: &Control) -> Result<Self> {
-        memory::filled_politely(Line::zeroed(), bits.div_ceil(512) + 2, control).map(Self)
+        memory::filled_politely(Line::zeroed(), bits.div_ceil(512) + 2, || control.check())
+            .map(Self)
     }
 
     #[inline(always)]

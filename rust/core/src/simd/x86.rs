@@ -3,8 +3,9 @@
 //! The register types are private to this file. A kernel meets one only through `run_avx2` or
 //! `run_avx512`, whose callers have checked the CPU; that makes the intrinsics below sound.
 
+use super::columns::Register;
 use super::columns::{Cell, Zip};
-use super::vector::{Register, Wide};
+use super::vector::Wide;
 use super::{Kernel, Level};
 use bytemuck::{Pod, Zeroable, cast};
 use std::arch::x86_64::*;

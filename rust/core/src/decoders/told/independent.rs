@@ -12,7 +12,7 @@ use crate::decoders::rating::{RatingDecoder, Session, both};
 use crate::decoders::under_priors::{PriorScratch, Priors, Progress, with_one_more};
 use crate::decoders::{Geometry, Shot};
 use crate::error::ensure;
-use crate::quantum::MAX_QUBITS;
+use crate::limits::MAX_QUBITS;
 use crate::{Control, Result, bits, memory, simd};
 use std::sync::Arc;
 

@@ -65,7 +65,7 @@ impl<'a> Chain<'a> {
             unchecked: 0,
             states,
             length,
-            evidence: memory::filled_politely([0.0; 4], k * states, control)?,
+            evidence: memory::filled_politely([0.0; 4], k * states, || control.check())?,
             order: (0..states / 2).collect(),
             backward: Aligned::large(512 * k * length, control)?,
             weights: memory::filled(0.0, states)?,

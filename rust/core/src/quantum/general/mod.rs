@@ -8,13 +8,11 @@ mod distance;
 
 use crate::error::ensure;
 use crate::gf2::{Echelon, LinearMap, Matrix};
+use crate::limits::MAX_DENSE_QUBITS;
 use crate::{Control, Result, bits};
 pub(super) use burst::WindowTest;
 pub use distance::Distance;
 pub(super) use distance::Normalizer;
-
-/// The most qubits of a code with no structure to use.
-pub const MAX_DENSE_QUBITS: usize = 4096;
 
 pub struct Stabilizer {
     pub(crate) n: usize,

@@ -10,9 +10,9 @@ mod rows;
 mod simulate;
 mod tile;
 
-use super::MAX_QUBITS;
 use crate::Result;
 use crate::error::ensure;
+use crate::limits::MAX_QUBITS;
 use block::Block;
 pub use rows::InterleavedMap;
 use tile::Operation;

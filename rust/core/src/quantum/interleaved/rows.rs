@@ -5,7 +5,7 @@ use super::tile::{self, Operation};
 use super::{Block, Interleaved};
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::is_zero;
-use crate::bits::transpose::{ROWS, Transposer, to_flags};
+use crate::simd::transpose::{ROWS, Transposer, to_flags};
 use crate::simd::{self, Aligned, Kernel, Narrow, Vector};
 use crate::{Control, Error, Result};
 

@@ -1,0 +1,8 @@
+//! The limits that channels, codes and simulations share.
+
+/// The most qubits of any code or channel.
+pub const MAX_QUBITS: usize = 1 << 24;
+/// The most qubits of a code with no structure to use.
+pub const MAX_DENSE_QUBITS: usize = 4096;
+/// One past the last shot that a seed has.
+pub const MAX_SHOTS: u64 = 1 << 62;
