@@ -8,31 +8,48 @@ from functools import partial
 
 import numpy as np
 import qcrc
-from accuracy import Channel, Row, bands, rate
+from accuracy import Row, bands, rate
 from codes import DENSE_45, DENSE_60, DENSE_105, as_one_block, surface
-from qcrc import _core
+from erasing import chain_of
+from helpers import support
+from qcrc import _rows
 from timing import Side, duration, figure, timings
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
 #: Every rate of the decoder rests on at least this many failures.
 FAILURES = 100
+#: The shots whose priors are held at once.
+_SLAB = 10_000
 
 
 def name_of(code: qcrc.StabilizerCode) -> str:
     return f"[[{code.block.n},{code.block.k}]]" + (f" × {code.depth}" if code.depth > 1 else "")
 
 
-def _genie_failures(code: qcrc.StabilizerCode, channel: Channel, shots: int) -> int:
+def _genie_failures(code: qcrc.StabilizerCode, channel: qcrc.MarkovChannel, shots: int) -> int:
     """On the shots of seed 1, where each block is told the true errors of all the others."""
-    genie = code.block._engine._matrices.genie(
-        code.depth, channel._model, _core.DEFAULT_MARKOV_BUDGET
+    start, step, _ = chain_of(channel)
+    # The odds of a hit between two neighbours. A third row stands for the end of the code.
+    before, after = np.vstack([step, start]), np.vstack([step.T, [1, 1]])
+    odds = np.outer(before[:, 1] / before[:, 0], after[:, 1] / after[:, 0])
+    block, failures = code.block, 0
+    decoder, draw = (
+        qcrc.MarkovDecoder(block, qcrc.MarkovChannel(channel.p)),
+        channel._drawer(code.n, 1, 2),
     )
-    # The genie takes the error itself where a decoder takes its syndrome.
-    identity = np.packbits(np.eye(2 * code.n, dtype=np.uint8), axis=1, bitorder="little")
-    unchanged = _core.linear_map(identity.tobytes(), 2 * code.n)
-    experiment = _core.Experiment((unchanged, genie, code._classes), channel._model)
-    sampler = _core.Sampler(channel._model, code.n, 1)
-    return experiment.count(sampler, (0, shots), _core.available_cores(), None)[0]
+    for first in range(0, shots, _SLAB):
+        errors = _rows.unpack(draw(first, min(_SLAB, shots - first)), 2 * code.n)
+        hits = np.pad(support(errors).astype(np.uint8), [(0, 0), (1, 1)], constant_values=2)
+        priors = (odds / (1 + odds))[hits[:, :-2], hits[:, 2:]]
+        errors, priors = (
+            rows.reshape(len(rows), -1, code.depth)
+            .swapaxes(1, 2)
+            .reshape(len(rows) * code.depth, -1)
+            for rows in (errors, priors)
+        )
+        errors ^= decoder.decode_batch(block.syndrome_batch(errors), priors=priors)[0]
+        failures += block.observables_batch(errors).reshape(len(hits), -1).any(axis=1).sum()
+    return failures
 
 
 def long_rates() -> Iterator[Row]:

@@ -6,7 +6,7 @@ use qcrc_core::channel::{
     Job, LossySampler, LossyStrata, Sampler, Strata, Stratified, sphere_bound,
 };
 use qcrc_core::decoders::{
-    Corrections, IndependentDecoder, LikeliestDecoder, RatingDecoder, Source, ToldSearch,
+    BlockDecoder, Corrections, Hinted, RatingDecoder,
     TrellisDecoder, TurboDecoder, WindowDecoder,
 };
 use qcrc_core::gf2::Matrix;
@@ -46,23 +46,16 @@ fn run(
             let decoder = Arc::new(TrellisDecoder::new(code, &channel, d * d)?);
             exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
         }
-        64..80 => {
-            let search = Arc::new(ToldSearch::new(&any_code()?, d * 256, control)?);
-            let source = if c < 64 { Source::Channel } else { Source::Rows { width: c % 4 } };
-            let decoder = Arc::new(IndependentDecoder::new(search, rows / 64, &channel, source)?);
-            exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
-        }
-        80..88 => {
-            let (code, budget) = (any_code()?, d * 256);
+        64..88 => {
+            let code = any_code()?;
             let plain: Arc<dyn RatingDecoder> = match c % 5 {
                 0 => Arc::new(TrellisDecoder::new(Interleaved::new(5, 1, b % 4)?, &channel, d)?),
-                1 => Arc::new(LikeliestDecoder::new(&code, None, &channel, d, control)?),
+                1 => Arc::new(BlockDecoder::new(&code, None, &channel, d * 256, control)?),
                 depth => {
                     Arc::new(TurboDecoder::new(&code, depth, None, &channel, d * 64, control)?)
                 }
             };
-            let decoder =
-                plain.with_erasures(Arc::new(ToldSearch::new(&code, budget, control)?), control)?;
+            let decoder = Arc::new(Hinted::new([plain.clone(), plain], &channel, kind % 4, &[])?);
             exercise(&Corrections { decoder, min_confidence }, rows % 3, data, control)
         }
         88..96 => {
@@ -88,7 +81,7 @@ fn run(
             exercise(&Blockwise::new(Arc::new(bursts), d)?, rows % 70, data, control)
         }
         192..196 => {
-            let decoder = LikeliestDecoder::new(&any_code()?, None, &channel, d * 16, control)?;
+            let decoder = BlockDecoder::new(&any_code()?, None, &channel, d * 16, control)?;
             let decoder = Arc::new(decoder);
             exercise(&Corrections { decoder, min_confidence }, rows % 32, data, control)
         }

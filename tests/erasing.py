@@ -40,17 +40,31 @@ def chain_of(channel):
     return start, step, np.array([[1 - h, h * x, h * z, h * y] for h in hit])
 
 
-def class_masses(code, noise, erased):
-    """The probability of each syndrome and class, as `[syndrome, class]`, for one shot.
+def weighted(channel, priors):
+    """The chain of a channel, with the weight of each letter as `[qubit, state, letter]`.
 
-    `noise` is a channel, or else the probabilities of I, X, Z and Y on each qubit. The errors are
-    summed one qubit at a time, by the state of the chain and by the syndrome and class so far.
+    `priors` has the probabilities of I, X, Z and Y on each qubit. A letter's prior over its mean
+    rate multiplies it, so the channel's own shares of X, Y and Z cancel out.
     """
-    if isinstance(noise, np.ndarray):
-        start, step, letters = np.ones(1), np.ones((1, 1)), noise[:, None]
-    else:
-        start, step, in_state = chain_of(noise)
+    start, step, in_state = chain_of(channel)
+    strikes = np.column_stack([in_state[:, 0], *[in_state[:, 1:].sum(axis=1)] * 3])
+    mean = start @ strikes
+    if not mean.all():
+        return np.ones(1), np.ones((1, 1)), priors[:, None]
+    return start, step, strikes / mean * priors[:, None]
+
+
+def class_masses(code, channel, erased, priors=None):
+    """The weight of each syndrome and class, as `[syndrome, class]`, for one shot.
+
+    The errors are summed one qubit at a time, by the state of the chain and by the syndrome and
+    class so far.
+    """
+    if priors is None:
+        start, step, in_state = chain_of(channel)
         letters = np.tile(in_state, (code.n, 1, 1))
+    else:
+        start, step, letters = weighted(channel, priors)
     letters = np.where(np.asarray(erased, bool)[:, None, None], EVEN, letters)
     flips = np.eye(2 * code.n, dtype=np.uint8)
     symptoms = np.hstack([code.observables_batch(flips), code.syndrome_batch(flips)])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from codes import DENSE_45, DENSE_60, DENSE_105, bicycle, dense, shuffled, surface, toric
-from erasing import chain_of, drawn, letters_of, lossy
+from erasing import chain_of, drawn, letters_of, lossy, weighted
 from helpers import FIVE_QUBIT, PAPER, SEARCHED, pack
 from qcrc import GilbertElliottChannel, MarkovChannel, QuantumCRC, StabilizerCode
 
@@ -125,7 +125,7 @@ def settings(seed=0):
     return found
 
 
-def _observed(rng, channel, errors, hint):
+def observed(rng, channel, errors, hint):
     """The probabilities of X, Y and Z on each qubit, given a noisy look at that qubit alone."""
     start, _, in_state = chain_of(channel)
     x, z = np.hsplit(errors, 2)
@@ -145,10 +145,8 @@ def _observed(rng, channel, errors, hint):
 
 def _weighted(rng, channel, priors, shots):
     """Errors of the channel, as these priors weigh them."""
-    start, step, in_state = chain_of(channel)
-    mean = start @ in_state
     own = letters_of(np.outer(priors, channel.bias) / sum(channel.bias))
-    weights = in_state * np.divide(own, mean, where=mean > 0, out=0 * own)[:, None]
+    start, step, weights = weighted(channel, own)
     ahead = weights.sum(axis=2)
     for qubit in range(len(priors) - 2, -1, -1):
         ahead[qubit] *= step @ (ahead[qubit + 1] / ahead[qubit + 1].sum())
@@ -171,7 +169,7 @@ def shots_of(setting, seed=1):
         hints["priors"] = channel.p * 2 ** rng.uniform(-2, 1, code.n)
         errors = _weighted(rng, channel, hints["priors"], setting.shots)
     elif "erasures" not in hint:
-        priors = _observed(rng, channel, errors, hint)
+        priors = observed(rng, channel, errors, hint)
         hints["priors"] = priors if hint == "letter priors" else priors.sum(axis=2).clip(0, 1)
     if "priors" not in hint:
         rate = 0.25 if hint == "many erasures" else CODES[setting.code][1]

@@ -18,7 +18,6 @@ __all__ = [
     "MAX_SEARCH_QUBITS",
     "MAX_SHOTS",
     "MAX_STRATIFIED",
-    "MAX_TRELLIS_STATES",
     "MISSED",
     "VERSION",
     "Channel",
@@ -36,10 +35,10 @@ __all__ = [
     "Sampler",
     "Stabilizer",
     "Strata",
-    "ToldSearch",
     "available_cores",
     "common_factor",
     "ensure_room",
+    "layout",
     "linear_map",
     "multiply",
     "registers",
@@ -60,7 +59,6 @@ MAX_DENSE_QUBITS: int
 MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 DEFAULT_MARKOV_BUDGET: int
-MAX_TRELLIS_STATES: int
 MAX_GUESSES: int
 MAX_LENGTH: int
 MAX_LOOK_UPS: int
@@ -102,19 +100,20 @@ class RatedRowMap:
 @final
 class RatingDecoder:
     @property
+    def method(self) -> str: ...
+    @property
     def is_complete(self) -> bool: ...
     @property
     def weighs_exactly(self) -> bool: ...
     def flagged(self, min_confidence: float) -> RowMap: ...
     def with_confidence(self) -> RatedRowMap: ...
-    def with_erasures(self, search: ToldSearch) -> RatingDecoder: ...
-    def routed(self, told: RatingDecoder) -> RatingDecoder: ...
-
-@final
-class ToldSearch:
-    def independent(
-        self, depth: int, channel: Channel, width: int, shared: bytes | None
+    def with_hints(
+        self, other: RatingDecoder, channel: Channel, width: int, shared: bytes
     ) -> RatingDecoder: ...
+
+def layout(
+    sizes: tuple[int, int], is_paper: bool, is_apart: bool, is_sparse: Callable[[], bool]
+) -> str: ...
 
 @final
 class Modulus:
@@ -195,8 +194,6 @@ class Channel:
         hit: Sequence[float], leave: Sequence[float], shares: Sequence[float]
     ) -> Channel: ...
     @property
-    def is_silent(self) -> bool: ...
-    @property
     def is_independent(self) -> bool: ...
     def sphere_bound(self, n: int, checks: int) -> float: ...
     def failure_probability(
@@ -265,10 +262,9 @@ class Stabilizer:
     ) -> tuple[int, int, bytes]: ...
     def burst_decoder(self, burst: int, threads: int) -> RowMap: ...
     def is_sparse(self) -> bool: ...
-    def likeliest_decoder(
+    def block_decoder(
         self, depth: int, bursts: object, channel: Channel, budget: int, threads: int
     ) -> RatingDecoder: ...
-    def told_search(self, budget: int) -> ToldSearch: ...
     def genie(self, depth: int, channel: Channel, budget: int) -> RowMap: ...
 
 @final

@@ -48,6 +48,23 @@ def test_the_code_decides_which_decoder_it_gets():
     assert [code for code in by_blocks if not code._engine.is_blockwise("markov")] == []
 
 
+@pytest.mark.parametrize(
+    ("code", "mu", "method"),
+    [
+        (QuantumCRC.interleaved(5, 1, 7), 0.5, "trellis"),
+        (SEARCHED.interleave(3), 0.5, "turbo"),
+        (SEARCHED.interleave(3), 0, "blocks"),
+        (FIVE.interleave(2), 0.5, "table"),
+        (SEARCHED, 0.5, "traps"),
+        (QuantumCRC.interleaved(29, 7, 1), 0.5, "beliefs"),
+        (SEARCHED.interleave(2), 0.5, "guided"),
+        (surface(5), 0, "beliefs"),
+    ],
+)
+def test_a_decoder_names_its_method(code, mu, method):
+    assert MarkovDecoder(code, MarkovChannel(0.01, mu)).method == method
+
+
 @pytest.mark.parametrize("channel", CHANNELS, ids=repr)
 @pytest.mark.parametrize(("m", "c", "depth"), [(5, 1, 16), (9, 2, 9)])
 def test_it_agrees_with_the_trellis(m, c, depth, channel):

@@ -1,4 +1,4 @@
-"""What a decoder is told about each shot: its erasures and its priors, checked at the edge."""
+"""The hints about each shot, which are its erasures and its priors, checked at the edge."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -95,10 +95,10 @@ class Hints:
         return 0 if self.priors is None else 1 if self.priors.ndim == 2 else 3
 
     @property
-    def shared_priors(self) -> bytes | None:
-        """The priors as Rust takes them, if they are the same for every shot."""
+    def shared_priors(self) -> bytes:
+        """The priors as Rust takes them, if they are the same for every shot, or else nothing."""
         is_shared = self.priors is not None and len(self.priors) == 1
-        return np.asarray(self.priors, np.float64).tobytes() if is_shared else None
+        return np.asarray(self.priors, np.float64).tobytes() if is_shared else b""
 
     def fill(self, shots: slice, rows: Rows) -> None:
         """Writes the packed erasures of some shots into `rows`, and then their own priors."""

@@ -10,9 +10,9 @@ from .._erasure import AnyChannel, checked_channel, erases
 from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Out, Rows
+from .hinted import Hinted
 from .hints import Hints
 from .in_sinter import UsableInSinter
-from .told import Told
 
 
 class MarkovDecoder(UsableInSinter):
@@ -65,10 +65,12 @@ class MarkovDecoder(UsableInSinter):
         self._budget = budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
         self._expects_erasures = erases(channel)
         code._need_qubits("MarkovDecoder")
-        self._rated = code._engine.markov_decoder(channel._noise._model, budget)
+        self._rated = code._engine.markov_decoder(
+            channel._noise._model, budget, code._engine.layout()
+        )
         self._row_map = code._widened(self._rated.flagged(0.0))
         self._with_confidence = code._widened(self._rated.with_confidence())
-        self._told = Told(code, channel._noise, budget, self._rated)
+        self._hinted = Hinted(code, channel._noise, budget, self._rated)
 
     @property
     def channel(self) -> AnyChannel:
@@ -79,6 +81,25 @@ class MarkovDecoder(UsableInSinter):
     def budget(self) -> int:
         """The work budget."""
         return self._budget
+
+    @property
+    def method(self) -> str:
+        """A word for the method that this code, channel and budget get.
+
+        - `"trellis"`: the paper's family with short blocks. All the blocks are summed together.
+        - `"turbo"`: another long interleaved code. Its blocks pass on what they learn of bursts.
+        - `"blocks"`: the same code where the qubits are independent. Each block is decoded alone.
+        - `"table"`: a code of up to 11 qubits. A table has the sum over all its errors.
+        - `"traps"`: a dense code. A table has the likeliest errors, and information-set decoding
+          finds others.
+        - `"guided"`: a dense code with a few light operators. Ordered statistics then look around
+          the best error.
+        - `"beliefs"`: a sparse code. Belief propagation leads the ordered statistics.
+
+        >>> MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.5)).method
+        'trellis'
+        """
+        return self._rated.method
 
     @property
     def partial(self) -> bool:
@@ -118,7 +139,7 @@ class MarkovDecoder(UsableInSinter):
         row = notation.syndrome(syndrome, self._row_map.input_bits, 2)
         hints = Hints.of_shot(self._code.n, erasures, priors)
         corrections, ok = np.empty((1, 2 * self._code.n), np.uint8), np.empty(1, np.bool_)
-        self._told.decode(row[None], hints, [corrections, ok], 1)
+        self._hinted.decode(row[None], hints, [corrections, ok], 1)
         return self._spelled(row, corrections[0], ok[0])
 
     @overload
@@ -196,7 +217,7 @@ class MarkovDecoder(UsableInSinter):
         """
         rated = _checks.flag("return_confidence", return_confidence)
         if erasures is not None or priors is not None:
-            return self._decode_told(syndromes, bit_packed, threads, rated, out, erasures, priors)
+            return self._decode_hinted(syndromes, bit_packed, threads, rated, out, erasures, priors)
         self._need_no_erasures()
         if not rated:
             return super().decode_batch(syndromes, bit_packed, threads, out=out)
@@ -221,7 +242,7 @@ class MarkovDecoder(UsableInSinter):
                 "that was lost. If none was lost, give zeros"
             )
 
-    def _decode_told(
+    def _decode_hinted(
         self,
         syndromes: ArrayLike,
         bit_packed: bool,
@@ -241,7 +262,7 @@ class MarkovDecoder(UsableInSinter):
             ((len(rows), (2 * n + 7) // 8 if packed else 2 * n), np.uint8),
             *[((len(rows),), kind) for kind in (np.bool_, np.float64)[: 1 + rated]],
         )
-        self._told.decode(rows, hints, results, threads)
+        self._hinted.decode(rows, hints, results, threads)
         return (results[0], results[1], results[2]) if rated else (results[0], results[1])
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:

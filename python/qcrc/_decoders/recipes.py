@@ -149,7 +149,7 @@ class MarkovRecipe(Recipe):
         decoder = self.built or MarkovDecoder(self.code, self.assumed, self.budget)
 
         def rated(is_lossy: bool) -> _core.RatingDecoder:
-            return decoder._told.with_erasures if is_lossy else decoder._rated
+            return decoder._hinted.decoder() if is_lossy else decoder._rated
 
         return NativeDecoder(
             decoder.code,

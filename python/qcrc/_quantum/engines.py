@@ -82,21 +82,20 @@ class Engine(ABC):
         """One kernel that samples, decodes bursts and judges, if the engine has one."""
         return None
 
+    def layout(self, is_apart: bool = False) -> str:
+        """How `MarkovDecoder` takes the blocks: on a `"trellis"`, as a `"whole"`, or as `"blocks"`.
+
+        `is_apart` says that the shots have hints and that the qubits are independent.
+        """
+        return "whole"
+
     def is_blockwise(self, decoder: str) -> bool:
         """Whether the `"burst"` or `"markov"` decoder runs a block's own decoder on each block."""
         return False
 
-    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
         """Of a code on qubits."""
         raise NotImplementedError
-
-    def told_search(self, budget: int) -> _core.ToldSearch:
-        """The search of one block on qubits, under erasures or priors."""
-        raise NotImplementedError
-
-    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
-        """The same for all the blocks as one code, if `markov_decoder` searches them as one."""
-        return None
 
 
 class Dense(Engine):
@@ -146,17 +145,12 @@ class Dense(Engine):
             self._burst_decoders[burst] = self._matrices.burst_decoder(burst, _checks.threads())
         return self._burst_decoders[burst]
 
-    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
-        return self.likeliest_decoder(
-            noise, budget, 1, lambda: self.burst_decoder(self.burst_length())
-        )
+    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
+        return self.block_decoder(noise, budget, 1, lambda: self.burst_decoder(self.burst_length()))
 
-    def told_search(self, budget: int) -> _core.ToldSearch:
-        return self._matrices.told_search(budget)
-
-    def likeliest_decoder(
+    def block_decoder(
         self, noise: _core.Channel, budget: int, depth: int, bursts: Callable[[], AnyRowMap]
     ) -> _core.RatingDecoder:
         """Of `depth` interleaved copies. The search may consult `bursts()`, which decodes one."""
         helper = bursts() if self._packed_g or self.n <= _MAX_BURST_HELPER else None
-        return self._matrices.likeliest_decoder(depth, helper, noise, budget, _checks.threads())
+        return self._matrices.block_decoder(depth, helper, noise, budget, _checks.threads())

@@ -17,16 +17,6 @@ from .._rows import Rows
 from .engines import Counter, Dense, Distance, Engine, PackedG
 from .symplectic import interleaved
 
-#: The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up
-#: to the second, the search of the whole code is as good and far faster while that code is short.
-_SHORT_BLOCK, _LONGEST_BLOCK, _SHORT_CODE = 11, 13, 64
-#: Up to this many qubits, a search of the whole code is about as good as passing evidence between
-#: its blocks, and much faster under long bursts.
-_SEARCHED_WHOLE = 72
-#: If the blocks are sparse, belief propagation keeps that search as good and as fast for longer:
-#: until the depth is a block's length over this number.
-_QUBITS_PER_SPARSE_BLOCK = 4
-
 
 def _generators(block: Engine, depth: int) -> Rows:
     # This refuses before the block's own matrix is built.
@@ -79,13 +69,9 @@ class Interleaved(Engine):
     def burst_decoder(self, burst: int) -> AnyRowMap:
         return self.block.burst_decoder(burst // self.depth).blockwise(self.depth)
 
-    @lazy
-    def _searches_whole(self) -> bool:
-        """Whether `MarkovDecoder` takes the code as one. Stored results depend on this rule."""
-        if self.depth == 1 or self.n <= _SEARCHED_WHOLE:
-            return True
-        is_shallow = self.depth * _QUBITS_PER_SPARSE_BLOCK <= self.block.n
-        return is_shallow and self.n <= _core.MAX_DENSE_QUBITS and self._dense_block.is_sparse
+    def layout(self, is_apart: bool = False) -> str:
+        sizes, is_paper = (self.block.n, self.depth), isinstance(self, PaperFamily)
+        return _core.layout(sizes, is_paper, is_apart, lambda: self._dense_block.is_sparse)
 
     @property
     def _dense_block(self) -> Dense:
@@ -94,7 +80,7 @@ class Interleaved(Engine):
         return self.block
 
     def is_blockwise(self, decoder: str) -> bool:
-        return decoder == "burst" or (decoder == "markov" and not self._searches_whole)
+        return decoder == "burst" or (decoder == "markov" and self.layout() == "blocks")
 
     def _bursts_of_whole(self) -> AnyRowMap:
         """The burst decoder that a search of the whole code consults."""
@@ -103,22 +89,15 @@ class Interleaved(Engine):
     def _bursts_of_block(self) -> AnyRowMap:
         return self.block.burst_decoder(self.block.burst_length())
 
-    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
+    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
         if self.block.n > _core.MAX_DENSE_QUBITS:
             raise ValueError(
                 f"a block of this code has {self.block.n} qubits, and the limit for MarkovDecoder "
                 f'is {_core.MAX_DENSE_QUBITS}; use BurstDecoder, or decoder="burst"'
             )
-        if self._searches_whole:
-            return self._whole.likeliest_decoder(noise, budget, 1, self._bursts_of_whole)
-        return self._dense_block.likeliest_decoder(noise, budget, self.depth, self._bursts_of_block)
-
-    def told_search(self, budget: int) -> _core.ToldSearch:
-        return self.block.told_search(budget)
-
-    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
-        is_whole = self.depth > 1 and self._searches_whole
-        return self._whole.told_search(budget) if is_whole else None
+        if layout == "whole":
+            return self._whole.block_decoder(noise, budget, 1, self._bursts_of_whole)
+        return self._dense_block.block_decoder(noise, budget, self.depth, self._bursts_of_block)
 
 
 class PaperBlock(Dense):
@@ -177,13 +156,8 @@ class PaperFamily(Interleaved):
     def burst_counter(self, burst: int) -> Counter:
         return partial(self._kernels.count_failures, burst // self.depth)
 
-    @property
-    def _has_trellis(self) -> bool:
-        longest = _LONGEST_BLOCK if self.n > _SHORT_CODE else _SHORT_BLOCK
-        return self.block.n <= longest and self.depth << self.block.n <= _core.MAX_TRELLIS_STATES
-
     def is_blockwise(self, decoder: str) -> bool:
-        return decoder == "markov" and not self._has_trellis and not self._searches_whole
+        return decoder == "markov" and self.layout() == "blocks"
 
     def _bursts_of_whole(self) -> AnyRowMap:
         return self.burst_decoder(self.burst_length())
@@ -191,10 +165,7 @@ class PaperFamily(Interleaved):
     def _bursts_of_block(self) -> AnyRowMap:
         return self._block_kernels.burst_decoder(self.block.burst_length())
 
-    def markov_decoder(self, noise: _core.Channel, budget: int) -> _core.RatingDecoder:
-        if self._has_trellis:
+    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
+        if layout == "trellis":
             return self._kernels.trellis_decoder(noise, budget)
-        return super().markov_decoder(noise, budget)
-
-    def whole_told_search(self, budget: int) -> _core.ToldSearch | None:
-        return None if self._has_trellis else super().whole_told_search(budget)
+        return super().markov_decoder(noise, budget, layout)

@@ -6,12 +6,12 @@ mod buffer;
 mod classical;
 mod frames;
 mod identify;
+mod markov;
 mod quantum;
 mod quick;
 mod row_map;
 mod run;
 mod simulate;
-mod told;
 
 use pyo3::prelude::*;
 
@@ -29,13 +29,13 @@ mod _core {
     #[pymodule_export]
     use crate::identify::{common_factor, registers, which_fit};
     #[pymodule_export]
+    use crate::markov::{RatingDecoder, layout};
+    #[pymodule_export]
     use crate::quantum::{Found, Interleaved, Stabilizer, linear_map, row_reduce, search};
     #[pymodule_export]
-    use crate::row_map::{RatedRowMap, RatingDecoder, RowMap};
+    use crate::row_map::{RatedRowMap, RowMap};
     #[pymodule_export]
     use crate::simulate::{Channel, Experiment, LossySampler, Sampler, Strata};
-    #[pymodule_export]
-    use crate::told::ToldSearch;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -49,8 +49,6 @@ mod _core {
     const MAX_MARKOV_BUDGET: usize = qcrc_core::decoders::MAX_BUDGET;
     #[pymodule_export]
     const DEFAULT_MARKOV_BUDGET: usize = qcrc_core::decoders::DEFAULT_BUDGET;
-    #[pymodule_export]
-    const MAX_TRELLIS_STATES: usize = qcrc_core::decoders::MAX_TRELLIS_STATES;
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]

@@ -1,15 +1,13 @@
 //! Qubit codes, their decoders and the search.
 
-use crate::row_map::{RatingDecoder, RowMap};
+use crate::markov::RatingDecoder;
+use crate::row_map::RowMap;
 use crate::run::{Progress, raise, run, to_bytes};
 use crate::simulate::{Channel, Sampler};
-use crate::told::ToldSearch;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
-use qcrc_core::decoders::{
-    self, Genie, LikeliestDecoder, TrellisDecoder, TurboDecoder, WindowDecoder,
-};
+use qcrc_core::decoders::{self, BlockDecoder, TrellisDecoder, TurboDecoder, WindowDecoder};
 use qcrc_core::gf2::{LinearMap, Matrix};
 use qcrc_core::quantum::{self, Goal};
 use std::sync::Arc;
@@ -124,7 +122,7 @@ impl Stabilizer {
     }
 
     /// The decoder of `depth` interleaved copies of this code. `bursts` decodes one copy.
-    fn likeliest_decoder(
+    fn block_decoder(
         &self,
         py: Python<'_>,
         depth: usize,
@@ -136,29 +134,10 @@ impl Stabilizer {
         let (code, bursts, channel) = (&self.code, bursts.map(|map| map.0.clone()), &channel.0);
         run(py, threads, None, |control| {
             Ok(RatingDecoder(match depth {
-                1 => Arc::new(LikeliestDecoder::new(code, bursts, channel, budget, control)?),
+                1 => Arc::new(BlockDecoder::new(code, bursts, channel, budget, control)?),
                 _ => Arc::new(TurboDecoder::new(code, depth, bursts, channel, budget, control)?),
             }))
         })
-    }
-
-    fn told_search(&self, py: Python<'_>, budget: usize) -> PyResult<ToldSearch> {
-        run(py, 1, None, |control| decoders::ToldSearch::new(&self.code, budget, control))
-            .map(|search| ToldSearch(Arc::new(search)))
-    }
-
-    /// See [`Genie`].
-    fn genie(
-        &self,
-        py: Python<'_>,
-        depth: usize,
-        channel: &Channel,
-        budget: usize,
-    ) -> PyResult<RowMap> {
-        run(py, 1, None, |control| {
-            TurboDecoder::new(&self.code, depth, None, &channel.0, budget, control)
-        })
-        .map(|decoder| RowMap::new(Genie(decoder)))
     }
 }
 

@@ -2,13 +2,12 @@
 
 use crate::quick;
 use crate::run::{raise, run};
-use crate::told::ToldSearch;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple};
 use qcrc_core::Error;
 use qcrc_core::batch;
-use qcrc_core::decoders::{self, Confidences, Corrections, Routed, Widened};
+use qcrc_core::decoders::Widened;
 use qcrc_core::quantum::Blockwise;
 use std::sync::Arc;
 
@@ -99,39 +98,3 @@ row_map_class!(RowMap, u8, {
     }
 });
 row_map_class!(RatedRowMap, f64, {});
-
-#[pyclass(frozen, module = "qcrc._core")]
-pub struct RatingDecoder(pub Arc<dyn decoders::RatingDecoder>);
-
-#[pymethods]
-impl RatingDecoder {
-    #[getter]
-    fn is_complete(&self) -> bool {
-        self.0.is_complete()
-    }
-
-    #[getter]
-    fn weighs_exactly(&self) -> bool {
-        self.0.weighs_exactly()
-    }
-
-    /// The decoder with flags: whether it found an error, or that it gives the shot up.
-    fn flagged(&self, min_confidence: f64) -> RowMap {
-        RowMap::new(Corrections { decoder: self.0.clone(), min_confidence })
-    }
-
-    fn with_confidence(&self) -> RatedRowMap {
-        RatedRowMap::new(Confidences(self.0.clone()))
-    }
-
-    /// See [`decoders::RatingDecoder::with_erasures`].
-    fn with_erasures(&self, py: Python<'_>, search: &ToldSearch) -> PyResult<Self> {
-        run(py, 1, None, |control| self.0.clone().with_erasures(search.0.clone(), control))
-            .map(Self)
-    }
-
-    /// See [`Routed`].
-    fn routed(&self, told: &Self) -> PyResult<Self> {
-        Ok(Self(Arc::new(Routed::new(self.0.clone(), told.0.clone()).map_err(raise)?)))
-    }
-}

@@ -25,11 +25,6 @@ impl Channel {
     }
 
     #[getter]
-    fn is_silent(&self) -> bool {
-        self.0.is_silent()
-    }
-
-    #[getter]
     fn is_independent(&self) -> bool {
         self.0.is_independent()
     }

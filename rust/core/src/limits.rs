@@ -6,3 +6,5 @@ pub const MAX_QUBITS: usize = 1 << 24;
 pub const MAX_DENSE_QUBITS: usize = 4096;
 /// One past the last shot that a seed has.
 pub const MAX_SHOTS: u64 = 1 << 62;
+/// The most states of all the blocks of a trellis together. At the limit a thread takes 640 MiB.
+pub const MAX_TRELLIS_STATES: usize = 1 << 22;

@@ -6,7 +6,7 @@ use qcrc_core::batch::{self, RowMap};
 use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
 use qcrc_core::decoders::{
-    Corrections, LikeliestDecoder, RatingDecoder, TrellisDecoder, WindowDecoder,
+    BlockDecoder, Corrections, RatingDecoder, TrellisDecoder, WindowDecoder,
 };
 use qcrc_core::frames::{Model, Parameters};
 use qcrc_core::gf2::Matrix;
@@ -175,7 +175,7 @@ fn a_seed_gives_the_recorded_counts_on_every_level() {
         assert_eq!(code.count_failures(1, &sampler, 0..8192, &control), Ok(325));
         let (syndromes, classes) = (code.syndromes(), code.classes());
         let trellis = TrellisDecoder::new(code, &hidden, 1 << 22).unwrap();
-        let search = LikeliestDecoder::new(&dense, None, &plain, 1 << 15, &control).unwrap();
+        let search = BlockDecoder::new(&dense, None, &plain, 1 << 15, &control).unwrap();
         let counts = [
             count(Arc::new(trellis), [&syndromes, &classes], &hidden),
             count(Arc::new(search), [&syndromes, &classes], &plain),

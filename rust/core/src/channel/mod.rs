@@ -143,10 +143,15 @@ impl Channel {
             || self.is_silent()
     }
 
+    /// The probabilities that any one qubit stays clean, and that it is hit.
+    pub(crate) fn mean_strike(&self) -> [f64; 2] {
+        through(self.start, self.strike)
+    }
+
     /// The probability of each letter on any one qubit.
     pub(crate) fn mean_letters(&self) -> [f64; 4] {
-        let [good, bad] = self.letters();
-        std::array::from_fn(|letter| dot(self.start, [good[letter], bad[letter]]))
+        let ([clean, hit], [x, z, y]) = (self.mean_strike(), self.shares);
+        [clean, hit * x, hit * z, hit * y]
     }
 
     /// The letters X, Z and Y by falling share. Among equals Z comes first, and then X.

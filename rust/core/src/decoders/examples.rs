@@ -1,8 +1,8 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::{
-    ChannelScorer, DEFAULT_BUDGET, Geometry, RatingDecoder, Scorer, SetUp, Shot, TrellisDecoder,
-};
+use super::prepared::SetUp;
+use super::problem::{Geometry, Hints, Model, Shot};
+use super::{DEFAULT_BUDGET, RatingDecoder, TrellisDecoder};
 use crate::batch::{self, RowMap};
 use crate::channel::Channel;
 use crate::gf2::Matrix;
@@ -55,8 +55,8 @@ pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
     Geometry::new(code, &Control::new(1)).unwrap()
 }
 
-pub(super) fn markov(p: f64, mu: f64, n: usize) -> ChannelScorer {
-    ChannelScorer::new(&Channel::new(p, mu).unwrap(), n)
+pub(super) fn markov(p: f64, mu: f64, n: usize) -> Model {
+    Model::new(&Channel::new(p, mu).unwrap(), n)
 }
 
 /// The trellis of `k` interleaved five-qubit blocks.
@@ -74,37 +74,22 @@ pub(super) fn mapped<Flag: Send + Default + Copy>(map: &dyn RowMap<Flag>, row: u
 }
 
 /// The correction and the confidence that a decoder gives for one row.
-pub(super) fn told(decoder: &dyn RatingDecoder, geometry: &Geometry, row: &[u8]) -> (String, f64) {
+pub(super) fn answer(
+    decoder: &dyn RatingDecoder,
+    geometry: &Geometry,
+    row: &[u8],
+) -> (String, f64) {
     let (control, mut operator) = (Control::new(1), geometry.operator(""));
     let mut output = vec![0; geometry.n.div_ceil(4)];
-    let confidence = decoder.session(true, &control).unwrap()(row, &mut output).unwrap();
+    let confidence =
+        decoder.session(true, &control).unwrap()(row, &Hints::default(), &mut output).unwrap();
     geometry.read(&output, &mut operator);
     (geometry.text(&operator), confidence)
 }
 
-/// A scorer that is no channel: each qubit has its own probability of a hit, by X, Y or Z alike.
-pub(super) struct Rates(pub Vec<f64>);
-
-impl Rates {
-    pub(super) fn letters(&self, qubit: usize) -> [f64; 4] {
-        let rate = self.0[qubit];
-        [1.0 - rate, rate / 3.0, rate / 3.0, rate / 3.0]
-    }
-}
-
-impl Scorer for Rates {
-    fn log_probability(&self, operator: &[u64]) -> f64 {
-        let is_hit = |qubit: usize| (operator[0] | operator[1]) >> qubit & 1;
-        (0..self.0.len()).map(|qubit| self.letters(qubit)[is_hit(qubit) as usize].ln()).sum()
-    }
-
-    fn priors(&self, _: &[[f64; 4]], priors: &mut [[f64; 4]]) {
-        (0..self.0.len()).for_each(|qubit| priors[qubit] = self.letters(qubit));
-    }
-
-    fn is_correlated(&self) -> bool {
-        false
-    }
+/// The probabilities of the letters on a qubit that is hit at this rate, by X, Y or Z alike.
+pub(super) fn evenly(rate: f64) -> [f64; 4] {
+    [1.0 - rate, rate / 3.0, rate / 3.0, rate / 3.0]
 }
 
 impl Geometry {
@@ -127,26 +112,26 @@ impl Geometry {
 
     pub(super) fn set_up<'a>(
         &'a self,
-        scorer: &'a ChannelScorer,
+        model: &'a Model,
         budget: usize,
         control: &'a Control,
     ) -> SetUp<'a> {
-        SetUp { geometry: self, scorer, budget, control }
+        SetUp { geometry: self, model, budget, control }
     }
 
     /// The shot in which this error has happened, with an empty pool.
-    pub(super) fn shot<'a, S>(
+    pub(super) fn shot<'a>(
         &'a self,
         error: &str,
-        scorer: S,
+        model: &'a Model,
         control: &'a Control,
-    ) -> Shot<'a, S> {
+    ) -> Shot<'a> {
         let (syndrome, operator) = (vec![self.syndrome(error)], self.operator(error));
-        Shot { syndrome, operator, ..Shot::new(self, scorer, control) }
+        Shot { syndrome, operator, ..Shot::new(self, model, control) }
     }
 }
 
-impl<S> Shot<'_, S> {
+impl Shot<'_> {
     pub(super) fn answer(&self) -> String {
         self.geometry.text(self.pool.answer().unwrap())
     }

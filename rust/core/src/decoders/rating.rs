@@ -1,17 +1,18 @@
 //! Decoders that say how sure they are, and the row maps made of them.
 
-use super::ToldSearch;
+use super::choose::Method;
+use super::problem::Hints;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::simulate::DISCARD;
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 use std::sync::Arc;
 
 /// The greatest budget of any decoder.
 pub const MAX_BUDGET: usize = 1 << 28;
 
-/// Takes a packed syndrome, fills in a packed correction, and returns its *confidence*: the
-/// probability that its logical class is right. That is 0 just where no error was found.
-pub type Session<'a> = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<f64> + 'a>;
+/// Takes a packed syndrome and hints, fills in a packed correction, and returns its *confidence*:
+/// the probability that its logical class is right. That is 0 just where no error was found.
+pub type Session<'a> = Box<dyn FnMut(&[u8], &Hints, &mut [u8]) -> Result<f64> + 'a>;
 
 pub trait RatingDecoder: Send + Sync {
     fn shape(&self) -> Shape;
@@ -20,23 +21,15 @@ pub trait RatingDecoder: Send + Sync {
     /// positive number for a correction that it found. The corrections are the same.
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>>;
 
-    /// Whether every answer is the likeliest class.
+    fn method(&self) -> Method;
+
+    /// Whether every answer to a plain shot is the likeliest class.
     fn is_complete(&self) -> bool;
 
     /// Whether it compares classes by their exact probabilities. A likelier error in another class
     /// is then no sign that it has overlooked anything.
-    fn weighs_exactly(&self) -> bool {
-        self.is_complete()
-    }
-
-    /// The decoder of the same code and channel whose rows also have erasures (`told/mod.rs`). `search`
-    /// is of the code that this one searches: the whole, or else a block.
-    fn with_erasures(
-        self: Arc<Self>,
-        _search: Arc<ToldSearch>,
-        _control: &Control,
-    ) -> Result<Arc<dyn RatingDecoder>> {
-        Err(Error::Invalid("this decoder is told its erasures already".into()))
+    fn weighs_exactly(&self, has_hints: bool) -> bool {
+        self.is_complete() && !has_hints
     }
 }
 
@@ -55,7 +48,7 @@ fn worker<'a, Flag>(
     let (shape, mut session) = (decoder.shape(), decoder.session(rated, control)?);
     Ok(Box::new(move |input, output, flags| {
         for (syndrome, output, flag) in shape.rows(input, output, flags) {
-            *flag = flag_of(session(syndrome, output)?);
+            *flag = flag_of(session(syndrome, &Hints::default(), output)?);
         }
         Ok(())
     }))
@@ -106,10 +99,14 @@ mod tests {
         }
 
         fn session<'a>(&'a self, rated: bool, _: &'a Control) -> Result<Session<'a>> {
-            Ok(Box::new(move |syndrome, output| {
+            Ok(Box::new(move |syndrome, _, output| {
                 output[0] = rated.into();
                 Ok(f64::from(syndrome[0]) / 100.0)
             }))
+        }
+
+        fn method(&self) -> Method {
+            Method::Table
         }
 
         fn is_complete(&self) -> bool {

@@ -102,23 +102,43 @@ pub(super) const PREFIXES: usize = 4;
 /// keeps more prefixes alive.
 pub(super) const HORIZON: usize = 12;
 
-// The search under priors: the failures in `long_rates`, the confidence in `long_calibration` and
-// the times in `long_costs`.
+// The searches under hints and between blocks: `benches/yardstick.py`.
 
-/// All the errors of a syndrome are listed if there are at most 2 to this power. That is exact, and
-/// at this size takes about as long as a few rounds.
+/// A block that hears from its neighbours has all the errors of its syndrome listed if there are at most 2 to
+/// this power. That is exact, and at this size takes about as long as a few rounds.
 pub(super) const MAX_ENUMERATED: usize = 10;
-/// The most rounds under one set of priors, and in all the sweeps of a block. They grow with the budget.
+/// The most random rounds for a syndrome, in all its visits together. They grow with the budget.
 /// More miss less, and slow just the blocks that stay in doubt.
-pub(super) const PRIOR_ROUNDS: usize = 256;
+pub(super) const RANDOM_ROUNDS: usize = 256;
 /// A round tries pairs of dependences only if the budget pays for this many such rounds. Fewer traps
 /// would catch less than many that try single dependences.
 pub(super) const FEWEST_PAIR_ROUNDS: usize = 8;
-/// A search is settled once an error outweighs all that could still be found by the exponential of a
-/// margin: the first before any round, and the second after one. The estimate of what could be found leaves
-/// out what step 1 has covered, so narrower margins make the surest answers look less sure than they are.
-/// Wider ones take longer.
-pub(super) const TO_SETTLE: [f64; 2] = [14.0, 10.5];
+/// A search is settled once an error outweighs the unseen ones by the exponential of a margin: the first
+/// before they are measured, and the second after. Wider ones miss less, and slow the hard shots.
+pub(super) const TO_SETTLE: [f64; 2] = [10.5, 6.5];
+/// Under a strong bias those margins grow by at least this. A good code may have many more light operators
+/// of one letter than a random code has, and the surest answers would then seem surer than they are.
+pub(super) const LEAST_CROWDING: f64 = 4.0;
+/// The most solutions of two hits, and of three, that are scored. So many arise only where erasures leave
+/// just a few checks. More make the confidence of those shots sharper, and slow them.
+pub(super) const MOST_NEARBY: usize = 1 << 11;
+/// The errors of three hits are all tried only if the budget has this much for each look-up. In a short code
+/// that costs about one round and saves many. In a long one the rounds are the better buy.
+pub(super) const BUDGET_PER_TRIPLE: usize = 32;
+/// A round of windows has up to so many, and two more for each burst that a shot is expected to have. More
+/// suit scattered errors, and leave each window narrower.
+pub(super) const FEWEST_WINDOWS: usize = 3;
+/// The sample by which the rounds are measured has so many groups of 64 errors, which have about so many
+/// hits outside a trap. More groups sharpen the confidence and slow the search. More hits suit a longer one.
+pub(super) const SAMPLE_GROUPS: usize = 4;
+pub(super) const HITS_OUTSIDE: f64 = 5.0;
+/// The rounds give up once all the errors of the syndrome outweigh those that more could find by the
+/// exponential of this margin. That is judged only after so many rounds. Higher figures miss less.
+pub(super) const TO_GIVE_UP: f64 = 4.5;
+pub(super) const FEWEST_FOR_GAIN: usize = 8;
+/// An error counts as one that would beat the best if it is at most this far behind in log probability. A
+/// wider gap seeks out more near ties, for a sharper confidence and more rounds.
+pub(super) const NEAR_RIVAL: f64 = 0.5;
 /// A rival is dropped if it falls this far behind in log probability: behind the best error, or behind
 /// the unseen errors. Larger values bring the confidence closer, and score more errors.
 pub(super) const BELOW_BEST: f64 = 12.0;
@@ -126,6 +146,9 @@ pub(super) const BELOW_UNSEEN: f64 = 4.0;
 
 // The blocks of an interleaved code: the same tables, and `beside_whole` for the beam.
 
+/// In step 1, a block with hints gets the rounds over this. More rounds are mostly wasted, since a hard block
+/// soon hears from its neighbours.
+pub(super) const FIRST_THRIFT: usize = 32;
 /// A block is certain if the probability that it is wrong is below both the first number and the second
 /// times `p²`, so that an error of one more hit is never ruled out. Lower values open more blocks.
 pub(super) const MOST_DOUBT: f64 = 1e-7;
@@ -192,46 +215,3 @@ pub(super) const OVERRULED: f64 = 1e-3;
 /// The errors of two blocks count as unlisted up to this far above their syndromes' share, in log
 /// probability. More lowers the confidence under heavy noise.
 pub(super) const PAIR_SLACK: f64 = 2.0;
-
-// Told shots: the failures and the times in `erasures`, and the confidence in `told_calibration`.
-
-/// All the errors of a syndrome are added up if the code has at most so many qubits, or if there are at
-/// most 2 to the second power. That is exact, and its time doubles with each step of the power.
-pub(super) const SUMMED_QUBITS: usize = 11;
-pub(super) const SUMMED_DIMENSIONS: usize = 14;
-/// The search ends once an error outweighs all that could still be found by the exponential of a margin:
-/// the first before any round, and the second after one. Wider ones miss less, and slow the hard shots.
-pub(super) const TO_ANSWER: [f64; 2] = [10.5, 6.5];
-/// Under a strong bias those margins grow by at least this. A good code may have many more light operators
-/// of one letter than a random code has, and the surest answers would then seem surer than they are.
-pub(super) const LEAST_CROWDING: f64 = 4.0;
-/// The most solutions of two hits, and of three, that are scored. So many arise only where erasures leave
-/// just a few checks. More make the confidence of those shots sharper, and slow them.
-pub(super) const MOST_NEARBY: usize = 1 << 11;
-/// The errors of three hits are all tried only if the budget has this much for each look-up. In a short code
-/// that costs about one round and saves many. In a long one the rounds are the better buy.
-pub(super) const BUDGET_PER_TRIPLE: usize = 32;
-
-// Erasures beside noise that has memory: `told_costs`, and the confidence in `told_calibration`.
-
-/// The most rounds, which grow with the budget, and how many are made for the price of a round that has
-/// beliefs or pairs. More miss less, and slow the hard shots alone.
-pub(super) const CLUSTER_ROUNDS: usize = 1024;
-pub(super) const ROUNDS_PER_COST: usize = 2;
-/// A round has up to so many windows, and so many more for each burst that a shot is expected to have. More
-/// suit scattered errors, and leave each window narrower.
-pub(super) const FEWEST_WINDOWS: usize = 3;
-pub(super) const WINDOWS_PER_BURST: f64 = 2.0;
-/// The budget of the sample by which the rounds are measured: 16 errors for each 64 units. A larger sample
-/// brings the confidence closer, and slows each round.
-pub(super) const SAMPLE_BUDGET: usize = 1 << 14;
-/// The rounds end once an error outweighs what more could find by the exponential of this margin. That is
-/// judged by their gain only after so many rounds. Higher figures miss less, and take longer.
-pub(super) const TO_END_CLUSTERS: f64 = 4.5;
-pub(super) const FEWEST_FOR_GAIN: usize = 8;
-/// An error counts as one that would beat the best if it is at most this far behind in log probability. A
-/// wider gap seeks out more near ties, for a sharper confidence and more rounds.
-pub(super) const NEAR_RIVAL: f64 = 0.5;
-/// In step 1 of an interleaved code, a block with erasures gets the rounds over this. More rounds are mostly
-/// wasted, since a hard block soon hears from its neighbours.
-pub(super) const FIRST_THRIFT: usize = 32;

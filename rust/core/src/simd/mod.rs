@@ -3,6 +3,7 @@
 #[cfg(target_arch = "aarch64")]
 mod arm;
 mod columns;
+mod ln;
 pub(crate) mod padding;
 pub(crate) mod transpose;
 mod vector;
@@ -10,6 +11,7 @@ mod vector;
 mod x86;
 
 pub(crate) use columns::{Cell, Register, transpose8};
+pub(crate) use ln::ln;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 pub(crate) use vector::{Aligned, Narrow, Vector};
 

@@ -4,6 +4,7 @@
 //! boundaries. Messages are rescaled at every block, since only ratios within one are used.
 
 use super::TrellisDecoder;
+use super::block::Letters;
 use crate::channel::helix::{self, LANES, Mass};
 use crate::simd::{Aligned, Vector};
 use crate::{Control, Result, memory};
@@ -47,10 +48,11 @@ fn pass_on<V: Vector>(
             total = total.plus(mass.scaled(likelihood(classes)));
         }
     }
+    // Priors of 0 can rule every state out. The message must then be 0, and not 0 times infinity.
     let scale = 1.0 / total.sum().max(f64::MIN_POSITIVE);
     for masses in message.chunks_exact_mut(evidence.len()) {
         for (mass, &classes) in masses.iter_mut().zip(evidence) {
-            *mass = mass.scaled(likelihood(classes) * scale);
+            *mass = mass.scaled((likelihood(classes) * scale).min(f64::MAX));
         }
         helix::step(masses, matrix);
     }
@@ -95,18 +97,27 @@ impl<'a> Chain<'a> {
         &mut self.weights
     }
 
-    /// Takes in the syndrome of each block, and runs the backward pass.
+    /// Takes in the word of a block.
     #[inline(always)]
-    pub(super) fn observe<V: Vector>(
+    pub(super) fn observe(
         &mut self,
         decoder: &TrellisDecoder,
-        words: &[usize],
+        block: usize,
+        word: usize,
+        letters: &Letters,
     ) -> Result<()> {
-        let (states, length, last) = (self.states, self.length, words.len() - 1);
-        for (block, &word) in words.iter().enumerate() {
-            decoder.errors.evidence(word, &mut self.evidence[block * states..][..states]);
-            self.pace()?;
-        }
+        decoder.errors.evidence(
+            word,
+            letters,
+            &mut self.evidence[block * self.states..][..self.states],
+        );
+        self.pace()
+    }
+
+    /// Runs the backward pass, once every block has been observed.
+    #[inline(always)]
+    pub(super) fn pass_backward<V: Vector>(&mut self, decoder: &TrellisDecoder) -> Result<()> {
+        let (states, length, last) = (self.states, self.length, decoder.code.k - 1);
         if (1..states / 2).contains(&decoder.boundaries) {
             // A boundary is the state of the first block but for its row 0.
             let chance =
@@ -208,7 +219,10 @@ mod tests {
             let (Self(decoder, words, class), control) = (self, Control::new(1));
             let mut chain = Chain::new(decoder, &control).unwrap();
             let mut forward = chain.message().unwrap();
-            chain.observe::<V>(decoder, &words).unwrap();
+            (0..2).for_each(|j| {
+                chain.observe(decoder, j, words[j], &decoder.errors.letters).unwrap()
+            });
+            chain.pass_backward::<V>(decoder).unwrap();
             chain.open::<V>(decoder, &mut forward);
             let first = chain.chances::<V>(decoder, 0, &mut forward);
             chain.advance::<V>(decoder, 0, class, &mut forward);

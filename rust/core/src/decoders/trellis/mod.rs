@@ -41,26 +41,22 @@ mod block;
 mod chain;
 mod recent;
 
+use super::choose::Method;
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
-use super::told::{Layout, ToldSearch};
 use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
 use crate::batch::Shape;
 use crate::bits;
 use crate::channel::{Channel, helix::LANES};
 use crate::error::ensure;
+use crate::limits::MAX_TRELLIS_STATES;
 use crate::quantum::Interleaved;
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, memory};
 use beam::Beam;
-use block::BlockErrors;
+use block::{BlockErrors, Letters};
 use chain::Chain;
 use recent::Recent;
-use std::sync::Arc;
 
-/// The most states of all blocks together. At the limit a thread takes 640 MiB.
-pub const MAX_TRELLIS_STATES: usize = 1 << 22;
-
-#[derive(Clone)]
 pub struct TrellisDecoder {
     code: Interleaved,
     channel: Channel,
@@ -69,8 +65,6 @@ pub struct TrellisDecoder {
     boundaries: usize,
     /// The most prefixes that are followed at a time.
     width: usize,
-    /// Whether a row has erasures after its syndrome.
-    is_told: bool,
 }
 
 impl TrellisDecoder {
@@ -91,13 +85,7 @@ impl TrellisDecoder {
             errors: BlockErrors::new(code, &channel),
             boundaries: if k == 1 { 0 } else { boundaries },
             width: (PREFIXES * budget / (states * boundaries)).max(PREFIXES),
-            is_told: false,
         })
-    }
-
-    fn layout(&self) -> Layout {
-        let Interleaved { m, k, .. } = self.code;
-        Layout { n: m * k, r: (m - 1) * k }
     }
 }
 
@@ -106,6 +94,7 @@ struct TrellisScratch<'a> {
     /// The word of each block, as `block.rs` describes it.
     words: Vec<usize>,
     chain: Chain<'a>,
+    letters: Letters,
     forward: Aligned,
     /// The class chosen for each block, and the log probability of the choices up to there.
     classes: Vec<u8>,
@@ -122,6 +111,7 @@ impl TrellisScratch<'_> {
     fn follow<V: Vector>(
         &mut self,
         decoder: &TrellisDecoder,
+        priors: &[[f64; 4]],
         choose: bool,
         output: &mut [u8],
     ) -> Result<()> {
@@ -142,8 +132,9 @@ impl TrellisScratch<'_> {
             so_far += libm::log(chosen);
             self.path[block] = so_far;
 
-            let error =
-                decoder.errors.likeliest(self.words[block], class, self.chain.hit_weights(decoder));
+            let (letters, weights) =
+                (self.letters.of(decoder, block, priors), self.chain.hit_weights(decoder));
+            let error = decoder.errors.likeliest(self.words[block], class, letters, weights);
             bits::ones_of(error).for_each(|row| bits::flip_packed(output, row * k + block));
             if block + 1 < k {
                 self.chain.advance::<V>(decoder, block, class, &mut self.forward);
@@ -153,17 +144,26 @@ impl TrellisScratch<'_> {
     }
 }
 
-struct Decode<'a, 'b>(&'a TrellisDecoder, &'a mut TrellisScratch<'b>, &'a mut [u8]);
+/// Takes the priors of each qubit, or none, and fills in the packed correction.
+struct Decode<'a, 'b>(&'a TrellisDecoder, &'a mut TrellisScratch<'b>, &'a [[f64; 4]], &'a mut [u8]);
 
 impl Kernel for Decode<'_, '_> {
     type Output = Result<f64>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<f64> {
-        let Self(decoder, scratch, output) = self;
+        let Self(decoder, scratch, priors, output) = self;
         let last = scratch.words.len() - 1;
-        scratch.chain.observe::<V>(decoder, &scratch.words)?;
+        for (block, &word) in scratch.words.iter().enumerate() {
+            scratch.chain.observe(
+                decoder,
+                block,
+                word,
+                scratch.letters.of(decoder, block, priors),
+            )?;
+        }
+        scratch.chain.pass_backward::<V>(decoder)?;
         for choose in [true, false] {
-            scratch.follow::<V>(decoder, choose, output)?;
+            scratch.follow::<V>(decoder, priors, choose, output)?;
             let TrellisScratch { chain, classes, path, rivals, beam, .. } = scratch;
             let is_contested = (0..last).any(|block| rivals[block] > beam::floor(path, block));
             if !(choose && is_contested && beam.improve::<V>(decoder, chain, path, classes)?) {
@@ -178,8 +178,7 @@ impl RatingDecoder for TrellisDecoder {
     fn shape(&self) -> Shape {
         let Interleaved { m, k, .. } = self.code;
         // A state takes about two word operations for each pass, and two for its evidence.
-        let input = if self.is_told { self.layout().shape(0, k).input } else { (m - 1) * k };
-        Shape::new(input, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
+        Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
     }
 
     fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {
@@ -189,28 +188,32 @@ impl RatingDecoder for TrellisDecoder {
             words: memory::filled(0, k)?,
             forward: chain.message()?,
             chain,
+            letters: Letters::default(),
             classes: memory::filled(0, k)?,
             path: memory::filled(0.0, k)?,
             rivals: memory::filled(0.0, k)?,
             beam: Beam::default(),
         };
         let mut recent = Recent::default();
-        Ok(Box::new(move |input, output| {
+        Ok(Box::new(move |input, hints, output| {
             for (block, word) in scratch.words.iter_mut().enumerate() {
                 let rows_of = |packed: &[u8], rows: usize| {
                     let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
                     (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
                 };
                 *word = rows_of(input, m - 1);
-                if self.is_told {
-                    *word |= rows_of(self.layout().parts(input)[1], m) << m;
+                if !hints.erased.is_empty() {
+                    *word |= rows_of(hints.erased, m) << m;
                 }
+            }
+            if !hints.priors.is_empty() {
+                return simd::dispatch(Decode(self, &mut scratch, hints.priors, output));
             }
             let answer = recent.slot(&scratch.words)?;
             if answer.words != scratch.words {
                 answer.correction.resize(output.len(), 0);
                 answer.confidence =
-                    simd::dispatch(Decode(self, &mut scratch, &mut answer.correction))?;
+                    simd::dispatch(Decode(self, &mut scratch, &[], &mut answer.correction))?;
                 answer.words.clone_from(&scratch.words);
             }
             output.copy_from_slice(&answer.correction);
@@ -218,22 +221,18 @@ impl RatingDecoder for TrellisDecoder {
         }))
     }
 
+    fn method(&self) -> Method {
+        Method::Trellis
+    }
+
     fn is_complete(&self) -> bool {
         let k = self.code.k;
         let has_every_prefix = k <= HORIZON && self.width >= 1 << (2 * (k - 1));
-        k == 1 || (self.weighs_exactly() && has_every_prefix)
+        k == 1 || (self.weighs_exactly(false) && has_every_prefix)
     }
 
-    fn weighs_exactly(&self) -> bool {
+    fn weighs_exactly(&self, _: bool) -> bool {
         self.code.k == 1 || self.boundaries == 1 << (self.code.m - 1)
-    }
-
-    fn with_erasures(
-        self: Arc<Self>,
-        _: Arc<ToldSearch>,
-        _: &Control,
-    ) -> Result<Arc<dyn RatingDecoder>> {
-        Ok(Arc::new(Self { is_told: true, ..Self::clone(&self) }))
     }
 }
 
@@ -242,6 +241,7 @@ mod tests {
     use super::*;
     use crate::decoders::Confidences;
     use crate::decoders::examples::*;
+    use std::sync::Arc;
 
     fn corrected(decoder: TrellisDecoder, error: u64) -> u64 {
         let syndrome = mapped(&decoder.code.syndromes(), error).0;

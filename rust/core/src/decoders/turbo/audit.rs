@@ -7,12 +7,11 @@
 //! - Two blocks side by side may both have another error, of so many hits that no search lists them.
 //!   Each is negligible, but under heavy noise they are so many that they add up.
 
-use super::TurboSession;
-use super::runs::Run;
-use super::session::share_beside;
+use super::blocks::Run;
+use super::session::{TurboSession, share_beside};
+use crate::decoders::problem::Shot;
 use crate::decoders::rating::both;
 use crate::decoders::tuning::{AUDIT_ROUNDS, OVERRULED, PAIR_SLACK};
-use crate::decoders::{Scorer, Shot};
 use crate::{Result, simd};
 use libm::{erfc, log, sqrt};
 
@@ -35,7 +34,7 @@ impl TurboSession<'_> {
         let mut before = run.blocks().next_back().filter(|_| run.is_ring() && run.depth > 2);
         for block in run.blocks() {
             by_blocks = both(by_blocks, self.audit_block(block, &mut verdict)?);
-            if let Some(before) = before.filter(|_| !self.decoder.search.is_exhaustive()) {
+            if let Some(before) = before.filter(|_| !self.decoder.block.search.is_tiny()) {
                 by_pairs = both(by_pairs, self.audit_pair(before, block));
             }
             self.blocks.open_mut(block).confidence = 1.0;
@@ -50,8 +49,9 @@ impl TurboSession<'_> {
     /// on one side alone, so this may find a far better error, which then becomes the answer.
     fn audit_block(&mut self, block: usize, verdict: &mut Verdict) -> Result<f64> {
         let mut progress = self.reload(block)?;
-        let log_unseen = self.search(None, &mut progress, AUDIT_ROUNDS)?;
-        let Self { blocks, shot: Shot { geometry, pool, operator, .. }, .. } = self;
+        self.block.resume(&mut progress, AUDIT_ROUNDS, false)?;
+        let (Shot { geometry, pool, operator, .. }, blocks) = (&self.block.shot, &mut self.blocks);
+        let log_unseen = self.block.log_unseen;
         let confidence_of = |error: &[u64]| pool.confidence(geometry.class(error), log_unseen);
         let best = pool.answer().unwrap_or(operator);
         if confidence_of(operator) < OVERRULED * confidence_of(best) {
@@ -66,24 +66,22 @@ impl TurboSession<'_> {
     /// The probability that two blocks do not both have errors that are too unlikely to be listed. The
     /// block `second` must be the one that was loaded last.
     fn audit_pair(&mut self, first: usize, second: usize) -> f64 {
-        let Self { blocks, neighbours, shot: Shot { scorer, .. }, .. } = self;
+        let scored = |session: &Self, block: usize| {
+            let noise = &session.block.shot.noise;
+            (noise.log_probability(session.blocks.answer(block)), simd::tuned!(noise.log_moments()))
+        };
         // The probability of the pair is that of the first answer, times that of the second given it.
-        let (log_second, of_second) =
-            (scorer.log_probability(blocks.answer(second)), scorer.log_moments());
-        blocks.set_silent(second, true);
+        let (log_second, of_second) = scored(self, second);
+        self.blocks.set_silent(second, true);
         simd::tuned!({
-            neighbours.gather(first, &*blocks);
-            scorer.set_kept(blocks.erased(first), |qubit| neighbours.weights(qubit));
+            self.neighbours.gather(first, &self.blocks);
+            self.weigh(first);
         });
-        blocks.set_silent(second, false);
-        let (log_first, of_first) =
-            (scorer.log_probability(blocks.answer(first)), scorer.log_moments());
+        self.blocks.set_silent(second, false);
+        let (log_first, of_first) = scored(self, first);
         let moments = [0, 1].map(|i| of_first[i] + of_second[i]);
-        share_beside(
-            log_unlisted(moments, blocks.log_share([first, second].into_iter()))
-                - log_first
-                - log_second,
-        )
+        let log_share = self.blocks.log_share([first, second].into_iter());
+        share_beside(log_unlisted(moments, log_share) - log_first - log_second)
     }
 }
 

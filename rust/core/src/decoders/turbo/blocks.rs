@@ -3,14 +3,36 @@
 //! A *certain* block has its answer and nothing more. An *open* one also keeps its likeliest errors,
 //! the evidence that it gives its neighbours, and the state of its search.
 
-use super::neighbours::{CERTAIN, Evidence, fill_certain, for_each_hit, silence};
-use crate::decoders::under_priors::Progress;
-use crate::decoders::{Geometry, Pool};
+use super::neighbours::{CERTAIN, Evidence, fill_certain, for_each_hit};
+use crate::bits::interleaving::Interleaving;
+use crate::channel::Channel;
+use crate::decoders::block::Progress;
+use crate::decoders::problem::{Geometry, Hints, Pool, Shot};
 use crate::{Result, bits, memory};
 use libm::exp;
 
 /// The slot of a block that is not open.
 const NO_SLOT: u32 = u32::MAX;
+/// No prior is taken to be lower, so that the products of the evidence do not underflow.
+const LEAST_PRIOR: f64 = 1e-60;
+
+/// The blocks from `first` on, in a code of `depth` blocks. The last block is followed by block 0.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub first: usize,
+    pub count: usize,
+    pub depth: usize,
+}
+
+impl Run {
+    pub(super) fn blocks(self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.count).map(move |place| (self.first + place) % self.depth)
+    }
+
+    pub(super) fn is_ring(self) -> bool {
+        self.count == self.depth
+    }
+}
 
 pub(super) struct Open {
     pub block: usize,
@@ -33,11 +55,14 @@ pub(super) struct Blocks<'a> {
     /// For each block: its answer, and its index in `open`.
     answers: Vec<u64>,
     slots: Vec<u32>,
-    /// For each block: its erased qubits, and the checks that they leave. Both are empty if the rows have
+    /// For each block: its erased qubits, and the checks that they leave. Both are empty if the shot has
     /// no erasures.
-    erased: Vec<u64>,
+    erased: Vec<u8>,
     checks: Vec<usize>,
-    none_erased: Vec<u64>,
+    /// For each qubit, in the order of the chain: each letter's prior over its mean rate. It is empty if
+    /// the shot has no priors.
+    factors: Vec<[f64; 4]>,
+    shares: [f64; 3],
     /// In the order of the blocks.
     pub open: Vec<Open>,
     /// For each slot: `room` errors, and the ratio of each qubit.
@@ -57,7 +82,8 @@ impl<'a> Blocks<'a> {
             slots: memory::filled(NO_SLOT, depth)?,
             erased: Vec::new(),
             checks: Vec::new(),
-            none_erased: vec![0; geometry.n.div_ceil(64)],
+            factors: Vec::new(),
+            shares: [0.0; 3],
             open: Vec::new(),
             lists: Vec::new(),
             ratios: Vec::new(),
@@ -67,41 +93,51 @@ impl<'a> Blocks<'a> {
     }
 
     /// Turns to a new shot.
-    pub(super) fn clear(&mut self) {
+    #[inline(always)]
+    pub(super) fn start(&mut self, hints: &Hints, channel: &Channel) -> Result<()> {
         self.open.drain(..).for_each(|open| self.slots[open.block] = NO_SLOT);
         self.lists.clear();
         self.ratios.clear();
-    }
-
-    /// Takes the erased qubits of a new shot, as a packed row for each block.
-    pub(super) fn erase(&mut self, rows: &[u8]) -> Result<()> {
-        let (n, depth) = (self.geometry.n, self.slots.len());
-        if self.checks.is_empty() {
-            (self.erased, self.checks) =
-                (memory::filled(0, depth * n.div_ceil(64))?, memory::filled(0, depth)?);
+        let (masks, mean) = (
+            Interleaving { width: self.geometry.n, depth: self.slots.len() },
+            channel.mean_letters(),
+        );
+        if hints.erased.is_empty() {
+            self.erased.clear();
+            self.checks.clear();
+        } else {
+            if self.erased.is_empty() {
+                (self.erased, self.checks) = (
+                    memory::filled(0, masks.depth * masks.stride())?,
+                    memory::filled(0, masks.depth)?,
+                );
+            }
+            masks.split_all(hints.erased, &mut self.erased);
         }
-        for (words, row) in
-            self.erased.chunks_exact_mut(n.div_ceil(64)).zip(rows.chunks(n.div_ceil(8)))
-        {
-            bits::read_row(words, row, n);
-        }
-        self.checks.fill(self.geometry.r);
+        self.factors.clear();
+        self.shares = channel.shares;
+        memory::reserve(&mut self.factors, hints.priors.len())?;
+        let factors =
+            |priors: &[f64; 4]| std::array::from_fn(|l| priors[l].max(LEAST_PRIOR) / mean[l]);
+        self.factors.extend(hints.priors.iter().map(factors));
         Ok(())
     }
 
+    /// The erased qubits of a block. The row is empty if it has none.
     #[inline(always)]
-    pub(super) fn erased(&self, block: usize) -> &[u64] {
-        let words = self.none_erased.len();
-        self.erased.get(block * words..(block + 1) * words).unwrap_or(&self.none_erased)
+    pub(super) fn packed_erased(&self, block: usize) -> &[u8] {
+        let stride = self.geometry.n.div_ceil(8);
+        let row = self.erased.get(block * stride..(block + 1) * stride);
+        row.filter(|row| row.iter().any(|&byte| byte != 0)).unwrap_or(&[])
     }
 
     #[inline(always)]
     pub(super) fn has_erasures(&self, block: usize) -> bool {
-        !bits::is_zero(self.erased(block))
+        !self.packed_erased(block).is_empty()
     }
 
     pub(super) fn set_checks(&mut self, block: usize, checks: usize) {
-        self.checks[block] = checks;
+        self.checks.get_mut(block).into_iter().for_each(|own| *own = checks);
     }
 
     /// The log of the share that one syndrome of each of these blocks has by chance.
@@ -205,15 +241,14 @@ impl<'a> Blocks<'a> {
         self.open[slot].kept = ranking.len();
     }
 
-    /// Turns a pool, and the mass that was not seen, into new evidence. `priors` are those by which
-    /// the pool was scored. Returns the greatest change, from 0 to 1, in the evidence on a qubit.
+    /// Turns the pool of a shot whose qubits are independent, and the mass that was not seen, into new
+    /// evidence. Returns the greatest change, from 0 to 1, in the evidence on a qubit.
     #[inline(always)]
     pub(super) fn weigh(
         &mut self,
         block: usize,
-        pool: &Pool,
+        Shot { geometry, noise, pool, .. }: &Shot,
         log_unseen: f64,
-        priors: &[[f64; 4]],
     ) -> f64 {
         let slot = self.slots[block] as usize;
         let unit = pool.log_likeliest().max(log_unseen);
@@ -225,10 +260,8 @@ impl<'a> Blocks<'a> {
             found += mass;
         }
         let mut change = 0.0;
-        for (qubit, &[clean, x, z, y]) in priors.iter().enumerate() {
-            if bits::get(self.erased(block), qubit) {
-                continue;
-            }
+        for qubit in geometry.kept_qubits() {
+            let [clean, x, z, y] = noise.letters(qubit)[0];
             let (old, hit) = (&mut self.ratios[slot * self.geometry.n + qubit], self.hit[qubit]);
             let new = ratio(
                 hit + unseen * (x + z + y),
@@ -265,7 +298,25 @@ impl Evidence for Blocks<'_> {
         } else {
             fill_certain(self.answer(block), ratios);
         }
-        silence(self.erased(block), ratios);
+        self.add_hints(block, ratios);
+    }
+
+    #[inline(always)]
+    fn add_hints(&self, block: usize, ratios: &mut [f64]) {
+        let factors = self.factors.iter().skip(block).step_by(self.slots.len());
+        for (ratio, &[clean, x, z, y]) in ratios.iter_mut().zip(factors) {
+            *ratio *= (x * self.shares[0] + z * self.shares[1] + y * self.shares[2]) / clean;
+        }
+        let erased = self.packed_erased(block).iter().enumerate();
+        erased.for_each(|(at, &byte)| {
+            bits::ones_of(byte.into()).for_each(|bit| ratios[8 * at + bit] = 1.0)
+        });
+    }
+
+    #[inline(always)]
+    fn with_priors(&self, block: usize, qubit: usize, weights: [f64; 4]) -> [f64; 4] {
+        let factors = self.factors.get(qubit * self.slots.len() + block);
+        factors.map_or(weights, |factors| std::array::from_fn(|l| weights[l] * factors[l]))
     }
 }
 
@@ -277,30 +328,36 @@ mod tests {
     #[test]
     fn evidence_leaves_the_priors_out_and_the_likeliest_errors_are_kept() {
         let geometry = geometry_of(&repetition_code(3));
-        let (mut blocks, mut pool) =
-            (Blocks::new(&geometry, 4, 2).unwrap(), Pool::new(geometry.length()));
+        let (model, control) = (markov(0.1, 0.0, 3), crate::Control::new(1));
+        let (mut blocks, mut shot) =
+            (Blocks::new(&geometry, 4, 2).unwrap(), geometry.shot("", &model, &control));
+        shot.noise.weigh(true, |_| [0.5, 0.5, 0.0, 0.0]);
         let ratios_of = |blocks: &Blocks, block: usize| {
             let mut ratios = [0.0; 3];
             blocks.ratios(block, &mut ratios);
             ratios.map(|ratio| format!("{ratio:.2e}"))
         };
         for (error, probability) in [("IXX", 0.1), ("XII", 0.6), ("YII", 0.2)] {
-            pool.offer(&geometry.operator(error), f64::ln(probability));
+            shot.pool.offer(&geometry.operator(error), f64::ln(probability));
         }
         blocks.set_answer(2, &geometry.operator("XII"));
         assert_eq!(ratios_of(&blocks, 2), ["1.00e30", "1.00e-30", "1.00e-30"]);
 
         // At even odds, a qubit of the answer is hit with probability 0.55, where 0.1 was expected.
-        blocks.add(2, 0.5, &pool, 0.1).unwrap();
+        blocks.add(2, 0.5, &shot.pool, 0.1).unwrap();
         assert_eq!(ratios_of(&blocks, 2), ["1.10e1", "4.74e-1", "4.74e-1"]);
         let kept: Vec<String> = blocks.errors(2).map(|error| geometry.text(error)).collect();
         assert_eq!(kept, ["XII", "XII", "YII"]);
 
         // The unseen 0.1 has the priors. Qubit 0 then has the odds 0.85 : 0.15, and the others 0.15 : 0.85.
-        let change = blocks.weigh(2, &pool, f64::ln(0.1), &[[0.5, 0.5, 0.0, 0.0]; 3]);
+        let change = blocks.weigh(2, &shot, f64::ln(0.1));
         assert_eq!(ratios_of(&blocks, 2), ["5.67e0", "1.76e-1", "1.76e-1"]);
         assert!((change - (0.85 - 0.95 / 1.4)).abs() < 1e-6);
-        blocks.clear();
-        assert!(blocks.is_certain(2) && blocks.open.is_empty());
+        // Qubit 0 of block 2 is erased, and the priors double the odds of a hit on the others.
+        let hints =
+            Hints { erased: &[0b100], priors: &[evenly(2.0 / 11.0); 12], ..Hints::default() };
+        blocks.start(&hints, &model.channel).unwrap();
+        assert_eq!(ratios_of(&blocks, 2), ["1.00e0", "2.00e-30", "2.00e-30"]);
+        assert!(blocks.is_certain(1) && !blocks.is_certain(2) && blocks.open.is_empty());
     }
 }

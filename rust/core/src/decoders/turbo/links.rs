@@ -12,9 +12,9 @@
 //! those of the blocks after them are made once for the run. What is left between the two is a short
 //! chain of its own, with one qubit of the present block in each turn.
 
-use super::neighbours::{Evidence, fill_certain, silence};
+use super::neighbours::{Evidence, fill_certain};
 use crate::channel::{Channel, Square, dot, through};
-use crate::{Result, bits, memory};
+use crate::{Result, memory};
 use libm::log;
 
 pub(super) const IDENTITY: Square = [[1.0, 0.0], [0.0, 1.0]];
@@ -117,11 +117,11 @@ impl Links {
         path: &mut [Square],
         block: usize,
         error: &[u64],
-        erased: &[u64],
+        evidence: &impl Evidence,
     ) {
         let ratios = self.ratios_of(block);
         fill_certain(error, ratios);
-        silence(erased, ratios);
+        evidence.add_hints(block, ratios);
         for (matrix, &ratio) in path.iter_mut().zip(&self.ratios) {
             let (seen, step) = (self.seen(ratio), self.channel.step);
             *matrix = times(*matrix, [0, 1].map(|state| step[state].map(|to| to * seen[state])));
@@ -168,20 +168,19 @@ impl Links {
         log_scale + log(now[0] + now[1])
     }
 
-    /// The log probability of an error of the block that was conditioned last.
+    /// The log of a mean over the states of the block that was conditioned last. `weight_of` takes a qubit
+    /// and the probabilities of its letters in a state. If it picks an error's letter, this is the log
+    /// probability of that error.
     #[inline(always)]
-    pub(super) fn log_probability(
+    pub(super) fn log_weight(
         &self,
         block: usize,
-        erased: &[u64],
-        letter_of: impl Fn(usize) -> usize,
+        weight_of: impl Fn(usize, [f64; 4]) -> f64,
     ) -> f64 {
-        let ([good, bad], first, m) =
+        let (letters, first, m) =
             (self.channel.letters(), self.first_turn(block), self.turns() - 1);
         self.log_mean(|turn| match turn.wrapping_sub(first) {
-            qubit if qubit < m && !bits::get(erased, qubit) => {
-                [good, bad].map(|letters| letters[letter_of(qubit)])
-            }
+            qubit if qubit < m => letters.map(|letters| weight_of(qubit, letters)),
             _ => [1.0; 2],
         })
     }
@@ -237,12 +236,13 @@ mod tests {
                     for block in (first..first + count).map(|block| block % 5) {
                         let error = Known(hits, 5).error(block);
                         links.condition(&path, block, &mut [0.0; 3]);
-                        sum += links
-                            .log_probability(block, &[0], |qubit| (error[0] >> qubit & 1) as usize);
+                        sum += links.log_weight(block, |qubit, letters| {
+                            letters[(error[0] >> qubit & 1) as usize]
+                        });
                         if looks_ahead {
                             sum -= links.log_foreseen(block, &others);
                         }
-                        links.extend(&mut path, block, &error, &[0]);
+                        links.extend(&mut path, block, &error, &others);
                     }
                     sum
                 });

@@ -11,23 +11,25 @@
 //! block 2    . . Z . Y . . X . . . Z     But the blocks beside it foretell all except one.
 //! ```
 //!
-//! 1. Each block is decoded alone, by `likeliest.rs`, under the channel of every `depth`-th qubit.
+//! 1. Each block is decoded alone, by `block.rs`, under the channel of every `depth`-th qubit.
 //!    Most blocks are then *certain*, and are never looked at again. The others are *open*.
 //! 2. *Sweeps* go to and fro over the open blocks (`sweeps.rs`). Each block takes priors from its
-//!    neighbours (`neighbours.rs`), searches under them (`under_priors`), and gives its neighbours new
+//!    neighbours (`neighbours.rs`), searches under them, and gives its neighbours new
 //!    evidence (`blocks.rs`).
 //! 3. Where blocks side by side are still in doubt, a beam search chooses their classes together
 //!    (`runs.rs` and `rings.rs`), by the exact probability of the whole error (`links.rs`). `audit.rs`
 //!    rates its choice.
 //!
 //! Every step does a bounded amount of work for each block. The confidence of a shot is the product of
-//! the confidences of its blocks and runs. `erasing.rs` adds erasures.
+//! the confidences of its blocks and runs. Where the qubits are independent, step 1 is all there is to do.
+//!
+//! A block that has lost qubits goes through the steps as the smaller problem of `erasure.rs`. An erased
+//! qubit gives no evidence, so its neighbours hear from the qubits beyond it. A qubit's priors count as
+//! evidence, for its own block and for the others.
 
 mod audit;
 mod beam;
 mod blocks;
-mod erasing;
-mod genie;
 mod links;
 mod neighbours;
 mod rings;
@@ -35,11 +37,9 @@ mod runs;
 mod session;
 mod sweeps;
 
-use super::likeliest::LikeliestDecoder;
-use super::rating::{RatingDecoder, Session};
-use super::told::ToldSearch;
-use super::tuning::TO_SETTLE;
-use super::under_priors::PriorSearch;
+use super::block::BlockDecoder;
+use super::choose::Method;
+use super::rating::{RatingDecoder, Session, both};
 use crate::batch::{RowMap, Shape};
 use crate::bits::interleaving::Interleaving;
 use crate::channel::Channel;
@@ -47,26 +47,22 @@ use crate::error::ensure;
 use crate::limits::MAX_QUBITS;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result};
-use erasing::ErasingTurbo;
-pub use genie::Genie;
-use runs::RunScratch;
+use runs::{Doubt, RunScratch};
 use session::TurboSession;
 use std::sync::Arc;
 
 pub struct TurboDecoder {
-    block: LikeliestDecoder,
-    search: PriorSearch,
+    block: BlockDecoder,
+    /// It is softened, so that every error is possible.
     channel: Channel,
+    is_independent: bool,
     syndromes: Interleaving,
     corrections: Interleaving,
-    /// The probability that any one qubit is hit.
-    p: f64,
-    log_crowding: f64,
 }
 
 impl TurboDecoder {
     /// For `depth` interleaved copies of `block`. The other arguments are those of
-    /// [`LikeliestDecoder::new`], and `budget` holds for each block.
+    /// [`BlockDecoder::new`], and `budget` holds for each block.
     pub fn new(
         block: &Stabilizer,
         depth: usize,
@@ -79,53 +75,56 @@ impl TurboDecoder {
             (2..=MAX_QUBITS / block.n).contains(&depth),
             "expected two blocks or more, and at most {MAX_QUBITS} qubits"
         );
-        let alone =
-            LikeliestDecoder::of_blocks(block, bursts, &channel.every(depth), budget, control)?;
-        let channel = channel.softened();
         Ok(Self {
-            search: PriorSearch::new(block, alone.geometry(), budget, TO_SETTLE),
-            log_crowding: alone.log_crowding(control)?,
-            block: alone,
-            channel,
+            block: BlockDecoder::new(block, bursts, &channel.every(depth), budget, control)?,
+            channel: channel.softened(),
+            is_independent: channel.is_independent(),
             syndromes: Interleaving { width: block.r, depth },
             corrections: Interleaving { width: 2 * block.n, depth },
-            p: channel.mean_hits(1).min(1.0 - f64::EPSILON),
         })
     }
 
     /// Whether there is nothing to pass between the blocks, or no budget for a search.
     fn is_step_one_final(&self) -> bool {
-        self.is_memoryless() || self.search.work() == 0
-    }
-
-    fn is_memoryless(&self) -> bool {
-        self.channel.memory() == 0.0
+        self.is_independent
+            || (self.block.search.random.rounds == 0 && !self.block.search.is_tiny())
     }
 }
 
 impl RatingDecoder for TurboDecoder {
     fn shape(&self) -> Shape {
         let (Shape { input, output, chunk }, depth) = (self.block.shape(), self.syndromes.depth);
-        // As in `likeliest.rs`, even a chunk of the hardest shots ends soon.
-        let blocks = chunk.min((1 << 25) / (self.search.work() + 1));
+        // As in `block.rs`, even a chunk of the hardest shots ends soon.
+        let search = &self.block.search;
+        let work = if search.is_tiny() { 0 } else { search.random.rounds * search.random.cost };
+        let blocks = chunk.min((1 << 25) / (work + 1));
         Shape { input: input * depth, output: output * depth, chunk: (blocks / depth).max(1) }
     }
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
-        Ok(Box::new(move |syndrome, output| session.decode(syndrome, output, rated, &mut runs)))
+        Ok(Box::new(move |syndrome, hints, output| {
+            let certain = session.start(syndrome, hints, rated)?;
+            session.sweep()?;
+            match session.doubt() {
+                Doubt::None => {}
+                Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
+                Doubt::Ring { surest } => session.settle_ring(surest, hints, &mut runs)?,
+            }
+            Ok(both(certain, session.write(output)?))
+        }))
+    }
+
+    fn method(&self) -> Method {
+        if self.is_step_one_final() { Method::Blocks } else { Method::Turbo }
     }
 
     fn is_complete(&self) -> bool {
-        self.is_memoryless() && self.block.is_complete()
+        self.is_independent && self.block.is_complete()
     }
 
-    fn with_erasures(
-        self: Arc<Self>,
-        search: Arc<ToldSearch>,
-        control: &Control,
-    ) -> Result<Arc<dyn RatingDecoder>> {
-        Ok(Arc::new(ErasingTurbo::new(self, search, control)?))
+    fn weighs_exactly(&self, has_hints: bool) -> bool {
+        self.is_independent && self.block.weighs_exactly(has_hints)
     }
 }
 
@@ -169,14 +168,5 @@ mod tests {
             assert_eq!(decoder.is_complete(), mu == 0.0);
             assert_eq!(mapped(&Confidences(Arc::new(decoder)), syndrome).0, expected);
         }
-    }
-
-    #[test]
-    fn the_genie_tells_a_block_where_its_neighbours_were_hit() {
-        // Two bursts cover three blocks each, and two hits are too many for a block alone.
-        let (bursts, middle) = (0b0111_0000_0111, 0b0010_0010_0010_0010_0010);
-        let found = |mu: f64| mapped(&Genie(five_qubit_blocks(4, 0.03, mu)), bursts).0 & middle;
-        assert_eq!(found(0.5), bursts & middle);
-        assert_ne!(found(0.0), bursts & middle);
     }
 }

@@ -9,7 +9,7 @@
 //! row 1       3         4         5        Left of block 0 is block 2, one row up.
 //! ```
 //!
-//! This is the pass of `forward_backward.rs`, made for all the rows of one block at once, and only as
+//! This is the pass of `Noise::marginals`, made for all the rows of one block at once, and only as
 //! far as the chain remembers. So a block costs the same however long the code is. The evidence on a
 //! qubit is one *ratio*: the likelihood of its block's syndrome if it is hit, over that if it is clean.
 
@@ -38,12 +38,6 @@ pub(super) fn fill_certain(error: &[u64], ratios: &mut [f64]) {
     for_each_hit(error, |qubit| ratios[qubit] = CERTAIN.into());
 }
 
-/// Takes away the evidence on the erased qubits of a block.
-#[inline(always)]
-pub(super) fn silence(erased: &[u64], ratios: &mut [f64]) {
-    bits::ones(erased).for_each(|qubit| ratios[qubit] = 1.0);
-}
-
 /// Carries the odds of the bad state over one qubit of each row, which has the given ratio, and on
 /// through the matrix `step`.
 #[inline(always)]
@@ -59,8 +53,14 @@ fn pass(odds: &mut [f64], ratios: &[f64], [good, bad]: [[f64; 2]; 2], step: [[f6
 pub(super) trait Evidence {
     /// Whether the hits of a block are known for certain.
     fn is_certain(&self, block: usize) -> bool;
-    /// Fills in the ratios of a block's qubits.
+    /// Fills in the ratios of a block's qubits, with its hints.
     fn ratios(&self, block: usize, ratios: &mut [f64]);
+    /// Multiplies ratios by what the priors of a block say, and takes away those of its erased qubits.
+    fn add_hints(&self, _block: usize, _ratios: &mut [f64]) {}
+    /// Multiplies the weights of the letters on a qubit by their priors over their mean rates.
+    fn with_priors(&self, _block: usize, _qubit: usize, weights: [f64; 4]) -> [f64; 4] {
+        weights
+    }
 }
 
 pub(super) struct Neighbours {
@@ -102,7 +102,8 @@ impl Neighbours {
             for (other, shift) in (1..=(1..*reach).find(blocks).unwrap_or(*reach)).rev().map(at) {
                 let own = &mut ratios[m as usize..2 * m as usize];
                 if other == block {
-                    own.fill(1.0)
+                    own.fill(1.0);
+                    evidence.add_hints(block, own)
                 } else {
                     evidence.ratios(other, own)
                 }
@@ -123,7 +124,7 @@ impl Neighbours {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::decoders::forward_backward;
+    use crate::decoders::problem::{Model, Noise};
 
     /// The ratios of four rows, in the order of the chain.
     struct Ratios(Vec<f64>);
@@ -154,7 +155,8 @@ mod tests {
                     };
                     let evidence: Vec<_> = ratios.iter().enumerate().map(seen).collect();
                     let mut expected = vec![[0.0; 4]; 4 * depth];
-                    forward_backward::priors(&channel, |qubit| evidence[qubit], &mut expected);
+                    let model = Model::new(&channel, 4 * depth);
+                    Noise::new(&model, 4 * depth).marginals(|qubit| evidence[qubit], &mut expected);
                     neighbours.gather(block, &Ratios(ratios.clone()));
                     for row in 0..4 {
                         let (found, expected) =

@@ -8,33 +8,29 @@
 //! of its blocks. In a [[60,13]] block at `p = 0.08` and `μ = 0.8`, the true path gains about 11 with a
 //! step, and a false one loses. So the lead tells which paths deserve a longer search.
 
+use super::TurboDecoder;
 use super::audit::Verdict;
 use super::beam::Beam;
-use super::blocks::Open;
+use super::blocks::{Open, Run};
 use super::links::{IDENTITY, Links};
-use super::{TurboDecoder, TurboSession};
+use super::neighbours::Evidence;
+use super::session::TurboSession;
 use crate::channel::Square;
+use crate::decoders::block::Progress;
 use crate::decoders::tuning::*;
-use crate::decoders::under_priors::Progress;
-use crate::{Result, memory, simd};
+use crate::{Result, bits, memory, simd};
 use libm::exp;
 
-/// The blocks from `first` on, in a code of `depth` blocks. The last block is followed by block 0.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub first: usize,
-    pub count: usize,
-    pub depth: usize,
-}
-
-impl Run {
-    pub(super) fn blocks(self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.count).map(move |place| (self.first + place) % self.depth)
-    }
-
-    pub(super) fn is_ring(self) -> bool {
-        self.count == self.depth
-    }
+/// What the sweeps have left in doubt.
+pub(super) enum Doubt {
+    None,
+    /// Some blocks, but not the block `cut`.
+    Runs {
+        cut: usize,
+    },
+    Ring {
+        surest: usize,
+    },
 }
 
 /// One thread's memory for the beam.
@@ -49,30 +45,34 @@ pub(super) struct RunScratch {
 
 impl RunScratch {
     pub(super) fn new(decoder: &TurboDecoder) -> Self {
-        let links =
-            Links::new(decoder.channel, decoder.block.geometry().n, decoder.syndromes.depth);
+        let links = Links::new(decoder.channel, decoder.block.geometry.n, decoder.syndromes.depth);
         Self { beam: Beam::default(), links, matrices: Default::default(), looks_ahead: false }
     }
 }
 
 impl TurboSession<'_> {
-    pub(super) fn settle_runs(&mut self, scratch: &mut RunScratch) -> Result<()> {
+    pub(super) fn doubt(&self) -> Doubt {
         let (depth, open) = (self.decoder.syndromes.depth, &self.blocks.open);
+        let standing = |open: &Open| open.confidence.min(open.alone);
+        if open.iter().all(|open| standing(open) >= SETTLED) {
+            return Doubt::None;
+        }
+        let surest =
+            open.iter().fold(&open[0], |a, b| if standing(b) > standing(a) { b } else { a });
+        match (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
+            None if standing(surest) < SETTLED && depth <= LONGEST_RUN => {
+                Doubt::Ring { surest: surest.block }
+            }
+            certain => Doubt::Runs { cut: certain.unwrap_or(surest.block) },
+        }
+    }
+
+    /// Settles the runs of open blocks after `cut`, whose answer stands.
+    pub(super) fn settle_runs(&mut self, cut: usize, scratch: &mut RunScratch) -> Result<()> {
+        let depth = self.decoder.syndromes.depth;
         // Two blocks that were in doubt alone may have talked each other into a wrong answer.
         let needs_beam =
             |a: &Open, b: &Open| a.confidence.min(b.confidence).min(a.alone.max(b.alone)) < SETTLED;
-        let standing = |open: &Open| open.confidence.min(open.alone);
-        if open.iter().all(|open| standing(open) >= SETTLED) {
-            return Ok(());
-        }
-        // The blocks are taken from one that stands: a certain one, or else the surest.
-        let surest =
-            open.iter().fold(&open[0], |a, b| if standing(b) > standing(a) { b } else { a });
-        let certain = (0..depth).find(|&block| self.blocks.slot(block).is_none());
-        let cut = certain.unwrap_or(surest.block);
-        if certain.is_none() && standing(surest) < SETTLED && depth <= LONGEST_RUN {
-            return self.settle_ring(cut, scratch);
-        }
         let mut done = 1;
         while done < depth {
             let blocks = (done..depth.min(done + LONGEST_RUN)).map(|i| (cut + i) % depth);
@@ -105,7 +105,7 @@ impl TurboSession<'_> {
         let is_hidden = self.decoder.channel.is_hidden()
             || run.blocks().any(|block| self.blocks.has_erasures(block));
         *looks_ahead = is_trusted && is_hidden;
-        beam.start(self.shot.geometry.length());
+        beam.start(self.decoder.block.geometry.length());
         matrices[0].clear();
         matrices[0].resize(links.turns(), IDENTITY);
         let extent = [run.first, run.count, self.neighbours.reach];
@@ -118,15 +118,15 @@ impl TurboSession<'_> {
     }
 
     /// Extends each path by the errors of the block at this place in the run, and searches for more where
-    /// none suits that path. At the first block of a ring, the errors are those in the pool of `alone`.
+    /// none suits that path. At the first block of a ring, the errors are those in the pool.
     pub(super) fn step(&mut self, run: Run, place: usize, scratch: &mut RunScratch) -> Result<()> {
         let (block, is_origin) = ((run.first + place) % run.depth, run.is_ring() && place == 0);
         let by_chance = exp(-self.lead(run, place, scratch));
         let RunScratch { beam, links, matrices: [matrices, older], looks_ahead } = scratch;
         let (geometry, turns, parents) =
-            (self.decoder.block.geometry(), links.turns(), beam.latest());
+            (&self.decoder.block.geometry, links.turns(), beam.latest());
         let all = by_chance + parents.clone().map(|path| exp(beam.log_weight(path))).sum::<f64>();
-        let mut log_unit = None;
+        let (mut log_unit, mut log_total) = (None, None);
         self.neighbours.odds[1].fill(1.0);
         for (parent, path) in parents.clone().zip(matrices.chunks(turns)) {
             simd::tuned!(links.condition(path, block, &mut self.neighbours.odds[0]));
@@ -139,25 +139,41 @@ impl TurboSession<'_> {
             if !is_origin && ends_anew {
                 let deserved = SHARED_ROUNDS as f64 * exp(beam.log_weight(parent)) / all;
                 self.load(block)?;
-                self.search(None, &mut Progress::default(), BEAM_ROUNDS + deserved as usize)?;
+                self.block.resume(
+                    &mut Progress::default(),
+                    BEAM_ROUNDS + deserved as usize,
+                    false,
+                )?;
             }
-            let pool = if is_origin { &self.alone.shot.pool } else { &self.shot.pool };
-            let chosen = geometry.class(self.blocks.answer(block));
-            simd::tuned!((0..pool.len()).map(|number| pool.get(number).0).try_for_each(|error| {
-                let log_probability =
-                    links.log_probability(block, self.blocks.erased(block), |qubit| {
-                        geometry.letter(error, qubit)
-                    });
-                beam.extend(
-                    parent,
-                    error,
-                    log_weight + log_probability,
-                    geometry.class(error) == chosen,
-                )
-            }))?;
+            let (blocks, shot) = (&self.blocks, &self.block.shot);
+            let chosen = geometry.class(blocks.answer(block));
+            let log_weight_of = |pick: &dyn Fn(usize, [f64; 4]) -> f64| {
+                links.log_weight(block, |qubit, letters| {
+                    match bits::get(shot.geometry.erased(), qubit) {
+                        true => 1.0,
+                        false => pick(qubit, blocks.with_priors(block, qubit, letters)),
+                    }
+                })
+            };
+            // The weights of all the block's errors add up to 1 after the first path, with priors too.
+            let log_all =
+                *log_total.get_or_insert_with(|| log_weight_of(&|_, letters| letters.iter().sum()));
+            simd::tuned!((0..shot.pool.len()).map(|number| shot.pool.get(number).0).try_for_each(
+                |error| {
+                    let log_probability =
+                        log_weight_of(&|qubit, letters| letters[geometry.letter(error, qubit)])
+                            - log_all;
+                    beam.extend(
+                        parent,
+                        error,
+                        log_weight + log_probability,
+                        geometry.class(error) == chosen,
+                    )
+                }
+            ))?;
         }
         // Each path costs some rounds of the search, so a small budget narrows the beam.
-        let affordable = self.decoder.search.rounds().max(1);
+        let affordable = self.decoder.block.search.random.rounds.max(1);
         let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [BEAM_WIDTH, RING_PATHS] };
         beam.prune(width.min(affordable), most_paths.min(affordable))?;
         if is_origin {
@@ -176,7 +192,7 @@ impl TurboSession<'_> {
                 &mut matrices[start..],
                 block,
                 beam.error(path),
-                self.blocks.erased(block)
+                &self.blocks
             ));
         }
         Ok(())
@@ -185,7 +201,7 @@ impl TurboSession<'_> {
     /// Gives the blocks the errors of the best path. Each is left with the confidence 1, so that the
     /// caller can give one of them that of the whole run.
     pub(super) fn finish(&mut self, run: Run, scratch: &mut RunScratch) -> Result<Verdict> {
-        let (beam, geometry) = (&mut scratch.beam, self.decoder.block.geometry());
+        let (beam, geometry) = (&mut scratch.beam, &self.decoder.block.geometry);
         let (mut path, share, log_all) = beam.finish();
         let mut is_new = false;
         for block in run.blocks().rev() {

@@ -1,147 +1,135 @@
-//! One shot from its syndrome to its correction, and what the three steps share.
+//! What the steps of one shot share, and the first and the last of them.
 
 use super::TurboDecoder;
 use super::blocks::Blocks;
-use super::erasing::Erasing;
-use super::neighbours::Neighbours;
-use super::runs::RunScratch;
+use super::neighbours::{Evidence, Neighbours};
 use crate::bits::interleaving::GROUP;
-use crate::decoders::guided::Guided;
-use crate::decoders::likeliest::LikeliestSession;
+use crate::decoders::block::{BlockSession, Effort};
+use crate::decoders::problem::Hints;
 use crate::decoders::rating::both;
 use crate::decoders::tuning::{DOUBT_PER_P2, KEPT, MOST_DOUBT};
-use crate::decoders::under_priors::{PriorScratch, Priors, Progress};
-use crate::decoders::{Scorer, Shot};
 use crate::{Control, Result, bits, memory, simd};
 
 /// One thread's decoding of one shot after another.
 pub(super) struct TurboSession<'a> {
     pub decoder: &'a TurboDecoder,
-    pub alone: LikeliestSession<'a>,
-    /// None if the rows have no erasures.
-    pub erasing: Option<Erasing<'a>>,
+    /// It holds the block that is being visited.
+    pub block: BlockSession<'a>,
     pub blocks: Blocks<'a>,
     pub neighbours: Neighbours,
-    /// The block that is being visited, and the memory of its search. That is made on first use.
-    pub shot: Shot<'a, Priors>,
-    scratch: Option<PriorScratch>,
     /// The packed syndrome of every block, the corrections of a group of them, and one as words.
-    pub syndromes: Vec<u8>,
+    syndromes: Vec<u8>,
     corrections: Vec<u8>,
     row: Vec<u64>,
 }
 
 impl<'a> TurboSession<'a> {
     pub(super) fn new(decoder: &'a TurboDecoder, control: &'a Control) -> Result<Self> {
-        let (geometry, depth) = (decoder.block.geometry(), decoder.syndromes.depth);
-        let kept = if decoder.search.is_exhaustive() { 0 } else { KEPT };
+        let (geometry, depth) = (&decoder.block.geometry, decoder.syndromes.depth);
+        let kept = if decoder.block.search.is_tiny() { 0 } else { KEPT };
         Ok(Self {
             decoder,
-            alone: decoder.block.start(control)?,
-            erasing: None,
+            block: decoder.block.start(control)?,
             blocks: Blocks::new(geometry, depth, kept)?,
             neighbours: Neighbours::new(decoder.channel, geometry.n, depth),
-            shot: Shot {
-                log_crowding: decoder.log_crowding,
-                ..Shot::new(geometry, Priors::new(geometry.n), control)
-            },
-            scratch: None,
             syndromes: memory::filled(0, depth * decoder.syndromes.stride())?,
             corrections: memory::filled(0, GROUP * decoder.corrections.stride())?,
             row: vec![0; geometry.pure_errors.words()],
         })
     }
 
-    /// Fills in the packed correction of a packed syndrome, and returns its confidence.
-    pub(super) fn decode(
-        &mut self,
-        syndrome: &[u8],
-        output: &mut [u8],
-        rated: bool,
-        runs: &mut RunScratch,
-    ) -> Result<f64> {
-        simd::tuned!(self.decoder.syndromes.split_all(syndrome, &mut self.syndromes));
-        self.blocks.clear();
-        let mut certain = 1.0;
-        for block in 0..self.decoder.syndromes.depth {
-            certain = both(certain, self.decode_alone(block, rated)?);
-            if (block + 1) % GROUP == 0 {
-                self.shot.control.check()?;
-            }
-        }
-        self.sweep()?;
-        self.settle_runs(runs)?;
-        self.complete()?;
-        simd::tuned!(self.write(output));
-        Ok(self.blocks.open.iter().fold(certain, |all, open| both(all, open.confidence)))
-    }
-
-    /// Step 1. Returns the block's confidence, or 1 if it is opened and will get another.
-    pub(super) fn decode_alone(&mut self, block: usize, rated: bool) -> Result<f64> {
-        let if_erased = self.decode_erased(block)?;
-        let Self { decoder, alone, erasing, blocks, syndromes, .. } = self;
-        let syndrome = &syndromes[block * decoder.syndromes.stride()..];
-        let is_final = decoder.is_step_one_final();
-        let (confidence, answer, pool) = if let (Some(confidence), Some(erasing)) =
-            (if_erased, erasing)
-        {
-            let Shot { operator, pool, .. } = &erasing.alone.told.shot;
-            (confidence, operator, pool)
-        } else {
-            let confidence =
-                if is_final { alone.decode(syndrome, rated)? } else { alone.glance(syndrome)? };
-            (confidence, &alone.shot.operator, &alone.shot.pool)
-        };
-        blocks.set_answer(block, answer);
-        if is_final || 1.0 - confidence <= (DOUBT_PER_P2 * decoder.p * decoder.p).min(MOST_DOUBT) {
-            return Ok(confidence);
-        }
-        blocks.add(block, confidence, pool, decoder.p)?;
-        Ok(1.0)
-    }
-
-    /// Makes `shot` that of an open block: its errors are weighed by the odds in `neighbours`.
-    pub(super) fn load(&mut self, block: usize) -> Result<()> {
-        self.shrink(block)?;
-        let Self { blocks, neighbours, shot, .. } = self;
-        shot.operator.copy_from_slice(blocks.answer(block));
-        shot.pool.clear();
+    /// Step 1, which opens the blocks that are in doubt. Returns the confidence of the others.
+    pub(super) fn start(&mut self, syndrome: &[u8], hints: &Hints, rated: bool) -> Result<f64> {
+        let decoder = self.decoder;
+        let (is_final, p) = (decoder.is_step_one_final(), decoder.channel.mean_strike()[1]);
+        let effort = [Effort::Answer, Effort::Confidence][usize::from(rated)];
         simd::tuned!({
-            shot.scorer.set_kept(shot.geometry.erased(), |qubit| neighbours.weights(qubit));
-            for error in blocks.errors(block) {
-                shot.pool.offer(error, shot.scorer.log_probability(error));
+            decoder.syndromes.split_all(syndrome, &mut self.syndromes);
+            self.blocks.start(hints, &decoder.channel)
+        })?;
+        (0..decoder.syndromes.depth).try_fold(1.0, |certain, block| {
+            if (block + 1) % GROUP == 0 {
+                self.block.shot.control.check()?;
             }
-        });
-        shot.control.check()
+            let mut confidence =
+                self.decode_alone(block, hints, if is_final { effort } else { Effort::Rough })?;
+            if is_final || 1.0 - confidence <= (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) {
+                confidence = both(confidence, self.block.complete());
+                self.blocks.set_answer(block, &self.block.shot.operator);
+                return Ok(both(certain, confidence));
+            }
+            self.blocks.set_answer(block, &self.block.shot.operator);
+            self.blocks.add(block, confidence, &self.block.shot.pool, p).map(|()| certain)
+        })
     }
 
-    /// Searches the block that was loaded last. See [`PriorSearch::search`].
-    pub(super) fn search(
+    pub(super) fn decode_alone(
         &mut self,
-        guided: Option<&Guided>,
-        progress: &mut Progress,
-        allowance: usize,
+        block: usize,
+        hints: &Hints,
+        effort: Effort,
     ) -> Result<f64> {
-        let scratch = match &mut self.scratch {
-            Some(scratch) => scratch,
-            empty => empty.insert(self.decoder.search.scratch(&self.shot.geometry)?),
-        };
-        self.decoder.search.search(&mut self.shot, guided, progress, allowance, scratch)
+        let layout = self.decoder.syndromes;
+        let hints = hints.of_block(block, layout.depth, self.blocks.packed_erased(block));
+        let confidence =
+            self.block.decode(&self.syndromes[block * layout.stride()..], &hints, effort)?;
+        self.blocks.set_checks(block, self.block.checks());
+        Ok(confidence)
     }
 
-    /// Interleaves the answers of the blocks.
+    /// Turns to an open block, with its answer and no more.
+    fn pose(&mut self, block: usize) -> Result<()> {
+        let syndrome = &self.syndromes[block * self.decoder.syndromes.stride()..];
+        self.block.pose(syndrome, self.blocks.packed_erased(block))?;
+        self.block.shot.operator.copy_from_slice(self.blocks.answer(block));
+        self.block.shot.control.check()
+    }
+
+    /// Gives the shot the noise of a block: its priors, times the odds in `neighbours`.
     #[inline(always)]
-    pub(super) fn write(&mut self, output: &mut [u8]) {
-        let (layout, geometry) = (self.decoder.corrections, self.decoder.block.geometry());
+    pub(super) fn weigh(&mut self, block: usize) {
+        let Self { blocks, neighbours, block: BlockSession { shot, .. }, .. } = self;
+        shot.noise.reset(blocks.packed_erased(block));
+        shot.noise.weigh(true, |qubit| blocks.with_priors(block, qubit, neighbours.weights(qubit)));
+    }
+
+    /// Makes the shot that of an open block, with the errors that it has kept.
+    pub(super) fn load(&mut self, block: usize) -> Result<()> {
+        self.pose(block)?;
+        self.block.shrink()?;
+        simd::tuned!({
+            self.weigh(block);
+            let shot = &mut self.block.shot;
+            self.blocks
+                .errors(block)
+                .for_each(|error| shot.pool.offer(error, shot.noise.log_probability(error)));
+        });
+        Ok(())
+    }
+
+    /// Interleaves the answers of the blocks, and returns the confidence of the open ones.
+    pub(super) fn write(&mut self, output: &mut [u8]) -> Result<f64> {
+        let (layout, geometry, mut confidence) =
+            (self.decoder.corrections, &self.decoder.block.geometry, 1.0);
+        for slot in 0..self.blocks.open.len() {
+            let block = self.blocks.open[slot].block;
+            if self.blocks.has_erasures(block) {
+                self.pose(block)?;
+                confidence = both(confidence, self.block.complete());
+                self.blocks.set_answer(block, &self.block.shot.operator);
+            }
+            confidence = both(confidence, self.blocks.open[slot].confidence);
+        }
         output.fill(0);
-        for first in (0..layout.depth).step_by(GROUP) {
+        simd::tuned!(for first in (0..layout.depth).step_by(GROUP) {
             let rows = &mut self.corrections[..GROUP.min(layout.depth - first) * layout.stride()];
             for (offset, row) in rows.chunks_exact_mut(layout.stride()).enumerate() {
                 geometry.write(self.blocks.answer(first + offset), &mut self.row);
                 bits::write_row(row, &self.row);
             }
             layout.join(rows, first, output);
-        }
+        });
+        Ok(confidence)
     }
 }
 

@@ -5,11 +5,10 @@
 //! changed. A block's visits get longer each time, with 0, 2, 4, 8, … rounds, because a hard block often
 //! becomes easy once its neighbours are decoded.
 
-use super::TurboSession;
 use super::blocks::Open;
-use crate::decoders::Shot;
+use super::session::TurboSession;
+use crate::decoders::block::{BlockSession, Progress};
 use crate::decoders::tuning::{FIRST_ALLOWANCE, MAX_SWEEPS, QUIET};
-use crate::decoders::under_priors::Progress;
 use crate::{Result, simd};
 
 impl TurboSession<'_> {
@@ -36,29 +35,27 @@ impl TurboSession<'_> {
         self.load(block)?;
         let &mut Open { progress, disturbance, .. } = self.blocks.open_mut(block);
         // Rounds made under other priors covered other errors.
-        let credit = (progress.credit as f64 * (1.0 - disturbance).max(0.0) + 0.5) as usize;
-        Ok(Progress { credit, ..progress })
+        Ok(Progress { log_missed: progress.log_missed * (1.0 - disturbance).max(0.0), ..progress })
     }
 
     fn visit(&mut self, block: usize) -> Result<()> {
         let mut progress = self.reload(block)?;
         let &mut Open { allowance, disturbance, .. } = self.blocks.open_mut(block);
-        // Under the same priors, the guided search would find the same errors again.
-        let guided = self.decoder.block.guided().filter(|_| disturbance > QUIET);
-        // All the visits to a block share its budget.
-        let left = self.decoder.search.rounds() - progress.spent;
-        let log_unseen = self.search(guided, &mut progress, allowance.min(left))?;
+        // All the visits to a block share its budget. Under the same priors, guided rounds would find the
+        // same errors again.
+        let left = self.decoder.block.search.random.rounds - progress.spent;
+        self.block.resume(&mut progress, allowance.min(left), disturbance > QUIET)?;
         progress.is_settled |= allowance >= left;
 
-        let Self { blocks, shot: Shot { geometry, scorer, pool, operator, .. }, .. } = self;
-        let answer = pool.answer().unwrap_or(operator);
+        let Self { blocks, block: BlockSession { shot, log_unseen, .. }, .. } = self;
+        let (pool, answer) = (&shot.pool, shot.pool.answer().unwrap_or(&shot.operator));
         let open = blocks.open_mut(block);
         (open.progress, open.disturbance) = (progress, 0.0);
         open.allowance = allowance.saturating_mul(2).max(FIRST_ALLOWANCE);
-        open.confidence = pool.confidence(geometry.class(answer), log_unseen);
+        open.confidence = pool.confidence(shot.geometry.class(answer), *log_unseen);
         blocks.set_answer(block, answer);
         blocks.keep(block, pool);
-        let change = simd::tuned!(blocks.weigh(block, pool, log_unseen, scorer.letters()));
+        let change = simd::tuned!(blocks.weigh(block, shot, *log_unseen));
         self.disturb(block, change);
         Ok(())
     }

@@ -1,0 +1,93 @@
+//! Every choice of the Markov decoder's method, with its thresholds.
+
+use crate::limits::{MAX_DENSE_QUBITS, MAX_TRELLIS_STATES};
+
+/// The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up to the
+/// second, the search of the whole code is as good and far faster while that code has at most the third.
+const SHORT_BLOCK: usize = 11;
+const LONGEST_BLOCK: usize = 13;
+const SHORT_CODE: usize = 64;
+/// Up to this many qubits, a search of the whole code is about as good as passing evidence between its
+/// blocks, and much faster under long bursts.
+const SEARCHED_WHOLE: usize = 72;
+/// If the blocks are sparse, belief propagation keeps that search as good and as fast for longer: until the
+/// depth is a block's length over this number.
+const QUBITS_PER_SPARSE_BLOCK: usize = 4;
+/// All the errors of a code are added up if it has at most so many qubits. With hints, all those of a
+/// syndrome are also added up if they are at most 2 to the second power. That is exact, and its time
+/// doubles with each step of the power. A table of 4^11 errors takes a second and 200 MiB to make.
+pub(super) const SUMMED_QUBITS: usize = 11;
+const SUMMED_DIMENSIONS: usize = 14;
+
+/// How the blocks of a code are decoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// All together, by `trellis/`.
+    Trellis,
+    /// As one block, by `block.rs`.
+    Whole,
+    /// One by one, by `turbo/`.
+    Blocks,
+}
+
+impl Layout {
+    /// For `depth` blocks of `m` qubits, which may be of the paper's family. `is_apart` says that the shots
+    /// have hints and the qubits are independent, so that nothing is lost by taking the blocks apart.
+    pub fn of<E>(
+        [m, depth]: [usize; 2],
+        is_paper: bool,
+        is_apart: bool,
+        is_sparse: impl FnOnce() -> Result<bool, E>,
+    ) -> Result<Self, E> {
+        let n = m.saturating_mul(depth);
+        let longest = if n > SHORT_CODE { LONGEST_BLOCK } else { SHORT_BLOCK };
+        let is_shallow = depth <= m / QUBITS_PER_SPARSE_BLOCK && n <= MAX_DENSE_QUBITS;
+        Ok(if is_paper && !is_apart && m <= longest && depth <= MAX_TRELLIS_STATES >> m {
+            Self::Trellis
+        } else if depth == 1 || (!is_apart && (n <= SEARCHED_WHOLE || (is_shallow && is_sparse()?)))
+        {
+            Self::Whole
+        } else {
+            Self::Blocks
+        })
+    }
+}
+
+/// What users see of these choices. The last four are the ways in which `block.rs` treats a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Trellis,
+    /// Block by block, where the channel has memory and where it has none.
+    Turbo,
+    Blocks,
+    /// The table has every error.
+    Table,
+    /// The code looks like a random one, so traps find the answer and its rivals.
+    Traps,
+    /// The code has a few light operators. Traps find an error, and guided rounds find its neighbours.
+    Guided,
+    /// Most checks are light. Their beliefs lead the guided rounds, and a few traps back those up.
+    Beliefs,
+}
+
+impl Method {
+    /// `is_sparse` is None if the code has no light operators.
+    pub(super) fn of_block(n: usize, budget: usize, is_sparse: Option<bool>) -> Self {
+        match is_sparse {
+            _ if lists_all(n, budget) => Self::Table,
+            None => Self::Traps,
+            Some(false) => Self::Guided,
+            Some(true) => Self::Beliefs,
+        }
+    }
+}
+
+/// Whether the table of a code on `n` qubits has every error.
+pub(super) fn lists_all(n: usize, budget: usize) -> bool {
+    n <= SUMMED_QUBITS && 2 * n <= budget.ilog2() as usize
+}
+
+/// Whether a shot with hints has all its `2^dimensions` errors added up.
+pub(super) fn is_small(n: usize, dimensions: usize, budget: usize) -> bool {
+    (n <= SUMMED_QUBITS || dimensions <= SUMMED_DIMENSIONS) && dimensions <= budget.ilog2() as usize
+}

@@ -1,0 +1,130 @@
+//! The commonest answers of a short code, ready to be copied out.
+//!
+//! The table needs a probe and a walk for each shot, and each of those may miss the cache. Here a syndrome has
+//! one slot, which holds the packed correction too. Where syndromes share a slot the likeliest keeps it, and the
+//! others go to the table.
+
+use super::Table;
+use super::entries::{hash, place_of};
+use crate::decoders::problem::Geometry;
+use crate::{Result, bits, memory, simd};
+use std::hint::select_unpredictable;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The most slots, which take 4 MiB. More would catch few more shots, and fall out of the cache.
+const MAX_SLOTS: usize = 1 << 17;
+/// The most qubits whose correction fits in a slot.
+const MAX_QUBITS: usize = 64;
+/// No syndrome has all 64 bits, since there are fewer checks than qubits.
+const NO_SYNDROME: u64 = !0;
+/// The rows by which each fetch runs ahead of its use: enough to hide a miss of the cache.
+const AHEAD: usize = 6;
+
+#[repr(align(32))]
+pub(crate) struct Slot {
+    hash: u64,
+    correction: [u64; 2],
+    /// The bits of its confidence, or 0 until a search has worked that out. Every search gives the same.
+    confidence: AtomicU64,
+}
+
+impl Slot {
+    #[inline(always)]
+    pub(crate) fn write(&self, output: &mut [u8]) {
+        output.copy_from_slice(&bits::as_bytes(&self.correction)[..output.len()]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn confidence(&self) -> Option<f64> {
+        Some(self.confidence.load(Relaxed)).filter(|&bits| bits != 0).map(f64::from_bits)
+    }
+
+    pub(crate) fn remember(&self, confidence: f64) {
+        self.confidence.store(confidence.to_bits(), Relaxed);
+    }
+}
+
+pub(crate) struct Shortlist {
+    slots: Vec<Slot>,
+    /// The bits of a syndrome, and its bytes.
+    mask: u64,
+    stride: usize,
+}
+
+impl Shortlist {
+    /// None if the code is too long.
+    pub(crate) fn new(table: &Table, geometry: &Geometry) -> Result<Option<Self>> {
+        if geometry.n > MAX_QUBITS {
+            return Ok(None);
+        }
+        // There is room for every syndrome, unless that would take much more memory than the errors do.
+        let count = (2 * table.count).min(table.nodes.len() / 2).clamp(1, MAX_SLOTS);
+        let (mut slots, mut entries) =
+            (memory::with_capacity(count)?, table.entries.iter().peekable());
+        let mut operator = vec![0; geometry.length()];
+        for slot in 0..count {
+            let rivals =
+                std::iter::from_fn(|| entries.next_if(|entry| place_of(entry.hash, count) == slot));
+            let (mut hash, mut correction) = (self::hash(NO_SYNDROME), [0; 2]);
+            if let Some(entry) = rivals.max_by(|a, b| a.total.total_cmp(&b.total)) {
+                operator.fill(0);
+                table.places(entry).for_each(|place| geometry.add(&mut operator, place));
+                geometry.write(&operator, &mut correction);
+                hash = entry.hash;
+            }
+            slots.push(Slot { hash, correction, confidence: AtomicU64::new(0) });
+        }
+        Ok(Some(Self { slots, mask: bits::low_mask(geometry.r), stride: geometry.r.div_ceil(8) }))
+    }
+
+    /// The slot of a packed syndrome, if it has one. The syndromes that will be asked for next may follow it, and
+    /// their slots and their entries of the table are then fetched in advance.
+    #[inline(always)]
+    pub(crate) fn find(&self, table: &Table, syndromes: &[u8]) -> Option<&Slot> {
+        let hash_of = |row: &[u8]| hash(bits::read_word(row) & self.mask);
+        let slot_of = |hash: u64| &self.slots[place_of(hash, self.slots.len())];
+        if let Some(far) =
+            syndromes.get(2 * AHEAD * self.stride..).and_then(<[u8]>::first_chunk::<8>)
+        {
+            simd::prefetch(std::ptr::from_ref(slot_of(hash_of(far))).cast(), 0);
+            let near = hash_of(&syndromes[AHEAD * self.stride..]);
+            // A branch here would go either way at random, so a row that has a slot fetches the first entry.
+            table.entries.prefetch(select_unpredictable(slot_of(near).hash == near, 0, near));
+        }
+        let hash = hash_of(syndromes);
+        Some(slot_of(hash)).filter(|slot| slot.hash == hash)
+    }
+}
+
+#[test]
+fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
+    use crate::decoders::examples::*;
+    let (geometry, model) = (geometry_of(&repetition_code(12)), markov(0.01, 0.5, 12));
+    let table =
+        Table::new(geometry.set_up(&model, 1 << 12, &crate::Control::new(1)), false).unwrap();
+    let shortlist = Shortlist::new(&table, &geometry).unwrap().unwrap();
+    let (mut operator, mut outcomes) = (geometry.operator(""), [0; 3]);
+    for syndrome in 0..1u64 << 11 {
+        // The padding of a row is ignored.
+        let slot = shortlist.find(&table, &(syndrome | 1 << 15).to_le_bytes()[..2]);
+        let Some(entry) = table.find(&geometry, &[syndrome], &mut operator) else {
+            assert!(slot.is_none());
+            outcomes[0] += 1;
+            continue;
+        };
+        if let Some(slot) = slot {
+            let mut row = [0; 3];
+            slot.write(&mut row);
+            assert_eq!(bits::read_word(&row), operator[0] | operator[1] << 12);
+            assert_eq!(slot.confidence(), None);
+            slot.remember(0.25);
+            assert_eq!(slot.confidence(), Some(0.25));
+            outcomes[1] += 1;
+        } else {
+            let keeper = shortlist.slots[place_of(entry.hash, shortlist.slots.len())].hash;
+            assert!(table.entries.get(keeper).unwrap().total >= entry.total);
+            outcomes[2] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
+}

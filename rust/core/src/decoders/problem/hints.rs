@@ -1,0 +1,31 @@
+//! What is known of one shot beside its syndrome.
+
+/// The default is a *plain* shot, of which nothing more is known.
+#[derive(Clone, Copy, Default)]
+pub struct Hints<'a> {
+    /// A packed row with a bit for each erased qubit. It is empty if none was erased.
+    pub(crate) erased: &'a [u8],
+    /// The priors of I, X, Z and Y on each qubit, with `skipped` others after each. It may be empty.
+    pub(crate) priors: &'a [[f64; 4]],
+    pub(crate) skipped: usize,
+    /// Whether no qubit can be hit, unless it was erased.
+    pub(crate) is_silent: bool,
+}
+
+impl<'a> Hints<'a> {
+    #[inline(always)]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.erased.is_empty() && self.priors.is_empty() && !self.is_silent
+    }
+
+    #[inline(always)]
+    pub(crate) fn prior(&self, qubit: usize) -> [f64; 4] {
+        self.priors[qubit * (self.skipped + 1)]
+    }
+
+    /// Those of one of `depth` interleaved blocks, which has lost the qubits `erased`.
+    #[inline(always)]
+    pub(crate) fn of_block(self, block: usize, depth: usize, erased: &'a [u8]) -> Self {
+        Self { erased, priors: self.priors.get(block..).unwrap_or(&[]), skipped: depth - 1, ..self }
+    }
+}

@@ -1,0 +1,32 @@
+//! What the searches for one syndrome share.
+
+use super::{Geometry, Model, Noise, Pool};
+use crate::Control;
+use std::borrow::Cow;
+
+/// The shot that a thread is decoding. Its buffers serve one shot after another.
+pub(crate) struct Shot<'a> {
+    /// That of the code, or else that of the smaller problem which erasures leave (`erasure.rs`).
+    pub geometry: Cow<'a, Geometry>,
+    pub noise: Noise<'a>,
+    pub control: &'a Control<'a>,
+    pub syndrome: Vec<u64>,
+    /// Some operator with the syndrome while the searches run, and the correction afterwards.
+    pub operator: Vec<u64>,
+    /// The errors that the searches have found.
+    pub pool: Pool,
+}
+
+impl<'a> Shot<'a> {
+    pub(crate) fn new(geometry: &'a Geometry, model: &'a Model, control: &'a Control) -> Self {
+        let (syndrome, operator) = (vec![0; geometry.r.div_ceil(64)], vec![0; geometry.length()]);
+        let (pool, noise) = (Pool::new(geometry.length()), Noise::new(model, geometry.n));
+        Self { geometry: Cow::Borrowed(geometry), noise, control, syndrome, operator, pool }
+    }
+
+    /// Adds the shot's own operator to the pool.
+    #[inline(always)]
+    pub(crate) fn offer_operator(&mut self) {
+        self.pool.offer(&self.operator, self.noise.log_probability(&self.operator));
+    }
+}

@@ -1,0 +1,161 @@
+//! Tries a solution times every dependence, and times every pair of them.
+//!
+//! Nearly all those products are very unlikely, so a sieve drops them before they are scored. It
+//! rounds down what a hit costs on each qubit, to a *level* of 0 to 7 units. Bit `b` of all the levels
+//! makes a mask, and the cost of an error is then at least `Σ 2^b · popcount(hits & mask[b])` units.
+//! With the levels 7, 7, 1, 0, the masks are 1110, 1100 and 1100, and the hits 1011 cost 2 + 2 + 4.
+//! On a qubit that is likelier hit than clean, it is being clean that costs, so its bit is flipped first.
+//! What passes that is charged for its runs and its rare letters too, which matters under bursts and a bias.
+
+use crate::bits::{self, with_width};
+use crate::decoders::problem::{Pool, Shot};
+use crate::{Result, memory};
+
+const PLANES: usize = 3;
+const TOP_LEVEL: f64 = ((1 << PLANES) - 1) as f64;
+/// A qubit on which a hit costs this much cannot be hit. It does not set the unit.
+const RULED_OUT: f64 = 100.0;
+
+/// What the sieve knows of a word of qubits.
+#[derive(Clone, Copy, Default)]
+struct Masks {
+    levels: [u64; PLANES],
+    /// The qubits that are likelier hit than clean, and the X part and the Z part of the likeliest letters.
+    expected: u64,
+    common: [u64; 2],
+    /// A run may go on through these.
+    erased: u64,
+}
+
+pub(super) struct Sieve {
+    masks: Vec<Masks>,
+    unit: f64,
+    log_ceiling: f64,
+    /// The units that a run costs, and a letter other than the likeliest.
+    prices: [f32; 2],
+    costs: Vec<f64>,
+    /// A solution times one dependence, and times a second.
+    products: [Vec<u64>; 2],
+}
+
+impl Sieve {
+    pub(super) fn new(n: usize) -> Result<Self> {
+        let (words, costs) = (n.div_ceil(64), memory::with_capacity(n)?);
+        let (masks, products) =
+            (vec![Masks::default(); words], [(); 2].map(|()| vec![0; 2 * words + 1]));
+        Ok(Self { masks, unit: 1.0, log_ceiling: 0.0, prices: [0.0; 2], costs, products })
+    }
+
+    /// Fits the levels to a shot's noise. The median cost gets the top one, since many qubits share it.
+    #[inline(always)]
+    pub(super) fn fit(&mut self, Shot { geometry, noise, .. }: &Shot) {
+        let (base, per_run, gains_of) = noise.ceiling();
+        let costs = geometry.kept_qubits().map(&gains_of).map(|[x, z, y]| -x.max(z).max(y));
+        self.costs.clear();
+        self.costs.extend(costs.filter(|&cost| cost < RULED_OUT));
+        self.costs.resize(self.costs.len().max(1), RULED_OUT);
+        let middle = self.costs.len() / 2;
+        let median = *self.costs.select_nth_unstable_by(middle, f64::total_cmp).1;
+        (self.unit, self.log_ceiling) = (0.99 * median.max(1.0) / TOP_LEVEL, base);
+        let masks = self.masks.iter_mut().zip(geometry.erased());
+        masks.for_each(|(masks, &erased)| *masks = Masks { erased, ..Masks::default() });
+        let mut per_rare = RULED_OUT;
+        for qubit in geometry.kept_qubits() {
+            let gains = gains_of(qubit);
+            let best = (1..3).fold(0, |best, l| if gains[l] > gains[best] { l } else { best });
+            per_rare = per_rare.min(gains[best] - gains[(best + 1) % 3].max(gains[(best + 2) % 3]));
+            self.log_ceiling += gains[best].max(0.0);
+            let (masks, bit) = (&mut self.masks[qubit / 64], qubit % 64);
+            let level = (gains[best].abs() / self.unit).min(TOP_LEVEL) as u64;
+            (0..PLANES).for_each(|plane| masks.levels[plane] |= (level >> plane & 1) << bit);
+            (0..2).for_each(|half| masks.common[half] |= ((best as u64 + 1) >> half & 1) << bit);
+            masks.expected |= u64::from(gains[best] > 0.0) << bit;
+        }
+        self.prices = [-per_run, per_rare].map(|cost| (cost / self.unit) as f32);
+    }
+
+    /// Offers each product of `solution` with at most `order` dependences, 1 or 2, that reaches the
+    /// floor. `floor_for` gives that from the log probability of the likeliest error so far.
+    #[inline(always)]
+    pub(super) fn offer(
+        &mut self,
+        [solution, dependences]: [&[u64]; 2],
+        order: usize,
+        Shot { noise, pool, .. }: &mut Shot,
+        floor_for: impl Fn(f64) -> f64,
+    ) -> Result<()> {
+        let Self { masks, unit, log_ceiling, prices, products: [first, second], .. } = self;
+        let limit_for =
+            |pool: &Pool| ((*log_ceiling - floor_for(pool.log_likeliest())) / *unit) as u32;
+        let log_probability = noise.log_probability(solution);
+        if log_probability >= floor_for(pool.log_likeliest()) {
+            pool.offer(solution, log_probability);
+        }
+        let mut limit = limit_for(pool);
+        with_width!(masks.len(), W => {
+            let words = bits::width::<W>(masks.len());
+            let (length, masks) = (2 * words + 1, &masks[..words]);
+            let firsts = if order == 2 { dependences.len() / length } else { 0 };
+            // Turn 0 tries the single dependences. Turn i pairs dependence i - 1 with the later ones.
+            for turn in 0..=firsts {
+                first.copy_from_slice(solution);
+                if turn > 0 {
+                    bits::xor(first, &dependences[(turn - 1) * length..]);
+                }
+                let first = &first[..length];
+                for step in dependences[turn * length..].chunks_exact(length) {
+                    let parts = |word: usize| [word, words + word].map(|at| first[at] ^ step[at]);
+                    let (mut cost, mut runs, mut rare, mut carry) = (0, 0, 0, 0);
+                    for (word, Masks { levels, expected, .. }) in masks.iter().enumerate() {
+                        let costly = (parts(word)[0] | parts(word)[1]) ^ expected;
+                        (0..PLANES).for_each(|plane| cost += (costly & levels[plane]).count_ones() << plane);
+                    }
+                    if cost > limit {
+                        continue;
+                    }
+                    for (word, Masks { common, erased, .. }) in masks.iter().enumerate() {
+                        let [x, z] = parts(word);
+                        runs += ((x | z) & !((x | z | erased) << 1 | carry)).count_ones();
+                        rare += ((x | z) & (x ^ common[0] | z ^ common[1])).count_ones();
+                        carry = (x | z | erased) >> 63;
+                    }
+                    if runs as f32 * prices[0] + rare as f32 * prices[1] < (limit - cost) as f32 + 1.0 {
+                        let log_probability = noise.multiply(first, step, second);
+                        if log_probability >= floor_for(pool.log_likeliest()) {
+                            pool.reserve(1)?;
+                            pool.offer(second, log_probability);
+                            limit = limit_for(pool);
+                        }
+                    }
+                }
+            }
+        });
+        Ok(())
+    }
+}
+
+#[test]
+fn just_the_products_above_the_floor_are_offered() {
+    use crate::decoders::examples::*;
+    let (geometry, control) = (geometry_of(&repetition_code(6)), crate::Control::new(1));
+    let (mut sieve, model) = (Sieve::new(6).unwrap(), markov(0.1, 0.6, 6));
+    let steps =
+        ["ZIZIII", "IZIZII", "IIXXII", "IIIYZZ", "XIIIIY"].map(|text| geometry.operator(text));
+    for (stand_alone, order) in [(true, 1), (true, 2), (false, 2)] {
+        let mut shot = geometry.shot("ZZIIII", &model, &control);
+        shot.noise.weigh(stand_alone, |qubit| {
+            [[9.0, 0.1, 0.5, 0.1], [0.1, 0.2, 1.0, 0.2]][qubit / 3 % 2]
+        });
+        let (solution, mut product) = (shot.operator.clone(), geometry.operator(""));
+        let floor = shot.noise.log_probability(&geometry.operator("ZIIZII")) - 1.0;
+        let expected = (0..32u64).filter(|set| set.count_ones() as usize <= order).filter(|&set| {
+            product.copy_from_slice(&solution);
+            bits::ones_of(set).for_each(|step| bits::xor(&mut product, &steps[step]));
+            shot.noise.log_probability(&product) >= floor
+        });
+        let expected = expected.count();
+        sieve.fit(&shot);
+        sieve.offer([&solution, &steps.concat()], order, &mut shot, |_| floor).unwrap();
+        assert!(shot.pool.len() == expected && (2..16).contains(&expected));
+    }
+}
