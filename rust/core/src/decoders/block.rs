@@ -15,7 +15,7 @@
 //! syndrome have the probability 1e-6, the confidence is 4/8. [`BlockSession::decode`] has the steps.
 
 use super::choose::{Method, lists_all};
-use super::prepared::{Entry, SetUp, Shortlist, Table, TrapScratch, Traps};
+use super::prepared::{Entry, SetUp, Shortlist, Slot, Table, TrapScratch, Traps};
 use super::problem::{Erasure, Geometry, Hints, Model, Shot, Signatures};
 use super::rating::{MAX_BUDGET, RatingDecoder, Session, both};
 use super::search::{Crowding, Search, Searcher, Unseen};
@@ -82,6 +82,12 @@ impl BlockDecoder {
         })
     }
 
+    /// The slot of a plain shot in the shortlist, if it has one. See [`Shortlist::find`].
+    #[inline(always)]
+    pub(super) fn slot(&self, syndromes: &[u8], hints: &Hints) -> Option<&Slot> {
+        self.shortlist.as_ref().filter(|_| hints.is_plain())?.find(&self.table, syndromes)
+    }
+
     pub(super) fn start<'a>(&'a self, control: &'a Control) -> Result<BlockSession<'a>> {
         Ok(BlockSession {
             decoder: self,
@@ -105,6 +111,12 @@ pub(super) enum Effort {
     /// A first opinion, with no long search and none just for the rivals.
     Rough,
     Confidence,
+}
+
+impl Effort {
+    pub(super) fn of(rated: bool) -> Self {
+        if rated { Self::Confidence } else { Self::Answer }
+    }
 }
 
 /// How far the rounds for one syndrome have gone. If they are not settled, they can go on from there.
@@ -424,15 +436,13 @@ impl RatingDecoder for BlockDecoder {
     }
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
-        let (mut session, effort) =
-            (self.start(control)?, if rated { Effort::Confidence } else { Effort::Answer });
+        let (mut session, effort) = (self.start(control)?, Effort::of(rated));
         Ok(Box::new(move |syndrome, hints, output| {
-            let shortlist = self.shortlist.as_ref().filter(|_| hints.is_plain());
-            let slot = shortlist.and_then(|shortlist| shortlist.find(&self.table, syndrome));
+            let slot = self.slot(syndrome, hints);
             if let Some(slot) = slot
                 && let Some(confidence) = if rated { slot.confidence() } else { Some(1.0) }
             {
-                slot.write(output);
+                output.copy_from_slice(&slot.correction()[..output.len()]);
                 return Ok(confidence);
             }
             let confidence = session.decode(syndrome, hints, effort)?;

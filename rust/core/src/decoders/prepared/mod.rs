@@ -5,7 +5,7 @@ mod traps;
 
 use super::problem::{Geometry, Model};
 use crate::Control;
-pub(super) use table::{Entry, Shortlist, Table};
+pub(super) use table::{Entry, Shortlist, Slot, Table};
 pub(super) use traps::{TrapScratch, Traps};
 
 #[derive(Clone, Copy)]

@@ -210,10 +210,16 @@ impl Geometry {
 
     /// Fills an operator from a packed Pauli row.
     pub(crate) fn read(&self, row: &[u8], operator: &mut [u64]) {
+        self.read_letters(row, operator);
+        self.classify(operator);
+    }
+
+    /// The same, but for its class.
+    #[inline(always)]
+    pub(crate) fn read_letters(&self, row: &[u8], operator: &mut [u64]) {
         let (x, z) = operator.split_at_mut(self.words);
         bits::read_bits(x, row, 0, self.n);
         bits::read_bits(&mut z[..self.words], row, self.n, self.n);
-        self.classify(operator);
     }
 
     /// Works out the class of an operator from its letters.

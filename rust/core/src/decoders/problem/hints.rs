@@ -12,7 +12,7 @@ pub struct Hints<'a> {
     pub(crate) is_silent: bool,
 }
 
-impl<'a> Hints<'a> {
+impl Hints<'_> {
     #[inline(always)]
     pub(crate) fn is_plain(&self) -> bool {
         self.erased.is_empty() && self.priors.is_empty() && !self.is_silent
@@ -21,11 +21,5 @@ impl<'a> Hints<'a> {
     #[inline(always)]
     pub(crate) fn prior(&self, qubit: usize) -> [f64; 4] {
         self.priors[qubit * (self.skipped + 1)]
-    }
-
-    /// Those of one of `depth` interleaved blocks, which has lost the qubits `erased`.
-    #[inline(always)]
-    pub(crate) fn of_block(self, block: usize, depth: usize, erased: &'a [u8]) -> Self {
-        Self { erased, priors: self.priors.get(block..).unwrap_or(&[]), skipped: depth - 1, ..self }
     }
 }

@@ -17,13 +17,31 @@ use crate::simd::ln;
 /// The passes along the chain take no prior to be lower, so that their products do not underflow.
 const LEAST: f64 = 1e-30;
 /// A score takes no prior to be lower. So it is finite, and an error that can happen beats any that cannot.
-const LEAST_SCORED: f64 = 1e-280;
+const LEAST_SCORED: f64 = 1e-250;
 /// The chain of independent qubits. It stays in one state, and leaves the letters to their weights.
 const NO_CHAIN: Channel =
     Channel { start: [1.0, 0.0], step: [[1.0, 0.0]; 2], strike: [[1.0; 2]; 2], shares: [1.0; 3] };
 
 /// For each state of the qubit before: the chance of each outcome on a qubit, at `4 * state + letter`.
 pub(crate) type Outcomes = [[f64; 8]; 2];
+
+/// A product of many factors, each from 1e-280 to 1e280, as a number and the log of the rest.
+struct Product(f64, f64);
+
+impl Product {
+    #[inline(always)]
+    fn times(&mut self, factor: f64) {
+        self.0 *= factor;
+        if !(1e-25..1e25).contains(&self.0) {
+            *self = Self(1.0, self.log());
+        }
+    }
+
+    #[inline(always)]
+    fn log(&self) -> f64 {
+        ln(self.0) + self.1
+    }
+}
 
 pub(crate) struct Noise<'a> {
     pub model: &'a Model,
@@ -33,8 +51,8 @@ pub(crate) struct Noise<'a> {
     erased: Vec<u64>,
     has_erasures: bool,
     /// For each qubit, if there are priors: the weight of each letter once the chain has chosen between
-    /// clean and hit, and what each letter adds to the log probability under the chain.
-    weights: Vec<[f64; 4]>,
+    /// clean and hit, and the factor by which each letter multiplies the probability under the chain.
+    pub weights: Vec<[f64; 4]>,
     gains: Vec<[f64; 4]>,
     /// What the log probability of every error needs, so that the probabilities add up to 1.
     offset: f64,
@@ -53,8 +71,12 @@ impl<'a> Noise<'a> {
         if self.has_erasures || !erased.is_empty() {
             bits::read_row(&mut self.erased, erased, self.n);
         }
-        (self.has_chain, self.has_erasures, self.offset) =
-            (true, !bits::is_zero(&self.erased), 0.0);
+        (self.has_chain, self.has_erasures) = (true, !bits::is_zero(&self.erased));
+        // With no memory, an erased qubit is a clean one whose probability does not count.
+        self.offset = match self.has_erasures && !self.is_correlated() {
+            true => -(bits::count(&self.erased) as f64) * ln(self.model.channel.mean_strike()[0]),
+            false => 0.0,
+        };
         self.weights.clear();
     }
 
@@ -77,11 +99,13 @@ impl<'a> Noise<'a> {
             }
         }
         bits::ones(&self.erased).for_each(|qubit| self.gains[qubit] = [1.0; 4]);
-        self.gains.as_flattened_mut().iter_mut().for_each(|gain| *gain = ln(*gain));
-        self.offset = if self.has_chain { -self.by_distance::<1>(|_| 0).1 } else { 0.0 };
+        let mut clean = Product(1.0, 0.0);
         for gains in &mut self.gains {
-            (self.offset, *gains) = (self.offset + gains[0], gains.map(|gain| gain - gains[0]));
+            clean.times(gains[0]);
+            *gains = gains.map(|gain| gain * gains[0].recip());
         }
+        let log_total = if self.has_chain { self.by_count::<1>(|_| 0).1 } else { 0.0 };
+        self.offset = clean.log() - log_total;
     }
 
     #[inline(always)]
@@ -111,21 +135,23 @@ impl<'a> Noise<'a> {
     #[inline(always)]
     pub(crate) fn log_probability(&self, operator: &[u64]) -> f64 {
         let (x, z) = operator.split_at(operator.len() / 2);
-        let mut sum = match (self.has_chain, self.has_erasures) {
+        let sum = match (self.has_chain, self.has_erasures && self.is_correlated()) {
             (false, _) => 0.0,
             (true, false) => self.model.log_probability(operator),
             (true, true) => self.model.erased.of(x, z, &self.erased),
         };
-        if !self.weights.is_empty() {
-            sum += self.offset;
-            for (word, (x, z)) in x.iter().zip(z).enumerate() {
-                for bit in bits::ones_of(x | z) {
-                    sum +=
-                        self.gains[64 * word + bit][(x >> bit & 1 | (z >> bit & 1) << 1) as usize];
-                }
+        if self.weights.is_empty() {
+            return sum + self.offset;
+        }
+        let mut product = Product(1.0, sum + self.offset);
+        for (word, (x, z)) in x.iter().zip(z).enumerate() {
+            for bit in bits::ones_of(x | z) {
+                product.times(
+                    self.gains[64 * word + bit][(x >> bit & 1 | (z >> bit & 1) << 1) as usize],
+                );
             }
         }
-        sum
+        product.log()
     }
 
     /// Fills `product` with `a` times `b`, and returns its log probability.
@@ -141,16 +167,21 @@ impl<'a> Noise<'a> {
         let chain = if self.has_chain { self.model.ceiling } else { Ceiling::default() };
         let shares = self.chain().shares.map(ln);
         let per_hit = chain.per_hit - shares[self.model.letters[1] - 1];
-        let kept = 1.0 - bits::count(&self.erased) as f64 / self.n as f64;
-        (chain.base * kept + self.offset, chain.per_run, move |qubit: usize| {
-            let gains = if self.weights.is_empty() { [0.0; 4] } else { self.gains[qubit] };
-            [0, 1, 2].map(|letter| per_hit + shares[letter] + gains[letter + 1])
-        })
+        let hidden = if self.is_correlated() { bits::count(&self.erased) } else { 0 };
+        (
+            chain.base * (1.0 - hidden as f64 / self.n as f64) + self.offset,
+            chain.per_run,
+            move |qubit: usize| {
+                let gains =
+                    if self.weights.is_empty() { [0.0; 4] } else { self.gains[qubit].map(ln) };
+                [0, 1, 2].map(|letter| per_hit + shares[letter] + gains[letter + 1])
+            },
+        )
     }
 
     /// `[state][letter]`: the weight of a letter on a qubit.
     #[inline(always)]
-    pub(crate) fn letters(&self, qubit: usize) -> [[f64; 4]; 2] {
+    fn letters(&self, qubit: usize) -> [[f64; 4]; 2] {
         if bits::get(&self.erased, qubit) {
             return [[1.0, 0.0, 0.0, 0.0]; 2];
         }
@@ -159,22 +190,25 @@ impl<'a> Noise<'a> {
         strike.map(|[clean, hit]| [clean * none, hit * x, hit * z, hit * y])
     }
 
-    /// The probabilities that an error differs from a `centre` on 0, 1, … qubits, of which the last stands
-    /// for all greater numbers too. Also returns the log of the total weight of all errors.
+    /// The probabilities that an error has one of some letters on 0, 1, … qubits, of which the last stands for
+    /// all greater numbers too. `counted` gives a bit for each of those letters on a qubit.
+    /// Also returns the log of the total weight of all errors.
     #[inline(always)]
-    pub(crate) fn by_distance<const N: usize>(
+    pub(crate) fn by_count<const N: usize>(
         &self,
-        centre: impl Fn(usize) -> usize,
+        counted: impl Fn(usize) -> u8,
     ) -> ([f64; N], f64) {
         let (mut counts, mut log_scale) = ([[0.0; 2]; N], 0.0);
         counts[0] = self.chain().start;
         for qubit in 0..self.n {
-            let (letters, own) = (self.letters(qubit), centre(qubit));
-            let others = letters.map(|of| of[own ^ 1] + of[own ^ 2] + of[own ^ 3]);
+            let (letters, counted) = (self.letters(qubit), counted(qubit));
+            let sums = |set: u8| {
+                letters.map(|of| (0..4).map(|l| f64::from(set >> l & 1) * of[l]).sum::<f64>())
+            };
+            let (same, others) = (sums(!counted), sums(counted));
             counts = std::array::from_fn(|count| {
                 self.chain().forward([0, 1].map(|state| {
-                    let same =
-                        letters[state][own] + if count + 1 == N { others[state] } else { 0.0 };
+                    let same = same[state] + if count + 1 == N { others[state] } else { 0.0 };
                     let fewer = if count > 0 { counts[count - 1][state] } else { 0.0 };
                     counts[count][state] * same + fewer * others[state]
                 }))
@@ -297,7 +331,8 @@ mod tests {
             noise.reset(&[erased]);
             stand_alone.inspect(|&alone| noise.weigh(alone, |qubit| PRIORS[qubit]));
             assert_close(mass(&noise, |_| 1.0), 1.0);
-            let ([same, _, _], _) = noise.by_distance(|qubit| usize::from(qubit == 0));
+            let ([same, _, _], _) =
+                noise.by_count(|qubit| if qubit == 0 { 0b1101 } else { 0b1110 });
             assert_close(same, mass(&noise, |error| f64::from(error == 1)));
 
             let seen = |error: u64| PRIORS[2][letter(error, 2)];

@@ -166,7 +166,7 @@ impl<'a> Searcher<'a> {
         numbers: Range<usize>,
         traps: Reach,
     ) -> Result<Option<usize>> {
-        let mut rounds = self.random.start(&self.search.random, shot, unseen, numbers.len(), traps);
+        let mut rounds = self.random.start(&self.search.random, shot, unseen, traps);
         self.ordered.run(shot, &mut rounds, numbers)
     }
 

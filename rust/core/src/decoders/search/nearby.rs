@@ -60,7 +60,7 @@ impl Nearby {
         shot.noise.marginals(|_| [1.0; 4], &mut self.marginals);
         self.offer_singles(shot)?;
         let (distances, _) =
-            shot.noise.by_distance::<5>(|qubit| shot.geometry.letter(&self.centre, qubit));
+            shot.noise.by_count::<5>(|qubit| !(1 << shot.geometry.letter(&self.centre, qubit)));
         for tried in 1.. {
             unseen.limit(distances[tried + 1..].iter().sum());
             if unseen.is_dwarfed(&shot.pool, TO_SETTLE[0]) {

@@ -12,7 +12,7 @@
 
 use super::ordered::{OrderedStatistics, Rounds, round_cost};
 use super::pairs::Sieve;
-use super::sample::{Lacks, Sample};
+use super::sample::{Lacks, Sample, letters_outside};
 use super::unseen::Unseen;
 use crate::decoders::draws::{below, uniform};
 use crate::decoders::problem::{Geometry, Shot, log_sum};
@@ -24,6 +24,9 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 /// Lets the traps that were made in advance take a turn. Returns the log probability, under the channel
 /// alone, from which on they have tried about every error.
 pub(crate) type Reach<'r> = &'r mut dyn FnMut(&mut Shot) -> Result<f64>;
+
+/// A sample costs as much as two rounds, so it is drawn only in this one.
+const FIRST_SAMPLED: usize = 3;
 
 /// What the budget allows.
 pub(crate) struct Plan {
@@ -75,20 +78,19 @@ impl RandomScratch {
         })
     }
 
-    /// Prepares for at most `count` rounds under the shot's noise.
+    /// Prepares for rounds under the shot's noise.
     pub(super) fn start<'r>(
         &'r mut self,
         plan: &'r Plan,
         shot: &Shot,
         unseen: &'r mut Unseen,
-        count: usize,
         traps: Reach<'r>,
     ) -> impl Rounds + use<'r> {
         simd::tuned!({
             shot.noise.marginals(|_| [1.0; 4], &mut self.marginals);
             self.sieve.fit(shot);
         });
-        Random { plan, scratch: self, unseen, traps, is_measured: count > FIRST_ALLOWANCE }
+        Random { plan, scratch: self, unseen, traps }
     }
 }
 
@@ -97,8 +99,6 @@ struct Random<'r> {
     scratch: &'r mut RandomScratch,
     unseen: &'r mut Unseen,
     traps: Reach<'r>,
-    /// A sample costs about as much as a round, so a search of a few rounds does without.
-    is_measured: bool,
 }
 
 impl Rounds for Random<'_> {
@@ -152,13 +152,14 @@ impl Rounds for Random<'_> {
         made: usize,
     ) -> Result<bool> {
         let (RandomScratch { sample, trap, .. }, unseen) = (&mut *self.scratch, &mut *self.unseen);
-        if unseen.is_dwarfed(&shot.pool, TO_SETTLE[0]) || !self.is_measured {
-            return Ok(unseen.is_dwarfed(&shot.pool, TO_SETTLE[0]));
-        }
         let (log_reach, log_best) = ((self.traps)(shot)?, shot.pool.log_likeliest());
         let [mass, left] = simd::tuned!({
             ordered.lacks(&shot.geometry, trap);
-            if made == 1 {
+            // What one round misses is known exactly, and that settles most searches.
+            if made < FIRST_SAMPLED {
+                let (counts, _) = shot.noise.by_count::<4>(|qubit| letters_outside(trap, qubit));
+                return Ok([counts[self.plan.order + 1..].iter().sum(); 2]);
+            } else if made == FIRST_SAMPLED {
                 sample.draw(shot, trap)?;
             }
             Ok(sample.strike_off((trap, self.plan.order as u32), log_reach, log_best))
@@ -190,7 +191,7 @@ fn the_rounds_find_the_error_that_the_noise_favours_and_give_up_on_a_hopeless_sh
         );
         let mut unseen = Unseen::new(&geometry, 47, (&shot.noise, None), &control).unwrap();
         let mut no_traps = |_: &mut Shot| Ok(f64::INFINITY);
-        let mut rounds = scratch.start(&plan, &shot, &mut unseen, 256, &mut no_traps);
+        let mut rounds = scratch.start(&plan, &shot, &mut unseen, &mut no_traps);
         let made = OrderedStatistics::new(&geometry).unwrap().run(&mut shot, &mut rounds, 0..256);
         (shot.answer().trim_end_matches('I') == error, made.unwrap().unwrap_or(256))
     };

@@ -8,14 +8,12 @@
 
 use crate::decoders::problem::{Geometry, Outcomes, Shot};
 use crate::decoders::tuning::{HITS_OUTSIDE, NEAR_RIVAL, SAMPLE_GROUPS};
-use crate::{Result, memory};
+use crate::{Result, bits, memory};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// The errors of a group are drawn side by side. The first group comes from the noise itself.
 const LANES: usize = 64;
-/// Halvings of the range of powers. The power changes only how sharp the estimate is.
-const HALVINGS: usize = 4;
 
 /// For a word of qubits: where a trap lacks an X part, a Z part, and a letter other than Y.
 pub(super) type Lacks = [u64; 3];
@@ -26,12 +24,22 @@ fn outside([x, z]: [u64; 2], lacks: Lacks) -> u64 {
     x & lacks[0] | z & lacks[1] | (x ^ z) & lacks[2]
 }
 
-/// About `value` to a power. The bits of a number are nearly a linear function of its log.
+/// A bit for each letter that a trap lacks on a qubit.
 #[inline(always)]
-fn raised(value: f64, power: f32) -> f64 {
-    let (one, bits) = (1f32.to_bits() as i32, (value as f32).to_bits() as i32);
-    let rough = f32::from_bits((((bits - one) as f32 * power) as i32 + one) as u32);
-    if value > 0.0 { rough.into() } else { 0.0 }
+pub(super) fn letters_outside(trap: &[Lacks], qubit: usize) -> u8 {
+    // Bit l of these two words is the X part and the Z part of the letter l.
+    outside(
+        [0b1010, 0b1100],
+        trap[qubit / 64].map(|word| (word >> (qubit % 64) & 1).wrapping_neg()),
+    ) as u8
+}
+
+/// About `value` to a power of so many sixteenths. The bits of a number are nearly a linear function of its log.
+#[inline(always)]
+fn raised(value: f64, sixteenths: i64) -> f64 {
+    let one = 1f64.to_bits() as i64;
+    let rough = f64::from_bits((((value.to_bits() as i64 - one) >> 4) * sixteenths + one) as u64);
+    if value > 0.0 { rough } else { 0.0 }
 }
 
 struct Missed {
@@ -61,10 +69,8 @@ impl Sample {
         let (mut bad, mut sum) = (0.0, 0.0);
         for (qubit, [after_good, after_bad]) in outcomes.iter().enumerate() {
             let chance = |at: usize| after_good[at] + bad * (after_bad[at] - after_good[at]);
-            let lacks = trap[qubit / 64].map(|word| word >> (qubit % 64));
-            for letter in (1..4).filter(|l| outside([l & 1, l >> 1], lacks) & 1 == 1) {
-                sum += chance(letter as usize) + chance(4 + letter as usize);
-            }
+            let letters = bits::ones_of(letters_outside(trap, qubit).into());
+            sum += letters.map(|letter| chance(letter) + chance(4 + letter)).sum::<f64>();
             bad = (4..8).map(chance).sum();
         }
         sum
@@ -78,13 +84,13 @@ impl Sample {
         own.resize(n, Outcomes::default());
         shot.noise.outcomes(|factor| factor, own);
         flat.clone_from(own);
-        let (mut power, mut step) = (1.0, 0.5);
-        for _ in 0..HALVINGS {
+        let (mut power, mut step) = (16, 8);
+        while step > 0 {
             let is_too_flat = Self::mean_outside(flat, trap) > HITS_OUTSIDE;
-            if is_too_flat && power == 1.0 {
+            if is_too_flat && power == 16 {
                 break;
             }
-            (power, step) = (if is_too_flat { power + step } else { power - step }, step / 2.0);
+            (power, step) = (if is_too_flat { power + step } else { power - step }, step / 2);
             shot.noise.outcomes(|factor| raised(factor, power), flat);
         }
         self.errors.clear();
@@ -115,34 +121,38 @@ impl Sample {
         // The latest state of each error, and its X part and Z part on the latest 32 qubits.
         let mut lanes = [[[0u32; LANES]; 3]; SAMPLE_GROUPS];
         for (qubit, (own, flat)) in self.outcomes[0].iter().zip(&self.outcomes[1]).enumerate() {
-            let factors: [[f32; 8]; 2] = [0, 1]
-                .map(|s| std::array::from_fn(|at| (flat[s][at] / (own[s][at] + 1e-30)) as f32));
             // An outcome is drawn if a number below 2^30 is under its cut, and not under the next.
-            let cuts = [own, flat].map(|outcomes| {
-                outcomes.map(|mut chances| {
-                    (0..7).rev().for_each(|at| chances[at] += chances[at + 1]);
-                    chances.map(|chance| (chance * f64::from(1 << 30)) as i32)
-                })
-            });
+            let (mut factors, mut cuts) = ([[0u32; 8]; 2], [[[0u32; 8]; 2]; 2]);
+            for state in 0..2 {
+                let mut sums = [0.0; 2];
+                for at in (0..8).rev() {
+                    let chances = [own[state][at] as f32, flat[state][at] as f32];
+                    factors[state][at] = (chances[1] / (chances[0] + 1e-30)).to_bits();
+                    for kind in 0..2 {
+                        sums[kind] += chances[kind];
+                        cuts[kind][state][at] = (sums[kind] * (1 << 30) as f32) as u32;
+                    }
+                }
+            }
             for (group, ([states, xs, zs], ratios)) in lanes.iter_mut().zip(&mut ratios).enumerate()
             {
-                let ([good, bad], word) = (&cuts[group.min(1)], random.next_u64());
+                let (cuts, word) = (cuts[group.min(1)], random.next_u64());
                 for lane in 0..LANES {
                     // Any two of these numbers are independent, and they spread evenly over the lanes.
                     let draw =
                         (lane as u32).wrapping_mul(word as u32).wrapping_add((word >> 32) as u32);
-                    let is_bad = states[lane] != 0;
-                    let factor_of =
-                        |at: usize| if is_bad { factors[1][at] } else { factors[0][at] };
-                    let (mut outcome, mut factor) = (0, factor_of(0));
+                    // Masks choose here, since the compiler would turn a branch into a gather.
+                    let pick = |mask: u32, a: u32, b: u32| a ^ (mask & (a ^ b));
+                    let own =
+                        |of: &[[u32; 8]; 2], at: usize| pick(states[lane], of[0][at], of[1][at]);
+                    let (mut outcome, mut factor) = (0, own(&factors, 0));
                     for at in 1..8 {
-                        let is_under =
-                            ((draw >> 2) as i32) < if is_bad { bad[at] } else { good[at] };
-                        outcome += u32::from(is_under);
-                        factor = if is_under { factor_of(at) } else { factor };
+                        let under = ((draw >> 2).wrapping_sub(own(&cuts, at)) as i32 >> 31) as u32;
+                        (outcome, factor) =
+                            (outcome + (under & 1), pick(under, factor, own(&factors, at)));
                     }
-                    ratios[lane] = (ratios[lane] * factor).clamp(1e-30, 1e30);
-                    states[lane] = outcome >> 2;
+                    ratios[lane] = (ratios[lane] * f32::from_bits(factor)).clamp(1e-30, 1e30);
+                    states[lane] = (outcome >> 2).wrapping_neg();
                     xs[lane] |= (outcome & 1) << (qubit % 32);
                     zs[lane] |= (outcome >> 1 & 1) << (qubit % 32);
                 }
@@ -196,7 +206,7 @@ fn the_weights_measure_a_probability_that_plain_sampling_would_never_see() {
         shot.noise.reset(&[0b110]);
         shot.noise.weigh(false, |qubit| [1000.0, (qubit % 3) as f64, 0.1, 0.5]);
         // A trap that holds nothing misses just the errors of more than two hits.
-        let ([.., expected], _) = shot.noise.by_distance::<4>(|_| 0);
+        let ([.., expected], _) = shot.noise.by_count::<4>(|_| 0b1110);
         let estimates = (0..100).map(|seed| {
             shot.syndrome[0] = seed;
             sample.draw(&shot, &[[!0; 3]]).unwrap();

@@ -113,6 +113,7 @@ impl<'a> Blocks<'a> {
                 );
             }
             masks.split_all(hints.erased, &mut self.erased);
+            self.checks.fill(self.geometry.r);
         }
         self.factors.clear();
         self.shares = channel.shares;
@@ -121,6 +122,20 @@ impl<'a> Blocks<'a> {
             |priors: &[f64; 4]| std::array::from_fn(|l| priors[l].max(LEAST_PRIOR) / mean[l]);
         self.factors.extend(hints.priors.iter().map(factors));
         Ok(())
+    }
+
+    /// The syndrome and the hints of a block, from those of all the blocks.
+    #[inline(always)]
+    pub(super) fn shot<'s>(
+        &'s self,
+        block: usize,
+        syndromes: &'s [u8],
+        hints: &Hints<'s>,
+    ) -> (&'s [u8], Hints<'s>) {
+        let (erased, priors) =
+            (self.packed_erased(block), hints.priors.get(block..).unwrap_or(&[]));
+        let own = Hints { erased, priors, skipped: self.slots.len() - 1, ..*hints };
+        (&syndromes[block * self.geometry.r.div_ceil(8)..], own)
     }
 
     /// The erased qubits of a block. The row is empty if it has none.
@@ -154,6 +169,13 @@ impl<'a> Blocks<'a> {
     #[inline(always)]
     pub(super) fn set_answer(&mut self, block: usize, answer: &[u64]) {
         self.answers[block * answer.len()..][..answer.len()].copy_from_slice(answer);
+    }
+
+    /// Gives a block a packed correction, whose class is never asked for.
+    #[inline(always)]
+    pub(super) fn set_certain(&mut self, block: usize, row: &[u8]) {
+        let length = self.geometry.length();
+        self.geometry.read_letters(row, &mut self.answers[block * length..][..length]);
     }
 
     #[inline(always)]
@@ -247,7 +269,7 @@ impl<'a> Blocks<'a> {
     pub(super) fn weigh(
         &mut self,
         block: usize,
-        Shot { geometry, noise, pool, .. }: &Shot,
+        Shot { noise, pool, .. }: &Shot,
         log_unseen: f64,
     ) -> f64 {
         let slot = self.slots[block] as usize;
@@ -259,20 +281,16 @@ impl<'a> Blocks<'a> {
             for_each_hit(error, |qubit| self.hit[qubit] += mass);
             found += mass;
         }
-        let mut change = 0.0;
-        for qubit in geometry.kept_qubits() {
-            let [clean, x, z, y] = noise.letters(qubit)[0];
-            let (old, hit) = (&mut self.ratios[slot * self.geometry.n + qubit], self.hit[qubit]);
-            let new = ratio(
-                hit + unseen * (x + z + y),
-                (found - hit).max(0.0) + unseen * clean,
-                x + z + y,
-                clean,
-            );
-            change = f32::max(change, (1.0 / (1.0 + new) - 1.0 / (1.0 + *old)).abs());
+        let (mut change, ratios) = (0, &mut self.ratios[slot * self.geometry.n..]);
+        for ((old, &hit), &[clean, x, z, y]) in ratios.iter_mut().zip(&self.hit).zip(&noise.weights)
+        {
+            let after = [hit + unseen * (x + z + y), (found - hit).max(0.0) + unseen * clean];
+            let new = ratio(after[0], after[1], x + z + y, clean);
+            // The bits of positive numbers sort as they do, and a maximum of integers fills vectors.
+            change = change.max(((new - *old).abs() / (1.0 + new) / (1.0 + *old)).to_bits());
             *old = new;
         }
-        change.into()
+        f32::from_bits(change).into()
     }
 }
 

@@ -14,7 +14,8 @@
 
 use super::neighbours::{Evidence, fill_certain};
 use crate::channel::{Channel, Square, dot, through};
-use crate::{Result, memory};
+use crate::decoders::problem::Geometry;
+use crate::{Result, bits, memory};
 use libm::log;
 
 pub(super) const IDENTITY: Square = [[1.0, 0.0], [0.0, 1.0]];
@@ -36,6 +37,8 @@ pub(super) struct Links {
     rests: Vec<Square>,
     /// The ratios of one block, turn by turn.
     ratios: Vec<f64>,
+    /// For each turn and state: the weight of each letter of the present block.
+    letters: Vec<[[f64; 4]; 2]>,
     /// The short chain: the probabilities of its first state, and of each step.
     start: [f64; 2],
     steps: Vec<Square>,
@@ -45,7 +48,17 @@ impl Links {
     /// For `depth` blocks of `m` qubits. Every step of `channel` must be possible.
     pub(super) fn new(channel: Channel, m: usize, depth: usize) -> Self {
         let (ratios, steps) = (vec![1.0; m + 1], vec![IDENTITY; m + 1]);
-        Self { channel, depth, first: 0, rests: Vec::new(), ratios, start: [0.0; 2], steps }
+        let letters = vec![Default::default(); m + 1];
+        Self {
+            channel,
+            depth,
+            first: 0,
+            rests: Vec::new(),
+            letters,
+            ratios,
+            start: [0.0; 2],
+            steps,
+        }
     }
 
     pub(super) fn turns(&self) -> usize {
@@ -168,20 +181,32 @@ impl Links {
         log_scale + log(now[0] + now[1])
     }
 
-    /// The log of a mean over the states of the block that was conditioned last. `weight_of` takes a qubit
-    /// and the probabilities of its letters in a state. If it picks an error's letter, this is the log
-    /// probability of that error.
+    /// Takes the weights of the letters on each qubit of a block. An erased qubit counts as clean.
+    pub(super) fn turn_to(&mut self, block: usize, erased: &[u8], evidence: &impl Evidence) {
+        let (first, letters) = (self.first_turn(block), self.channel.letters());
+        self.letters.fill([[1.0, 0.0, 0.0, 0.0]; 2]);
+        for qubit in (0..self.turns() - 1)
+            .filter(|&qubit| erased.is_empty() || bits::bits_at(erased, qubit) & 1 == 0)
+        {
+            self.letters[first + qubit] =
+                letters.map(|own| evidence.with_priors(block, qubit, own));
+        }
+    }
+
+    /// The log weight of an error of that block, once it has been conditioned, or else that of all its errors.
     #[inline(always)]
     pub(super) fn log_weight(
         &self,
         block: usize,
-        weight_of: impl Fn(usize, [f64; 4]) -> f64,
+        geometry: &Geometry,
+        error: Option<&[u64]>,
     ) -> f64 {
-        let (letters, first, m) =
-            (self.channel.letters(), self.first_turn(block), self.turns() - 1);
-        self.log_mean(|turn| match turn.wrapping_sub(first) {
-            qubit if qubit < m => letters.map(|letters| weight_of(qubit, letters)),
-            _ => [1.0; 2],
+        self.log_mean(|turn| {
+            let ([good, bad], qubit) =
+                (&self.letters[turn], turn.wrapping_sub(self.first_turn(block)));
+            let Some(error) = error else { return [good.iter().sum(), bad.iter().sum()] };
+            let letter = if qubit < geometry.n { geometry.letter(error, qubit) } else { 0 };
+            [good[letter], bad[letter]]
         })
     }
 
@@ -197,6 +222,7 @@ impl Links {
 mod tests {
     use super::*;
     use crate::channel::Likelihood;
+    use crate::decoders::examples::*;
 
     /// Three rows of blocks whose hits, all by X, are known: bit `q` stands for qubit `q`.
     struct Known(u64, usize);
@@ -236,9 +262,12 @@ mod tests {
                     for block in (first..first + count).map(|block| block % 5) {
                         let error = Known(hits, 5).error(block);
                         links.condition(&path, block, &mut [0.0; 3]);
-                        sum += links.log_weight(block, |qubit, letters| {
-                            letters[(error[0] >> qubit & 1) as usize]
-                        });
+                        links.turn_to(block, &[], &others);
+                        sum += links.log_weight(
+                            block,
+                            &geometry_of(&repetition_code(3)),
+                            Some(&error),
+                        );
                         if looks_ahead {
                             sum -= links.log_foreseen(block, &others);
                         }

@@ -64,7 +64,8 @@ impl TurboSession<'_> {
     fn find_origins(&mut self, block: usize, hints: &Hints) -> Result<f64> {
         let effort =
             if self.blocks.has_erasures(block) { Effort::Confidence } else { Effort::Rough };
-        self.decode_alone(block, hints, effort)?;
+        let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
+        self.block.decode(syndrome, &own, effort)?;
         // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
         let r = self.decoder.block.geometry.r;
         let widths = [r.div_ceil(2), r * ONE_LETTER_EIGHTHS / 8];

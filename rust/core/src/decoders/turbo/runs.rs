@@ -13,12 +13,11 @@ use super::audit::Verdict;
 use super::beam::Beam;
 use super::blocks::{Open, Run};
 use super::links::{IDENTITY, Links};
-use super::neighbours::Evidence;
 use super::session::TurboSession;
 use crate::channel::Square;
 use crate::decoders::block::Progress;
 use crate::decoders::tuning::*;
-use crate::{Result, bits, memory, simd};
+use crate::{Result, memory, simd};
 use libm::exp;
 
 /// What the sweeps have left in doubt.
@@ -128,6 +127,7 @@ impl TurboSession<'_> {
         let all = by_chance + parents.clone().map(|path| exp(beam.log_weight(path))).sum::<f64>();
         let (mut log_unit, mut log_total) = (None, None);
         self.neighbours.odds[1].fill(1.0);
+        links.turn_to(block, self.blocks.packed_erased(block), &self.blocks);
         for (parent, path) in parents.clone().zip(matrices.chunks(turns)) {
             simd::tuned!(links.condition(path, block, &mut self.neighbours.odds[0]));
             let log_foreseen =
@@ -145,32 +145,17 @@ impl TurboSession<'_> {
                     false,
                 )?;
             }
-            let (blocks, shot) = (&self.blocks, &self.block.shot);
-            let chosen = geometry.class(blocks.answer(block));
-            let log_weight_of = |pick: &dyn Fn(usize, [f64; 4]) -> f64| {
-                links.log_weight(block, |qubit, letters| {
-                    match bits::get(shot.geometry.erased(), qubit) {
-                        true => 1.0,
-                        false => pick(qubit, blocks.with_priors(block, qubit, letters)),
-                    }
-                })
-            };
-            // The weights of all the block's errors add up to 1 after the first path, with priors too.
-            let log_all =
-                *log_total.get_or_insert_with(|| log_weight_of(&|_, letters| letters.iter().sum()));
-            simd::tuned!((0..shot.pool.len()).map(|number| shot.pool.get(number).0).try_for_each(
-                |error| {
-                    let log_probability =
-                        log_weight_of(&|qubit, letters| letters[geometry.letter(error, qubit)])
-                            - log_all;
-                    beam.extend(
-                        parent,
-                        error,
-                        log_weight + log_probability,
-                        geometry.class(error) == chosen,
-                    )
+            let (pool, chosen) = (&self.block.shot.pool, geometry.class(self.blocks.answer(block)));
+            // Priors would make the weights of the block's errors add up to more or less than 1.
+            let log_weight = log_weight
+                - *log_total.get_or_insert_with(|| links.log_weight(block, geometry, None));
+            simd::tuned!({
+                for error in (0..pool.len()).map(|number| pool.get(number).0) {
+                    let log_weight = log_weight + links.log_weight(block, geometry, Some(error));
+                    beam.extend(parent, error, log_weight, geometry.class(error) == chosen)?;
                 }
-            ))?;
+                Ok(())
+            })?;
         }
         // Each path costs some rounds of the search, so a small budget narrows the beam.
         let affordable = self.decoder.block.search.random.rounds.max(1);

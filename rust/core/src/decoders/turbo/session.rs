@@ -18,7 +18,7 @@ pub(super) struct TurboSession<'a> {
     pub blocks: Blocks<'a>,
     pub neighbours: Neighbours,
     /// The packed syndrome of every block, the corrections of a group of them, and one as words.
-    syndromes: Vec<u8>,
+    pub syndromes: Vec<u8>,
     corrections: Vec<u8>,
     row: Vec<u64>,
 }
@@ -42,45 +42,42 @@ impl<'a> TurboSession<'a> {
     pub(super) fn start(&mut self, syndrome: &[u8], hints: &Hints, rated: bool) -> Result<f64> {
         let decoder = self.decoder;
         let (is_final, p) = (decoder.is_step_one_final(), decoder.channel.mean_strike()[1]);
-        let effort = [Effort::Answer, Effort::Confidence][usize::from(rated)];
+        let effort = if is_final { Effort::of(rated) } else { Effort::Rough };
         simd::tuned!({
             decoder.syndromes.split_all(syndrome, &mut self.syndromes);
             self.blocks.start(hints, &decoder.channel)
         })?;
+        let least = if is_final { 0.0 } else { 1.0 - (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) };
         (0..decoder.syndromes.depth).try_fold(1.0, |certain, block| {
             if (block + 1) % GROUP == 0 {
                 self.block.shot.control.check()?;
             }
-            let mut confidence =
-                self.decode_alone(block, hints, if is_final { effort } else { Effort::Rough })?;
-            if is_final || 1.0 - confidence <= (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) {
-                confidence = both(confidence, self.block.complete());
-                self.blocks.set_answer(block, &self.block.shot.operator);
+            let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
+            let slot = decoder.block.slot(syndrome, &own);
+            let known =
+                slot.and_then(
+                    |slot| if effort == Effort::Answer { Some(1.0) } else { slot.confidence() },
+                );
+            if let (Some(slot), Some(confidence)) = (slot, known.filter(|&known| known >= least)) {
+                self.blocks.set_certain(block, slot.correction());
                 return Ok(both(certain, confidence));
             }
+            let confidence = self.block.decode(syndrome, &own, effort)?;
+            slot.inspect(|slot| slot.remember(confidence));
+            self.blocks.set_checks(block, self.block.checks());
+            let guessed = if confidence >= least { self.block.complete() } else { 1.0 };
             self.blocks.set_answer(block, &self.block.shot.operator);
+            if confidence >= least {
+                return Ok(both(certain, both(confidence, guessed)));
+            }
             self.blocks.add(block, confidence, &self.block.shot.pool, p).map(|()| certain)
         })
     }
 
-    pub(super) fn decode_alone(
-        &mut self,
-        block: usize,
-        hints: &Hints,
-        effort: Effort,
-    ) -> Result<f64> {
-        let layout = self.decoder.syndromes;
-        let hints = hints.of_block(block, layout.depth, self.blocks.packed_erased(block));
-        let confidence =
-            self.block.decode(&self.syndromes[block * layout.stride()..], &hints, effort)?;
-        self.blocks.set_checks(block, self.block.checks());
-        Ok(confidence)
-    }
-
     /// Turns to an open block, with its answer and no more.
     fn pose(&mut self, block: usize) -> Result<()> {
-        let syndrome = &self.syndromes[block * self.decoder.syndromes.stride()..];
-        self.block.pose(syndrome, self.blocks.packed_erased(block))?;
+        let (syndrome, hints) = self.blocks.shot(block, &self.syndromes, &Hints::default());
+        self.block.pose(syndrome, hints.erased)?;
         self.block.shot.operator.copy_from_slice(self.blocks.answer(block));
         self.block.shot.control.check()
     }
@@ -100,9 +97,9 @@ impl<'a> TurboSession<'a> {
         simd::tuned!({
             self.weigh(block);
             let shot = &mut self.block.shot;
-            self.blocks
-                .errors(block)
-                .for_each(|error| shot.pool.offer(error, shot.noise.log_probability(error)));
+            for error in self.blocks.errors(block) {
+                shot.pool.offer(error, shot.noise.log_probability(error));
+            }
         });
         Ok(())
     }

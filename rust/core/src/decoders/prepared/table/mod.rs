@@ -11,7 +11,7 @@ use crate::{Result, memory, sort};
 pub(crate) use entries::Entry;
 use entries::{Entries, hash};
 use list::{List, Node};
-pub(crate) use shortlist::Shortlist;
+pub(crate) use shortlist::{Shortlist, Slot};
 
 pub(crate) struct Table {
     nodes: Vec<Node>,

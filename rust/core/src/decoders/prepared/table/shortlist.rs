@@ -30,8 +30,8 @@ pub(crate) struct Slot {
 
 impl Slot {
     #[inline(always)]
-    pub(crate) fn write(&self, output: &mut [u8]) {
-        output.copy_from_slice(&bits::as_bytes(&self.correction)[..output.len()]);
+    pub(crate) fn correction(&self) -> &[u8] {
+        bits::as_bytes(&self.correction)
     }
 
     #[inline(always)]
@@ -113,9 +113,7 @@ fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
             continue;
         };
         if let Some(slot) = slot {
-            let mut row = [0; 3];
-            slot.write(&mut row);
-            assert_eq!(bits::read_word(&row), operator[0] | operator[1] << 12);
+            assert_eq!(bits::read_word(slot.correction()), operator[0] | operator[1] << 12);
             assert_eq!(slot.confidence(), None);
             slot.remember(0.25);
             assert_eq!(slot.confidence(), Some(0.25));
