@@ -88,6 +88,10 @@ impl BlockDecoder {
         self.shortlist.as_ref().filter(|_| hints.is_plain())?.find(&self.table, syndromes)
     }
 
+    pub(super) fn prefetch(&self, syndromes: &[u8]) {
+        self.shortlist.iter().for_each(|shortlist| shortlist.prefetch(&self.table, syndromes));
+    }
+
     pub(super) fn start<'a>(&'a self, control: &'a Control) -> Result<BlockSession<'a>> {
         Ok(BlockSession {
             decoder: self,

@@ -158,6 +158,10 @@ pub(super) const KEPT: usize = 16;
 /// The rounds of a block's second visit. The first only weighs what step 1 found, and each later one
 /// gets twice as many. More waste rounds under priors that are about to change.
 pub(super) const FIRST_ALLOWANCE: usize = 2;
+/// A shot gets fewer tries of a ring, and then fewer rounds, where so many of its blocks have less than this
+/// chance of all being decoded. A lower chance saves a few more shots, and spends long on many that are lost.
+pub(super) const HOPEFUL_BLOCKS: usize = 16;
+pub(super) const FAIR_CHANCE: f64 = 0.05;
 /// The most sweeps, which keeps the time linear where blocks never come to agree.
 pub(super) const MAX_SWEEPS: usize = 24;
 /// A smaller change in its neighbours' evidence brings no new visit to a block. A lower value gives

@@ -8,12 +8,12 @@
 //!   Each is negligible, but under heavy noise they are so many that they add up.
 
 use super::blocks::Run;
-use super::session::{TurboSession, share_beside};
+use super::session::{TurboSession, share_below, share_beside};
 use crate::decoders::problem::Shot;
 use crate::decoders::rating::both;
 use crate::decoders::tuning::{AUDIT_ROUNDS, OVERRULED, PAIR_SLACK};
 use crate::{Result, simd};
-use libm::{erfc, log, sqrt};
+use libm::log;
 
 /// What is known of the answers of a run.
 pub(super) struct Verdict {
@@ -81,33 +81,8 @@ impl TurboSession<'_> {
         let (log_first, of_first) = scored(self, first);
         let moments = [0, 1].map(|i| of_first[i] + of_second[i]);
         let log_share = self.blocks.log_share([first, second].into_iter());
-        share_beside(log_unlisted(moments, log_share) - log_first - log_second)
-    }
-}
-
-/// The log probability of a syndrome's errors that are too unlikely to be listed.
-///
-/// A syndrome has about the share `exp(log_share)` of all errors. So it seldom has one that is likelier
-/// than that share, and has a great many that are less likely. The log probability of a random error is
-/// taken to be normal. Say that it has the mean -50 and the deviation 8, and that the share is e^-66. Then
-/// 2% of the errors lie below the share, and they give each syndrome 0.02 e^-66.
-fn log_unlisted([mean, variance]: [f64; 2], log_share: f64) -> f64 {
-    let deviation = sqrt(2.0 * variance.max(f64::MIN_POSITIVE));
-    log(0.5 * erfc((mean - log_share - PAIR_SLACK) / deviation)) + log_share
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_unlisted_errors_are_the_tail_of_a_normal_distribution() {
-        let tail = |mean: f64, variance: f64| {
-            (log_unlisted([mean + PAIR_SLACK, variance], -66.0) + 66.0).exp()
-        };
-        assert!((tail(-50.0, 64.0) - 0.02275).abs() < 1e-5);
-        assert!((tail(-66.0, 64.0) - 0.5).abs() < 1e-9);
-        // Priors that allow one error alone leave nothing unlisted.
-        assert_eq!(tail(0.0, 0.0), 0.0);
+        // A syndrome has a great many errors that are less likely than its share, and seldom a likelier one.
+        let log_unlisted = log(share_below(moments, log_share + PAIR_SLACK)) + log_share;
+        share_beside(log_unlisted - log_first - log_second)
     }
 }

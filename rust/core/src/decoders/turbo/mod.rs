@@ -39,6 +39,7 @@ mod sweeps;
 
 use super::block::BlockDecoder;
 use super::choose::Method;
+use super::problem::Model;
 use super::rating::{RatingDecoder, Session, both};
 use crate::batch::{RowMap, Shape};
 use crate::bits::interleaving::Interleaving;
@@ -56,8 +57,9 @@ pub struct TurboDecoder {
     /// It is softened, so that every error is possible.
     channel: Channel,
     is_independent: bool,
+    /// The channel on as many neighbouring qubits as a block has.
+    stretch: Model,
     syndromes: Interleaving,
-    corrections: Interleaving,
 }
 
 impl TurboDecoder {
@@ -79,8 +81,8 @@ impl TurboDecoder {
             block: BlockDecoder::new(block, bursts, &channel.every(depth), budget, control)?,
             channel: channel.softened(),
             is_independent: channel.is_independent(),
+            stretch: Model::new(channel, block.n),
             syndromes: Interleaving { width: block.r, depth },
-            corrections: Interleaving { width: 2 * block.n, depth },
         })
     }
 
@@ -105,7 +107,7 @@ impl RatingDecoder for TurboDecoder {
         let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
         Ok(Box::new(move |syndrome, hints, output| {
             let certain = session.start(syndrome, hints, rated)?;
-            session.sweep()?;
+            session.sweep(hints)?;
             match session.doubt() {
                 Doubt::None => {}
                 Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,

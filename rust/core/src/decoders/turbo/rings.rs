@@ -25,7 +25,9 @@ impl TurboSession<'_> {
         scratch: &mut RunScratch,
     ) -> Result<()> {
         let depth = self.decoder.syndromes.depth;
-        let (tries, mut confidence, mut agreeing) = (RING_TRIES.min(depth), 1.0, 0);
+        let tries = depth.min((RING_TRIES as f64 * self.hope + 0.5) as usize);
+        let mut agreeing = 0;
+        let mut confidence = self.blocks.open_mut(surest).confidence;
         'tries: for attempt in 0..tries {
             let run =
                 Run { first: (surest + attempt * depth / tries) % depth, count: depth, depth };
@@ -43,7 +45,7 @@ impl TurboSession<'_> {
                 self.step(run, place, scratch)?;
             }
             let verdict = self.finish(run, scratch)?;
-            if verdict.is_new {
+            if verdict.is_new || attempt == 0 {
                 (confidence, agreeing) = (1.0, 0);
             }
             // A rival that one try has found is no less likely because the next try overlooks it.

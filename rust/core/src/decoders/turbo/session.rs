@@ -17,10 +17,10 @@ pub(super) struct TurboSession<'a> {
     pub block: BlockSession<'a>,
     pub blocks: Blocks<'a>,
     pub neighbours: Neighbours,
-    /// The packed syndrome of every block, the corrections of a group of them, and one as words.
+    /// From 1 for most shots, down to 0 for a hopeless one.
+    pub hope: f64,
+    /// The packed syndrome of every block.
     pub syndromes: Vec<u8>,
-    corrections: Vec<u8>,
-    row: Vec<u64>,
 }
 
 impl<'a> TurboSession<'a> {
@@ -32,9 +32,8 @@ impl<'a> TurboSession<'a> {
             block: decoder.block.start(control)?,
             blocks: Blocks::new(geometry, depth, kept)?,
             neighbours: Neighbours::new(decoder.channel, geometry.n, depth),
+            hope: 1.0,
             syndromes: memory::filled(0, depth * decoder.syndromes.stride())?,
-            corrections: memory::filled(0, GROUP * decoder.corrections.stride())?,
-            row: vec![0; geometry.pure_errors.words()],
         })
     }
 
@@ -47,6 +46,7 @@ impl<'a> TurboSession<'a> {
             decoder.syndromes.split_all(syndrome, &mut self.syndromes);
             self.blocks.start(hints, &decoder.channel)
         })?;
+        decoder.block.prefetch(&self.syndromes);
         let least = if is_final { 0.0 } else { 1.0 - (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) };
         (0..decoder.syndromes.depth).try_fold(1.0, |certain, block| {
             if (block + 1) % GROUP == 0 {
@@ -106,8 +106,8 @@ impl<'a> TurboSession<'a> {
 
     /// Interleaves the answers of the blocks, and returns the confidence of the open ones.
     pub(super) fn write(&mut self, output: &mut [u8]) -> Result<f64> {
-        let (layout, geometry, mut confidence) =
-            (self.decoder.corrections, &self.decoder.block.geometry, 1.0);
+        let (n, depth, mut confidence) =
+            (self.decoder.block.geometry.n, self.decoder.syndromes.depth, 1.0);
         for slot in 0..self.blocks.open.len() {
             let block = self.blocks.open[slot].block;
             if self.blocks.has_erasures(block) {
@@ -118,14 +118,16 @@ impl<'a> TurboSession<'a> {
             confidence = both(confidence, self.blocks.open[slot].confidence);
         }
         output.fill(0);
-        simd::tuned!(for first in (0..layout.depth).step_by(GROUP) {
-            let rows = &mut self.corrections[..GROUP.min(layout.depth - first) * layout.stride()];
-            for (offset, row) in rows.chunks_exact_mut(layout.stride()).enumerate() {
-                geometry.write(self.blocks.answer(first + offset), &mut self.row);
-                bits::write_row(row, &self.row);
+        // Most qubits are clean, so setting the bits of the hits is quicker than a transposition.
+        for block in 0..depth {
+            for (half, part) in
+                self.blocks.answer(block).chunks_exact(n.div_ceil(64)).take(2).enumerate()
+            {
+                bits::ones(part).for_each(|qubit| {
+                    bits::flip_packed(output, (half * n + qubit) * depth + block)
+                });
             }
-            layout.join(rows, first, output);
-        });
+        }
         Ok(confidence)
     }
 }
@@ -133,4 +135,16 @@ impl<'a> TurboSession<'a> {
 /// The share of some errors, beside others that weigh `exp(log_ratio)` times as much. It is never 0.
 pub(super) fn share_beside(log_ratio: f64) -> f64 {
     (1.0 + libm::exp(log_ratio)).recip().max(f64::MIN_POSITIVE)
+}
+
+/// The probability that the log probability of a random error is below a level. It is taken to be normal.
+pub(super) fn share_below([mean, variance]: [f64; 2], level: f64) -> f64 {
+    0.5 * libm::erfc((mean - level) / libm::sqrt(2.0 * variance.max(f64::MIN_POSITIVE)))
+}
+
+#[test]
+fn the_unlisted_errors_are_the_tail_of_a_normal_distribution() {
+    assert!((share_below([-50.0, 64.0], -66.0) - 0.02275).abs() < 1e-5);
+    // Priors that allow one error alone leave nothing unlisted.
+    assert_eq!(share_below([0.0, 0.0], -66.0), 0.0);
 }

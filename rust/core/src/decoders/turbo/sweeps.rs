@@ -4,15 +4,41 @@
 //! of them is convincing. A sweep visits each block whose search is not settled, or whose neighbours have
 //! changed. A block's visits get longer each time, with 0, 2, 4, 8, … rounds, because a hard block often
 //! becomes easy once its neighbours are decoded.
+//!
+//! Under heavy noise, some block nearly always has an error that no search could find. Such a shot is
+//! *hopeless*, and gets just a few rounds.
 
 use super::blocks::Open;
-use super::session::TurboSession;
+use super::session::{TurboSession, share_below};
 use crate::decoders::block::{BlockSession, Progress};
-use crate::decoders::tuning::{FIRST_ALLOWANCE, MAX_SWEEPS, QUIET};
+use crate::decoders::problem::{Hints, Noise};
+use crate::decoders::tuning::*;
 use crate::{Result, simd};
 
 impl TurboSession<'_> {
-    pub(super) fn sweep(&mut self) -> Result<()> {
+    /// The probability that `HOPEFUL_BLOCKS` blocks all have errors which a search could list, if each knew
+    /// the block before it. Such an error is about as likely as one on as many neighbouring qubits.
+    fn chance_of_success(&self, hints: &Hints) -> f64 {
+        let (n, depth) = (self.decoder.block.geometry.n, self.decoder.syndromes.depth);
+        let mut noise = Noise::new(&self.decoder.stretch, n);
+        let chances = (0..depth).step_by(depth.div_ceil(HOPEFUL_BLOCKS)).map(|block| {
+            noise.reset(self.blocks.packed_erased(block));
+            if !hints.priors.is_empty() {
+                noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
+            }
+            let log_share = self.blocks.log_share([block].into_iter());
+            1.0 - share_below(simd::tuned!(noise.log_moments()), log_share - BELOW_UNSEEN)
+        });
+        chances.product()
+    }
+
+    pub(super) fn sweep(&mut self, hints: &Hints) -> Result<()> {
+        let is_lost = |open: &&Open| open.alone < 0.5;
+        let is_grim =
+            2 * self.blocks.open.iter().filter(is_lost).count() > self.decoder.syndromes.depth;
+        let is_searched = is_grim && !self.decoder.block.search.is_tiny();
+        self.hope =
+            if is_searched { (self.chance_of_success(hints) / FAIR_CHANCE).min(1.0) } else { 1.0 };
         for sweep in 0..MAX_SWEEPS {
             let (count, mut has_visited) = (self.blocks.open.len(), false);
             for slot in (0..count).map(|i| if sweep % 2 == 0 { i } else { count - 1 - i }) {
@@ -43,7 +69,9 @@ impl TurboSession<'_> {
         let &mut Open { allowance, disturbance, .. } = self.blocks.open_mut(block);
         // All the visits to a block share its budget. Under the same priors, guided rounds would find the
         // same errors again.
-        let left = self.decoder.block.search.random.rounds - progress.spent;
+        let share = (self.hope * FIRST_THRIFT as f64).clamp(1.0 / FIRST_THRIFT as f64, 1.0);
+        let left =
+            (self.decoder.block.search.random.rounds as f64 * share) as usize - progress.spent;
         self.block.resume(&mut progress, allowance.min(left), disturbance > QUIET)?;
         progress.is_settled |= allowance >= left;
 

@@ -77,6 +77,18 @@ impl Shortlist {
         Ok(Some(Self { slots, mask: bits::low_mask(geometry.r), stride: geometry.r.div_ceil(8) }))
     }
 
+    /// Fetches in advance for the first of some packed syndromes, which have no others before them to do so.
+    pub(crate) fn prefetch(&self, table: &Table, syndromes: &[u8]) {
+        for start in (0..syndromes.len()).step_by(self.stride).take(3 * AHEAD) {
+            let hash = hash(bits::read_word(&syndromes[start..]) & self.mask);
+            simd::prefetch(
+                std::ptr::from_ref(&self.slots[place_of(hash, self.slots.len())]).cast(),
+                0,
+            );
+            table.entries.prefetch(hash);
+        }
+    }
+
     /// The slot of a packed syndrome, if it has one. The syndromes that will be asked for next may follow it, and
     /// their slots and their entries of the table are then fetched in advance.
     #[inline(always)]
