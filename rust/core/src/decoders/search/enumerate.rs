@@ -44,6 +44,9 @@ pub(super) fn add_up(shot: &mut Shot, normalizer: &[u64], one_by_one: bool) -> R
     let Shot { geometry, noise, operator, pool, control, .. } = shot;
     let (basis, stabilizers) = independent(geometry, normalizer);
     let mut error: Short = [operator[0], operator[1], operator[2]];
+    // Most errors are far too unlikely to be worth scoring.
+    let ((base, _, gains_of), mut gains) = (noise.ceiling(), [[0.0; 4]; 32]);
+    geometry.kept_qubits().for_each(|qubit| gains[qubit][1..].copy_from_slice(&gains_of(qubit)));
     // The masses are in units of the likeliest error so far.
     let (mut log_unit, mut others, mut heaviest) = (f64::NEG_INFINITY, 0.0, (0.0, error));
     for class in 0..1usize << (basis.len() - stabilizers) {
@@ -52,11 +55,20 @@ pub(super) fn add_up(shot: &mut Shot, normalizer: &[u64], one_by_one: bool) -> R
             if index > 0 {
                 bits::xor(&mut error, &basis[index.trailing_zeros() as usize]);
             }
+            if (index + 1) % BETWEEN_CHECKS == 0 {
+                control.check()?;
+            }
+            let letter =
+                |qubit: usize| (error[0] >> qubit & 1 | (error[1] >> qubit & 1) << 1) as usize;
+            let ceiling = (0..)
+                .zip(&gains[..geometry.n])
+                .fold(base, |sum, (qubit, gains)| sum + gains[letter(qubit)]);
+            if ceiling < (pool.log_likeliest() - BELOW_BEST).max(log_unit - NEGLIGIBLE) {
+                continue;
+            }
             let log_probability = noise.log_probability(&error);
             if one_by_one {
-                if log_probability >= pool.log_likeliest() - BELOW_BEST {
-                    pool.offer(&error, log_probability);
-                }
+                pool.offer(&error, log_probability);
                 continue;
             }
             if log_probability > log_unit {
@@ -64,14 +76,9 @@ pub(super) fn add_up(shot: &mut Shot, normalizer: &[u64], one_by_one: bool) -> R
                     exp(std::mem::replace(&mut log_unit, log_probability) - log_probability);
                 (mass, others, heaviest.0) = (mass * scale, others * scale, heaviest.0 * scale);
             }
-            if log_probability > log_unit - NEGLIGIBLE {
-                mass += exp(log_probability - log_unit);
-            }
+            mass += exp(log_probability - log_unit);
             if log_probability > best.0 {
                 best = (log_probability, error);
-            }
-            if (index + 1) % BETWEEN_CHECKS == 0 {
-                control.check()?;
             }
         }
         others += mass.min(heaviest.0);

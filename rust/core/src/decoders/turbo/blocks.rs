@@ -36,7 +36,7 @@ impl Run {
 
 pub(super) struct Open {
     pub block: usize,
-    /// Its confidence now, and that after step 1.
+    /// Its confidence now, and that which step 1 would give the same answer, at the most.
     pub confidence: f64,
     pub alone: f64,
     pub progress: Progress,

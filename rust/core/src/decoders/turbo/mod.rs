@@ -108,12 +108,15 @@ impl RatingDecoder for TurboDecoder {
         Ok(Box::new(move |syndrome, hints, output| {
             let certain = session.start(syndrome, hints, rated)?;
             session.sweep(hints)?;
-            match session.doubt() {
+            let doubt = session.doubt();
+            match doubt {
                 Doubt::None => {}
                 Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
                 Doubt::Ring { surest } => session.settle_ring(surest, hints, &mut runs)?,
             }
-            Ok(both(certain, session.write(output)?))
+            let together =
+                if let Doubt::Ring { .. } = doubt { 1.0 } else { session.not_all_wrong() };
+            Ok(both(both(certain, together), session.write(output)?))
         }))
     }
 

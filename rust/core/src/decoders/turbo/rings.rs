@@ -31,7 +31,7 @@ impl TurboSession<'_> {
         'tries: for attempt in 0..tries {
             let run =
                 Run { first: (surest + attempt * depth / tries) % depth, count: depth, depth };
-            self.begin(run, attempt == 0, scratch)?;
+            self.begin(run, attempt == 0 && !self.decoder.channel.is_biased(), scratch)?;
             // If a ring has missed its origin, then in every block it has missed the true error.
             let log_unseen =
                 self.find_origins(run.first, hints)? + self.blocks.log_share(run.blocks().skip(1));

@@ -58,12 +58,26 @@ impl TurboSession<'_> {
         }
         let surest =
             open.iter().fold(&open[0], |a, b| if standing(b) > standing(a) { b } else { a });
+        let may_all_be_wrong =
+            self.decoder.channel.is_biased() && self.not_all_wrong() < 1.0 - MOST_DOUBT;
         match (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
-            None if standing(surest) < SETTLED && depth <= LONGEST_RUN => {
+            None if (standing(surest) < SETTLED || may_all_be_wrong) && depth <= LONGEST_RUN => {
                 Doubt::Ring { surest: surest.block }
             }
             certain => Doubt::Runs { cut: certain.unwrap_or(surest.block) },
         }
+    }
+
+    /// The probability that the blocks are not all wrong together, which no run would show. For that, the
+    /// surest block must be wrong alone, and a burst must go on through every other with the same letter.
+    pub(super) fn not_all_wrong(&self) -> f64 {
+        let (channel, depth) = (&self.decoder.channel, self.decoder.syndromes.depth);
+        if self.blocks.open.len() < depth {
+            return 1.0;
+        }
+        let goes_on = channel.memory().abs() * channel.shares.into_iter().fold(0.0, f64::max);
+        let surest = self.blocks.open.iter().map(|open| open.alone).fold(0.0, f64::max);
+        1.0 - (1.0 - surest) * libm::pow(goes_on, (depth - 1) as f64)
     }
 
     /// Settles the runs of open blocks after `cut`, whose answer stands.

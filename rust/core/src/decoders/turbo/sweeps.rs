@@ -78,6 +78,9 @@ impl TurboSession<'_> {
         let Self { blocks, block: BlockSession { shot, log_unseen, .. }, .. } = self;
         let (pool, answer) = (&shot.pool, shot.pool.answer().unwrap_or(&shot.operator));
         let open = blocks.open_mut(block);
+        if shot.geometry.class(answer) != shot.geometry.class(&shot.operator) {
+            open.alone = open.alone.min(1.0 - open.alone);
+        }
         (open.progress, open.disturbance) = (progress, 0.0);
         open.allowance = allowance.saturating_mul(2).max(FIRST_ALLOWANCE);
         open.confidence = pool.confidence(shot.geometry.class(answer), *log_unseen);
