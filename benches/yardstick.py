@@ -94,6 +94,8 @@ def main(folder: str, patterns: list[str]) -> int:
             cells, passes = _row(pipes, setting)
             print("| " + " | ".join(cells) + " |", flush=True)
             faults += not passes
+    for pipe in pipes:
+        pipe.send(None)
     return int(faults > 0)
 
 

@@ -229,11 +229,15 @@ impl<'a> BlockSession<'a> {
             self.shot.geometry.project(&mut self.shot.operator);
             return Ok(0.0);
         }
-        match unseen {
-            _ if effort == Effort::Answer => Ok(1.0),
-            Some(unseen) => Ok(self.confidence(&unseen)),
-            None => self.rate_plain(listed, effort),
+        if effort == Effort::Confidence && search.guide.is_some() {
+            self.with_searcher(Searcher::try_rivals)?;
         }
+        let confidence = match unseen {
+            _ if effort == Effort::Answer => 1.0,
+            Some(unseen) => self.confidence(&unseen),
+            None => self.rate_plain(listed, effort)?,
+        };
+        Ok(if effort == Effort::Confidence { search.tempered(confidence) } else { confidence })
     }
 
     /// Turns to a shot with this packed syndrome and these erased qubits, under the channel alone.
@@ -329,8 +333,10 @@ impl<'a> BlockSession<'a> {
             *progress =
                 Progress { spent, log_missed: libm::log(unseen.mass), is_settled: done.is_some() };
         }
-        if is_new && search.has_moves() {
+        if is_new && search.guide.is_some() {
             self.with_searcher(Searcher::try_guided)?;
+        }
+        if search.has_moves() && (is_new || search.guide.is_none()) {
             self.with_searcher(Searcher::try_moves)?;
         }
         self.log_unseen = unseen.log_rivals(&self.shot);

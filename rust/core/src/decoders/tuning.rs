@@ -78,6 +78,11 @@ pub(super) const SPARSITY_ROUNDS: usize = 2;
 
 // The weighing of classes. A larger value of each brings `calibration` closer, and slows `sparse_codes`.
 
+/// The random rounds around the answer, which are made just for its confidence.
+pub(super) const RIVAL_ROUNDS: usize = 6;
+/// Below this chance of being wrong, that chance falls only as this power of the search's own figure. A
+/// higher power makes the surest answers look surer than they are.
+pub(super) const TEMPERING: [f64; 2] = [0.02, 0.7];
 /// The rivals that are taken from each ordered-statistics search.
 pub(super) const RIVALS: usize = 2;
 /// The classes that are filled in, and the errors of each whose neighbours are visited.

@@ -110,6 +110,14 @@ impl Search {
         !self.moves.is_empty()
     }
 
+    /// The confidence that a code with light operators deserves. Its classes have so many likely errors that
+    /// the search sees just a part of each, and the surer an answer looks, the more that part has misled it.
+    pub(super) fn tempered(&self, confidence: f64) -> f64 {
+        let (doubt, [least, power]) = (1.0 - confidence, TEMPERING);
+        let is_tempered = self.guide.is_some() && doubt < least;
+        if is_tempered { 1.0 - least * libm::pow(doubt / least, power) } else { confidence }
+    }
+
     /// See [`enumerate::add_up`]. The code must be small.
     pub(super) fn add_up(&self, shot: &mut Shot, one_by_one: bool) -> Result<f64> {
         let normalizer = self.normalizer.as_deref().unwrap_or_default();
@@ -166,7 +174,7 @@ impl<'a> Searcher<'a> {
         numbers: Range<usize>,
         traps: Reach,
     ) -> Result<Option<usize>> {
-        let mut rounds = self.random.start(&self.search.random, shot, unseen, traps);
+        let mut rounds = self.random.start(&self.search.random, shot, Some((unseen, traps)));
         self.ordered.run(shot, &mut rounds, numbers)
     }
 
@@ -175,6 +183,15 @@ impl<'a> Searcher<'a> {
         let Some(guide) = &self.search.guide else { return Ok(()) };
         let mut rounds = self.guided.start(guide, shot, self.moves.of(&shot.geometry)?);
         self.ordered.run(shot, &mut rounds, 0..guide.rounds).map(drop)
+    }
+
+    /// Makes random rounds around the best error, and fills in the classes that they find.
+    pub(super) fn try_rivals(&mut self, shot: &mut Shot) -> Result<()> {
+        let count = self.search.random.rounds.min(RIVAL_ROUNDS);
+        let mut rounds = self.random.start(&self.search.random, shot, None);
+        self.ordered.run(shot, &mut rounds, 0..count)?;
+        drop(rounds);
+        self.try_moves(shot)
     }
 
     /// See [`Moves::fill_in`].

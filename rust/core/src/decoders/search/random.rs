@@ -83,22 +83,21 @@ impl RandomScratch {
         &'r mut self,
         plan: &'r Plan,
         shot: &Shot,
-        unseen: &'r mut Unseen,
-        traps: Reach<'r>,
+        account: Option<(&'r mut Unseen, Reach<'r>)>,
     ) -> impl Rounds + use<'r> {
         simd::tuned!({
             shot.noise.marginals(|_| [1.0; 4], &mut self.marginals);
             self.sieve.fit(shot);
         });
-        Random { plan, scratch: self, unseen, traps }
+        Random { plan, scratch: self, account }
     }
 }
 
 struct Random<'r> {
     plan: &'r Plan,
     scratch: &'r mut RandomScratch,
-    unseen: &'r mut Unseen,
-    traps: Reach<'r>,
+    /// None if the rounds look around the best error, which then lies in every trap.
+    account: Option<(&'r mut Unseen, Reach<'r>)>,
 }
 
 impl Rounds for Random<'_> {
@@ -106,6 +105,7 @@ impl Rounds for Random<'_> {
     fn rank(&mut self, shot: &Shot, number: usize, ordered: &mut OrderedStatistics) {
         let RandomScratch { marginals, draws, distances, .. } = self.scratch;
         let (geometry, mut random) = (&*shot.geometry, SplitMix64::seed_from_u64(number as u64));
+        let kept = shot.pool.answer().filter(|_| self.account.is_none());
         let memory = shot.noise.chain().memory().max(0.0);
         if libm::pow(uniform(&mut random), 2.0) >= memory {
             draws.fill_with(|| random.next_u64());
@@ -113,7 +113,7 @@ impl Rounds for Random<'_> {
                 let [clean, x, z, y] = marginals[qubit];
                 [clean * self.plan.nudges[usize::from(bits::as_bytes(draws)[qubit])], x, z, y]
             };
-            return ordered.rank(geometry, nudged, None);
+            return ordered.rank(geometry, nudged, kept);
         }
         let hit = |qubit: usize| marginals[qubit][1..].iter().sum::<f64>();
         let hits: f64 = geometry.kept_qubits().map(hit).sum();
@@ -136,11 +136,12 @@ impl Rounds for Random<'_> {
             let distance = distances[qubit] * libm::sqrt((clean / hit).min(1e20));
             [hit * (0..squarings).fold(distance, |power, _| power * power), x, z, y]
         };
-        ordered.rank(geometry, weights, None);
+        ordered.rank(geometry, weights, kept);
     }
 
     fn offer(&mut self, shot: &mut Shot, ordered: &mut OrderedStatistics) -> Result<()> {
-        let log_negligible = self.unseen.log_share_of(self.unseen.mass) - BELOW_UNSEEN;
+        let log_unseen = self.account.as_ref().map(|(unseen, _)| unseen.log_share_of(unseen.mass));
+        let log_negligible = log_unseen.unwrap_or(f64::NEG_INFINITY) - BELOW_UNSEEN;
         let floor_for = |log_best: f64| log_best.min(log_negligible.max(log_best - BELOW_BEST));
         simd::tuned!(self.scratch.sieve.offer(ordered.solved(), self.plan.order, shot, floor_for))
     }
@@ -151,8 +152,9 @@ impl Rounds for Random<'_> {
         ordered: &OrderedStatistics,
         made: usize,
     ) -> Result<bool> {
-        let (RandomScratch { sample, trap, .. }, unseen) = (&mut *self.scratch, &mut *self.unseen);
-        let (log_reach, log_best) = ((self.traps)(shot)?, shot.pool.log_likeliest());
+        let Some((unseen, traps)) = &mut self.account else { return Ok(false) };
+        let RandomScratch { sample, trap, .. } = self.scratch;
+        let (log_reach, log_best) = (traps(shot)?, shot.pool.log_likeliest());
         let [mass, left] = simd::tuned!({
             ordered.lacks(&shot.geometry, trap);
             // What one round misses is known exactly, and that settles most searches.
@@ -191,7 +193,7 @@ fn the_rounds_find_the_error_that_the_noise_favours_and_give_up_on_a_hopeless_sh
         );
         let mut unseen = Unseen::new(&geometry, 47, (&shot.noise, None), &control).unwrap();
         let mut no_traps = |_: &mut Shot| Ok(f64::INFINITY);
-        let mut rounds = scratch.start(&plan, &shot, &mut unseen, &mut no_traps);
+        let mut rounds = scratch.start(&plan, &shot, Some((&mut unseen, &mut no_traps)));
         let made = OrderedStatistics::new(&geometry).unwrap().run(&mut shot, &mut rounds, 0..256);
         (shot.answer().trim_end_matches('I') == error, made.unwrap().unwrap_or(256))
     };

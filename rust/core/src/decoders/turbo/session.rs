@@ -115,7 +115,9 @@ impl<'a> TurboSession<'a> {
                 confidence = both(confidence, self.block.complete());
                 self.blocks.set_answer(block, &self.block.shot.operator);
             }
-            confidence = both(confidence, self.blocks.open[slot].confidence);
+            let (own, search) = (self.blocks.open[slot].confidence, &self.decoder.block.search);
+            confidence =
+                both(confidence, if search.is_tiny() { own } else { search.tempered(own) });
         }
         output.fill(0);
         // Most qubits are clean, so setting the bits of the hits is quicker than a transposition.
