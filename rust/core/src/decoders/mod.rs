@@ -9,6 +9,7 @@ mod hinted;
 mod prepared;
 mod problem;
 mod rating;
+mod recent;
 mod search;
 mod trellis;
 mod tuning;

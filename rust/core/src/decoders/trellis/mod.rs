@@ -34,15 +34,15 @@
 //! the result is the best. If not, `beam.rs` follows those prefixes too.
 //!
 //! What each trick buys: `T` is applied one row at a time, for `m 2^m` operations and not `4^m`;
-//! eight boundaries share the lanes of a vector; and `recent.rs` answers the commonest syndromes.
+//! eight boundaries share the lanes of a vector; and `../recent.rs` answers the commonest syndromes.
 
 mod beam;
 mod block;
 mod chain;
-mod recent;
 
 use super::choose::Method;
 use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use super::recent::with_cache;
 use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
 use crate::batch::Shape;
 use crate::bits;
@@ -55,7 +55,6 @@ use crate::{Control, Result, memory};
 use beam::Beam;
 use block::{BlockErrors, Letters};
 use chain::Chain;
-use recent::Recent;
 
 pub struct TrellisDecoder {
     code: Interleaved,
@@ -194,31 +193,22 @@ impl RatingDecoder for TrellisDecoder {
             rivals: memory::filled(0.0, k)?,
             beam: Beam::default(),
         };
-        let mut recent = Recent::default();
-        Ok(Box::new(move |input, hints, output| {
-            for (block, word) in scratch.words.iter_mut().enumerate() {
-                let rows_of = |packed: &[u8], rows: usize| {
-                    let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
-                    (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
-                };
-                *word = rows_of(input, m - 1);
-                if !hints.erased.is_empty() {
-                    *word |= rows_of(hints.erased, m) << m;
+        Ok(with_cache(
+            self.shape(),
+            Box::new(move |input, hints, output| {
+                for (block, word) in scratch.words.iter_mut().enumerate() {
+                    let rows_of = |packed: &[u8], rows: usize| {
+                        let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
+                        (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
+                    };
+                    *word = rows_of(input, m - 1);
+                    if !hints.erased.is_empty() {
+                        *word |= rows_of(hints.erased, m) << m;
+                    }
                 }
-            }
-            if !hints.priors.is_empty() {
-                return simd::dispatch(Decode(self, &mut scratch, hints.priors, output));
-            }
-            let answer = recent.slot(&scratch.words)?;
-            if answer.words != scratch.words {
-                answer.correction.resize(output.len(), 0);
-                answer.confidence =
-                    simd::dispatch(Decode(self, &mut scratch, &[], &mut answer.correction))?;
-                answer.words.clone_from(&scratch.words);
-            }
-            output.copy_from_slice(&answer.correction);
-            Ok(answer.confidence)
-        }))
+                simd::dispatch(Decode(self, &mut scratch, hints.priors, output))
+            }),
+        ))
     }
 
     fn method(&self) -> Method {

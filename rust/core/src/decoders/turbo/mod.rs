@@ -41,6 +41,7 @@ use super::block::BlockDecoder;
 use super::choose::Method;
 use super::problem::Model;
 use super::rating::{RatingDecoder, Session, both};
+use super::recent::with_cache;
 use crate::batch::{RowMap, Shape};
 use crate::bits::interleaving::Interleaving;
 use crate::channel::Channel;
@@ -105,19 +106,22 @@ impl RatingDecoder for TurboDecoder {
 
     fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
         let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
-        Ok(Box::new(move |syndrome, hints, output| {
-            let certain = session.start(syndrome, hints, rated)?;
-            session.sweep(hints)?;
-            let doubt = session.doubt();
-            match doubt {
-                Doubt::None => {}
-                Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
-                Doubt::Ring { surest } => session.settle_ring(surest, hints, &mut runs)?,
-            }
-            let together =
-                if let Doubt::Ring { .. } = doubt { 1.0 } else { session.not_all_wrong() };
-            Ok(both(both(certain, together), session.write(output)?))
-        }))
+        Ok(with_cache(
+            self.shape(),
+            Box::new(move |syndrome, hints, output| {
+                let certain = session.start(syndrome, hints, rated)?;
+                session.sweep(hints)?;
+                let doubt = session.doubt();
+                match doubt {
+                    Doubt::None => {}
+                    Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
+                    Doubt::Ring { surest } => session.settle_ring(surest, hints, &mut runs)?,
+                }
+                let together =
+                    if let Doubt::Ring { .. } = doubt { 1.0 } else { session.not_all_wrong() };
+                Ok(both(both(certain, together), session.write(output)?))
+            }),
+        ))
     }
 
     fn method(&self) -> Method {
