@@ -7,8 +7,9 @@ pub(crate) struct Ceiling {
     pub base: f64,
     pub per_hit: f64,
     pub per_run: f64,
-    /// For each hit that is not the likeliest letter.
+    /// For each hit that is not the likeliest letter, or just for each of the rarest letter.
     pub per_rare: f64,
+    pub is_rarest: bool,
     /// For each cluster: hits with at least `cluster_gap` clean qubits before them.
     pub per_cluster: f64,
     pub cluster_gap: usize,

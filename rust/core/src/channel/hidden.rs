@@ -106,10 +106,9 @@ impl HiddenChain {
             base: n as f64 * log_lambda - log(v[0].min(v[1])) + opening,
             per_hit: after[0],
             per_run: after[any_gap] - after[0],
-            per_rare: 0.0,
             per_cluster: after[long_gap] - after[any_gap],
             cluster_gap: long_gap.max(1),
-            per_clean_edge: 0.0,
+            ..Ceiling::default()
         }
     }
 }

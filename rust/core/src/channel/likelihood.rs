@@ -115,7 +115,11 @@ impl Likelihood {
         };
         let mut letters = self.letters;
         letters.sort_by(|a, b| b.total_cmp(a));
-        Ceiling { per_hit: hits.per_hit + letters[0], per_rare: letters[1] - letters[0], ..hits }
+        // Of three hits at random, two have a rarer letter and one has the rarest.
+        let [rarer, rarest] = [letters[1] - letters[0], letters[2] - letters[0]];
+        let is_rarest = rarest < 2.0 * rarer;
+        let per_rare = if is_rarest { rarest } else { rarer };
+        Ceiling { per_hit: hits.per_hit + letters[0], per_rare, is_rarest, ..hits }
     }
 }
 
@@ -134,17 +138,17 @@ fn the_errors_of_a_block_add_up_to_one_and_stay_under_the_ceiling() {
         (6, hidden([0.0, 1.0], [0.9, 0.8])),
     ] {
         let (likelihood, mut total) = (Likelihood::new(&channel, n), 0.0);
-        let (limit, likeliest) = (likelihood.ceiling(), channel.ranked_letters()[0] as u64);
+        let limit = likelihood.ceiling();
+        let letter = channel.ranked_letters()[2 * usize::from(limit.is_rarest)] as u64;
         for error in 0..1u64 << (2 * n) {
             let (x, z) = (error % (1 << n), error >> n);
             let (hit, found) = (x | z, likelihood.of(&[x], &[z]));
             let after_gap = |gap: usize| (1..=gap).fold(hit, |left, by| left & !(hit << by));
-            let differs =
-                (x ^ (likeliest & 1).wrapping_neg()) | (z ^ (likeliest >> 1).wrapping_neg());
+            let differs = (x ^ (letter & 1).wrapping_neg()) | (z ^ (letter >> 1).wrapping_neg());
             let terms = [
                 (hit, limit.per_hit),
                 (after_gap(1), limit.per_run),
-                (hit & differs, limit.per_rare),
+                (hit & if limit.is_rarest { !differs } else { differs }, limit.per_rare),
                 (after_gap(limit.cluster_gap), limit.per_cluster),
             ];
             let sum: f64 = terms.iter().map(|(set, term)| f64::from(set.count_ones()) * term).sum();

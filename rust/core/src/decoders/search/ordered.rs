@@ -69,18 +69,16 @@ pub(super) fn round_cost(geometry: &Geometry) -> usize {
     geometry.n * (ROUND_BASE + geometry.r) / ROUND_DIVISOR
 }
 
-/// The two places of a qubit, as the weight of the errors that need each in the trap, and its letter.
-/// Any hit needs the qubit's likeliest letter. Another letter needs a second.
+/// The indices of three weights, from the greatest down.
 #[inline(always)]
-fn needs(weights: [f64; 4]) -> [(f64, usize); 2] {
-    let mut letters = [1, 2, 3];
+pub(super) fn ranked(weights: [f64; 3]) -> [usize; 3] {
+    let mut order = [0, 1, 2];
     for at in [0, 1, 0] {
-        if weights[letters[at]] < weights[letters[at + 1]] {
-            letters.swap(at, at + 1);
+        if weights[order[at]] < weights[order[at + 1]] {
+            order.swap(at, at + 1);
         }
     }
-    let rest = weights[letters[1]] + weights[letters[2]];
-    [(weights[letters[0]] + rest, letters[0]), (rest, letters[1])]
+    order
 }
 
 impl OrderedStatistics {
@@ -105,9 +103,12 @@ impl OrderedStatistics {
             if let Some(error) = kept {
                 weights[geometry.letter(error, qubit)] += total;
             }
-            order.extend(
-                needs(weights).map(|(need, letter)| (need / total, (4 * qubit + letter) as u16)),
-            );
+            // Any hit needs the qubit's likeliest letter in the trap. Another letter needs a second place.
+            let [first, second, third] =
+                ranked([weights[1], weights[2], weights[3]]).map(|l| l + 1);
+            let rest = weights[second] + weights[third];
+            let needs = [(weights[first] + rest, first), (rest, second)];
+            order.extend(needs.map(|(need, letter)| (need / total, (4 * qubit + letter) as u16)));
         }
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
     }

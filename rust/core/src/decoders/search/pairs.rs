@@ -7,6 +7,7 @@
 //! On a qubit that is likelier hit than clean, it is being clean that costs, so its bit is flipped first.
 //! What passes that is charged for its runs and its rare letters too, which matters under bursts and a bias.
 
+use super::ordered::ranked;
 use crate::bits::{self, with_width};
 use crate::decoders::problem::{Pool, Shot};
 use crate::{Result, memory};
@@ -20,9 +21,9 @@ const RULED_OUT: f64 = 100.0;
 #[derive(Clone, Copy, Default)]
 struct Masks {
     levels: [u64; PLANES],
-    /// The qubits that are likelier hit than clean, and the X part and the Z part of the likeliest letters.
+    /// The qubits that are likelier hit than clean, and the X and Z parts of the likeliest and the rarest letters.
     expected: u64,
-    common: [u64; 2],
+    letters: [[u64; 2]; 2],
     /// A run may go on through these.
     erased: u64,
 }
@@ -31,8 +32,8 @@ pub(super) struct Sieve {
     masks: Vec<Masks>,
     unit: f64,
     log_ceiling: f64,
-    /// The units that a run costs, and a letter other than the likeliest.
-    prices: [f32; 2],
+    /// The units that a run costs, a letter other than the likeliest, and the rarest on top of that.
+    prices: [f32; 3],
     costs: Vec<f64>,
     /// A solution times one dependence, and times a second.
     products: [Vec<u64>; 2],
@@ -43,7 +44,7 @@ impl Sieve {
         let (words, costs) = (n.div_ceil(64), memory::with_capacity(n)?);
         let (masks, products) =
             (vec![Masks::default(); words], [(); 2].map(|()| vec![0; 2 * words + 1]));
-        Ok(Self { masks, unit: 1.0, log_ceiling: 0.0, prices: [0.0; 2], costs, products })
+        Ok(Self { masks, unit: 1.0, log_ceiling: 0.0, prices: [0.0; 3], costs, products })
     }
 
     /// Fits the levels to a shot's noise. The median cost gets the top one, since many qubits share it.
@@ -59,19 +60,23 @@ impl Sieve {
         (self.unit, self.log_ceiling) = (0.99 * median.max(1.0) / TOP_LEVEL, base);
         let masks = self.masks.iter_mut().zip(geometry.erased());
         masks.for_each(|(masks, &erased)| *masks = Masks { erased, ..Masks::default() });
-        let mut per_rare = RULED_OUT;
+        let (mut per_rare, mut per_rarest) = (RULED_OUT, RULED_OUT);
         for qubit in geometry.kept_qubits() {
             let gains = gains_of(qubit);
-            let best = (1..3).fold(0, |best, l| if gains[l] > gains[best] { l } else { best });
-            per_rare = per_rare.min(gains[best] - gains[(best + 1) % 3].max(gains[(best + 2) % 3]));
+            let [best, second, worst] = ranked(gains);
+            per_rare = per_rare.min(gains[best] - gains[second]);
+            per_rarest = per_rarest.min(gains[second] - gains[worst]);
             self.log_ceiling += gains[best].max(0.0);
             let (masks, bit) = (&mut self.masks[qubit / 64], qubit % 64);
             let level = (gains[best].abs() / self.unit).min(TOP_LEVEL) as u64;
             (0..PLANES).for_each(|plane| masks.levels[plane] |= (level >> plane & 1) << bit);
-            (0..2).for_each(|half| masks.common[half] |= ((best as u64 + 1) >> half & 1) << bit);
+            for (parts, letter) in masks.letters.iter_mut().zip([best as u64 + 1, worst as u64 + 1])
+            {
+                *parts = [parts[0] | (letter & 1) << bit, parts[1] | letter >> 1 << bit];
+            }
             masks.expected |= u64::from(gains[best] > 0.0) << bit;
         }
-        self.prices = [-per_run, per_rare].map(|cost| (cost / self.unit) as f32);
+        self.prices = [-per_run, per_rare, per_rarest].map(|cost| (cost / self.unit) as f32);
     }
 
     /// Offers each product of `solution` with at most `order` dependences, 1 or 2, that reaches the
@@ -105,7 +110,7 @@ impl Sieve {
                 let first = &first[..length];
                 for step in dependences[turn * length..].chunks_exact(length) {
                     let parts = |word: usize| [word, words + word].map(|at| first[at] ^ step[at]);
-                    let (mut cost, mut runs, mut rare, mut carry) = (0, 0, 0, 0);
+                    let (mut cost, mut more, mut carry) = (0, 0.0, 0);
                     for (word, Masks { levels, expected, .. }) in masks.iter().enumerate() {
                         let costly = (parts(word)[0] | parts(word)[1]) ^ expected;
                         (0..PLANES).for_each(|plane| cost += (costly & levels[plane]).count_ones() << plane);
@@ -113,13 +118,14 @@ impl Sieve {
                     if cost > limit {
                         continue;
                     }
-                    for (word, Masks { common, erased, .. }) in masks.iter().enumerate() {
+                    for (word, Masks { letters, erased, .. }) in masks.iter().enumerate() {
                         let [x, z] = parts(word);
-                        runs += ((x | z) & !((x | z | erased) << 1 | carry)).count_ones();
-                        rare += ((x | z) & (x ^ common[0] | z ^ common[1])).count_ones();
+                        let [rare, not_rarest] = letters.map(|own| x ^ own[0] | z ^ own[1]);
+                        let sets = [!((x | z | erased) << 1 | carry), rare, !not_rarest];
+                        (0..3).for_each(|i| more += ((x | z) & sets[i]).count_ones() as f32 * prices[i]);
                         carry = (x | z | erased) >> 63;
                     }
-                    if runs as f32 * prices[0] + rare as f32 * prices[1] < (limit - cost) as f32 + 1.0 {
+                    if more < (limit - cost) as f32 + 1.0 {
                         let log_probability = noise.multiply(first, step, second);
                         if log_probability >= floor_for(pool.log_likeliest()) {
                             pool.reserve(1)?;

@@ -35,6 +35,8 @@ struct Prices {
     per_hit: u16,
     per_run: u16,
     per_rare: u16,
+    /// All ones, unless just the rarest letter counts, which has both halves.
+    any_common: u8,
     per_cluster: u16,
     per_clean_edge: u16,
 }
@@ -51,7 +53,8 @@ impl Prices {
         let base = terms.iter().fold(base, |base, term| base + r as f64 * term.max(0.0));
         let [per_hit, per_run, per_rare, per_cluster, per_clean_edge] =
             terms.map(|term| (-term * unit) as u16);
-        Self { base, unit, per_hit, per_run, per_rare, per_cluster, per_clean_edge }
+        let any_common = if ceiling.is_rarest { 0 } else { !0 };
+        Self { base, unit, per_hit, per_run, per_rare, any_common, per_cluster, per_clean_edge }
     }
 
     /// The highest cost of an error with at least this log probability.
@@ -127,7 +130,7 @@ impl Filter {
     /// The cost of each trap's solution, in whichever rotation suits it best.
     #[inline(always)]
     fn costs(&self, solutions: &[u8]) -> Costs {
-        let Prices { per_hit, per_run, per_rare, per_cluster, .. } = self.prices;
+        let Prices { per_hit, per_run, per_rare, any_common, per_cluster, .. } = self.prices;
         let (mut costs, mut first) = ([0; MAX_TRAPS], 0);
         let (mut before, mut carries): (Bytes, Bytes) = ([0; _], [0; _]);
         while first < self.bytes {
@@ -157,7 +160,7 @@ impl Filter {
                     let (hits, inner) = (rare[t] | common[t], !ends[t]);
                     // Adding ones below an end carries into it just if the cluster has a hit there.
                     let sum = (hits & inner).wrapping_add(inner).wrapping_add(carries[t]);
-                    rare_counts[t] += rare[t].count_ones() as u8;
+                    rare_counts[t] += (rare[t] & (common[t] | any_common)).count_ones() as u8;
                     cluster_counts[t] += ((sum | hits) & !inner).count_ones() as u8;
                     carries[t] = (inner & (hits | !sum)) >> 7;
                 }

@@ -318,7 +318,10 @@ mod tests {
         let markov = |p: f64, mu: f64| Channel::new(p, mu).unwrap();
         let hidden = Channel::gilbert_elliott([0.001, 0.5], [0.01, 0.2]).unwrap();
         let biased = markov(0.05, 0.3).biased([0.1, 0.7, 0.2]).unwrap();
-        for channel in [markov(0.03, 0.5), markov(1e-12, 0.0), markov(0.9, 0.2), hidden, biased] {
+        let two = hidden.biased([0.5, 0.5, 0.0]).unwrap();
+        for channel in
+            [markov(0.03, 0.5), markov(1e-12, 0.0), markov(0.9, 0.2), hidden, biased, two]
+        {
             for (n, k, number) in [(35, 7, 0), (64, 17, 9999), (70, 8, 0), (170, 20, 9999)] {
                 share_stopped(n, k, channel, number);
             }
