@@ -26,17 +26,17 @@ pub struct RatingDecoder(pub Arc<dyn decoders::RatingDecoder>);
 impl RatingDecoder {
     #[getter]
     fn method(&self) -> String {
-        format!("{:?}", self.0.method()).to_lowercase()
+        format!("{:?}", self.0.about().method).to_lowercase()
     }
 
     #[getter]
     fn is_complete(&self) -> bool {
-        self.0.is_complete()
+        self.0.about().is_complete
     }
 
     #[getter]
     fn weighs_exactly(&self) -> bool {
-        self.0.weighs_exactly(false)
+        self.0.about().weighs_exactly[0]
     }
 
     /// The decoder with flags: whether it found an error, or that it gives the shot up.

@@ -100,7 +100,7 @@ pub(crate) fn length(words: &[u64]) -> usize {
 
 /// The positions of the set bits of one word, in ascending order.
 #[inline(always)]
-pub(crate) fn ones_of(mut word: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn ones_of(mut word: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);

@@ -71,13 +71,12 @@ pub enum Method {
 }
 
 impl Method {
-    /// `is_sparse` is None if the code has no light operators.
-    pub(super) fn of_block(n: usize, budget: usize, is_sparse: Option<bool>) -> Self {
-        match is_sparse {
+    pub(super) fn of_block(n: usize, budget: usize, has_light: bool, is_sparse: bool) -> Self {
+        match (has_light, is_sparse) {
             _ if lists_all(n, budget) => Self::Table,
-            None => Self::Traps,
-            Some(false) => Self::Guided,
-            Some(true) => Self::Beliefs,
+            (false, _) => Self::Traps,
+            (true, false) => Self::Guided,
+            (true, true) => Self::Beliefs,
         }
     }
 }

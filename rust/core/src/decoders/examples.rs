@@ -1,15 +1,14 @@
 //! Small codes for the unit tests, and operators written as text.
 
-use super::prepared::SetUp;
-use super::problem::{Geometry, Hints, Model, Shot};
-use super::{DEFAULT_BUDGET, RatingDecoder, TrellisDecoder};
+use super::problem::{Geometry, Hints, Model, SetUp, Shot};
+use super::{DEFAULT_BUDGET, Effort, RatingDecoder, TrellisDecoder};
+pub(super) use crate::Control;
 use crate::batch::{self, RowMap};
-use crate::channel::Channel;
+use crate::bits;
+pub(super) use crate::channel::Channel;
+use crate::decoders::draws::Draws;
 use crate::gf2::Matrix;
-use crate::quantum::{Interleaved, Stabilizer};
-use crate::{Control, bits};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+pub(super) use crate::quantum::{Interleaved, Stabilizer};
 
 /// The letters, in the order of their numbers.
 const LETTERS: &str = "IXZY";
@@ -39,9 +38,9 @@ pub(super) fn repetition_code(n: usize) -> Stabilizer {
 
 /// Random rows in place of a code. They do not commute, which the traps never notice.
 pub(super) fn random_code(n: usize, k: usize) -> Stabilizer {
-    let mut random = SplitMix64::seed_from_u64(0);
+    let mut random = Draws::new(0);
     let rows = Matrix::build(n + k, 2 * n, |_, row| {
-        (0..2 * n).filter(|_| random.next_u64() % 2 == 1).for_each(|bit| bits::flip(row, bit))
+        (0..2 * n).filter(|_| random.word() % 2 == 1).for_each(|bit| bits::flip(row, bit))
     });
     Stabilizer::new(rows.unwrap(), n - k, &Control::new(1)).unwrap()
 }
@@ -55,14 +54,25 @@ pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
     Geometry::new(code, &Control::new(1)).unwrap()
 }
 
-pub(super) fn markov(p: f64, mu: f64, n: usize) -> Model {
-    Model::new(&Channel::new(p, mu).unwrap(), n)
+pub(super) fn markov(p: f64, mu: f64) -> Channel {
+    Channel::new(p, mu).unwrap()
+}
+
+/// The plain shot in which an error has happened, with an empty pool. Its code and channel are leaked.
+pub(super) fn shot_under(code: &Stabilizer, error: &str, channel: Channel) -> Shot<'static> {
+    let parts = (geometry_of(code), Model::new(&channel, code.n), Control::new(1));
+    let (geometry, model, control) = &*Box::leak(Box::new(parts));
+    let (syndrome, operator) = (vec![geometry.syndrome(error)], geometry.operator(error));
+    Shot { syndrome, operator, ..Shot::new(geometry, model, control) }
+}
+
+pub(super) fn shot(code: &Stabilizer, error: &str, p: f64, mu: f64) -> Shot<'static> {
+    shot_under(code, error, markov(p, mu))
 }
 
 /// The trellis of `k` interleaved five-qubit blocks.
 pub(super) fn trellis(k: usize, p: f64, mu: f64) -> TrellisDecoder {
-    let (code, channel) = (Interleaved::new(5, 1, k).unwrap(), Channel::new(p, mu).unwrap());
-    TrellisDecoder::new(code, &channel, DEFAULT_BUDGET).unwrap()
+    TrellisDecoder::new(Interleaved::new(5, 1, k).unwrap(), &markov(p, mu), DEFAULT_BUDGET).unwrap()
 }
 
 /// The output and the flag of a map, for one row of at most 64 bits.
@@ -82,7 +92,8 @@ pub(super) fn answer(
     let (control, mut operator) = (Control::new(1), geometry.operator(""));
     let mut output = vec![0; geometry.n.div_ceil(4)];
     let confidence =
-        decoder.session(true, &control).unwrap()(row, &Hints::default(), &mut output).unwrap();
+        decoder.session(Effort::Confidence, &control).unwrap()(row, &Hints::default(), &mut output)
+            .unwrap();
     geometry.read(&output, &mut operator);
     (geometry.text(&operator), confidence)
 }
@@ -109,37 +120,27 @@ impl Geometry {
     pub(super) fn syndrome(&self, text: &str) -> u64 {
         letters(text).fold(0, |sum, (qubit, letter)| sum ^ self.syndrome_at(4 * qubit + letter)[0])
     }
-
-    pub(super) fn set_up<'a>(
-        &'a self,
-        model: &'a Model,
-        budget: usize,
-        control: &'a Control,
-    ) -> SetUp<'a> {
-        SetUp { geometry: self, model, budget, control }
-    }
-
-    /// The shot in which this error has happened, with an empty pool.
-    pub(super) fn shot<'a>(
-        &'a self,
-        error: &str,
-        model: &'a Model,
-        control: &'a Control,
-    ) -> Shot<'a> {
-        let (syndrome, operator) = (vec![self.syndrome(error)], self.operator(error));
-        Shot { syndrome, operator, ..Shot::new(self, model, control) }
-    }
 }
 
 impl Shot<'_> {
+    pub(super) fn with(mut self, priors_of: impl Fn(usize) -> [f64; 4]) -> Self {
+        self.noise.weigh(false, priors_of);
+        self
+    }
+
+    pub(super) fn set_up(&self, budget: usize) -> SetUp<'_> {
+        SetUp { geometry: &self.geometry, model: self.noise.model, budget, control: self.control }
+    }
+
     pub(super) fn answer(&self) -> String {
         self.geometry.text(self.pool.answer().unwrap())
     }
 
-    /// The errors in the pool, in the order of the alphabet.
+    /// The errors in the pool, in the order of the alphabet. Each must have the syndrome.
     pub(super) fn found(&self) -> Vec<String> {
         let text = |number: usize| self.geometry.text(self.pool.get(number).0);
         let mut found: Vec<String> = (0..self.pool.len()).map(text).collect();
+        assert!(found.iter().all(|error| self.geometry.syndrome(error) == self.syndrome[0]));
         found.sort();
         found
     }

@@ -2,9 +2,8 @@
 //!
 //! A row has the packed syndrome, then the packed erasures, and then any priors. Each part starts on a byte.
 
-use super::choose::Method;
 use super::problem::Hints;
-use super::rating::{RatingDecoder, Session};
+use super::rating::{About, Effort, RatingDecoder, Session};
 use crate::batch::Shape;
 use crate::channel::Channel;
 use crate::error::ensure;
@@ -34,13 +33,11 @@ impl Hinted {
         width: usize,
         given: &[u8],
     ) -> Result<Self> {
-        let [plain, other] =
-            [0, 1].map(|i| (decoders[i].shape().input, decoders[i].shape().output));
-        ensure!(plain == other, "the two decoders differ in size");
-        ensure!(
-            [0, 1, 3].contains(&width) && [0, 4 * width * plain.1].contains(&given.len()),
-            "expected 0, 1 or 3 priors for each qubit"
-        );
+        let [plain, other] = decoders.each_ref().map(|own| own.about().shape);
+        ensure!((plain.input, plain.output) == (other.input, other.output), "the codes differ");
+        let fits =
+            [0, 1, 3].contains(&width) && [0, 4 * width * plain.output].contains(&given.len());
+        ensure!(fits, "expected 0, 1 or 3 priors for each qubit");
         let mut shared = memory::with_capacity(given.len())?;
         shared.extend_from_slice(given);
         Ok(Self { decoders, channel: *channel, width, shared })
@@ -106,15 +103,18 @@ fn is_ruled_out(
 }
 
 impl RatingDecoder for Hinted {
-    fn shape(&self) -> Shape {
-        let [Shape { input, output, chunk }, other] = [0, 1].map(|i| self.decoders[i].shape());
+    fn about(&self) -> About {
+        let [plain, other] = [0, 1].map(|i| self.decoders[i].about());
+        let Shape { input, output, chunk } = plain.shape;
         let (n, width) = (output / 2, if self.shared.is_empty() { self.width } else { 0 });
         let input = 8 * (input.div_ceil(8) + n.div_ceil(8) + 8 * width * n);
-        Shape { input, output, chunk: chunk.min(other.chunk).min(64) }
+        let shape = Shape { input, output, chunk: chunk.min(other.shape.chunk).min(64) };
+        let weighs_exactly = [plain.weighs_exactly[0] && other.weighs_exactly[1]; 2];
+        About { shape, weighs_exactly, ..plain }
     }
 
-    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
-        let Shape { input: r, output: pauli, .. } = self.decoders[0].shape();
+    fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>> {
+        let Shape { input: r, output: pauli, .. } = self.decoders[0].about().shape;
         let (n, mut erased) = (pauli / 2, memory::filled(0, pauli.div_ceil(128))?);
         let mut priors = memory::filled([0.0; 4], n * self.width.min(1))?;
         // Each is made on first use, since a long code's is large.
@@ -125,43 +125,27 @@ impl RatingDecoder for Hinted {
             bits::read_row(&mut erased, after, n);
             let hints = self.read(&after[n.div_ceil(8)..], &mut erased, &mut priors);
             let which = usize::from(is_one || !hints.is_plain());
-            let session = match &mut sessions[which] {
-                Some(session) => session,
-                empty => empty.insert(self.decoders[which].session(rated, control)?),
-            };
+            let start = || self.decoders[which].session(effort, control);
+            let session = memory::made_once(&mut sessions[which], start)?;
             // A plain decoder reads ahead for the next syndromes, and here they do not follow.
             let confidence = session(&row[..r.div_ceil(8)], &hints, output)?;
             let is_silent = hints.is_silent;
             Ok(if is_ruled_out(output, n, &erased, is_silent, &priors) { 0.0 } else { confidence })
         }))
     }
-
-    fn method(&self) -> Method {
-        self.decoders[1].method()
-    }
-
-    fn is_complete(&self) -> bool {
-        false
-    }
-
-    fn weighs_exactly(&self, _: bool) -> bool {
-        self.decoders[0].weighs_exactly(false) && self.decoders[1].weighs_exactly(true)
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::decoders::BlockDecoder;
     use crate::decoders::examples::*;
-    use crate::decoders::{BlockDecoder, DEFAULT_BUDGET};
 
     /// The correction and the confidence of a repetition code, after flips on its first three qubits.
     fn decoded(n: usize, erased: u16, priors: &[f64]) -> (String, f64) {
         let (code, control) = (repetition_code(n), Control::new(1));
-        let channel = Channel::new(0.0, 0.0).unwrap().biased([1.0, 0.0, 0.0]).unwrap();
-        let plain = Arc::new(
-            BlockDecoder::new(&code, None, &channel, DEFAULT_BUDGET / 64, &control).unwrap(),
-        );
+        let channel = markov(0.0, 0.0).biased([1.0, 0.0, 0.0]).unwrap();
+        let plain = Arc::new(BlockDecoder::new(&code, None, &channel, 1 << 16, &control).unwrap());
         let decoder = Hinted::new([plain.clone(), plain], &channel, 1, &[]).unwrap();
         let row = [&[0b100, 0][..], &erased.to_le_bytes(), bytemuck::cast_slice(priors)].concat();
         answer(&decoder, &geometry_of(&code), &row)

@@ -20,7 +20,7 @@ mod windows;
 pub use block::BlockDecoder;
 pub use choose::{Layout, Method};
 pub use hinted::Hinted;
-pub use rating::{Confidences, Corrections, MAX_BUDGET, RatingDecoder};
+pub use rating::{About, Confidences, Corrections, Effort, MAX_BUDGET, RatingDecoder};
 pub use search::is_sparse;
 pub use trellis::TrellisDecoder;
 pub use tuning::DEFAULT_BUDGET;

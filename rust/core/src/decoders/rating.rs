@@ -14,23 +14,31 @@ pub const MAX_BUDGET: usize = 1 << 28;
 /// the probability that its logical class is right. That is 0 just where no error was found.
 pub type Session<'a> = Box<dyn FnMut(&[u8], &Hints, &mut [u8]) -> Result<f64> + 'a>;
 
-pub trait RatingDecoder: Send + Sync {
-    fn shape(&self) -> Shape;
+/// What a caller wants to know of the correction, which is the same for the first and the last.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// Just whether an error was found. Any positive confidence may stand for that.
+    Answer,
+    /// A first opinion, with no long search and none just for the rivals.
+    Rough,
+    Confidence,
+}
 
-    /// A session with its own scratch memory. Unless `rated`, it may save work by returning any
-    /// positive number for a correction that it found. The corrections are the same.
-    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>>;
-
-    fn method(&self) -> Method;
-
+#[derive(Clone, Copy)]
+pub struct About {
+    pub shape: Shape,
+    pub method: Method,
     /// Whether every answer to a plain shot is the likeliest class.
-    fn is_complete(&self) -> bool;
+    pub is_complete: bool,
+    /// For plain shots and for the others: whether it compares classes by their exact probabilities. A
+    /// likelier error in another class is then no sign that it has overlooked anything.
+    pub weighs_exactly: [bool; 2],
+}
 
-    /// Whether it compares classes by their exact probabilities. A likelier error in another class
-    /// is then no sign that it has overlooked anything.
-    fn weighs_exactly(&self, has_hints: bool) -> bool {
-        self.is_complete() && !has_hints
-    }
+pub trait RatingDecoder: Send + Sync {
+    fn about(&self) -> About;
+    /// A session with its own scratch memory.
+    fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>>;
 }
 
 /// The confidence that two answers are both right. It is 0 only if one of them was not found.
@@ -41,11 +49,11 @@ pub(super) fn both(first: f64, second: f64) -> f64 {
 /// Runs a session on each row, and makes a flag of its confidence.
 fn worker<'a, Flag>(
     decoder: &'a dyn RatingDecoder,
-    rated: bool,
+    effort: Effort,
     control: &'a Control,
     flag_of: impl Fn(f64) -> Flag + 'a,
 ) -> Result<Worker<'a, Flag>> {
-    let (shape, mut session) = (decoder.shape(), decoder.session(rated, control)?);
+    let (shape, mut session) = (decoder.about().shape, decoder.session(effort, control)?);
     Ok(Box::new(move |input, output, flags| {
         for (syndrome, output, flag) in shape.rows(input, output, flags) {
             *flag = flag_of(session(syndrome, &Hints::default(), output)?);
@@ -62,11 +70,12 @@ pub struct Corrections {
 
 impl RowMap for Corrections {
     fn shape(&self) -> Shape {
-        self.decoder.shape()
+        self.decoder.about().shape
     }
 
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
-        worker(&*self.decoder, self.min_confidence > 0.0, control, |confidence| {
+        let effort = if self.min_confidence > 0.0 { Effort::Confidence } else { Effort::Answer };
+        worker(&*self.decoder, effort, control, |confidence| {
             if confidence < self.min_confidence { DISCARD } else { u8::from(confidence > 0.0) }
         })
     }
@@ -77,52 +86,21 @@ pub struct Confidences(pub Arc<dyn RatingDecoder>);
 
 impl RowMap<f64> for Confidences {
     fn shape(&self) -> Shape {
-        self.0.shape()
+        self.0.about().shape
     }
 
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a, f64>> {
-        worker(&*self.0, true, control, |confidence| confidence)
+        worker(&*self.0, Effort::Confidence, control, |confidence| confidence)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+#[test]
+fn a_confidence_becomes_a_flag() {
     use crate::decoders::examples::*;
-
-    /// Takes its syndrome as its confidence in percent, and answers with whether it was asked to rate.
-    struct Echo;
-
-    impl RatingDecoder for Echo {
-        fn shape(&self) -> Shape {
-            Shape::new(8, 1, 1)
-        }
-
-        fn session<'a>(&'a self, rated: bool, _: &'a Control) -> Result<Session<'a>> {
-            Ok(Box::new(move |syndrome, _, output| {
-                output[0] = rated.into();
-                Ok(f64::from(syndrome[0]) / 100.0)
-            }))
-        }
-
-        fn method(&self) -> Method {
-            Method::Table
-        }
-
-        fn is_complete(&self) -> bool {
-            true
-        }
-    }
-
-    #[test]
-    fn a_confidence_becomes_a_flag_and_is_worked_out_only_if_needed() {
-        let flags = |min_confidence: f64| {
-            [0, 40, 50].map(|percent| {
-                mapped(&Corrections { decoder: Arc::new(Echo), min_confidence }, percent)
-            })
-        };
-        assert_eq!(flags(0.0), [(0, 0), (0, 1), (0, 1)]);
-        assert_eq!(flags(0.5), [(1, DISCARD), (1, DISCARD), (1, 1)]);
-        assert_eq!(mapped(&Confidences(Arc::new(Echo)), 40), (1, 0.4));
-    }
+    let decoder = Arc::new(trellis(1, 0.03, 0.0));
+    let flag =
+        |min_confidence| mapped(&Corrections { decoder: decoder.clone(), min_confidence }, 1).1;
+    // One hit is the answer, and its six rivals of two hits are each 97 times less likely.
+    assert!((mapped(&Confidences(decoder.clone()), 1).1 - 97.0 / 103.0).abs() < 0.002);
+    assert_eq!([0.0, 0.9, 0.95].map(flag), [1, 1, DISCARD]);
 }

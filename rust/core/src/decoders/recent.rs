@@ -3,7 +3,7 @@
 use super::problem::Hints;
 use super::rating::Session;
 use crate::batch::Shape;
-use crate::memory;
+use crate::{Result, memory};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
@@ -15,7 +15,10 @@ const MAX_SLOTS: usize = 1 << 13;
 
 /// The same session, which now keeps its answers to plain shots. Each syndrome has one slot, and takes it
 /// over from any other.
-pub(super) fn with_cache<'a>(shape: Shape, mut session: Session<'a>) -> Session<'a> {
+pub(super) fn with_cache<'a>(
+    shape: Shape,
+    mut session: impl FnMut(&[u8], &Hints, &mut [u8]) -> Result<f64> + 'a,
+) -> Session<'a> {
     let (from, to) = shape.strides();
     let (slots, mut shots) = ((MAX_BYTES / (from + to)).min(MAX_SLOTS), 0);
     // For each slot: its syndrome and its correction, and its confidence, which is NaN while it is empty.
@@ -43,11 +46,11 @@ pub(super) fn with_cache<'a>(shape: Shape, mut session: Session<'a>) -> Session<
 #[test]
 fn after_the_first_shots_each_syndrome_keeps_its_answer() {
     let mut calls = 0.0;
-    let counting: Session = Box::new(move |syndrome, _, output| {
+    let mut session = with_cache(Shape::new(8, 8, 1), move |syndrome, _, output| {
         (output[0], calls) = (!syndrome[0], calls + 1.0);
         Ok(calls)
     });
-    let (mut session, mut output) = (with_cache(Shape::new(8, 8, 1), counting), [0]);
+    let mut output = [0];
     let mut answer =
         |syndrome: u8| (session(&[syndrome], &Hints::default(), &mut output).unwrap(), output[0]);
     assert!((1..=FIRST_SHOTS).all(|call| answer(0) == (call as f64, !0)));

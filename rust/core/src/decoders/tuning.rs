@@ -16,11 +16,11 @@ pub(super) const MAX_LISTED: usize = 1 << 22;
 
 // The traps: `dense_codes` shows what they miss and their time, and `calibration` the confidence.
 
-/// A search stops once an error outweighs all that could still be found by the exponential of a
-/// margin: the first in the first panel, and the second after it. Wider ones miss less and take longer.
-pub(super) const TO_DECIDE: [f64; 2] = [5.0, 5.0];
-/// A confidence needs more. A code with a few more light logical operators than a random one has
-/// likelier rivals than the survey expects, and the first panel finds those.
+/// A search stops once an error outweighs all that could still be found by the exponential of this margin.
+/// A wider one misses less and takes longer.
+pub(super) const TO_DECIDE: f64 = 5.0;
+/// A confidence needs more: the first in the first panel, and the second after it. A code with a few more
+/// light logical operators than a random one has likelier rivals than the survey expects.
 pub(super) const TO_RATE: [f64; 2] = [14.0, 8.0];
 /// Where beliefs lead the search, the traps get the budget divided by this. More would catch little
 /// that the beliefs miss, and would slow each hard shot of `sparse_codes`.
@@ -55,26 +55,20 @@ pub(super) const LEAST_SHARE: f64 = 0.005;
 
 // The guided search: the infidelity and the time in `sparse_codes`.
 
-/// A round takes `n (ROUND_BASE + r) / ROUND_DIVISOR` of the budget: its beliefs cost in proportion
+/// A round takes `n (ROUND_BASE + r) / 8` of the budget: its beliefs cost in proportion
 /// to `n`, and its elimination to `n r`. A lower price buys a long code more rounds, and more time.
 pub(super) const ROUND_BASE: usize = 1024;
-pub(super) const ROUND_DIVISOR: usize = 8;
 /// The most rounds for an answer that no second round confirms, and for one that is confirmed but in
 /// doubt. Both grow with the budget. More rounds miss less, and slow the hard shots alone.
-pub(super) const MOST_ROUNDS: usize = 32;
+pub(super) const GUIDED_ROUNDS: usize = 32;
 pub(super) const ROUNDS_IN_DOUBT: usize = 12;
 /// An answer with less confidence is in doubt. A higher figure gives more shots those rounds.
 pub(super) const SURE: f64 = 0.999;
 /// Sweeps of belief propagation in a round. More rank the qubits better, and slow every round.
 pub(super) const SWEEPS: usize = 8;
-/// A nudge is a ratio of two random bytes, with this added to each: at most 33. Less makes the rounds
-/// differ more, and follow the checks less.
-pub(super) const NUDGE_OFFSET: f64 = 8.0;
 /// The most orders of the qubits in which light operators are sought. More find rarer ones, for a
 /// longer set-up.
 pub(super) const LIGHT_ROUNDS: usize = 16;
-/// The same, for just telling whether a block is sparse. That adds to the set-up of its decoder.
-pub(super) const SPARSITY_ROUNDS: usize = 2;
 
 // The weighing of classes. A larger value of each brings `calibration` closer, and slows `sparse_codes`.
 
@@ -115,9 +109,9 @@ pub(super) const MAX_ENUMERATED: usize = 10;
 /// The most random rounds for a syndrome, in all its visits together. They grow with the budget.
 /// More miss less, and slow just the blocks that stay in doubt.
 pub(super) const RANDOM_ROUNDS: usize = 256;
-/// A round tries pairs of dependences only if the budget pays for this many such rounds. Fewer traps
-/// would catch less than many that try single dependences.
-pub(super) const FEWEST_PAIR_ROUNDS: usize = 8;
+/// The random rounds do not give up before so many. A round tries pairs of dependences only if the budget
+/// pays for as many, since fewer traps would catch less than many that try single dependences.
+pub(super) const FEWEST_ROUNDS: usize = 8;
 /// A search is settled once an error outweighs the unseen ones by the exponential of a margin: the first
 /// before they are measured, and the second after. Wider ones miss less, and slow the hard shots.
 pub(super) const TO_SETTLE: [f64; 2] = [10.5, 6.5];
@@ -133,17 +127,11 @@ pub(super) const BUDGET_PER_TRIPLE: usize = 32;
 /// A round of windows has up to so many, and two more for each burst that a shot is expected to have. More
 /// suit scattered errors, and leave each window narrower.
 pub(super) const FEWEST_WINDOWS: usize = 3;
-/// The sample by which the rounds are measured has so many groups of 64 errors, which have about so many
-/// hits outside a trap. More groups sharpen the confidence and slow the search. More hits suit a longer one.
-pub(super) const SAMPLE_GROUPS: usize = 4;
+/// The errors by which the rounds are measured have about so many hits outside a trap. More suit a long search.
 pub(super) const HITS_OUTSIDE: f64 = 5.0;
 /// The rounds give up once all the errors of the syndrome outweigh those that more could find by the
-/// exponential of this margin. That is judged only after so many rounds. Higher figures miss less.
+/// exponential of this margin. A wider one misses less.
 pub(super) const TO_GIVE_UP: f64 = 4.5;
-pub(super) const FEWEST_FOR_GAIN: usize = 8;
-/// An error counts as one that would beat the best if it is at most this far behind in log probability. A
-/// wider gap seeks out more near ties, for a sharper confidence and more rounds.
-pub(super) const NEAR_RIVAL: f64 = 0.5;
 /// A rival is dropped if it falls this far behind in log probability: behind the best error, or behind
 /// the unseen errors. Larger values bring the confidence closer, and score more errors.
 pub(super) const BELOW_BEST: f64 = 12.0;

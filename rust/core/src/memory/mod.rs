@@ -79,6 +79,17 @@ pub(crate) fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// What is in a slot, which is filled if it is empty. That suits what is large and seldom needed.
+pub(crate) fn made_once<T>(
+    slot: &mut Option<T>,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<&mut T> {
+    match slot {
+        Some(made) => Ok(made),
+        empty => Ok(empty.insert(make()?)),
+    }
+}
+
 /// As [`filled`], for so much memory that touching it can take a second. `check` may interrupt it.
 pub(crate) fn filled_politely<T: Clone>(
     value: T,

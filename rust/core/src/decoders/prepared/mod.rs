@@ -3,15 +3,5 @@
 mod table;
 mod traps;
 
-use super::problem::{Geometry, Model};
-use crate::Control;
-pub(super) use table::{Entry, Shortlist, Slot, Table};
-pub(super) use traps::{TrapScratch, Traps};
-
-#[derive(Clone, Copy)]
-pub(super) struct SetUp<'a> {
-    pub geometry: &'a Geometry,
-    pub model: &'a Model,
-    pub budget: usize,
-    pub control: &'a Control<'a>,
-}
+pub(super) use table::{Shortlist, Slot, Table};
+pub(super) use traps::{Aim, TrapScratch, Traps};

@@ -20,7 +20,7 @@ use super::geometry::Digest;
 use super::{Geometry, Shot};
 use crate::gf2::Matrix;
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, bits, memory, simd};
+use crate::{Result, bits, memory, simd};
 use std::borrow::Cow;
 
 /// The words of rows that are cleared between two checks for an interruption.
@@ -79,9 +79,9 @@ fn clear(rows: &mut [u64], basis: &[u64], pivot: usize) {
 pub(crate) struct Erasure<'a> {
     whole: &'a Geometry,
     signatures: &'a Signatures,
-    /// A bit for each erased qubit.
+    /// A bit for each erased qubit. It is empty if there are none.
     qubits: Vec<u64>,
-    /// Their rows after the elimination, and then a row for the shot's syndrome.
+    /// Their rows after the elimination, and then what is left of the syndrome, with the letters that made the rest.
     rows: Vec<u64>,
     /// The number and the pivot of each row that has one.
     pivots: Vec<(usize, usize)>,
@@ -107,14 +107,28 @@ impl<'a> Erasure<'a> {
         }
     }
 
-    /// Turns to a shot with these erased qubits and this syndrome, both packed.
+    /// Gives a shot the part of a packed syndrome that its other qubits must explain, and the geometry of
+    /// the whole code. The packed row of its `erased` qubits is empty if there are none.
     #[inline(always)]
     pub(crate) fn eliminate(
         &mut self,
         erased: &[u8],
         syndrome: &[u8],
-        control: &Control,
+        shot: &mut Shot<'a>,
     ) -> Result<()> {
+        if let Cow::Owned(_) = shot.geometry {
+            let used = std::mem::replace(&mut shot.geometry, Cow::Borrowed(self.whole));
+            self.spare = Some(used.into_owned());
+        }
+        self.qubits.clear();
+        self.pivots.clear();
+        self.guesses = 0;
+        bits::read_row(&mut shot.syndrome, syndrome, self.whole.r);
+        if erased.is_empty() { Ok(()) } else { simd::tuned!(self.reduce(erased, shot)) }
+    }
+
+    #[inline(always)]
+    fn reduce(&mut self, erased: &[u8], Shot { syndrome, control, .. }: &mut Shot) -> Result<()> {
         let Self { whole, signatures, qubits, rows, pivots, .. } = self;
         let stride = signatures.rows.stride();
         qubits.resize(whole.n.div_ceil(64), 0);
@@ -126,8 +140,7 @@ impl<'a> Erasure<'a> {
             rows.extend_from_slice(&signatures.rows.words()[2 * qubit * stride..][..2 * stride]);
         }
         rows.resize((count + 1) * stride, 0);
-        bits::read_row(&mut rows[count * stride..][..signatures.class], syndrome, whole.r);
-        pivots.clear();
+        rows[count * stride..][..signatures.class].copy_from_slice(syndrome);
         for number in 0..count {
             let (basis, later) = rows[number * stride..].split_at_mut(stride);
             if let Some(pivot) = bits::lowest(&basis[..signatures.letters]) {
@@ -138,19 +151,9 @@ impl<'a> Erasure<'a> {
                 control.check()?;
             }
         }
+        syndrome.copy_from_slice(&rows[count * stride..][..signatures.class]);
         self.guesses = pivots.iter().filter(|(_, pivot)| pivot / 64 >= signatures.class).count();
         Ok(())
-    }
-
-    /// The row of the syndrome: what is left of it, and the letters that have made the rest.
-    #[inline(always)]
-    fn last_row(&self) -> &[u64] {
-        &self.rows[self.rows.len() - self.signatures.rows.stride()..]
-    }
-
-    /// The part of the syndrome that the other qubits must explain.
-    pub(crate) fn syndrome_left(&self) -> &[u64] {
-        &self.last_row()[..self.signatures.class]
     }
 
     /// The number of independent checks that are left for the other qubits.
@@ -158,24 +161,16 @@ impl<'a> Erasure<'a> {
         self.whole.r + self.guesses - self.pivots.len()
     }
 
-    /// The number of independent logical operators that lie on the erased qubits.
-    pub(crate) fn guesses(&self) -> usize {
-        self.guesses
+    /// The number of independent logical operators that are not guessed.
+    pub(crate) fn logicals_left(&self) -> usize {
+        2 * (self.whole.n - self.whole.r) - self.guesses
     }
 
-    /// Gives a shot the geometry of the whole code again.
-    #[inline(always)]
-    pub(crate) fn restore(&mut self, shot: &mut Shot<'a>) {
-        if let Cow::Owned(_) = shot.geometry {
-            let used = std::mem::replace(&mut shot.geometry, Cow::Borrowed(self.whole));
-            self.spare = Some(used.into_owned());
-        }
-    }
-
-    /// Gives a shot the smaller problem: its geometry and its syndrome.
+    /// Gives the shot the geometry of the smaller problem, unless it has that.
     pub(crate) fn shrink(&mut self, shot: &mut Shot<'a>) -> Result<()> {
-        shot.syndrome.copy_from_slice(self.syndrome_left());
-        self.restore(shot);
+        if self.qubits.is_empty() || shot.geometry.has_erasures() {
+            return Ok(());
+        }
         let checks_left = self.checks_left();
         let Self { whole, signatures, qubits, rows, pivots, planes, spare, .. } = self;
         let (length, stride) = (2 * whole.n, signatures.rows.stride());
@@ -207,14 +202,18 @@ impl<'a> Erasure<'a> {
     }
 
     /// Gives a solution of the smaller problem the letters on the erased qubits with which it has the
-    /// whole syndrome. Its class has no meaning afterwards. Call this once for each elimination.
+    /// whole syndrome, and returns the chance that those are right. Its class has no meaning afterwards. Call
+    /// this once for each elimination.
     #[inline(always)]
-    pub(crate) fn complete(&mut self, operator: &mut [u64]) {
+    pub(crate) fn complete(&mut self, operator: &mut [u64]) -> f64 {
+        if self.qubits.is_empty() {
+            return 1.0;
+        }
         let Self { whole, signatures, rows, pivots, .. } = self;
         let stride = signatures.rows.stride();
         let start = rows.len() - stride;
         let (basis, row) = rows.split_at_mut(start);
-        if whole.weight(operator) > 0 {
+        simd::tuned!(if whole.weight(operator) > 0 {
             for place in whole.places(operator) {
                 for half in bits::ones_of(place as u64 % 4) {
                     bits::xor(row, signatures.rows.row(2 * (place / 4) + half));
@@ -223,9 +222,15 @@ impl<'a> Erasure<'a> {
             for &(number, pivot) in pivots.iter() {
                 clear(row, &basis[number * stride..][..stride], pivot);
             }
-        }
+        });
         operator[..stride - signatures.letters].copy_from_slice(&row[signatures.letters..]);
+        chance_of(self.guesses)
     }
+}
+
+/// The chance that so many guesses are all right. It is never 0.
+pub(crate) fn chance_of(guesses: usize) -> f64 {
+    f64::from_bits((1023 - guesses.min(1022) as u64) << 52)
 }
 
 #[cfg(test)]
@@ -235,13 +240,13 @@ mod tests {
 
     #[test]
     fn the_erased_qubits_take_checks_and_leave_guesses() {
-        let (code, control) = (repetition_code(3), Control::new(1));
-        let (geometry, signatures) = (geometry_of(&code), Signatures::new(&code).unwrap());
-        let (mut erasure, model) = (Erasure::new(&geometry, &signatures), markov(0.1, 0.0, 3));
-        let mut shot = Shot::new(&geometry, &model, &control);
         // The example at the head of this file, after the error IXI.
-        erasure.eliminate(&[0b001], &[0b11], &control).unwrap();
-        assert_eq!((erasure.checks_left(), erasure.guesses()), (1, 1));
+        let code = repetition_code(3);
+        let (geometry, signatures) = (geometry_of(&code), Signatures::new(&code).unwrap());
+        let (mut erasure, mut shot) =
+            (Erasure::new(&geometry, &signatures), shot(&code, "", 0.1, 0.0));
+        erasure.eliminate(&[0b001], &[0b11], &mut shot).unwrap();
+        assert_eq!((erasure.checks_left(), erasure.guesses), (1, 1));
         erasure.shrink(&mut shot).unwrap();
         let smaller = &shot.geometry;
         assert_eq!([shot.syndrome[0], smaller.syndrome("IXI"), smaller.syndrome("IIX")], [0b10; 3]);
@@ -253,19 +258,19 @@ mod tests {
         assert_eq!(geometry.syndrome(&geometry.text(&solution)), 0b11);
         assert!(["XIX", "YIX"].contains(&geometry.text(&solution).as_str()));
 
-        erasure.restore(&mut shot);
+        erasure.eliminate(&[], &[0b11], &mut shot).unwrap();
         assert_eq!(shot.geometry.syndrome("IXI"), 0b11);
     }
 
     #[test]
     fn two_qubits_of_the_five_qubit_code_are_restored_and_three_are_guessed() {
-        let (code, control) = (five_qubit_code(), Control::new(1));
+        let code = five_qubit_code();
         let (geometry, signatures) = (geometry_of(&code), Signatures::new(&code).unwrap());
-        let mut erasure = Erasure::new(&geometry, &signatures);
-        let syndrome = [geometry.syndrome("IYIZI") as u8];
+        let (mut erasure, mut shot) =
+            (Erasure::new(&geometry, &signatures), shot(&code, "", 0.1, 0.0));
         for (erased, guesses) in [(0b01011, 2), (0b11111, 2), (0b01010, 0)] {
-            erasure.eliminate(&[erased], &syndrome, &control).unwrap();
-            assert_eq!((erasure.syndrome_left(), erasure.guesses()), (&[0][..], guesses));
+            erasure.eliminate(&[erased], &[geometry.syndrome("IYIZI") as u8], &mut shot).unwrap();
+            assert_eq!((shot.syndrome[0], erasure.guesses), (0, guesses));
         }
         let mut solution = geometry.operator("");
         erasure.complete(&mut solution);

@@ -6,11 +6,10 @@
 //! is one letter on one qubit, numbered `4 * qubit + letter`. So `XIY` has the places 1 and 11, the X
 //! part 0b101 and the Z part 0b100.
 
+use crate::decoders::draws::Draws;
 use crate::gf2::{LinearMap, Matrix};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use std::sync::Arc;
 
 /// Shortens bit strings to one word, linearly. Up to 64 bits it changes nothing. Longer strings
@@ -19,8 +18,8 @@ pub(crate) struct Digest(Vec<u64>);
 
 impl Digest {
     pub(crate) fn new(length: usize) -> Self {
-        let mut random = SplitMix64::seed_from_u64(0);
-        Self((64..length).map(|_| random.next_u64()).collect())
+        let mut random = Draws::new(0);
+        Self((64..length).map(|_| random.word()).collect())
     }
 
     #[inline(always)]
@@ -125,7 +124,7 @@ impl Geometry {
 
     /// The qubits that are not erased.
     #[inline(always)]
-    pub(crate) fn kept_qubits(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn kept_qubits(&self) -> impl Iterator<Item = usize> + Clone {
         self.erased.iter().enumerate().flat_map(|(word, erased)| {
             let kept = !erased & bits::low_mask(self.n - 64 * word);
             bits::ones_of(kept).map(move |bit| 64 * word + bit)

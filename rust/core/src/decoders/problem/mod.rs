@@ -8,10 +8,10 @@ mod noise;
 mod pool;
 mod shot;
 
-pub(super) use erasure::{Erasure, Signatures};
+pub(super) use erasure::{Erasure, Signatures, chance_of};
 pub(super) use geometry::{Digest, Geometry};
 pub use hints::Hints;
 pub(super) use model::Model;
 pub(super) use noise::{Noise, Outcomes};
 pub(super) use pool::{Pool, log_sum};
-pub(super) use shot::Shot;
+pub(super) use shot::{SetUp, Shot};

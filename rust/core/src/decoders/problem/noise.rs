@@ -134,6 +134,9 @@ impl<'a> Noise<'a> {
     /// The log probability of an operator, as `geometry.rs` lays it out. It is finite.
     #[inline(always)]
     pub(crate) fn log_probability(&self, operator: &[u64]) -> f64 {
+        if self.is_plain() {
+            return self.model.log_probability(operator);
+        }
         let (x, z) = operator.split_at(operator.len() / 2);
         let sum = match (self.has_chain, self.has_erasures && self.is_correlated()) {
             (false, _) => 0.0,
@@ -225,7 +228,12 @@ impl<'a> Noise<'a> {
     /// the likelihood of what was seen there, for each letter. A qubit's own evidence is left out, so a
     /// caller that multiplies it in counts nothing twice. An erased qubit gets 1/4 for each letter.
     #[inline(always)]
-    pub(crate) fn marginals(&self, evidence: impl Fn(usize) -> [f64; 4], found: &mut [[f64; 4]]) {
+    pub(crate) fn marginals(
+        &self,
+        evidence: impl Fn(usize) -> [f64; 4],
+        found: &mut Vec<[f64; 4]>,
+    ) {
+        found.resize(self.n, [0.0; 4]);
         let (chain, is_correlated) = (self.chain(), self.is_correlated());
         // Rescaling at each qubit keeps a long chain from underflowing.
         let observed = |weights: [f64; 2], qubit: usize| {
@@ -252,7 +260,8 @@ impl<'a> Noise<'a> {
     /// Fills in the chances by which an error is drawn, qubit after qubit, from the noise that has
     /// `flatten` applied to each of its factors.
     #[inline(always)]
-    pub(crate) fn outcomes(&self, flatten: impl Fn(f64) -> f64, found: &mut [Outcomes]) {
+    pub(crate) fn outcomes(&self, flatten: impl Fn(f64) -> f64, found: &mut Vec<Outcomes>) {
+        found.resize(self.n, Outcomes::default());
         let mut after = [1.0; 2];
         for (qubit, found) in found.iter_mut().enumerate().rev() {
             let steps = if qubit == 0 { [self.chain().start; 2] } else { self.chain().step };
@@ -270,7 +279,7 @@ impl<'a> Noise<'a> {
     /// The mean and the variance of the log probability of an error that is drawn from the noise. Under a
     /// chain, the variance leaves out that the qubits of a burst come together.
     pub(crate) fn log_moments(&self) -> [f64; 2] {
-        let (mut outcomes, mut states) = (vec![Outcomes::default(); self.n], [1.0, 0.0]);
+        let (mut outcomes, mut states) = (Vec::new(), [1.0, 0.0]);
         self.outcomes(|factor| factor, &mut outcomes);
         outcomes.iter().fold([0.0; 2], |[mean, variance], outcomes| {
             let (mut sums, before) = ([0.0; 2], std::mem::take(&mut states));
@@ -308,8 +317,7 @@ mod tests {
     #[test]
     fn priors_change_the_odds_of_a_hit_within_a_burst() {
         // The example at the head of this file.
-        let model = markov(0.03, 0.5, 3);
-        let mut noise = Noise::new(&model, 3);
+        let mut noise = shot(&repetition_code(3), "", 0.03, 0.5).noise;
         let odds = |noise: &Noise| {
             3.0 * (noise.log_probability(&[7, 0, 0]) - noise.log_probability(&[5, 0, 0])).exp()
         };
@@ -324,26 +332,20 @@ mod tests {
     fn every_pass_agrees_with_the_sum_over_all_errors() {
         let hidden = Channel::gilbert_elliott([0.05, 0.6], [0.1, 0.3]).unwrap();
         let model = Model::new(&hidden.biased([0.1, 0.2, 0.7]).unwrap(), 3);
-        for (erased, stand_alone) in
-            [(0, None), (0, Some(false)), (2, Some(false)), (2, Some(true))]
-        {
-            let (mut noise, mut marginals) = (Noise::new(&model, 3), [[0.0; 4]; 3]);
+        for (erased, alone) in [(0, None), (0, Some(false)), (2, Some(false)), (2, Some(true))] {
+            let (mut noise, mut marginals) = (Noise::new(&model, 3), Vec::new());
             noise.reset(&[erased]);
-            stand_alone.inspect(|&alone| noise.weigh(alone, |qubit| PRIORS[qubit]));
+            alone.inspect(|&alone| noise.weigh(alone, |qubit| PRIORS[qubit]));
             assert_close(mass(&noise, |_| 1.0), 1.0);
-            let ([same, _, _], _) =
-                noise.by_count(|qubit| if qubit == 0 { 0b1101 } else { 0b1110 });
+            let ([same, _, _], _) = noise.by_count(|qubit| [0b1101, 0b1110, 0b1110][qubit]);
             assert_close(same, mass(&noise, |error| f64::from(error == 1)));
 
             let seen = |error: u64| PRIORS[2][letter(error, 2)];
-            noise.marginals(
-                |qubit| [[9.0, 1.0, 1.0, 1.0], [1.0; 4], PRIORS[2]][qubit],
-                &mut marginals,
-            );
+            noise.marginals(|qubit| [PRIORS[0], [1.0; 4], PRIORS[2]][qubit], &mut marginals);
             let with_x = mass(&noise, |error| f64::from(letter(error, 0) == 1) * seen(error));
             assert_close(marginals[0][1], with_x / mass(&noise, seen));
 
-            let mut outcomes = [Outcomes::default(); 3];
+            let mut outcomes = Vec::new();
             noise.outcomes(|factor| factor, &mut outcomes);
             let with_z = mass(&noise, |error| f64::from(letter(error, 0) == 2));
             assert_close(outcomes[0][0][2] + outcomes[0][0][6], with_z);
@@ -352,9 +354,7 @@ mod tests {
 
     #[test]
     fn the_moments_of_independent_qubits_are_those_of_all_the_errors() {
-        let model = markov(0.1, 0.0, 3);
-        let mut noise = Noise::new(&model, 3);
-        noise.weigh(false, |qubit| PRIORS[qubit]);
+        let noise = shot(&repetition_code(3), "", 0.1, 0.0).with(|qubit| PRIORS[qubit]).noise;
         let log = |error: u64| noise.log_probability(&[error % 8, error / 8, 0]);
         let [mean, variance] = noise.log_moments();
         assert_close(mean, mass(&noise, log));

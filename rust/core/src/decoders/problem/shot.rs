@@ -4,6 +4,15 @@ use super::{Geometry, Model, Noise, Pool};
 use crate::Control;
 use std::borrow::Cow;
 
+/// What the parts of a decoder are made from. `budget` is about the most solutions tried for one shot.
+#[derive(Clone, Copy)]
+pub(crate) struct SetUp<'a> {
+    pub geometry: &'a Geometry,
+    pub model: &'a Model,
+    pub budget: usize,
+    pub control: &'a Control<'a>,
+}
+
 /// The shot that a thread is decoding. Its buffers serve one shot after another.
 pub(crate) struct Shot<'a> {
     /// That of the code, or else that of the smaller problem which erasures leave (`erasure.rs`).
@@ -15,13 +24,16 @@ pub(crate) struct Shot<'a> {
     pub operator: Vec<u64>,
     /// The errors that the searches have found.
     pub pool: Pool,
+    /// Room for the operators that are being tried.
+    pub spare: [Vec<u64>; 2],
 }
 
 impl<'a> Shot<'a> {
     pub(crate) fn new(geometry: &'a Geometry, model: &'a Model, control: &'a Control) -> Self {
         let (syndrome, operator) = (vec![0; geometry.r.div_ceil(64)], vec![0; geometry.length()]);
         let (pool, noise) = (Pool::new(geometry.length()), Noise::new(model, geometry.n));
-        Self { geometry: Cow::Borrowed(geometry), noise, control, syndrome, operator, pool }
+        let (geometry, spare) = (Cow::Borrowed(geometry), [operator.clone(), operator.clone()]);
+        Self { geometry, noise, control, syndrome, operator, pool, spare }
     }
 
     /// Adds the shot's own operator to the pool.

@@ -70,7 +70,6 @@ impl Beliefs {
             |check: usize| checks.is_flipped(check, |qubit| geometry.letter(error, qubit));
         self.flipped.clear();
         self.flipped.extend((0..checks.len()).map(is_flipped));
-        self.priors.resize(geometry.n, [0.0; 4]);
         self.evidence.resize(geometry.n, [1.0; 4]);
         self.odds.resize(checks.places.len(), 1.0);
         self.leans.resize(geometry.n, [0.0; 2]);
@@ -144,16 +143,14 @@ mod tests {
 
     /// The beliefs on the checks ZZI and IZZ, after the error `XII`.
     fn after_an_x(rates: [f64; 3]) -> (Beliefs, bool) {
-        let geometry = geometry_of(&repetition_code(3));
-        let rows = ["ZZI", "IZZ"].map(|check| geometry.operator(check));
-        let checks = Checks::new(&geometry, rows.iter().map(Vec::as_slice));
-        let (mut beliefs, model) = (Beliefs::default(), markov(0.1, 0.0, 3));
-        let mut noise = Noise::new(&model, 3);
-        noise.weigh(true, |qubit| evenly(rates[qubit]));
-        beliefs.observe(&checks, &geometry, &geometry.operator("XII"));
+        let shot = shot(&repetition_code(3), "XII", 0.1, 0.0).with(|qubit| evenly(rates[qubit]));
+        let (rows, mut beliefs) =
+            (["ZZI", "IZZ"].map(|row| shot.geometry.operator(row)), Beliefs::default());
+        let checks = Checks::new(&shot.geometry, rows.iter().map(Vec::as_slice));
+        beliefs.observe(&checks, &shot.geometry, &shot.operator);
         assert_eq!(beliefs.flipped, [true, false]);
         beliefs.restart(|| 1.0);
-        let fits = beliefs.propagate(&checks, &noise, 8);
+        let fits = beliefs.propagate(&checks, &shot.noise, 8);
         (beliefs, fits)
     }
 

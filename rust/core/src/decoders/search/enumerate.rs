@@ -20,9 +20,9 @@ type Short = [u64; 3];
 /// The operators as they act on the qubits that were not erased, without those that then depend on the
 /// ones before. Also returns how many of them are in the class of the identity.
 #[inline(always)]
-fn independent(geometry: &Geometry, normalizer: &[u64]) -> (Vec<Short>, usize) {
-    let (mut basis, mut reduced) = (Vec::with_capacity(normalizer.len() / 3), [0; 64]);
-    for mut operator in normalizer.as_chunks::<3>().0.iter().copied() {
+fn independent(geometry: &Geometry, normalizer: &[Short]) -> (Vec<Short>, usize) {
+    let (mut basis, mut reduced) = (Vec::with_capacity(normalizer.len()), [0; 64]);
+    for mut operator in normalizer.iter().copied() {
         geometry.project(&mut operator);
         let known = &reduced[..basis.len()];
         let rest =
@@ -40,7 +40,7 @@ fn independent(geometry: &Geometry, normalizer: &[u64]) -> (Vec<Short>, usize) {
 /// probability of that whole class. Returns the log probability of the errors that this leaves out.
 /// `normalizer` has the generators and then the logical operators, and the shot's operator has the syndrome.
 #[inline(always)]
-pub(super) fn add_up(shot: &mut Shot, normalizer: &[u64], one_by_one: bool) -> Result<f64> {
+pub(crate) fn add_up(shot: &mut Shot, normalizer: &[Short], one_by_one: bool) -> Result<f64> {
     let Shot { geometry, noise, operator, pool, control, .. } = shot;
     let (basis, stabilizers) = independent(geometry, normalizer);
     let mut error: Short = [operator[0], operator[1], operator[2]];
@@ -97,12 +97,11 @@ pub(super) fn add_up(shot: &mut Shot, normalizer: &[u64], one_by_one: bool) -> R
 fn each_class_is_added_up() {
     use crate::decoders::examples::*;
     // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
-    let (code, control, model) = (repetition_code(2), crate::Control::new(1), markov(0.1, 0.0, 2));
-    let geometry = geometry_of(&code);
+    let code = repetition_code(2);
     for (one_by_one, count) in [(false, 1), (true, 8)] {
-        let mut shot = geometry.shot("XY", &model, &control);
-        shot.noise.weigh(true, |qubit| evenly([0.3, 0.6][qubit]));
-        let log_others = add_up(&mut shot, &geometry.operators_of(&code), one_by_one).unwrap();
+        let mut shot = shot(&code, "XY", 0.1, 0.0).with(|qubit| evenly([0.3, 0.6][qubit]));
+        let operators = shot.geometry.operators_of(&code);
+        let log_others = add_up(&mut shot, operators.as_chunks().0, one_by_one).unwrap();
         assert_eq!((shot.answer().as_str(), shot.pool.len()), ("II", count));
         let expected = (0.28 + 0.02) / (0.30 + 0.18 + 0.04 + 0.04);
         assert!((shot.pool.confidence(0, log_others) - expected).abs() < 1e-5);

@@ -1,14 +1,12 @@
 //! Finds a code's *light* operators: stabilizers and logical operators of a weight at which a random
 //! code of the same size would have less than one.
 
-use super::elimination::Elimination;
-use crate::decoders::draws::below;
+use super::ordered::Ordered;
+use crate::decoders::draws::Draws;
 use crate::decoders::problem::Geometry;
 use crate::gf2::Solver;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::SeedableRng;
 use rustc_hash::FxHashSet;
 
 /// One operator sets a code apart if a random code has one as light with probability 2^-RARITY.
@@ -16,6 +14,8 @@ const RARITY: f64 = 10.0;
 /// A heavier check says next to nothing about any one of its qubits.
 const MAX_WEIGHT: usize = 32;
 
+/// It is empty if the code looks like a random one.
+#[derive(Default)]
 pub(super) struct Light {
     /// Independent, and as light as were found.
     pub stabilizers: Vec<Vec<u64>>,
@@ -34,17 +34,20 @@ fn greatest_weight(n: usize, bits: f64) -> usize {
     (0..n.min(MAX_WEIGHT)).find(is_heavy).unwrap_or(n.min(MAX_WEIGHT))
 }
 
+/// Whether light stabilizers span half of a code's stabilizers, or more. Two rounds are enough to tell.
+pub fn is_sparse(code: &Stabilizer, control: &Control) -> Result<bool> {
+    Ok(Light::new(code, &Geometry::new(code, control)?, 2, control)?.is_sparse)
+}
+
 impl Light {
     /// Looks among the generators, and among the dependences that `rounds` random orders of the
     /// qubits show. That finds a sparse code however its generators were mixed.
-    ///
-    /// Returns `None` if the code looks like a random one.
     pub(super) fn new(
         code: &Stabilizer,
         geometry: &Geometry,
         rounds: usize,
         control: &Control,
-    ) -> Result<Option<Self>> {
+    ) -> Result<Self> {
         let (n, heaviest) = (code.n, greatest_weight(code.n, code.r as f64));
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut keep = |operator: &[u64]| {
@@ -54,21 +57,19 @@ impl Light {
             is_new
         };
         let mut operator = vec![0; geometry.length()];
-        for row in 0..code.r {
+        for row in 0..if rounds > 0 { code.r } else { 0 } {
             geometry.read(bits::as_bytes(code.operators.row(row)), &mut operator);
             keep(&operator);
         }
-        let (mut elimination, mut random) =
-            (Elimination::new(geometry)?, SplitMix64::seed_from_u64(0));
+        let (mut ordered, mut random) = (Ordered::default(), Draws::new(0));
         let mut qubits: Vec<usize> = (0..n).collect();
         // Rotations stop after this many, so that a code with very many is not slow to set up.
         let mut rotations_left = 16 * n;
         for _ in 0..rounds {
             // A round keeps up to 3n dependences and their rotations, twice each.
             memory::ensure_room(2 * (3 * n + rotations_left) * size_of_val(&operator[..]))?;
-            elimination
-                .run(geometry, qubits.iter().flat_map(|qubit| [4 * qubit + 1, 4 * qubit + 2]));
-            for dependence in elimination.dependences() {
+            ordered.in_order(geometry, &qubits)?;
+            for dependence in ordered.dependences.chunks(geometry.length()) {
                 if keep(dependence) {
                     for places in (code.period..n).step_by(code.period).take(rotations_left) {
                         operator.fill(0);
@@ -80,7 +81,7 @@ impl Light {
                     }
                 }
             }
-            (1..n).for_each(|i| qubits.swap(i, below(&mut random, i + 1)));
+            random.shuffle(&mut qubits);
             control.check()?;
         }
 
@@ -93,7 +94,15 @@ impl Light {
         stabilizers.retain(|operator| span.insert(&mut operator[..operator.len() - 1].to_vec()));
         logicals.truncate(3 * n);
         let is_sparse = 2 * stabilizers.len() >= code.r;
-        Ok((is_sparse || has_rare).then_some(Self { stabilizers, logicals, is_sparse }))
+        Ok(if is_sparse || has_rare {
+            Self { stabilizers, logicals, is_sparse }
+        } else {
+            Self::default()
+        })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.stabilizers.len() + self.logicals.len() == 0
     }
 
     /// The stabilizers and then the logical operators, one after the other.
@@ -119,7 +128,7 @@ mod tests {
     fn a_repetition_code_is_sparse_and_has_a_light_logical_on_each_qubit() {
         let code = repetition_code(12);
         let geometry = geometry_of(&code);
-        let light = Light::new(&code, &geometry, 1, &Control::new(1)).unwrap().unwrap();
+        let light = Light::new(&code, &geometry, 1, &Control::new(1)).unwrap();
         let weights = |operators: &[Vec<u64>]| {
             operators.iter().map(|o| geometry.weight(o)).collect::<Vec<_>>()
         };
@@ -131,6 +140,6 @@ mod tests {
     #[test]
     fn the_five_qubit_code_has_no_light_operator() {
         let code = five_qubit_code();
-        assert!(Light::new(&code, &geometry_of(&code), 8, &Control::new(1)).unwrap().is_none());
+        assert!(Light::new(&code, &geometry_of(&code), 8, &Control::new(1)).unwrap().is_empty());
     }
 }

@@ -1,72 +1,31 @@
-//! The loop of rounds of ordered statistics, which solve the syndrome on the qubits likeliest to be hit.
+//! Ordered statistics: solves the syndrome on the qubits that are likeliest to be hit.
 //!
-//! 1. The places are ranked, by weights for the letters of each qubit.
-//! 2. The first places that span all syndromes make a trap, in which the syndrome has one solution.
-//!    Each other place gives a *dependence*, an operator of zero syndrome (`elimination.rs`).
-//! 3. The likely products of the solution and the dependences are offered to the pool.
+//! Places join a trap in their order, for as long as they add to the span. Each one that does not has the
+//! syndrome of some operator in the trap, and together they make a *dependence*: an operator of zero
+//! syndrome. Multiplying a solution by one gives another solution.
 //!
 //! In the five-qubit code, say that `IIXII` has happened and the qubits 0 and 1 are ranked first. The
 //! solution on those is `XYIII`. The X on qubit 2 gives the dependence `XYXII`, and multiplying by it
 //! leaves `IIXII`, which is likelier.
 
-use super::elimination::Elimination;
-use crate::channel::TIE;
-use crate::decoders::problem::{Geometry, Noise, Shot};
-use crate::decoders::tuning::{RIVALS, ROUND_BASE, ROUND_DIVISOR};
-use crate::{Result, bits, simd};
-use std::ops::Range;
+use crate::decoders::problem::{Geometry, Shot};
+use crate::gf2::Solver;
+use crate::{Result, bits, memory, simd};
 
-/// What tells one kind of round from another.
-pub(super) trait Rounds {
-    /// Step 1 of the round with this number, by [`OrderedStatistics::rank`].
-    fn rank(&mut self, shot: &Shot, number: usize, ordered: &mut OrderedStatistics);
-    /// Step 3.
-    fn offer(&mut self, shot: &mut Shot, ordered: &mut OrderedStatistics) -> Result<()>;
-    /// Whether the search can end, after so many rounds.
-    fn is_done(
-        &mut self,
-        shot: &mut Shot,
-        ordered: &OrderedStatistics,
-        made: usize,
-    ) -> Result<bool>;
-}
+/// For a word of qubits: where a trap lacks an X part, a Z part, and a letter other than Y.
+pub(super) type Lacks = [u64; 3];
 
-/// One thread's memory for the search.
-pub(super) struct OrderedStatistics {
-    elimination: Elimination,
+#[derive(Default)]
+pub(super) struct Ordered {
     /// Two places of each qubit, by falling priority.
     order: Vec<(f64, u16)>,
-    /// An error, a rival to it, and a neighbour that is being tried.
-    errors: [Vec<u64>; 3],
-}
-
-/// Multiplies an error by moves while that makes it likelier. Returns its log probability.
-#[inline(always)]
-fn descend<'a>(
-    noise: &Noise,
-    error: &mut [u64],
-    moves: impl Iterator<Item = &'a [u64]> + Clone,
-    trial: &mut [u64],
-) -> f64 {
-    let mut highest = noise.log_probability(error);
-    loop {
-        let before = highest;
-        for step in moves.clone() {
-            let log_probability = noise.multiply(error, step, trial);
-            if log_probability > highest + TIE {
-                highest = log_probability;
-                bits::xor(error, step);
-            }
-        }
-        if highest == before {
-            return highest;
-        }
-    }
-}
-
-/// The budget that it takes to rank the places of a code and to solve a syndrome on them.
-pub(super) fn round_cost(geometry: &Geometry) -> usize {
-    geometry.n * (ROUND_BASE + geometry.r) / ROUND_DIVISOR
+    solver: Option<Solver>,
+    /// For each qubit, where its first dependence is, if it has one.
+    firsts: Vec<Option<usize>>,
+    trap: Vec<Lacks>,
+    /// The latest solution, and all its dependences, one after the other.
+    pub solution: Vec<u64>,
+    pub dependences: Vec<u64>,
 }
 
 /// The indices of three weights, from the greatest down.
@@ -81,158 +40,96 @@ pub(super) fn ranked(weights: [f64; 3]) -> [usize; 3] {
     order
 }
 
-impl OrderedStatistics {
-    pub(super) fn new(geometry: &Geometry) -> Result<Self> {
-        let errors = [(); 3].map(|()| vec![0; geometry.length()]);
-        Ok(Self { elimination: Elimination::new(geometry)?, order: Vec::new(), errors })
-    }
-
-    /// Orders the places, from the weights of the four letters on each qubit. The letters of `kept`
-    /// come first whatever their weights, so that the search looks around that error.
-    pub(super) fn rank(
+impl Ordered {
+    /// Ranks the places by the weights of the four letters on each qubit, and solves the shot's syndrome. If
+    /// it `keeps_answer`, the letters of the pool's answer come first whatever their weights.
+    pub(super) fn solve(
         &mut self,
-        geometry: &Geometry,
-        weights_of: impl Fn(usize) -> [f64; 4],
-        kept: Option<&[u64]>,
-    ) {
-        let order = &mut self.order;
-        order.clear();
+        shot: &Shot,
+        mut weights_of: impl FnMut(usize) -> [f64; 4],
+        keeps_answer: bool,
+    ) -> Result<()> {
+        let (geometry, kept) = (&*shot.geometry, shot.pool.answer().filter(|_| keeps_answer));
+        self.order.clear();
         for qubit in geometry.kept_qubits() {
-            let mut weights = weights_of(qubit);
-            let total = weights.iter().sum::<f64>();
-            if let Some(error) = kept {
-                weights[geometry.letter(error, qubit)] += total;
-            }
+            let mut own = weights_of(qubit);
+            let total = own.iter().sum::<f64>();
+            kept.inspect(|error| own[geometry.letter(error, qubit)] += total);
             // Any hit needs the qubit's likeliest letter in the trap. Another letter needs a second place.
-            let [first, second, third] =
-                ranked([weights[1], weights[2], weights[3]]).map(|l| l + 1);
-            let rest = weights[second] + weights[third];
-            let needs = [(weights[first] + rest, first), (rest, second)];
-            order.extend(needs.map(|(need, letter)| (need / total, (4 * qubit + letter) as u16)));
+            let [first, second, third] = ranked([own[1], own[2], own[3]]).map(|l| l + 1);
+            let need = |weight: f64, letter: usize| (weight / total, (4 * qubit + letter) as u16);
+            let rest = own[second] + own[third];
+            self.order.extend([need(own[first] + rest, first), need(rest, second)]);
         }
-        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.eliminate(geometry, &shot.syndrome)
     }
 
-    /// Makes the rounds with these numbers, unless they are done sooner. If so, returns how many it made.
-    pub(super) fn run(
-        &mut self,
-        shot: &mut Shot,
-        rounds: &mut impl Rounds,
-        numbers: Range<usize>,
-    ) -> Result<Option<usize>> {
-        for (made, number) in (1..).zip(numbers) {
-            shot.control.check()?;
-            rounds.rank(shot, number, self);
-            self.solve(&shot.geometry, &shot.syndrome);
-            rounds.offer(shot, self)?;
-            if rounds.is_done(shot, self, made)? {
-                return Ok(Some(made));
+    /// Finds the dependences for an order of the qubits.
+    pub(super) fn in_order(&mut self, geometry: &Geometry, qubits: &[usize]) -> Result<()> {
+        self.order =
+            qubits.iter().flat_map(|q| [1, 2].map(|l| (0.0, (4 * q + l) as u16))).collect();
+        self.eliminate(geometry, geometry.syndrome_at(0))
+    }
+
+    fn eliminate(&mut self, geometry: &Geometry, syndrome: &[u64]) -> Result<()> {
+        let Self { order, solver, firsts, solution: row, dependences, .. } = self;
+        let (head, length) = (syndrome.len(), geometry.length());
+        let solver = memory::made_once(solver, || Solver::new(geometry.r, length))?;
+        solver.clear();
+        dependences.clear();
+        memory::reserve(dependences, (3 * geometry.n - geometry.r) * length)?;
+        firsts.clear();
+        firsts.resize(geometry.n, None);
+        // A row has a syndrome, and then an operator that has it.
+        row.resize(head + length, 0);
+        simd::tuned!(for place in order.iter().map(|&(_, place)| usize::from(place)) {
+            row[..head].copy_from_slice(geometry.syndrome_at(place));
+            row[head..].fill(0);
+            geometry.add(&mut row[head..], place);
+            if !solver.insert(row) {
+                let at = dependences.len();
+                dependences.extend_from_slice(&row[head..]);
+                // A qubit with two dependences has a third, for its third letter.
+                if let Some(first) = firsts[place / 4].replace(at) {
+                    bits::xor(&mut row[head..], &dependences[first..]);
+                    dependences.extend_from_slice(&row[head..]);
+                }
             }
-        }
-        Ok(None)
+        });
+        row[..head].copy_from_slice(syndrome);
+        row[head..].fill(0);
+        solver.reduce(row);
+        row.drain(..head);
+        Ok(())
     }
 
-    /// Step 2.
-    pub(super) fn solve(&mut self, geometry: &Geometry, syndrome: &[u64]) {
-        self.elimination.run(geometry, self.order.iter().map(|&(_, place)| place.into()));
-        self.elimination.solve(syndrome, &mut self.errors[0]);
-    }
-
-    /// The latest solution, and all its dependences, one after the other.
-    pub(super) fn solved(&self) -> [&[u64]; 2] {
-        [&self.errors[0], &self.elimination.dependences]
-    }
-
-    /// For each word of qubits: where the latest trap lacks an X part, a Z part, and a letter other than Y.
+    /// What the latest trap lacks.
     #[inline(always)]
-    pub(super) fn lacks(&self, geometry: &Geometry, lacks: &mut [[u64; 3]]) {
-        lacks.fill([!0; 3]);
-        for operator in self.elimination.trap(geometry.r) {
-            let (x, z) = operator.split_at(lacks.len());
-            for ((lacks, x), z) in lacks.iter_mut().zip(x).zip(z) {
-                *lacks = [lacks[0] & !x, lacks[1] & !z, lacks[2] & !(x ^ z)];
-            }
-        }
-    }
-
-    /// Multiplies the latest solution by any dependence or move that makes it likelier, until none does.
-    /// Offers it and its likeliest rivals, which are improved in the same way, and returns its class.
-    pub(super) fn descend(&mut self, shot: &mut Shot, moves: &[u64]) -> Result<u64> {
-        shot.pool.reserve(1 + RIVALS)?;
-        simd::tuned!(self.offer_with_rivals(shot, moves));
-        Ok(shot.geometry.class(&self.errors[0]))
-    }
-
-    #[inline(always)]
-    fn offer_with_rivals(&mut self, shot: &mut Shot, moves: &[u64]) {
-        let (Shot { geometry, noise, pool, .. }, [error, rival, trial]) = (shot, &mut self.errors);
-        let (geometry, dependences) = (&**geometry, self.elimination.dependences());
-        let moves = moves.chunks_exact(geometry.length()).chain(dependences.clone());
-        let log_probability = descend(noise, error, moves.clone(), trial);
-        pool.offer(error, log_probability);
-
-        // The likeliest neighbour of each of the likeliest other classes.
-        let mut rivals: [(f64, Option<&[u64]>); RIVALS] = [(f64::NEG_INFINITY, None); RIVALS];
-        for step in dependences.filter(|step| geometry.class(step) != 0) {
-            let log_probability = noise.multiply(error, step, trial);
-            let is_same = |held: &[u64]| geometry.class(held) == geometry.class(step);
-            let slot = rivals.iter().position(|(_, held)| held.is_some_and(is_same));
-            let slot = &mut rivals[slot.unwrap_or(RIVALS - 1)];
-            if log_probability > slot.0 {
-                *slot = (log_probability, Some(step));
-                rivals.sort_by(|a, b| b.0.total_cmp(&a.0));
-            }
-        }
-        for step in rivals.into_iter().filter_map(|(_, step)| step) {
-            noise.multiply(error, step, rival);
-            let within = moves.clone().filter(|step| geometry.class(step) == 0);
-            let log_probability = descend(noise, rival, within, trial);
-            pool.offer(rival, log_probability);
-        }
+    pub(super) fn trap(&mut self, geometry: &Geometry) -> &[Lacks] {
+        self.trap.clear();
+        self.trap.extend((0..geometry.n.div_ceil(64)).map(|word| {
+            let operators =
+                self.solver.iter().flat_map(|own| (0..geometry.r).map(|bit| own.tail(bit)));
+            let parts = operators.map(|own| [own[word], own[own.len() / 2 + word]]);
+            parts.fold([!0; 3], |lacks, [x, z]| [lacks[0] & !x, lacks[1] & !z, lacks[2] & !(x ^ z)])
+        }));
+        &self.trap
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Control;
+#[test]
+fn the_likeliest_places_make_the_trap_and_the_others_make_dependences() {
     use crate::decoders::examples::*;
-
-    #[test]
-    fn places_are_ranked_by_their_chance_of_being_needed() {
-        let geometry = geometry_of(&repetition_code(2));
-        let mut search = OrderedStatistics::new(&geometry).unwrap();
-        let weights = [[8.0, 0.0, 2.0, 0.0], [2.0, 1.0, 0.0, 2.0]];
-        search.rank(&geometry, |qubit| weights[qubit], None);
-        assert_eq!(search.order, [(0.6, 7), (0.2, 2), (0.2, 5), (0.0, 1)]);
-        search.rank(&geometry, |qubit| weights[qubit], Some(&geometry.operator("XI")));
-        assert_eq!(search.order[0], (1.2, 1));
+    let (mut shot, mut ordered) = (shot(&five_qubit_code(), "IIXII", 0.1, 0.0), Ordered::default());
+    shot.offer_operator();
+    for (keeps_answer, expected) in [(true, "IIXII"), (false, "XYIII")] {
+        ordered.solve(&shot, |qubit| evenly(0.5 / (1 << qubit) as f64), keeps_answer).unwrap();
+        assert_eq!(ordered.solution, shot.geometry.operator(expected));
     }
-
-    #[test]
-    fn a_dependence_mends_a_wrong_ranking() {
-        let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
-        let (mut search, model) =
-            (OrderedStatistics::new(&geometry).unwrap(), markov(0.01, 0.0, 5));
-        let mut shot = geometry.shot("IIXII", &model, &control);
-        search.rank(&geometry, |qubit| evenly(if qubit < 2 { 0.5 } else { 0.1 }), None);
-        search.solve(&geometry, &shot.syndrome);
-        let class = search.descend(&mut shot, &[]).unwrap();
-        assert_eq!((shot.answer(), class), ("IIXII".into(), geometry.class(&shot.operator)));
-        assert_eq!(shot.pool.classes().len(), 1 + RIVALS);
-        assert!(shot.found().iter().all(|error| [geometry.syndrome(error)] == *shot.syndrome));
-    }
-
-    #[test]
-    fn a_descent_goes_on_until_no_move_helps() {
-        let geometry = geometry_of(&repetition_code(4));
-        let [mut error, mut trial, first, second] =
-            ["ZZZZ", "IIII", "ZIIZ", "IZZI"].map(|t| geometry.operator(t));
-        let moves = [&first[..], &second[..]].into_iter();
-        assert_close(
-            descend(&Noise::new(&markov(0.1, 0.0, 4), 4), &mut error, moves, &mut trial).exp(),
-            0.6561,
-        );
-        assert_eq!(geometry.text(&error), "IIII");
-    }
+    assert_eq!(ordered.trap(&shot.geometry), [[!0b11; 3]]);
+    // Each of the three qubits outside the trap has one for X, Z and Y.
+    let found = Vec::from_iter(ordered.dependences.chunks(3).map(|own| shot.geometry.text(own)));
+    assert!(found.len() == 9 && found[..3] == ["XYXII", "ZXZII", "YZYII"]);
+    assert!(found.iter().all(|dependence| shot.geometry.syndrome(dependence) == 0));
 }

@@ -7,10 +7,10 @@
 //! On a qubit that is likelier hit than clean, it is being clean that costs, so its bit is flipped first.
 //! What passes that is charged for its runs and its rare letters too, which matters under bursts and a bias.
 
-use super::ordered::ranked;
+use super::ordered::{Ordered, ranked};
+use crate::Result;
 use crate::bits::{self, with_width};
 use crate::decoders::problem::{Pool, Shot};
-use crate::{Result, memory};
 
 const PLANES: usize = 3;
 const TOP_LEVEL: f64 = ((1 << PLANES) - 1) as f64;
@@ -28,6 +28,7 @@ struct Masks {
     erased: u64,
 }
 
+#[derive(Default)]
 pub(super) struct Sieve {
     masks: Vec<Masks>,
     unit: f64,
@@ -35,18 +36,9 @@ pub(super) struct Sieve {
     /// The units that a run costs, a letter other than the likeliest, and the rarest on top of that.
     prices: [f32; 3],
     costs: Vec<f64>,
-    /// A solution times one dependence, and times a second.
-    products: [Vec<u64>; 2],
 }
 
 impl Sieve {
-    pub(super) fn new(n: usize) -> Result<Self> {
-        let (words, costs) = (n.div_ceil(64), memory::with_capacity(n)?);
-        let (masks, products) =
-            (vec![Masks::default(); words], [(); 2].map(|()| vec![0; 2 * words + 1]));
-        Ok(Self { masks, unit: 1.0, log_ceiling: 0.0, prices: [0.0; 3], costs, products })
-    }
-
     /// Fits the levels to a shot's noise. The median cost gets the top one, since many qubits share it.
     #[inline(always)]
     pub(super) fn fit(&mut self, Shot { geometry, noise, .. }: &Shot) {
@@ -58,8 +50,9 @@ impl Sieve {
         let middle = self.costs.len() / 2;
         let median = *self.costs.select_nth_unstable_by(middle, f64::total_cmp).1;
         (self.unit, self.log_ceiling) = (0.99 * median.max(1.0) / TOP_LEVEL, base);
-        let masks = self.masks.iter_mut().zip(geometry.erased());
-        masks.for_each(|(masks, &erased)| *masks = Masks { erased, ..Masks::default() });
+        self.masks.clear();
+        self.masks
+            .extend(geometry.erased().iter().map(|&erased| Masks { erased, ..Masks::default() }));
         let (mut per_rare, mut per_rarest) = (RULED_OUT, RULED_OUT);
         for qubit in geometry.kept_qubits() {
             let gains = gains_of(qubit);
@@ -84,12 +77,12 @@ impl Sieve {
     #[inline(always)]
     pub(super) fn offer(
         &mut self,
-        [solution, dependences]: [&[u64]; 2],
+        Ordered { solution, dependences, .. }: &Ordered,
         order: usize,
-        Shot { noise, pool, .. }: &mut Shot,
+        Shot { noise, pool, spare: [first, second], .. }: &mut Shot,
         floor_for: impl Fn(f64) -> f64,
     ) -> Result<()> {
-        let Self { masks, unit, log_ceiling, prices, products: [first, second], .. } = self;
+        let Self { masks, unit, log_ceiling, prices, .. } = self;
         let limit_for =
             |pool: &Pool| ((*log_ceiling - floor_for(pool.log_likeliest())) / *unit) as u32;
         let log_probability = noise.log_probability(solution);
@@ -143,25 +136,22 @@ impl Sieve {
 #[test]
 fn just_the_products_above_the_floor_are_offered() {
     use crate::decoders::examples::*;
-    let (geometry, control) = (geometry_of(&repetition_code(6)), crate::Control::new(1));
-    let (mut sieve, model) = (Sieve::new(6).unwrap(), markov(0.1, 0.6, 6));
-    let steps =
-        ["ZIZIII", "IZIZII", "IIXXII", "IIIYZZ", "XIIIIY"].map(|text| geometry.operator(text));
-    for (stand_alone, order) in [(true, 1), (true, 2), (false, 2)] {
-        let mut shot = geometry.shot("ZZIIII", &model, &control);
-        shot.noise.weigh(stand_alone, |qubit| {
-            [[9.0, 0.1, 0.5, 0.1], [0.1, 0.2, 1.0, 0.2]][qubit / 3 % 2]
-        });
-        let (solution, mut product) = (shot.operator.clone(), geometry.operator(""));
-        let floor = shot.noise.log_probability(&geometry.operator("ZIIZII")) - 1.0;
-        let expected = (0..32u64).filter(|set| set.count_ones() as usize <= order).filter(|&set| {
-            product.copy_from_slice(&solution);
-            bits::ones_of(set).for_each(|step| bits::xor(&mut product, &steps[step]));
-            shot.noise.log_probability(&product) >= floor
-        });
-        let expected = expected.count();
+    for (mu, order) in [(0.0, 1), (0.0, 2), (0.6, 2)] {
+        let priors = |qubit: usize| [[9.0, 0.1, 0.5, 0.2], [0.1, 0.2, 1.0, 0.3]][qubit / 3];
+        let mut shot = shot(&five_qubit_code(), "ZZIII", 0.1, mu).with(priors);
+        let (mut sieve, mut ordered) = (Sieve::default(), Ordered::default());
+        ordered.solve(&shot, priors, false).unwrap();
+        let (steps, floor) = (Vec::from_iter(ordered.dependences.chunks(3)), -8.0);
+        let sets = (0..1u64 << steps.len()).filter(|set| set.count_ones() as usize <= order);
+        let mut expected = Vec::from_iter(sets.filter_map(|set| {
+            let mut product = ordered.solution.clone();
+            bits::ones_of(set).for_each(|step| bits::xor(&mut product, steps[step]));
+            (shot.noise.log_probability(&product) >= floor).then(|| shot.geometry.text(&product))
+        }));
+        expected.sort();
+        expected.dedup();
         sieve.fit(&shot);
-        sieve.offer([&solution, &steps.concat()], order, &mut shot, |_| floor).unwrap();
-        assert!(shot.pool.len() == expected && (2..16).contains(&expected));
+        sieve.offer(&ordered, order, &mut shot, |_| floor).unwrap();
+        assert!(shot.found() == expected && (2..30).contains(&expected.len()));
     }
 }

@@ -6,17 +6,16 @@
 //! error then stands for the probability `1 / (64 + 192 × 100)`. Each round strikes off the errors that it
 //! would have found, and the weight of the others is the probability that is still unseen.
 
+use super::ordered::Lacks;
+use crate::channel::TIE;
+use crate::decoders::draws::Draws;
 use crate::decoders::problem::{Geometry, Outcomes, Shot};
-use crate::decoders::tuning::{HITS_OUTSIDE, NEAR_RIVAL, SAMPLE_GROUPS};
+use crate::decoders::tuning::HITS_OUTSIDE;
 use crate::{Result, bits, memory};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// The errors of a group are drawn side by side. The first group comes from the noise itself.
 const LANES: usize = 64;
-
-/// For a word of qubits: where a trap lacks an X part, a Z part, and a letter other than Y.
-pub(super) type Lacks = [u64; 3];
+const GROUPS: usize = 4;
 
 /// The hits of an error that lie outside a trap.
 #[inline(always)]
@@ -28,10 +27,8 @@ fn outside([x, z]: [u64; 2], lacks: Lacks) -> u64 {
 #[inline(always)]
 pub(super) fn letters_outside(trap: &[Lacks], qubit: usize) -> u8 {
     // Bit l of these two words is the X part and the Z part of the letter l.
-    outside(
-        [0b1010, 0b1100],
-        trap[qubit / 64].map(|word| (word >> (qubit % 64) & 1).wrapping_neg()),
-    ) as u8
+    let lacks = trap[qubit / 64].map(|word| (word >> (qubit % 64) & 1).wrapping_neg());
+    outside([0b1010, 0b1100], lacks) as u8
 }
 
 /// About `value` to a power of so many sixteenths. The bits of a number are nearly a linear function of its log.
@@ -42,20 +39,13 @@ fn raised(value: f64, sixteenths: i64) -> f64 {
     if value > 0.0 { rough } else { 0.0 }
 }
 
-struct Missed {
-    number: usize,
-    weight: f64,
-    /// Its log probability under the shot's noise, and under the channel alone.
-    logs: [f64; 2],
-}
-
 #[derive(Default)]
 pub(super) struct Sample {
     /// Those of the noise, and of the flatter one.
     outcomes: [Vec<Outcomes>; 2],
-    /// The operators, and those that no round has found.
+    /// The operators, and for each that no round has found: its number, weight and log probability.
     errors: Vec<u64>,
-    missed: Vec<Missed>,
+    missed: Vec<(usize, f64, f64)>,
     /// The least weight of an error. The sample cannot tell that less than this is unseen.
     resolution: f64,
     /// The weight of the errors that were struck off, and would have beaten the best error.
@@ -79,9 +69,7 @@ impl Sample {
     /// Draws errors that are hard for traps like this one. The syndrome seeds them.
     #[inline(always)]
     pub(super) fn draw(&mut self, shot: &Shot, trap: &[Lacks]) -> Result<()> {
-        let (n, length, [own, flat]) =
-            (shot.geometry.n, shot.geometry.length(), &mut self.outcomes);
-        own.resize(n, Outcomes::default());
+        let (length, [own, flat]) = (shot.geometry.length(), &mut self.outcomes);
         shot.noise.outcomes(|factor| factor, own);
         flat.clone_from(own);
         let (mut power, mut step) = (16, 8);
@@ -94,17 +82,15 @@ impl Sample {
             shot.noise.outcomes(|factor| raised(factor, power), flat);
         }
         self.errors.clear();
-        memory::reserve(&mut self.errors, SAMPLE_GROUPS * LANES * length)?;
-        self.errors.resize(SAMPLE_GROUPS * LANES * length, 0);
-        let ratios = self.fill(&shot.geometry, SplitMix64::seed_from_u64(shot.syndrome[0]));
+        memory::reserve(&mut self.errors, GROUPS * LANES * length)?;
+        self.errors.resize(GROUPS * LANES * length, 0);
+        let ratios = self.fill(&shot.geometry, Draws::new(shot.syndrome[0]));
         self.missed.clear();
         (self.resolution, self.gained) = (1.0, 0.0);
         for (number, &ratio) in ratios.as_flattened().iter().enumerate() {
-            let weight =
-                1.0 / (LANES as f64 * (1.0 + (SAMPLE_GROUPS - 1) as f64 * f64::from(ratio)));
+            let weight = 1.0 / (LANES as f64 * (1.0 + (GROUPS - 1) as f64 * f64::from(ratio)));
             let error = &self.errors[number * length..][..length];
-            let logs = [shot.noise.log_probability(error), shot.noise.model.log_probability(error)];
-            self.missed.push(Missed { number, weight, logs });
+            self.missed.push((number, weight, shot.noise.log_probability(error)));
             self.resolution = self.resolution.min(weight);
         }
         Ok(())
@@ -112,14 +98,10 @@ impl Sample {
 
     /// Fills in the errors. Returns how many times likelier each is under the flatter noise.
     #[inline(always)]
-    fn fill(
-        &mut self,
-        geometry: &Geometry,
-        mut random: SplitMix64,
-    ) -> [[f32; LANES]; SAMPLE_GROUPS] {
-        let mut ratios = [[1.0f32; LANES]; SAMPLE_GROUPS];
+    fn fill(&mut self, geometry: &Geometry, mut random: Draws) -> [[f32; LANES]; GROUPS] {
+        let mut ratios = [[1.0f32; LANES]; GROUPS];
         // The latest state of each error, and its X part and Z part on the latest 32 qubits.
-        let mut lanes = [[[0u32; LANES]; 3]; SAMPLE_GROUPS];
+        let mut lanes = [[[0u32; LANES]; 3]; GROUPS];
         for (qubit, (own, flat)) in self.outcomes[0].iter().zip(&self.outcomes[1]).enumerate() {
             // An outcome is drawn if a number below 2^30 is under its cut, and not under the next.
             let (mut factors, mut cuts) = ([[0u32; 8]; 2], [[[0u32; 8]; 2]; 2]);
@@ -136,7 +118,7 @@ impl Sample {
             }
             for (group, ([states, xs, zs], ratios)) in lanes.iter_mut().zip(&mut ratios).enumerate()
             {
-                let (cuts, word) = (cuts[group.min(1)], random.next_u64());
+                let (cuts, word) = (cuts[group.min(1)], random.word());
                 for lane in 0..LANES {
                     // Any two of these numbers are independent, and they spread evenly over the lanes.
                     let draw =
@@ -171,24 +153,16 @@ impl Sample {
         ratios
     }
 
-    /// Strikes off the errors with at most `order` hits outside a trap, and those whose log probability
-    /// under the channel is `log_reach` or more. Returns the weight of the others, and that of those among
-    /// them which would beat an error of the log probability `log_best`.
+    /// Strikes off the errors with at most `order` hits outside a trap. Returns the weight of the others, and
+    /// that of those among them which would tie with an error of the log probability `best`, or beat it.
     #[inline(always)]
-    pub(super) fn strike_off(
-        &mut self,
-        (trap, order): (&[Lacks], u32),
-        log_reach: f64,
-        log_best: f64,
-    ) -> [f64; 2] {
+    pub(super) fn strike_off(&mut self, trap: &[Lacks], order: usize, best: f64) -> [f64; 2] {
         let (words, mut left, mut unseen) = (trap.len(), 0.0, self.resolution);
-        self.missed.retain(|&Missed { number, weight, logs }| {
-            let error = &self.errors[number * (2 * words + 1)..];
-            let hits =
-                |word: usize| outside([error[word], error[words + word]], trap[word]).count_ones();
-            let is_missed = (0..words).map(hits).sum::<u32>() > order && logs[1] < log_reach;
-            let rival = if logs[0] > log_best - NEAR_RIVAL { weight } else { 0.0 };
-            *(if is_missed { &mut left } else { &mut self.gained }) += rival;
+        self.missed.retain(|&(number, weight, log_probability)| {
+            let (x, z) = self.errors[number * (2 * words + 1)..].split_at(words);
+            let hits = (0..words).map(|i| outside([x[i], z[i]], trap[i]).count_ones() as usize);
+            let (is_missed, is_rival) = (hits.sum::<usize>() > order, log_probability > best - TIE);
+            *(if is_missed { &mut left } else { &mut self.gained }) += f64::from(is_rival) * weight;
             unseen += f64::from(is_missed) * weight;
             is_missed
         });
@@ -199,10 +173,8 @@ impl Sample {
 #[test]
 fn the_weights_measure_a_probability_that_plain_sampling_would_never_see() {
     use crate::decoders::examples::*;
-    let (geometry, control) = (geometry_of(&repetition_code(40)), crate::Control::new(1));
     for mu in [0.0, 0.5] {
-        let model = markov(1e-3, mu, 40);
-        let (mut shot, mut sample) = (geometry.shot("", &model, &control), Sample::default());
+        let (mut shot, mut sample) = (shot(&repetition_code(40), "", 1e-3, mu), Sample::default());
         shot.noise.reset(&[0b110]);
         shot.noise.weigh(false, |qubit| [1000.0, (qubit % 3) as f64, 0.1, 0.5]);
         // A trap that holds nothing misses just the errors of more than two hits.
@@ -210,7 +182,7 @@ fn the_weights_measure_a_probability_that_plain_sampling_would_never_see() {
         let estimates = (0..100).map(|seed| {
             shot.syndrome[0] = seed;
             sample.draw(&shot, &[[!0; 3]]).unwrap();
-            sample.strike_off((&[[!0; 3]], 2), f64::INFINITY, 0.0)[0] / expected
+            sample.strike_off(&[[!0; 3]], 2, 0.0)[0] / expected
         });
         assert!((estimates.sum::<f64>() / 100.0 - 1.0).abs() < 0.1);
     }

@@ -13,64 +13,53 @@
 use crate::decoders::problem::{Geometry, Noise, Pool, Shot};
 use crate::decoders::tuning::{LEAST_CROWDING, STRONG_BIAS};
 use crate::gf2::Solver;
-use crate::planes::built_once;
 use crate::{Control, Result};
 use libm::log;
 use std::f64::consts::LN_2;
-use std::sync::OnceLock;
 
 /// The hits that an unseen error has at least, since `nearby.rs` tries those of fewer.
 const FEWEST_HITS: f64 = 4.0;
 
-/// For X, Z and Y: the checks of a code that the letter does not reach.
-#[derive(Default)]
-pub(crate) struct Crowding([OnceLock<usize>; 3]);
-
-/// A common letter, its share of the hits, and the log of its crowding.
-type Common = (usize, f64, f64);
+/// For X, Z and Y: the log of the crowding, if that is the common letter.
+pub(crate) struct Crowding(Option<[f64; 3]>);
 
 impl Crowding {
-    /// None unless one of these shares of X, Z and Y is a strong bias.
-    pub(crate) fn of(
-        &self,
-        geometry: &Geometry,
-        shares: [f64; 3],
-        control: &Control,
-    ) -> Result<Option<Common>> {
-        let Some(index) = shares.iter().position(|&share| share > STRONG_BIAS) else {
-            return Ok(None);
-        };
-        let unreached = built_once(&self.0[index], || {
-            let mut span = Solver::new(geometry.r, 0)?;
-            (0..geometry.n).try_fold(geometry.r, |unreached, qubit| {
-                let is_new = span.insert(&mut geometry.syndrome_at(4 * qubit + index + 1).to_vec());
-                control.check().map(|()| unreached - usize::from(is_new))
-            })
-        })?;
-        Ok(Some((index + 1, shares[index], *unreached as f64 * LN_2)))
+    pub(super) const NONE: Self = Self(None);
+
+    pub(super) fn new(geometry: &Geometry, control: &Control) -> Result<Self> {
+        let (mut span, mut logs) = (Solver::new(geometry.r, 0)?, [0.0; 3]);
+        for (letter, log) in (1..).zip(&mut logs) {
+            let is_new =
+                |q: &usize| span.insert(&mut geometry.syndrome_at(4 * q + letter).to_vec());
+            let qubits = (0..geometry.n).take_while(|_| control.check().is_ok());
+            *log = (geometry.r - qubits.filter(is_new).count()) as f64 * LN_2;
+            span.clear();
+        }
+        control.check().map(|()| Self(Some(logs)))
+    }
+
+    /// The common letter, its share and the log of its crowding, if these shares have a strong bias.
+    pub(crate) fn of(&self, shares: [f64; 3]) -> Option<(usize, f64, f64)> {
+        let index = shares.iter().position(|&share| share > STRONG_BIAS)?;
+        Some((index + 1, shares[index], self.0?[index]))
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Unseen {
     /// `U`, which is never 0.
     pub mass: f64,
     log_share: f64,
-    common: Option<Common>,
+    common: Option<(usize, f64, f64)>,
 }
 
 impl Unseen {
-    /// Before any search. Erasures leave so many of the `whole` code's checks. They take as many checks of
-    /// either kind, so they shrink the crowding in proportion.
-    pub(crate) fn new(
-        whole: &Geometry,
-        checks: usize,
-        (noise, crowding): (&Noise, Option<&Crowding>),
-        control: &Control,
-    ) -> Result<Self> {
-        let common = crowding.map_or(Ok(None), |of| of.of(whole, noise.shares(), control))?;
-        let part = checks as f64 / whole.r as f64;
-        let common = common.map(|(letter, share, log_factor)| (letter, share, log_factor * part));
-        Ok(Self { mass: 1.0, log_share: -(checks as f64) * LN_2, common })
+    /// Before any search. Erasures leave so many `checks` of `r`. They take as many checks of either kind,
+    /// so they shrink the crowding in proportion.
+    pub(crate) fn new(crowding: &Crowding, noise: &Noise, [checks, r]: [usize; 2]) -> Self {
+        let shrunk = |(letter, share, log)| (letter, share, log * checks as f64 / r as f64);
+        let common = crowding.of(noise.shares()).map(shrunk);
+        Self { mass: 1.0, log_share: -(checks as f64) * LN_2, common }
     }
 
     pub(crate) fn limit(&mut self, mass: f64) {
@@ -109,13 +98,10 @@ impl Unseen {
 fn just_the_rivals_of_the_common_letter_crowd() {
     use crate::decoders::examples::*;
     // Z flips none of the 8 checks, and X can flip them all.
-    let (geometry, model) = (geometry_of(&repetition_code(9)), markov(0.1, 0.0, 9));
-    let (crowding, control) = (Crowding::default(), Control::new(1));
     let rivals = |error: &str, letters: [f64; 4], checks: usize| {
-        let mut shot = geometry.shot(error, &model, &control);
-        shot.noise.weigh(true, |_| letters);
-        let unseen = Unseen::new(&geometry, checks, (&shot.noise, Some(&crowding)), &control);
-        unseen.unwrap().log_rivals(&shot).exp()
+        let shot = shot(&repetition_code(9), error, 0.1, 0.0).with(|_| letters);
+        let crowding = Crowding::new(&shot.geometry, shot.control).unwrap();
+        Unseen::new(&crowding, &shot.noise, [checks, 8]).log_rivals(&shot).exp()
     };
     assert_close(rivals("Z", [9.0, 0.3, 0.4, 0.3], 8), 1.0 / 256.0);
     assert_close(rivals("X", [9.0, 1.0, 0.0, 0.0], 8), 1.0 / 256.0);

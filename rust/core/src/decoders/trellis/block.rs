@@ -154,7 +154,7 @@ mod tests {
 
     /// The five-qubit block at p = 0.1, alone.
     fn errors() -> BlockErrors {
-        BlockErrors::new(Interleaved::new(5, 1, 1).unwrap(), &Channel::new(0.1, 0.0).unwrap())
+        BlockErrors::new(Interleaved::new(5, 1, 1).unwrap(), &markov(0.1, 0.0))
     }
 
     #[test]

@@ -41,7 +41,7 @@ mod block;
 mod chain;
 
 use super::choose::Method;
-use super::rating::{MAX_BUDGET, RatingDecoder, Session};
+use super::rating::{About, Effort, MAX_BUDGET, RatingDecoder, Session};
 use super::recent::with_cache;
 use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
 use crate::batch::Shape;
@@ -174,13 +174,17 @@ impl Kernel for Decode<'_, '_> {
 }
 
 impl RatingDecoder for TrellisDecoder {
-    fn shape(&self) -> Shape {
+    fn about(&self) -> About {
         let Interleaved { m, k, .. } = self.code;
         // A state takes about two word operations for each pass, and two for its evidence.
-        Shape::new((m - 1) * k, 2 * m * k, (k << m).saturating_mul(self.boundaries + LANES) / 4)
+        let cost = (k << m).saturating_mul(self.boundaries + LANES) / 4;
+        let is_exact = k == 1 || self.boundaries == 1 << (m - 1);
+        let is_complete = is_exact && k <= HORIZON && self.width >= 1 << (2 * (k - 1));
+        let (shape, method) = (Shape::new((m - 1) * k, 2 * m * k, cost), Method::Trellis);
+        About { shape, method, is_complete, weighs_exactly: [is_exact; 2] }
     }
 
-    fn session<'a>(&'a self, _rated: bool, control: &'a Control) -> Result<Session<'a>> {
+    fn session<'a>(&'a self, _: Effort, control: &'a Control) -> Result<Session<'a>> {
         let Interleaved { m, k, .. } = self.code;
         let chain = Chain::new(self, control)?;
         let mut scratch = TrellisScratch {
@@ -193,36 +197,17 @@ impl RatingDecoder for TrellisDecoder {
             rivals: memory::filled(0.0, k)?,
             beam: Beam::default(),
         };
-        Ok(with_cache(
-            self.shape(),
-            Box::new(move |input, hints, output| {
-                for (block, word) in scratch.words.iter_mut().enumerate() {
-                    let rows_of = |packed: &[u8], rows: usize| {
-                        let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
-                        (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
-                    };
-                    *word = rows_of(input, m - 1);
-                    if !hints.erased.is_empty() {
-                        *word |= rows_of(hints.erased, m) << m;
-                    }
-                }
-                simd::dispatch(Decode(self, &mut scratch, hints.priors, output))
-            }),
-        ))
-    }
-
-    fn method(&self) -> Method {
-        Method::Trellis
-    }
-
-    fn is_complete(&self) -> bool {
-        let k = self.code.k;
-        let has_every_prefix = k <= HORIZON && self.width >= 1 << (2 * (k - 1));
-        k == 1 || (self.weighs_exactly(false) && has_every_prefix)
-    }
-
-    fn weighs_exactly(&self, _: bool) -> bool {
-        self.code.k == 1 || self.boundaries == 1 << (self.code.m - 1)
+        Ok(with_cache(self.about().shape, move |input, hints, output| {
+            for (block, word) in scratch.words.iter_mut().enumerate() {
+                let rows_of = |packed: &[u8], rows: usize| {
+                    let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
+                    (0..rows).fold(0, |word, row| word | bit(row * k + block) << row)
+                };
+                let erased = if hints.erased.is_empty() { 0 } else { rows_of(hints.erased, m) };
+                *word = rows_of(input, m - 1) | erased << m;
+            }
+            simd::dispatch(Decode(self, &mut scratch, hints.priors, output))
+        }))
     }
 }
 
@@ -248,12 +233,14 @@ mod tests {
 
     #[test]
     fn the_search_is_complete_while_the_beam_holds_every_prefix() {
-        assert!(trellis(7, 0.03, 0.5).is_complete() && !trellis(8, 0.03, 0.5).is_complete());
+        assert!(
+            trellis(7, 0.03, 0.5).about().is_complete && !trellis(8, 0.03, 0.5).about().is_complete
+        );
     }
 
     #[test]
     fn too_many_states_are_refused() {
-        let channel = Channel::new(0.03, 0.5).unwrap();
+        let channel = markov(0.03, 0.5);
         for (m, k) in [(5, (MAX_TRELLIS_STATES >> 5) + 1), (23, 1), (64, 1), (1000, 1)] {
             assert!(TrellisDecoder::new(Interleaved::new(m, 1, k).unwrap(), &channel, 1).is_err());
         }

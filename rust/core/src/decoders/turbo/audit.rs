@@ -34,7 +34,7 @@ impl TurboSession<'_> {
         let mut before = run.blocks().next_back().filter(|_| run.is_ring() && run.depth > 2);
         for block in run.blocks() {
             by_blocks = both(by_blocks, self.audit_block(block, &mut verdict)?);
-            if let Some(before) = before.filter(|_| !self.decoder.block.search.is_tiny()) {
+            if let Some(before) = before.filter(|_| !self.decoder.block.plan.is_tiny()) {
                 by_pairs = both(by_pairs, self.audit_pair(before, block));
             }
             self.blocks.open_mut(block).confidence = 1.0;

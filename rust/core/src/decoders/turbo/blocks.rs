@@ -346,10 +346,8 @@ mod tests {
     #[test]
     fn evidence_leaves_the_priors_out_and_the_likeliest_errors_are_kept() {
         let geometry = geometry_of(&repetition_code(3));
-        let (model, control) = (markov(0.1, 0.0, 3), crate::Control::new(1));
-        let (mut blocks, mut shot) =
-            (Blocks::new(&geometry, 4, 2).unwrap(), geometry.shot("", &model, &control));
-        shot.noise.weigh(true, |_| [0.5, 0.5, 0.0, 0.0]);
+        let mut shot = shot(&repetition_code(3), "", 0.1, 0.0).with(|_| [0.5, 0.5, 0.0, 0.0]);
+        let mut blocks = Blocks::new(&geometry, 4, 2).unwrap();
         let ratios_of = |blocks: &Blocks, block: usize| {
             let mut ratios = [0.0; 3];
             blocks.ratios(block, &mut ratios);
@@ -374,7 +372,7 @@ mod tests {
         // Qubit 0 of block 2 is erased, and the priors double the odds of a hit on the others.
         let hints =
             Hints { erased: &[0b100], priors: &[evenly(2.0 / 11.0); 12], ..Hints::default() };
-        blocks.start(&hints, &model.channel).unwrap();
+        blocks.start(&hints, &markov(0.1, 0.0)).unwrap();
         assert_eq!(ratios_of(&blocks, 2), ["1.00e0", "2.00e-30", "2.00e-30"]);
         assert!(blocks.is_certain(1) && !blocks.is_certain(2) && blocks.open.is_empty());
     }

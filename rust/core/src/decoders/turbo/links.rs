@@ -248,7 +248,8 @@ mod tests {
     #[test]
     fn the_steps_of_a_path_multiply_to_the_likelihood_of_the_whole_error() {
         let hidden = Channel::gilbert_elliott([0.02, 0.6], [0.03, 0.1]).unwrap();
-        for channel in [Channel::new(0.1, 0.7).unwrap(), hidden.biased([0.1, 0.2, 0.7]).unwrap()] {
+        let geometry = geometry_of(&repetition_code(3));
+        for channel in [markov(0.1, 0.7), hidden.biased([0.1, 0.2, 0.7]).unwrap()] {
             // Both errors have the same hits in the blocks 1 and 2.
             let errors = [0b00111_11000_00010, 0b10110_01001_11011];
             let exact = errors.map(|hits| Likelihood::new(&channel, 15).of(&[hits], &[0]));
@@ -263,11 +264,7 @@ mod tests {
                         let error = Known(hits, 5).error(block);
                         links.condition(&path, block, &mut [0.0; 3]);
                         links.turn_to(block, &[], &others);
-                        sum += links.log_weight(
-                            block,
-                            &geometry_of(&repetition_code(3)),
-                            Some(&error),
-                        );
+                        sum += links.log_weight(block, &geometry, Some(&error));
                         if looks_ahead {
                             sum -= links.log_foreseen(block, &others);
                         }
@@ -275,17 +272,14 @@ mod tests {
                     }
                     sum
                 });
-                assert!(
-                    (found[0] - found[1] - exact[0] + exact[1]).abs() < 1e-9,
-                    "{first} {count}"
-                );
+                assert_close((found[0] - found[1]).exp(), (exact[0] - exact[1]).exp());
             }
         }
     }
 
     #[test]
     fn blocks_beyond_the_reach_are_forgotten() {
-        let (mut links, mut odds) = (Links::new(Channel::new(0.03, 0.5).unwrap(), 3, 9), [0.0; 3]);
+        let (mut links, mut odds) = (Links::new(markov(0.03, 0.5), 3, 9), [0.0; 3]);
         // Block 4 has hits on both sides in row 0, and on its left in row 1.
         links.begin([4, 1, 1], false, &Known(0b101 << 3 | 1 << 12, 9)).unwrap();
         links.condition(&[IDENTITY; 4], 4, &mut odds);

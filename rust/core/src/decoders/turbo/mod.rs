@@ -40,7 +40,7 @@ mod sweeps;
 use super::block::BlockDecoder;
 use super::choose::Method;
 use super::problem::Model;
-use super::rating::{RatingDecoder, Session, both};
+use super::rating::{About, Effort, RatingDecoder, Session, both};
 use super::recent::with_cache;
 use crate::batch::{RowMap, Shape};
 use crate::bits::interleaving::Interleaving;
@@ -57,7 +57,8 @@ pub struct TurboDecoder {
     block: BlockDecoder,
     /// It is softened, so that every error is possible.
     channel: Channel,
-    is_independent: bool,
+    /// Whether there is nothing to pass between the blocks, or no budget for a search.
+    is_step_one_final: bool,
     /// The channel on as many neighbouring qubits as a block has.
     stretch: Model,
     syndromes: Interleaving,
@@ -78,62 +79,46 @@ impl TurboDecoder {
             (2..=MAX_QUBITS / block.n).contains(&depth),
             "expected two blocks or more, and at most {MAX_QUBITS} qubits"
         );
-        Ok(Self {
-            block: BlockDecoder::new(block, bursts, &channel.every(depth), budget, control)?,
-            channel: channel.softened(),
-            is_independent: channel.is_independent(),
-            stretch: Model::new(channel, block.n),
-            syndromes: Interleaving { width: block.r, depth },
-        })
-    }
-
-    /// Whether there is nothing to pass between the blocks, or no budget for a search.
-    fn is_step_one_final(&self) -> bool {
-        self.is_independent
-            || (self.block.search.random.rounds == 0 && !self.block.search.is_tiny())
+        let (syndromes, stretch) =
+            (Interleaving { width: block.r, depth }, Model::new(channel, block.n));
+        let block = BlockDecoder::new(block, bursts, &channel.every(depth), budget, control)?;
+        let has_search = block.plan.rounds > 0 || block.plan.is_tiny();
+        let is_step_one_final = stretch.is_independent || !has_search;
+        Ok(Self { block, channel: stretch.channel, stretch, syndromes, is_step_one_final })
     }
 }
 
 impl RatingDecoder for TurboDecoder {
-    fn shape(&self) -> Shape {
-        let (Shape { input, output, chunk }, depth) = (self.block.shape(), self.syndromes.depth);
+    fn about(&self) -> About {
+        let (block, plan, depth) = (self.block.about(), &self.block.plan, self.syndromes.depth);
         // As in `block.rs`, even a chunk of the hardest shots ends soon.
-        let search = &self.block.search;
-        let work = if search.is_tiny() { 0 } else { search.random.rounds * search.random.cost };
-        let blocks = chunk.min((1 << 25) / (work + 1));
-        Shape { input: input * depth, output: output * depth, chunk: (blocks / depth).max(1) }
+        let Shape { input, output, chunk } = block.shape;
+        let work = if plan.is_tiny() { 0 } else { plan.rounds * plan.cost };
+        let chunk = (chunk.min((1 << 25) / (work + 1)) / depth).max(1);
+        About {
+            shape: Shape { input: input * depth, output: output * depth, chunk },
+            method: if self.is_step_one_final { Method::Blocks } else { Method::Turbo },
+            is_complete: self.stretch.is_independent && block.is_complete,
+            weighs_exactly: block.weighs_exactly.map(|own| own && self.stretch.is_independent),
+        }
     }
 
-    fn session<'a>(&'a self, rated: bool, control: &'a Control) -> Result<Session<'a>> {
+    fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>> {
         let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
-        Ok(with_cache(
-            self.shape(),
-            Box::new(move |syndrome, hints, output| {
-                let certain = session.start(syndrome, hints, rated)?;
-                session.sweep(hints)?;
-                let doubt = session.doubt();
-                match doubt {
-                    Doubt::None => {}
-                    Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
-                    Doubt::Ring { surest } => session.settle_ring(surest, hints, &mut runs)?,
+        Ok(with_cache(self.about().shape, move |syndrome, hints, output| {
+            let certain = session.start(syndrome, hints, effort)?;
+            session.sweep(hints)?;
+            let mut together = session.not_all_wrong();
+            match session.doubt(together) {
+                Doubt::None => {}
+                Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
+                Doubt::Ring { surest } => {
+                    session.settle_ring(surest, hints, &mut runs)?;
+                    together = 1.0;
                 }
-                let together =
-                    if let Doubt::Ring { .. } = doubt { 1.0 } else { session.not_all_wrong() };
-                Ok(both(both(certain, together), session.write(output)?))
-            }),
-        ))
-    }
-
-    fn method(&self) -> Method {
-        if self.is_step_one_final() { Method::Blocks } else { Method::Turbo }
-    }
-
-    fn is_complete(&self) -> bool {
-        self.is_independent && self.block.is_complete()
-    }
-
-    fn weighs_exactly(&self, has_hints: bool) -> bool {
-        self.is_independent && self.block.weighs_exactly(has_hints)
+            }
+            Ok(both(both(certain, together), session.write(output)?))
+        }))
     }
 }
 
@@ -142,12 +127,11 @@ mod tests {
     use super::*;
     use crate::decoders::examples::*;
     use crate::decoders::{Confidences, DEFAULT_BUDGET};
-    use crate::quantum::Interleaved;
 
     fn five_qubit_blocks(depth: usize, p: f64, mu: f64) -> TurboDecoder {
         // These are the generators of the paper's block, so its kernels give the syndromes.
         let block = code(&["YZIZY", "IXZZX", "ZZXIX", "ZIZYY"], &["ZIIZX", "ZZZZZ"]);
-        let channel = Channel::new(p, mu).unwrap();
+        let channel = markov(p, mu);
         TurboDecoder::new(&block, depth, None, &channel, DEFAULT_BUDGET, &Control::new(1)).unwrap()
     }
 
@@ -174,7 +158,7 @@ mod tests {
         let syndrome = mapped(&Interleaved::new(5, 1, 3).unwrap().syndromes(), run).0;
         for (mu, expected) in [(0.5, run), (0.0, apart)] {
             let decoder = five_qubit_blocks(3, 0.03, mu);
-            assert_eq!(decoder.is_complete(), mu == 0.0);
+            assert_eq!(decoder.about().is_complete, mu == 0.0);
             assert_eq!(mapped(&Confidences(Arc::new(decoder)), syndrome).0, expected);
         }
     }

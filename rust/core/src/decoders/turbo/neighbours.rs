@@ -124,7 +124,7 @@ impl Neighbours {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::decoders::problem::{Model, Noise};
+    use crate::decoders::examples::*;
 
     /// The ratios of four rows, in the order of the chain.
     struct Ratios(Vec<f64>);
@@ -144,7 +144,7 @@ mod tests {
     #[test]
     fn the_priors_are_those_of_the_pass_along_the_whole_chain() {
         let hidden = Channel::gilbert_elliott([0.02, 0.6], [0.03, 0.1]).unwrap();
-        for channel in [Channel::new(0.1, 0.9).unwrap(), hidden.biased([0.1, 0.2, 0.7]).unwrap()] {
+        for channel in [markov(0.1, 0.9), hidden.biased([0.1, 0.2, 0.7]).unwrap()] {
             for depth in [2, 5] {
                 let mut ratios: Vec<f64> = (0..4 * depth).map(|q| [0.1, 7.0, 1.5][q % 3]).collect();
                 (0..4).for_each(|row| ratios[row * depth + 1] = [1e-30, 1e30][row / 2]);
@@ -154,9 +154,9 @@ mod tests {
                         if qubit % depth == block { [1.0; 4] } else { [1.0, ratio, ratio, ratio] }
                     };
                     let evidence: Vec<_> = ratios.iter().enumerate().map(seen).collect();
-                    let mut expected = vec![[0.0; 4]; 4 * depth];
-                    let model = Model::new(&channel, 4 * depth);
-                    Noise::new(&model, 4 * depth).marginals(|qubit| evidence[qubit], &mut expected);
+                    let mut expected = Vec::new();
+                    let noise = shot_under(&repetition_code(4 * depth), "", channel).noise;
+                    noise.marginals(|qubit| evidence[qubit], &mut expected);
                     neighbours.gather(block, &Ratios(ratios.clone()));
                     for row in 0..4 {
                         let (found, expected) =

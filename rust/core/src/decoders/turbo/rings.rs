@@ -11,9 +11,8 @@ use super::blocks::Run;
 use super::runs::RunScratch;
 use super::session::{TurboSession, share_beside};
 use crate::Result;
-use crate::decoders::block::Effort;
 use crate::decoders::problem::Hints;
-use crate::decoders::rating::both;
+use crate::decoders::rating::{Effort, both};
 use crate::decoders::tuning::*;
 
 impl TurboSession<'_> {
@@ -68,11 +67,7 @@ impl TurboSession<'_> {
             if self.blocks.has_erasures(block) { Effort::Confidence } else { Effort::Rough };
         let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
         self.block.decode(syndrome, &own, effort)?;
-        // A trap has room for both letters of r / 2 qubits, or for one letter of nearly r.
-        let r = self.decoder.block.geometry.r;
-        let widths = [r.div_ceil(2), r * ONE_LETTER_EIGHTHS / 8];
-        self.block
-            .dig(BELOW_FLOOR, &widths[..1 + usize::from(self.decoder.channel.is_biased())])?;
+        self.block.dig()?;
         let shot = &mut self.block.shot;
         self.blocks
             .errors(block)

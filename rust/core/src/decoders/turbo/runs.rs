@@ -50,7 +50,8 @@ impl RunScratch {
 }
 
 impl TurboSession<'_> {
-    pub(super) fn doubt(&self) -> Doubt {
+    /// `together` is the probability that the blocks are not all wrong together.
+    pub(super) fn doubt(&self, together: f64) -> Doubt {
         let (depth, open) = (self.decoder.syndromes.depth, &self.blocks.open);
         let standing = |open: &Open| open.confidence.min(open.alone);
         if open.iter().all(|open| standing(open) >= SETTLED) {
@@ -58,8 +59,7 @@ impl TurboSession<'_> {
         }
         let surest =
             open.iter().fold(&open[0], |a, b| if standing(b) > standing(a) { b } else { a });
-        let may_all_be_wrong =
-            self.decoder.channel.is_biased() && self.not_all_wrong() < 1.0 - MOST_DOUBT;
+        let may_all_be_wrong = self.decoder.channel.is_biased() && together < 1.0 - MOST_DOUBT;
         match (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
             None if (standing(surest) < SETTLED || may_all_be_wrong) && depth <= LONGEST_RUN => {
                 Doubt::Ring { surest: surest.block }
@@ -172,7 +172,7 @@ impl TurboSession<'_> {
             })?;
         }
         // Each path costs some rounds of the search, so a small budget narrows the beam.
-        let affordable = self.decoder.block.search.random.rounds.max(1);
+        let affordable = self.decoder.block.plan.rounds.max(1);
         let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [BEAM_WIDTH, RING_PATHS] };
         beam.prune(width.min(affordable), most_paths.min(affordable))?;
         if is_origin {

@@ -4,9 +4,9 @@ use super::TurboDecoder;
 use super::blocks::Blocks;
 use super::neighbours::{Evidence, Neighbours};
 use crate::bits::interleaving::GROUP;
-use crate::decoders::block::{BlockSession, Effort};
+use crate::decoders::block::BlockSession;
 use crate::decoders::problem::Hints;
-use crate::decoders::rating::both;
+use crate::decoders::rating::{Effort, both};
 use crate::decoders::tuning::{DOUBT_PER_P2, KEPT, MOST_DOUBT};
 use crate::{Control, Result, bits, memory, simd};
 
@@ -26,7 +26,7 @@ pub(super) struct TurboSession<'a> {
 impl<'a> TurboSession<'a> {
     pub(super) fn new(decoder: &'a TurboDecoder, control: &'a Control) -> Result<Self> {
         let (geometry, depth) = (&decoder.block.geometry, decoder.syndromes.depth);
-        let kept = if decoder.block.search.is_tiny() { 0 } else { KEPT };
+        let kept = if decoder.block.plan.is_tiny() { 0 } else { KEPT };
         Ok(Self {
             decoder,
             block: decoder.block.start(control)?,
@@ -38,15 +38,15 @@ impl<'a> TurboSession<'a> {
     }
 
     /// Step 1, which opens the blocks that are in doubt. Returns the confidence of the others.
-    pub(super) fn start(&mut self, syndrome: &[u8], hints: &Hints, rated: bool) -> Result<f64> {
+    pub(super) fn start(&mut self, syndrome: &[u8], hints: &Hints, effort: Effort) -> Result<f64> {
         let decoder = self.decoder;
-        let (is_final, p) = (decoder.is_step_one_final(), decoder.channel.mean_strike()[1]);
-        let effort = if is_final { Effort::of(rated) } else { Effort::Rough };
+        let (is_final, p) = (decoder.is_step_one_final, decoder.channel.mean_strike()[1]);
+        let effort = if is_final { effort } else { Effort::Rough };
         simd::tuned!({
             decoder.syndromes.split_all(syndrome, &mut self.syndromes);
             self.blocks.start(hints, &decoder.channel)
         })?;
-        decoder.block.prefetch(&self.syndromes);
+        decoder.block.shortlist.prefetch(&decoder.block.table, &self.syndromes);
         let least = if is_final { 0.0 } else { 1.0 - (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) };
         (0..decoder.syndromes.depth).try_fold(1.0, |certain, block| {
             if (block + 1) % GROUP == 0 {
@@ -54,24 +54,27 @@ impl<'a> TurboSession<'a> {
             }
             let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
             let slot = decoder.block.slot(syndrome, &own);
-            let known =
-                slot.and_then(
-                    |slot| if effort == Effort::Answer { Some(1.0) } else { slot.confidence() },
-                );
-            if let (Some(slot), Some(confidence)) = (slot, known.filter(|&known| known >= least)) {
-                self.blocks.set_certain(block, slot.correction());
+            let known = slot.and_then(|slot| slot.answer(effort == Effort::Answer));
+            if let Some((row, confidence)) = known.filter(|known| known.1 >= least) {
+                self.blocks.set_certain(block, row);
                 return Ok(both(certain, confidence));
             }
             let confidence = self.block.decode(syndrome, &own, effort)?;
             slot.inspect(|slot| slot.remember(confidence));
-            self.blocks.set_checks(block, self.block.checks());
-            let guessed = if confidence >= least { self.block.complete() } else { 1.0 };
-            self.blocks.set_answer(block, &self.block.shot.operator);
+            self.blocks.set_checks(block, self.block.erasure.checks_left());
             if confidence >= least {
-                return Ok(both(certain, both(confidence, guessed)));
+                return Ok(both(both(certain, confidence), self.complete(block)));
             }
+            self.blocks.set_answer(block, &self.block.shot.operator);
             self.blocks.add(block, confidence, &self.block.shot.pool, p).map(|()| certain)
         })
+    }
+
+    /// Gives a block the shot's operator with its letters on the erased qubits. Returns their chance.
+    fn complete(&mut self, block: usize) -> f64 {
+        let chance = self.block.erasure.complete(&mut self.block.shot.operator);
+        self.blocks.set_answer(block, &self.block.shot.operator);
+        chance
     }
 
     /// Turns to an open block, with its answer and no more.
@@ -93,7 +96,7 @@ impl<'a> TurboSession<'a> {
     /// Makes the shot that of an open block, with the errors that it has kept.
     pub(super) fn load(&mut self, block: usize) -> Result<()> {
         self.pose(block)?;
-        self.block.shrink()?;
+        self.block.erasure.shrink(&mut self.block.shot)?;
         simd::tuned!({
             self.weigh(block);
             let shot = &mut self.block.shot;
@@ -112,12 +115,10 @@ impl<'a> TurboSession<'a> {
             let block = self.blocks.open[slot].block;
             if self.blocks.has_erasures(block) {
                 self.pose(block)?;
-                confidence = both(confidence, self.block.complete());
-                self.blocks.set_answer(block, &self.block.shot.operator);
+                confidence = both(confidence, self.complete(block));
             }
-            let (own, search) = (self.blocks.open[slot].confidence, &self.decoder.block.search);
-            confidence =
-                both(confidence, if search.is_tiny() { own } else { search.tempered(own) });
+            let (own, plan) = (self.blocks.open[slot].confidence, &self.decoder.block.plan);
+            confidence = both(confidence, if plan.is_tiny() { own } else { plan.tempered(own) });
         }
         output.fill(0);
         // Most qubits are clean, so setting the bits of the hits is quicker than a transposition.

@@ -36,7 +36,7 @@ impl TurboSession<'_> {
         let is_lost = |open: &&Open| open.alone < 0.5;
         let is_grim =
             2 * self.blocks.open.iter().filter(is_lost).count() > self.decoder.syndromes.depth;
-        let is_searched = is_grim && !self.decoder.block.search.is_tiny();
+        let is_searched = is_grim && !self.decoder.block.plan.is_tiny();
         self.hope =
             if is_searched { (self.chance_of_success(hints) / FAIR_CHANCE).min(1.0) } else { 1.0 };
         for sweep in 0..MAX_SWEEPS {
@@ -70,8 +70,7 @@ impl TurboSession<'_> {
         // All the visits to a block share its budget. Under the same priors, guided rounds would find the
         // same errors again.
         let share = (self.hope * FIRST_THRIFT as f64).clamp(1.0 / FIRST_THRIFT as f64, 1.0);
-        let left =
-            (self.decoder.block.search.random.rounds as f64 * share) as usize - progress.spent;
+        let left = (self.decoder.block.plan.rounds as f64 * share) as usize - progress.spent;
         self.block.resume(&mut progress, allowance.min(left), disturbance > QUIET)?;
         progress.is_settled |= allowance >= left;
 

@@ -10,13 +10,12 @@ mod sliding;
 
 use crate::batch::{RowMap, Shape, Worker};
 use crate::bits::{self, pack::pack_byte, with_width};
+use crate::decoders::draws::Draws;
 use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
 use crate::planes::{self, Layout, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, memory};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use sliding::Sliding;
 use std::sync::OnceLock;
 
@@ -94,8 +93,8 @@ impl Solvers {
     /// The map from a syndrome to the check of every window: a random linear function of what the
     /// window's solver leaves of that syndrome.
     fn checks(&self, n: usize, r: usize, control: &Control) -> Result<LinearMap> {
-        let mut random = SplitMix64::seed_from_u64(0);
-        let keys: Vec<u16> = (0..r).map(|_| random.next_u64() as u16).collect();
+        let mut random = Draws::new(0);
+        let keys: Vec<u16> = (0..r).map(|_| random.word() as u16).collect();
         let keys_after = |solver: &Echelon| {
             let mut own = keys.clone();
             solver.rows().for_each(|(pivot, row)| own[pivot] ^= hash(&keys, row));

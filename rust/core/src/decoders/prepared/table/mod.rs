@@ -4,12 +4,11 @@ mod entries;
 mod list;
 mod shortlist;
 
-use super::SetUp;
-use crate::decoders::problem::{Digest, Geometry};
+use crate::decoders::problem::{Digest, Geometry, SetUp};
 use crate::decoders::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
 use crate::{Result, memory, sort};
-pub(crate) use entries::Entry;
-use entries::{Entries, hash};
+
+use entries::{Entries, Entry, hash};
 use list::{List, Node};
 pub(crate) use shortlist::{Shortlist, Slot};
 
@@ -127,7 +126,6 @@ impl Table {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Control;
     use crate::decoders::examples::*;
 
     fn correction(table: &Table, geometry: &Geometry, error: &str) -> Option<(String, f64)> {
@@ -139,26 +137,23 @@ mod tests {
     #[test]
     fn a_table_of_every_error_adds_up_each_class() {
         // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
-        let (geometry, model) = (geometry_of(&repetition_code(2)), markov(0.3, 0.0, 2));
-        let table = Table::new(geometry.set_up(&model, 16, &Control::new(1)), true).unwrap();
+        let shot = shot(&repetition_code(2), "", 0.3, 0.0);
+        let table = Table::new(shot.set_up(16), true).unwrap();
         assert!(table.has_every_error() && table.has_every_syndrome());
-        let (answer, confidence) = correction(&table, &geometry, "XY").unwrap();
+        let (answer, confidence) = correction(&table, &shot.geometry, "XY").unwrap();
         assert_eq!(answer, "II");
         assert_close(confidence, (0.49 + 0.01) / (0.50 + 0.14 + 0.02 + 0.02));
     }
 
     #[test]
     fn a_short_table_holds_the_likeliest_errors_alone() {
-        let (geometry, model) = (geometry_of(&five_qubit_code()), markov(0.01, 0.0, 5));
-        let with_room_for = |errors: usize| {
-            Table::new(geometry.set_up(&model, errors * BUDGET_PER_ERROR, &Control::new(1)), false)
-                .unwrap()
-        };
+        let shot = shot(&five_qubit_code(), "", 0.01, 0.0);
+        let with_room_for = |n| Table::new(shot.set_up(n * BUDGET_PER_ERROR), false).unwrap();
         // There are 16 errors of at most one hit, and those of one hit are equally likely.
         let (whole, short) = (with_room_for(16), with_room_for(15));
         assert!(whole.has_every_syndrome() && !whole.has_every_error());
-        assert_eq!(correction(&whole, &geometry, "YYIII").unwrap(), ("IIIXI".into(), 1.0));
-        assert_eq!(correction(&short, &geometry, "IIIZI"), None);
-        assert_eq!(correction(&short, &geometry, "XZZXI").unwrap().0, "IIIII");
+        assert_eq!(correction(&whole, &shot.geometry, "YYIII").unwrap(), ("IIIXI".into(), 1.0));
+        assert_eq!(correction(&short, &shot.geometry, "IIIZI"), None);
+        assert_eq!(correction(&short, &shot.geometry, "XZZXI").unwrap().0, "IIIII");
     }
 }

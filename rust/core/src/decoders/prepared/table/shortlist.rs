@@ -29,14 +29,11 @@ pub(crate) struct Slot {
 }
 
 impl Slot {
+    /// The packed correction and its confidence, if that is known. If `any` will do, it is 1.
     #[inline(always)]
-    pub(crate) fn correction(&self) -> &[u8] {
-        bits::as_bytes(&self.correction)
-    }
-
-    #[inline(always)]
-    pub(crate) fn confidence(&self) -> Option<f64> {
-        Some(self.confidence.load(Relaxed)).filter(|&bits| bits != 0).map(f64::from_bits)
+    pub(crate) fn answer(&self, any: bool) -> Option<(&[u8], f64)> {
+        let confidence = if any { 1.0 } else { f64::from_bits(self.confidence.load(Relaxed)) };
+        (confidence > 0.0).then_some((bits::as_bytes(&self.correction), confidence))
     }
 
     pub(crate) fn remember(&self, confidence: f64) {
@@ -44,6 +41,8 @@ impl Slot {
     }
 }
 
+/// It is empty if the code is too long.
+#[derive(Default)]
 pub(crate) struct Shortlist {
     slots: Vec<Slot>,
     /// The bits of a syndrome, and its bytes.
@@ -52,10 +51,9 @@ pub(crate) struct Shortlist {
 }
 
 impl Shortlist {
-    /// None if the code is too long.
-    pub(crate) fn new(table: &Table, geometry: &Geometry) -> Result<Option<Self>> {
+    pub(crate) fn new(table: &Table, geometry: &Geometry) -> Result<Self> {
         if geometry.n > MAX_QUBITS {
-            return Ok(None);
+            return Ok(Self::default());
         }
         // There is room for every syndrome, unless that would take much more memory than the errors do.
         let count = (2 * table.count).min(table.nodes.len() / 2).clamp(1, MAX_SLOTS);
@@ -74,61 +72,66 @@ impl Shortlist {
             }
             slots.push(Slot { hash, correction, confidence: AtomicU64::new(0) });
         }
-        Ok(Some(Self { slots, mask: bits::low_mask(geometry.r), stride: geometry.r.div_ceil(8) }))
+        Ok(Self { slots, mask: bits::low_mask(geometry.r), stride: geometry.r.div_ceil(8) })
     }
 
     /// Fetches in advance for the first of some packed syndromes, which have no others before them to do so.
     pub(crate) fn prefetch(&self, table: &Table, syndromes: &[u8]) {
-        for start in (0..syndromes.len()).step_by(self.stride).take(3 * AHEAD) {
-            let hash = hash(bits::read_word(&syndromes[start..]) & self.mask);
-            simd::prefetch(
-                std::ptr::from_ref(&self.slots[place_of(hash, self.slots.len())]).cast(),
-                0,
-            );
+        for row in (0..3 * AHEAD).filter_map(|row| syndromes.get(row * self.stride..)) {
+            let (hash, slot) = self.slot_of(row);
+            simd::prefetch(self.slots.as_ptr().wrapping_add(slot).cast(), 0);
             table.entries.prefetch(hash);
         }
+    }
+
+    /// The hash of a packed syndrome, and the index of its slot.
+    #[inline(always)]
+    fn slot_of(&self, row: &[u8]) -> (u64, usize) {
+        let hash = hash(bits::read_word(row) & self.mask);
+        (hash, place_of(hash, self.slots.len()))
     }
 
     /// The slot of a packed syndrome, if it has one. The syndromes that will be asked for next may follow it, and
     /// their slots and their entries of the table are then fetched in advance.
     #[inline(always)]
     pub(crate) fn find(&self, table: &Table, syndromes: &[u8]) -> Option<&Slot> {
-        let hash_of = |row: &[u8]| hash(bits::read_word(row) & self.mask);
-        let slot_of = |hash: u64| &self.slots[place_of(hash, self.slots.len())];
+        let (hash, slot) = self.slot_of(syndromes);
+        let slot = self.slots.get(slot)?;
         if let Some(far) =
             syndromes.get(2 * AHEAD * self.stride..).and_then(<[u8]>::first_chunk::<8>)
         {
-            simd::prefetch(std::ptr::from_ref(slot_of(hash_of(far))).cast(), 0);
-            let near = hash_of(&syndromes[AHEAD * self.stride..]);
+            simd::prefetch(self.slots.as_ptr().wrapping_add(self.slot_of(far).1).cast(), 0);
+            let (near, its) = self.slot_of(&syndromes[AHEAD * self.stride..]);
             // A branch here would go either way at random, so a row that has a slot fetches the first entry.
-            table.entries.prefetch(select_unpredictable(slot_of(near).hash == near, 0, near));
+            table.entries.prefetch(select_unpredictable(self.slots[its].hash == near, 0, near));
         }
-        let hash = hash_of(syndromes);
-        Some(slot_of(hash)).filter(|slot| slot.hash == hash)
+        Some(slot).filter(|slot| slot.hash == hash)
     }
 }
 
 #[test]
 fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
     use crate::decoders::examples::*;
-    let (geometry, model) = (geometry_of(&repetition_code(12)), markov(0.01, 0.5, 12));
-    let table =
-        Table::new(geometry.set_up(&model, 1 << 12, &crate::Control::new(1)), false).unwrap();
-    let shortlist = Shortlist::new(&table, &geometry).unwrap().unwrap();
+    let shot = shot(&repetition_code(12), "", 0.01, 0.5);
+    let (geometry, table) = (&*shot.geometry, Table::new(shot.set_up(1 << 12), false).unwrap());
+    let shortlist = Shortlist::new(&table, geometry).unwrap();
     let (mut operator, mut outcomes) = (geometry.operator(""), [0; 3]);
     for syndrome in 0..1u64 << 11 {
         // The padding of a row is ignored.
         let slot = shortlist.find(&table, &(syndrome | 1 << 15).to_le_bytes()[..2]);
-        let Some(entry) = table.find(&geometry, &[syndrome], &mut operator) else {
+        let Some(entry) = table.find(geometry, &[syndrome], &mut operator) else {
             assert!(slot.is_none());
             outcomes[0] += 1;
             continue;
         };
         if let Some(slot) = slot {
-            assert_eq!(bits::read_word(slot.correction()), operator[0] | operator[1] << 12);
-            assert_eq!(slot.confidence(), None);
+            assert_eq!(
+                bits::read_word(slot.answer(true).unwrap().0),
+                operator[0] | operator[1] << 12
+            );
+            assert!(slot.answer(false).is_none());
             slot.remember(0.25);
-            assert_eq!(slot.confidence(), Some(0.25));
+            assert_eq!(slot.answer(false).unwrap().1, 0.25);
             outcomes[1] += 1;
         } else {
             let keeper = shortlist.slots[place_of(entry.hash, shortlist.slots.len())].hash;

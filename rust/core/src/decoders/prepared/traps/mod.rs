@@ -26,9 +26,9 @@ mod schedule;
 mod survey;
 mod trap;
 
-use super::{SetUp, Table};
-use crate::decoders::problem::{Geometry, Pool, Shot};
-use crate::decoders::tuning::TO_RATE;
+use super::Table;
+use crate::decoders::problem::{Geometry, Pool, SetUp, Shot};
+use crate::decoders::tuning::{BELOW_FLOOR, TO_DECIDE, TO_RATE};
 use crate::gf2::{LinearMap, Matrix};
 use crate::simd::{self, Aligned, Kernel, Vector};
 use crate::{Control, Result, bits, memory};
@@ -140,57 +140,32 @@ impl Traps {
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
-    /// `margins` say when to stop: they are `TO_DECIDE` or `TO_RATE`.
     pub(crate) fn search(
         &self,
         shot: &mut Shot,
-        margins: [f64; 2],
+        aim: Aim,
         scratch: &mut TrapScratch,
     ) -> Result<()> {
-        let log_floor = self.schedule.log_floor;
-        simd::dispatch(Search { traps: self, shot, margins, log_floor, end: usize::MAX, scratch })
+        simd::dispatch(Search { traps: self, shot, aim, scratch })
     }
+}
 
-    /// The same for a shot with priors, and for about this much budget. Returns the log probability under
-    /// the channel from which on about every error has been tried.
-    pub(crate) fn take_turn(
-        &self,
-        shot: &mut Shot,
-        (margins, budget): ([f64; 2], usize),
-        scratch: &mut TrapScratch,
-    ) -> Result<f64> {
-        let (Self { plan, schedule, .. }, log_floor) = (self, self.schedule.log_floor);
-        let end = scratch.step + (budget * plan.rotations).div_ceil(plan.panel_cost());
-        simd::dispatch(Search { traps: self, shot, margins, log_floor, end, scratch })?;
-        // The table names just one of the errors that it lists, so the first panel must find the others.
-        Ok(if scratch.step < plan.rotations {
-            0.0
-        } else {
-            schedule.outlooks[scratch.step].log_reach
-        })
-    }
-
-    /// Tries every trap, and offers even the solutions that are `gap` below the usual floor. Those are
-    /// lost among the others of their syndrome, unless something more is known.
-    pub(crate) fn search_below_floor(
-        &self,
-        shot: &mut Shot,
-        gap: f64,
-        scratch: &mut TrapScratch,
-    ) -> Result<()> {
-        scratch.start(&shot.syndrome);
-        let (margins, log_floor) = ([f64::INFINITY; 2], self.schedule.log_floor - gap);
-        simd::dispatch(Search { traps: self, shot, margins, log_floor, end: usize::MAX, scratch })
-    }
+/// What a search is for, which says when it stops.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Aim {
+    /// The answer, and the same within the first panel.
+    Decide,
+    Glimpse,
+    /// Its rivals too.
+    Rate,
+    /// Every trap is tried, for errors that are lost among the others of their syndrome unless more is known.
+    Dig,
 }
 
 struct Search<'a, 'b> {
     traps: &'a Traps,
     shot: &'a mut Shot<'b>,
-    margins: [f64; 2],
-    log_floor: f64,
-    /// The step at which it stops, at the latest.
-    end: usize,
+    aim: Aim,
     scratch: &'a mut TrapScratch,
 }
 
@@ -198,13 +173,20 @@ impl Kernel for Search<'_, '_> {
     type Output = Result<()>;
     #[inline(always)]
     fn run<V: Vector>(self) -> Result<()> {
-        let Self { traps, shot, margins, log_floor, end, scratch } = self;
+        let Self { traps, shot, aim, scratch } = self;
         let Shot { geometry, noise, pool, control, .. } = shot;
         let (geometry, is_plain) = (&**geometry, noise.is_plain());
         let Traps { plan, schedule, rotate, .. } = traps;
         let (steps, words) = (schedule.outlooks.len() - 1, geometry.r.div_ceil(64));
+        let (margins, log_floor) = match aim {
+            Aim::Decide | Aim::Glimpse => ([TO_DECIDE; 2], schedule.log_floor),
+            Aim::Rate => (TO_RATE, schedule.log_floor),
+            Aim::Dig => ([f64::INFINITY; 2], schedule.log_floor - BELOW_FLOOR),
+        };
         let mut next = (scratch.step / plan.rotations, scratch.step % plan.rotations);
-        for step in scratch.step..steps.min(end) {
+        for step in
+            scratch.step..if aim == Aim::Glimpse { steps.min(plan.rotations) } else { steps }
+        {
             let is_first_panel = step < plan.rotations;
             let margin = margins[usize::from(!is_first_panel)];
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
@@ -266,7 +248,6 @@ impl Kernel for Search<'_, '_> {
 mod tests {
     use super::*;
     use crate::decoders::examples::*;
-    use crate::decoders::tuning::TO_DECIDE;
 
     #[test]
     fn a_rotated_syndrome_is_that_of_the_rotated_error() {
@@ -278,16 +259,14 @@ mod tests {
 
     #[test]
     fn the_traps_find_every_single_hit_that_the_table_lacks() {
-        let (geometry, control) = (geometry_of(&five_qubit_code()), Control::new(1));
-        let model = markov(0.001, 0.0, 5);
-        let table = Table::new(geometry.set_up(&model, 1, &control), false).unwrap();
-        let traps = Traps::new(geometry.set_up(&model, 1000, &control), &table, 0.0).unwrap();
-        let mut scratch = traps.scratch(&geometry).unwrap();
         for error in ["XIIII", "IYIII", "IIXII", "IIIZI", "IIIIY"] {
-            let mut shot = geometry.shot(error, &model, &control);
+            let mut shot = shot(&five_qubit_code(), error, 0.001, 0.0);
+            let table = Table::new(shot.set_up(1), false).unwrap();
+            let traps = Traps::new(shot.set_up(1000), &table, 0.0).unwrap();
+            let mut scratch = traps.scratch(&shot.geometry).unwrap();
             scratch.start(&shot.syndrome);
             let before = traps.log_unseen(&scratch);
-            traps.search(&mut shot, TO_DECIDE, &mut scratch).unwrap();
+            traps.search(&mut shot, Aim::Decide, &mut scratch).unwrap();
             assert_eq!(shot.answer(), error);
             assert!(traps.log_unseen(&scratch) < before);
         }

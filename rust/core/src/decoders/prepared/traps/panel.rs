@@ -248,13 +248,9 @@ impl Panel {
 mod tests {
     use super::super::trap::Pattern;
     use super::*;
-    use crate::Control;
-    use crate::channel::Channel;
+    use crate::decoders::draws::Draws;
     use crate::decoders::examples::*;
-    use crate::decoders::problem::Model;
     use crate::simd::{self, Kernel};
-    use rand_xoshiro::SplitMix64;
-    use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
     struct Solve<'a>(&'a Panel, &'a [u64], usize, f64, &'a mut Aligned);
 
@@ -269,33 +265,28 @@ mod tests {
     /// Solves a random syndrome in random traps. For each it checks the solution, and that the filter passes it at
     /// its own probability. Returns the share that the filter stops at a little more than that.
     fn share_stopped(n: usize, k: usize, channel: Channel, number: usize) -> f64 {
-        let (geometry, model) = (geometry_of(&random_code(n, k)), &Model::new(&channel, n));
-        let (control, mut random) = (Control::new(1), SplitMix64::seed_from_u64(1));
-        let mut plan = Plan::new(&geometry, model.ceiling, 1 << 22);
-        (plan.rotations, plan.turn) = (n, 1);
+        let shot = shot_under(&random_code(n, k), "", channel);
+        let (geometry, model, mut random) = (&*shot.geometry, shot.noise.model, Draws::new(1));
+        let plan = Plan { rotations: n, turn: 1, ..Plan::new(geometry, model.ceiling, 1 << 22) };
         let draw = |trap: usize| {
-            let pattern = Pattern {
-                window: 1 + trap % 5,
-                both: if trap.is_multiple_of(4) { 0.6 } else { 1.0 },
-            };
-            Trap::draw(geometry.set_up(model, 0, &control), pattern, &mut random).unwrap()
+            let pattern = Pattern { window: 1 + trap % 5, both: [0.6, 1.0, 1.0, 1.0][trap % 4] };
+            Trap::draw(shot.set_up(0), pattern, &mut random).unwrap()
         };
         let traps = Vec::from_iter((0..plan.traps).map(draw));
         let panel = Panel::new(&traps, &plan, model.letters, number).unwrap();
         assert!(panel.long != 0 && panel.has_sums == (number == 0));
 
         let mut syndrome = vec![0; (n - k).div_ceil(64)];
-        bits::read_row(&mut syndrome, bits::as_bytes(&[(); 4].map(|()| random.next_u64())), n - k);
+        bits::read_row(&mut syndrome, bits::as_bytes(&[(); 4].map(|()| random.word())), n - k);
         let (mut operator, mut stopped) = (geometry.operator(""), 0);
-        for trap in 0..traps.len() {
-            let (rotation, mut solutions) =
-                (7 * trap % n, Aligned::new(panel.solution_bits()).unwrap());
+        let mut solutions = Aligned::new(panel.solution_bits()).unwrap();
+        for (trap, rotation) in (0..traps.len()).map(|trap| (trap, 7 * trap % n)) {
             simd::dispatch(Solve(&panel, &syndrome, 0, f64::NEG_INFINITY, &mut solutions));
             panel.read(solutions.read(), trap, 0, &mut operator);
             let (mut left, mut rotated) = (syndrome.clone(), geometry.text(&operator).into_bytes());
             geometry
                 .places(&operator)
-                .for_each(|place| bits::xor(&mut left, geometry.syndrome_at(place)));
+                .for_each(|at| bits::xor(&mut left, geometry.syndrome_at(at)));
             assert!(bits::is_zero(&left));
 
             rotated.rotate_right(rotation);
@@ -303,9 +294,8 @@ mod tests {
             assert_eq!(geometry.text(&operator).into_bytes(), rotated);
             let own = model.log_probability(&operator);
             let mut passes = |wanted| {
-                simd::dispatch(Solve(&panel, &syndrome, rotation, wanted, &mut solutions)) >> trap
-                    & 1
-                    == 1
+                let solve = Solve(&panel, &syndrome, rotation, wanted, &mut solutions);
+                simd::dispatch(solve) >> trap & 1 == 1
             };
             assert!(passes(own));
             stopped += usize::from(!passes(own + 0.6));
@@ -315,13 +305,11 @@ mod tests {
 
     #[test]
     fn a_panel_solves_each_trap_and_never_stops_what_is_wanted() {
-        let markov = |p: f64, mu: f64| Channel::new(p, mu).unwrap();
         let hidden = Channel::gilbert_elliott([0.001, 0.5], [0.01, 0.2]).unwrap();
         let biased = markov(0.05, 0.3).biased([0.1, 0.7, 0.2]).unwrap();
         let two = hidden.biased([0.5, 0.5, 0.0]).unwrap();
-        for channel in
-            [markov(0.03, 0.5), markov(1e-12, 0.0), markov(0.9, 0.2), hidden, biased, two]
-        {
+        let plain = [markov(0.03, 0.5), markov(1e-12, 0.0), markov(0.9, 0.2)];
+        for channel in plain.into_iter().chain([hidden, biased, two]) {
             for (n, k, number) in [(35, 7, 0), (64, 17, 9999), (70, 8, 0), (170, 20, 9999)] {
                 share_stopped(n, k, channel, number);
             }
@@ -330,7 +318,7 @@ mod tests {
 
     #[test]
     fn the_filter_of_the_first_panel_is_nearly_exact() {
-        let share = |number| share_stopped(35, 7, Channel::new(0.03, 0.5).unwrap(), number);
+        let share = |number| share_stopped(35, 7, markov(0.03, 0.5), number);
         assert!(share(0) > 0.7 && share(9999) < 0.3);
     }
 }

@@ -1,11 +1,10 @@
 //! Learns what traps should look like, from which of them catch the survey's errors.
 
 use super::trap::Pattern;
-use crate::decoders::draws::uniform;
+use crate::decoders::draws::Draws;
 use crate::decoders::problem::Model;
 use crate::decoders::tuning::*;
 use libm::{exp, log};
-use rand_xoshiro::SplitMix64;
 
 /// The index of a length of window, and of a share of qubits with both letters.
 pub(super) type Choice = [usize; 2];
@@ -24,16 +23,9 @@ impl Options {
         Self { values, shares }
     }
 
-    fn draw(&self, random: &mut SplitMix64) -> usize {
-        if self.values.len() == 1 {
-            return 0;
-        }
-        let mut left = self.shares.iter().sum::<f64>() * uniform(random);
-        let is_reached = |share: &f64| {
-            left -= share;
-            left < 0.0
-        };
-        self.shares.iter().position(is_reached).unwrap_or(0)
+    fn draw(&self, random: &mut Draws) -> usize {
+        let count = self.values.len();
+        if count == 1 { 0 } else { random.weighted(0..count, |index| self.shares[index]) }
     }
 
     /// Moves the shares towards the values whose traps caught more than their part.
@@ -73,7 +65,7 @@ impl Patterns {
         Self([Options::new(lengths.map(|length| length as f64).collect(), guess), both])
     }
 
-    pub(super) fn draw(&self, random: &mut SplitMix64) -> Choice {
+    pub(super) fn draw(&self, random: &mut Draws) -> Choice {
         self.0.each_ref().map(|options| options.draw(random))
     }
 
@@ -99,9 +91,7 @@ impl Patterns {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::channel::Channel;
     use crate::decoders::examples::*;
-    use rand_xoshiro::rand_core::SeedableRng;
 
     #[test]
     fn the_first_guess_follows_the_memory_and_the_bias() {
@@ -109,11 +99,11 @@ mod tests {
             let ranked = options.shares.iter().zip(&options.values);
             *ranked.max_by(|a, b| a.0.total_cmp(b.0)).unwrap().1
         };
-        let favourites = |model: &Model| Patterns::new(model, 40).0.each_ref().map(favourite);
-        assert_eq!(favourites(&markov(0.03, 0.0, 50)), [1.0, 1.0]);
-        assert_eq!(favourites(&markov(0.03, 0.75, 50)), [13.0, 1.0]);
-        let biased = Channel::new(0.03, 0.0).unwrap().biased([0.01, 0.02, 0.97]).unwrap();
-        assert_eq!(favourites(&Model::new(&biased, 50)), [1.0, 0.1]);
+        let favourites = |own| Patterns::new(&Model::new(&own, 50), 40).0.each_ref().map(favourite);
+        assert_eq!(favourites(markov(0.03, 0.0)), [1.0, 1.0]);
+        assert_eq!(favourites(markov(0.03, 0.75)), [13.0, 1.0]);
+        let biased = markov(0.03, 0.0).biased([0.01, 0.02, 0.97]).unwrap();
+        assert_eq!(favourites(biased), [1.0, 0.1]);
     }
 
     #[test]
@@ -122,7 +112,7 @@ mod tests {
         // Each was expected to catch 8. With 8 added to both sides, the ratios are 24/16 and 8/16.
         options.learn(&[10.0, 10.0], &[16.0, 0.0]);
         assert_eq!(options.shares, [0.75, 0.25]);
-        let mut random = SplitMix64::seed_from_u64(0);
+        let mut random = Draws::new(0);
         let seconds: usize = (0..4000).map(|_| options.draw(&mut random)).sum();
         assert!((900..1100).contains(&seconds));
     }

@@ -22,12 +22,12 @@ pub(super) struct Plan {
     pub panels: usize,
     pub bytes: usize,
     /// The budget that one solution takes.
-    cost: usize,
+    pub cost: usize,
     /// How many rotations each trap is tried at, and the qubits from one to the next.
     pub rotations: usize,
     pub turn: usize,
     /// Whether the budget pays for the sums of four rows in every panel.
-    pays_for_sums: bool,
+    pub pays_for_sums: bool,
     /// What the filter needs of the channel.
     pub ceiling: Ceiling,
 }
@@ -95,11 +95,8 @@ mod tests {
 
     #[test]
     fn a_code_with_no_symmetry_has_one_rotation() {
-        let plan = Plan::new(
-            &geometry_of(&code(&["ZZI"], &["XXI", "IIX", "ZII", "IIZ"])),
-            Default::default(),
-            1000,
-        );
+        let geometry = geometry_of(&code(&["ZZI"], &["XXI", "IIX", "ZII", "IIZ"]));
+        let plan = Plan::new(&geometry, Default::default(), 1000);
         assert_eq!((plan.rotations, plan.panels), (1, 15));
     }
 }

@@ -11,12 +11,11 @@ use super::patterns::{Choice, Patterns};
 use super::plan::Plan;
 use super::survey::{Sample, Survey, TINY};
 use super::trap::Trap;
-use crate::decoders::prepared::SetUp;
+use crate::decoders::draws::Draws;
+use crate::decoders::problem::SetUp;
 use crate::decoders::tuning::{ENOUGH, STALLED};
 use crate::{Result, memory, simd};
 use libm::log;
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
 
 /// A panel, with what is needed to test it on the survey.
@@ -50,8 +49,6 @@ impl Drawn {
 pub(super) struct Outlook {
     pub log_unseen: f64,
     pub log_findable: f64,
-    /// The errors that are less likely than this have as much mass as those that have not been seen.
-    pub log_reach: f64,
 }
 
 pub(super) struct Schedule {
@@ -66,8 +63,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub(super) fn with_nothing_unseen() -> Self {
-        let [log_unseen, log_findable, log_reach] = [f64::NEG_INFINITY; 3];
-        let outlook = Outlook { log_unseen, log_findable, log_reach };
+        let outlook = Outlook { log_unseen: f64::NEG_INFINITY, log_findable: f64::NEG_INFINITY };
         Self { panels: Vec::new(), holders: None, outlooks: vec![outlook], log_floor: 0.0 }
     }
 
@@ -125,7 +121,7 @@ impl<'a> Draft<'a> {
     /// The panel with this number, which also seeds it.
     fn draw(&self, number: usize) -> Result<Drawn> {
         let (Self { set_up, plan, patterns, .. }, letters) = (self, self.set_up.model.letters);
-        let mut random = SplitMix64::seed_from_u64(number as u64);
+        let mut random = Draws::new(number as u64);
         let choices: Vec<Choice> = (0..plan.traps).map(|_| patterns.draw(&mut random)).collect();
         let mut traps = Vec::new();
         for &choice in &choices {
@@ -169,7 +165,7 @@ impl<'a> Draft<'a> {
     }
 
     fn summarise(self, crowding: f64) -> Result<Schedule> {
-        let Survey { samples, best_infidelity, log_floor, hopeless, tail } = self.survey;
+        let Survey { samples, best_infidelity, log_floor, hopeless } = self.survey;
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
         let per_syndrome = |mass: f64| log(mass.max(TINY)) - self.plan.r as f64 * LN_2;
         let (mut outlooks, mut ahead) = (memory::with_capacity(self.found.len() + 1)?, 0.0);
@@ -177,13 +173,7 @@ impl<'a> Draft<'a> {
             ahead += mass;
             // The survey cannot tell that less than this is ahead.
             let log_findable = per_syndrome(ahead + ENOUGH * best_infidelity) + crowding;
-            let reached = tail.get(tail.partition_point(|&[_, mass]| mass <= never + ahead));
-            let log_reach = reached.map_or(0.0, |&[log_probability, _]| log_probability);
-            outlooks.push(Outlook {
-                log_unseen: per_syndrome(never + ahead),
-                log_findable,
-                log_reach,
-            });
+            outlooks.push(Outlook { log_unseen: per_syndrome(never + ahead), log_findable });
         }
         outlooks.reverse();
         Ok(Schedule { panels: self.panels, holders: self.holders, outlooks, log_floor })
@@ -201,7 +191,6 @@ fn has_converged(excess: &[f64], best_infidelity: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Control;
     use crate::decoders::examples::*;
 
     #[test]
@@ -209,26 +198,24 @@ mod tests {
         assert!(!has_converged(&[0.0], 1.0));
         assert!(has_converged(&[5.0, ENOUGH], 1.0) && !has_converged(&[5.0, 2.0 * ENOUGH], 1.0));
         let with_tail = |last: f64| [9.0, 4.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, last];
-        assert!(
-            has_converged(&with_tail(1.0 - STALLED), 1.0) && !has_converged(&with_tail(0.9), 1.0)
-        );
+        assert!(has_converged(&with_tail(1.0 - STALLED), 1.0));
+        assert!(!has_converged(&with_tail(0.9), 1.0));
     }
 
     #[test]
     fn a_catch_moves_its_probability_from_the_unseen_to_the_findable() {
-        let (geometry, model) = (geometry_of(&five_qubit_code()), markov(0.1, 0.0, 5));
-        let (plan, control) = (Plan::new(&geometry, Default::default(), 1 << 12), Control::new(1));
+        let shot = shot(&five_qubit_code(), "", 0.1, 0.0);
+        let (geometry, plan) =
+            (&shot.geometry, Plan::new(&shot.geometry, Default::default(), 4096));
         let sample = |error: &str, weight: f64| {
             let places = geometry.places(&geometry.operator(error)).map(|at| at as u16).collect();
             Sample { places, weight, useful: weight }
         };
         // A trap is two qubits. Some trap of the first step holds the one hit, and none holds three.
         let samples = vec![sample("IIYII", 0.32), sample("XXXII", 0.12)];
-        let tail = vec![[-8.0, 0.1], [-6.0, 0.3], [-2.0, 1.0]];
-        let survey =
-            Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04, tail };
+        let survey = Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04 };
 
-        let mut draft = Draft::new(geometry.set_up(&model, 0, &control), &plan, survey);
+        let mut draft = Draft::new(shot.set_up(0), &plan, survey);
         let drawn = draft.draw(0).unwrap();
         draft.learn(vec![drawn]).unwrap();
         assert_eq!(draft.excess, [0.44, 0.12]);
@@ -239,7 +226,6 @@ mod tests {
         assert_close(outlooks[0].log_unseen.exp(), 0.03);
         assert_close(outlooks[0].log_findable.exp(), 0.02);
         assert_close(outlooks[1].log_unseen.exp(), 0.01);
-        assert_eq!([outlooks[0].log_reach, outlooks[1].log_reach], [-2.0, -6.0]);
         assert!(outlooks.len() == 6 && outlooks[1].log_findable < -600.0);
     }
 }

@@ -5,13 +5,10 @@
 //! under the ladder. Sums of weights then estimate probabilities without bias, however small.
 
 use crate::channel::{Channel, Likelihood, Sampler};
-use crate::decoders::draws::uniform;
-use crate::decoders::prepared::SetUp;
-use crate::decoders::problem::log_sum;
+use crate::decoders::draws::Draws;
+use crate::decoders::problem::{SetUp, log_sum};
 use crate::{Control, Result, memory};
 use libm::{exp, log, pow};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::SeedableRng;
 use std::f64::consts::LN_2;
 
 const RUNGS: usize = 16;
@@ -38,8 +35,6 @@ pub(super) struct Survey {
     pub log_floor: f64,
     /// The probability of the errors that are not listed, and are under the floor.
     pub hopeless: f64,
-    /// For each drawn error, from the least likely on: its log probability, and the mass up to there.
-    pub tail: Vec<[f64; 2]>,
 }
 
 /// Channels whose mean numbers of hits rise in equal ratios, up to as many as a trap has qubits.
@@ -110,19 +105,14 @@ impl Survey {
         }
 
         let log_floor = log(best_infidelity / 8.0) - log_syndromes;
-        let tail = drawn.iter().zip(&weights).rev().scan(0.0, |mass, (error, (weight, _))| {
-            *mass += weight;
-            Some([error.log_probability, *mass])
-        });
-        let (samples, tail) = (Vec::new(), tail.collect());
-        let mut survey = Self { samples, best_infidelity, log_floor, hopeless: 0.0, tail };
-        let (least, mut random) = (best_infidelity / RESOLUTION, SplitMix64::seed_from_u64(0));
+        let mut survey = Self { samples: Vec::new(), best_infidelity, log_floor, hopeless: 0.0 };
+        let (least, mut random) = (best_infidelity / RESOLUTION, Draws::new(0));
         for (error, (weight, wins)) in drawn.into_iter().zip(weights) {
             if error.log_probability >= log(listed) {
                 continue;
             } else if error.log_probability < log_floor {
                 survey.hopeless += weight;
-            } else if weight >= least * uniform(&mut random) {
+            } else if weight >= least * random.uniform() {
                 // A light sample survives in proportion to its weight, which keeps every mean.
                 let weight = weight.max(least);
                 let places = geometry.places(&error.operator).map(|place| place as u16).collect();
@@ -140,7 +130,7 @@ mod tests {
 
     #[test]
     fn the_ladder_rises_from_the_channel_to_the_size_of_a_trap() {
-        let rungs = ladder(&Channel::new(0.01, 0.5).unwrap(), 100, 80);
+        let rungs = ladder(&markov(0.01, 0.5), 100, 80);
         let hits: Vec<f64> = rungs.iter().map(|rung| rung.mean_hits(100)).collect();
         assert_close(hits[0], 1.0);
         assert!(hits[1..].is_sorted() && (hits[RUNGS - 1] - 40.0).abs() < 0.1);
@@ -149,12 +139,9 @@ mod tests {
     #[test]
     fn the_weights_add_up_to_a_probability_that_plain_sampling_would_never_see() {
         // With the errors of at most one hit listed, the 10 pairs of qubits are nearly all that is left.
-        let (geometry, p) = (geometry_of(&five_qubit_code()), 1e-6);
-        let survey =
-            Survey::new(geometry.set_up(&markov(p, 0.0, 5), 1 << 20, &Control::new(1)), p / 4.0)
-                .unwrap();
-        let unlisted =
-            survey.hopeless + survey.samples.iter().map(|sample| sample.weight).sum::<f64>();
+        let (shot, p) = (shot(&five_qubit_code(), "", 1e-6, 0.0), 1e-6);
+        let survey = Survey::new(shot.set_up(1 << 20), p / 4.0).unwrap();
+        let unlisted = survey.samples.iter().fold(survey.hopeless, |sum, own| sum + own.weight);
         assert!((unlisted / (10.0 * p * p) - 1.0).abs() < 0.05);
         assert!(survey.samples.iter().all(|sample| sample.places.len() >= 2));
     }

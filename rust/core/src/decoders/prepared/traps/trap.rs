@@ -1,11 +1,10 @@
 //! One trap: `r` letters on qubits whose syndromes span all others, and the inverse of that matrix.
 
-use crate::decoders::draws::{below, uniform};
-use crate::decoders::prepared::SetUp;
+use crate::decoders::draws::Draws;
+use crate::decoders::problem::SetUp;
 use crate::error::ensure;
 use crate::gf2::{Matrix, Solver};
 use crate::{Result, bits};
-use rand_xoshiro::SplitMix64;
 
 /// The qubits of a trap that one word of a solution covers.
 pub(super) const SLOTS: usize = 32;
@@ -32,7 +31,7 @@ pub(super) struct Trap {
 impl Trap {
     /// Adds windows at random, and keeps each letter that adds to the span.
     #[inline(always)]
-    pub(super) fn draw(set_up: SetUp, pattern: Pattern, random: &mut SplitMix64) -> Result<Self> {
+    pub(super) fn draw(set_up: SetUp, pattern: Pattern, random: &mut Draws) -> Result<Self> {
         let SetUp { geometry, model, control, .. } = set_up;
         let (n, r, letters) = (geometry.n, geometry.r, model.letters);
         let mut span = Solver::new(r, 0)?;
@@ -48,10 +47,10 @@ impl Trap {
                 pattern.both = if tried[0] == 0 { pattern.both } else { 1.0 };
                 starts.extend(0..n);
             }
-            let start = starts.swap_remove(below(random, starts.len()));
+            let start = starts.swap_remove(random.below(starts.len()));
             for qubit in (start..n).chain(0..start).take(pattern.window) {
                 let has_both =
-                    pattern.both >= 1.0 || (tried[qubit] == 0 && uniform(random) < pattern.both);
+                    pattern.both >= 1.0 || (tried[qubit] == 0 && random.uniform() < pattern.both);
                 for half in [1, 0].into_iter().take(1 + usize::from(has_both)) {
                     if tried[qubit] >> half & 1 == 0 && !span.is_full() {
                         row.copy_from_slice(geometry.syndrome_at(4 * qubit + letters[half]));
@@ -98,48 +97,38 @@ impl Trap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Control;
     use crate::decoders::examples::*;
-    use crate::decoders::problem::Geometry;
-    use rand_xoshiro::rand_core::SeedableRng;
 
-    fn drawn(geometry: &Geometry, window: usize, both: f64, seed: u64) -> Result<Trap> {
-        let mut random = SplitMix64::seed_from_u64(seed);
-        let (model, control) = (markov(0.1, 0.0, geometry.n), Control::new(1));
-        Trap::draw(geometry.set_up(&model, 0, &control), Pattern { window, both }, &mut random)
+    fn drawn(code: &Stabilizer, window: usize, both: f64, seed: u64) -> Result<Trap> {
+        let (shot, pattern) = (shot(code, "", 0.1, 0.0), Pattern { window, both });
+        Trap::draw(shot.set_up(0), pattern, &mut Draws::new(seed))
     }
 
     #[test]
     fn a_window_of_two_qubits_solves_each_bit_of_the_syndrome() {
         let geometry = geometry_of(&five_qubit_code());
-        let trap = drawn(&geometry, 2, 1.0, 0).unwrap();
+        let trap = drawn(&five_qubit_code(), 2, 1.0, 0).unwrap();
         let [(first, 3), (second, 3)] = trap.slots[..] else { panic!("{:?}", trap.slots) };
         assert_eq!((first + 1) % 5, second);
         for bit in 0..4 {
             let place = |one: usize| 4 * usize::from(trap.slots[one % SLOTS].0) + 1 + one / SLOTS;
-            let ones = bits::ones(trap.solutions.row(bit));
-            assert_eq!(
-                ones.fold(0, |sum, one| sum ^ geometry.syndrome_at(place(one))[0]),
-                1 << bit
-            );
+            let places = bits::ones(trap.solutions.row(bit)).map(place);
+            assert_eq!(places.fold(0, |sum, at| sum ^ geometry.syndrome_at(at)[0]), 1 << bit);
         }
     }
 
     #[test]
     fn the_rarer_letter_joins_only_where_the_likeliest_is_not_enough() {
         // Z on any four qubits spans the syndromes of the five-qubit code, and none of the other's.
-        let halves = |code| {
-            Vec::from_iter(
-                drawn(&geometry_of(&code), 1, 0.0, 1).unwrap().slots.iter().map(|slot| slot.1),
-            )
-        };
-        assert_eq!(halves(five_qubit_code()), [0b10; 4]);
-        assert_eq!(halves(repetition_code(3)), [0b01; 2]);
+        for (code, halves) in
+            [(five_qubit_code(), &[0b10; 4][..]), (repetition_code(3), &[0b01; 2])]
+        {
+            assert!(drawn(&code, 1, 0.0, 1).unwrap().slots.iter().map(|slot| &slot.1).eq(halves));
+        }
     }
 
     #[test]
     fn dependent_generators_are_refused() {
-        let geometry = geometry_of(&code(&["ZZI", "ZZI"], &["XXX", "ZII"]));
-        assert!(drawn(&geometry, 1, 1.0, 0).is_err());
+        assert!(drawn(&code(&["ZZI", "ZZI"], &["XXX", "ZII"]), 1, 1.0, 0).is_err());
     }
 }

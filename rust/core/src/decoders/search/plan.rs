@@ -1,0 +1,80 @@
+//! What the searches know of a code, and what the budget allows them.
+
+use super::beliefs::Checks;
+use super::light::Light;
+use super::moves::add_runs;
+use super::unseen::Crowding;
+use crate::Result;
+use crate::decoders::choose::{Method, is_small, lists_all};
+use crate::decoders::problem::SetUp;
+use crate::decoders::tuning::*;
+use crate::quantum::Stabilizer;
+
+pub(crate) struct Plan {
+    pub method: Method,
+    /// The generators and then the logical operators, if the code is small enough to add up its errors.
+    pub normalizer: Option<Vec<[u64; 3]>>,
+    /// The most hits of the errors that are all tried, and the most that a round tries outside its trap.
+    pub(super) nearby: usize,
+    pub(super) order: usize,
+    /// The most random rounds for one syndrome, and the budget that each takes.
+    pub rounds: usize,
+    pub cost: usize,
+    /// The most guided rounds. A code that looks like a random one has none.
+    pub guided: usize,
+    pub(super) checks: Checks,
+    /// Likely operators of zero syndrome, one after the other.
+    pub moves: Vec<u64>,
+    pub crowding: Crowding,
+}
+
+impl Plan {
+    pub(crate) fn new(code: &Stabilizer, set_up: SetUp) -> Result<Self> {
+        let (SetUp { geometry, budget, control, .. }, &Stabilizer { n, r, .. }) = (set_up, code);
+        // A round takes this to rank the places and solve the syndrome, and then a unit for each solution.
+        let (solving, singles) = (n * (ROUND_BASE + r) / 8, 3 * (2 * n - r) / 2);
+        let costs = [singles, singles * singles / 2].map(|count| solving + n.div_ceil(64) * count);
+        let order = if budget / costs[1] >= FEWEST_ROUNDS { 2 } else { 1 };
+        // A table of every error leaves nothing to guide.
+        let affordable = if lists_all(n, budget) { 0 } else { budget / solving };
+        let light = Light::new(code, geometry, affordable.min(LIGHT_ROUNDS), control)?;
+        let mut moves = light.operators()?;
+        add_runs(set_up, affordable.min(LIGHT_ROUNDS), &mut moves)?;
+        let (scale, has_light) = ((budget / DEFAULT_BUDGET).max(1), !light.is_empty());
+        // Beliefs that rest on a few of the checks would mislead.
+        let checks = light.stabilizers.iter().filter(|_| light.is_sparse).map(Vec::as_slice);
+        let operators = || geometry.operators_of(code).as_chunks().0.to_vec();
+        Ok(Self {
+            method: Method::of_block(n, budget, has_light, light.is_sparse),
+            normalizer: is_small(n, 2 * n - r, budget).then(operators),
+            nearby: 2 + usize::from(
+                !light.is_sparse && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget,
+            ),
+            order,
+            rounds: (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale),
+            cost: costs[order - 1],
+            guided: if has_light { affordable.min(GUIDED_ROUNDS * scale) } else { 0 },
+            checks: Checks::new(geometry, checks),
+            moves,
+            // The beliefs of a sparse code need no allowance for crowding.
+            crowding: if light.is_sparse {
+                Crowding::NONE
+            } else {
+                Crowding::new(geometry, control)?
+            },
+        })
+    }
+
+    /// Whether the code is so small that its errors can go into the pool one by one.
+    pub(crate) fn is_tiny(&self) -> bool {
+        self.normalizer.as_ref().is_some_and(|operators| operators.len() <= MAX_ENUMERATED)
+    }
+
+    /// The confidence that a code with light operators deserves. Its classes have so many likely errors that
+    /// the search sees just a part of each, and the surer an answer looks, the more that part has misled it.
+    pub(crate) fn tempered(&self, confidence: f64) -> f64 {
+        let (doubt, [least, power]) = (1.0 - confidence, TEMPERING);
+        let is_tempered = self.guided > 0 && doubt < least;
+        if is_tempered { 1.0 - least * libm::pow(doubt / least, power) } else { confidence }
+    }
+}
