@@ -201,11 +201,9 @@ impl BlockSession<'_> {
 
     /// Starts the account of the unseen errors. Returns a confidence if the pool's one error needs no search.
     fn open_account(&mut self, effort: Effort) -> Option<f64> {
-        let (BlockDecoder { geometry, plan, .. }, best) =
-            (self.decoder, self.shot.pool.log_likeliest());
-        let (unseen, checks) =
-            (&mut self.searcher.unseen, [self.erasure.checks_left(), geometry.r]);
-        *unseen = Unseen::new(&plan.crowding, &self.shot.noise, checks);
+        let (plan, unseen) = (&self.decoder.plan, &mut self.searcher.unseen);
+        let best = self.shot.pool.log_likeliest();
+        *unseen = Unseen::new(&plan.crowding, &self.shot);
         unseen.limit(-libm::expm1(best.min(-f64::EPSILON)));
         // An error that has half of all the probability is the answer in any code.
         let is_random = plan.moves.is_empty() && plan.normalizer.is_none();
@@ -239,23 +237,26 @@ impl BlockSession<'_> {
     }
 
     /// The random traps of a shot with hints. Those that were made in advance are far quicker than a round,
-    /// but know nothing of the hints. So the first of them go first, and the others after a few rounds.
+    /// but know nothing of the hints. So the two take turns.
     fn search_hinted(&mut self, effort: Effort) -> Result<()> {
         let plan = &self.decoder.plan;
-        self.trap(Aim::Glimpse)?;
+        self.trap(Aim::Turn(plan.cost))?;
         if self.searcher.unseen.is_dwarfed(&self.shot.pool, TO_SETTLE[0])
             || !self.searcher.try_nearby(plan, &mut self.shot)?
             // No round can change the answer if all classes are guessed.
-            || (self.erasure.logicals_left() == 0 && self.shot.pool.len() > 0)
+            || (self.shot.logicals == 0 && self.shot.pool.len() > 0)
         {
             return Ok(());
         }
         let backup = if plan.method == Method::Beliefs { BACKUP_DIVISOR } else { 1 };
         let rounds = plan.rounds / backup / if effort == Effort::Rough { FIRST_THRIFT } else { 1 };
-        let first = rounds.min(FIRST_ALLOWANCE);
-        if self.run(Kind::Random, first)?.is_none() {
-            self.trap(Aim::Decide)?;
-            self.searcher.run(plan, &mut self.shot, Kind::Random, first..rounds)?;
+        for number in 0..rounds {
+            self.searcher.unseen.log_reach = self.decoder.traps.log_reach(&self.traps);
+            if self.searcher.run(plan, &mut self.shot, Kind::Random, number..number + 1)?.is_some()
+            {
+                break;
+            }
+            self.trap(Aim::Turn(plan.cost))?;
         }
         Ok(())
     }
@@ -274,9 +275,8 @@ impl BlockSession<'_> {
             so_far.is_settled = true;
             return Ok(());
         }
-        let Self { searcher, shot, erasure, .. } = self;
-        searcher.unseen =
-            Unseen::new(&plan.crowding, &shot.noise, [erasure.checks_left(), shot.geometry.r]);
+        let Self { searcher, shot, .. } = self;
+        searcher.unseen = Unseen::new(&plan.crowding, shot);
         searcher.unseen.limit(libm::exp(log_missed));
         so_far.is_settled =
             searcher.unseen.is_dwarfed(&shot.pool, TO_SETTLE[usize::from(log_missed < 0.0)]);
@@ -314,6 +314,15 @@ impl BlockSession<'_> {
         widths.try_for_each(|width| self.searcher.try_windows(plan, &mut self.shot, width))
     }
 
+    /// Writes the operator as a packed correction, with its letters on the erased qubits. Returns their chance.
+    #[inline(never)]
+    fn write(&mut self, output: &mut [u8]) -> f64 {
+        let chance = self.erasure.complete(&mut self.shot.operator);
+        self.decoder.geometry.write(&self.shot.operator, &mut self.row);
+        bits::write_row(output, &self.row);
+        chance
+    }
+
     fn run(&mut self, kind: Kind, rounds: usize) -> Result<Option<usize>> {
         self.searcher.run(&self.decoder.plan, &mut self.shot, kind, 0..rounds)
     }
@@ -340,7 +349,7 @@ impl BlockSession<'_> {
     fn hinted_share(&mut self) -> f64 {
         self.log_unseen = self.searcher.unseen.log_rivals(&self.shot);
         let unseen = 1.0 - self.shot.pool.share_found(self.log_unseen);
-        (self.share() + unseen * chance_of(self.erasure.logicals_left())).min(1.0)
+        (self.share() + unseen * chance_of(self.shot.logicals)).min(1.0)
     }
 }
 
@@ -374,10 +383,7 @@ impl RatingDecoder for BlockDecoder {
             }
             let confidence = session.decode(syndrome, hints, effort)?;
             slot.inspect(|slot| slot.remember(confidence));
-            let guessed = session.erasure.complete(&mut session.shot.operator);
-            self.geometry.write(&session.shot.operator, &mut session.row);
-            bits::write_row(output, &session.row);
-            Ok(both(confidence, guessed))
+            Ok(both(confidence, session.write(output)))
         }))
     }
 }

@@ -79,6 +79,13 @@ pub(crate) fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// Appends `count` copies of `value`.
+pub(crate) fn extend<T: Clone>(items: &mut Vec<T>, value: T, count: usize) -> Result<()> {
+    reserve(items, count)?;
+    items.resize(items.len() + count, value);
+    Ok(())
+}
+
 /// What is in a slot, which is filled if it is empty. That suits what is large and seldom needed.
 pub(crate) fn made_once<T>(
     slot: &mut Option<T>,

@@ -121,14 +121,13 @@ impl<'a> Erasure<'a> {
             self.spare = Some(used.into_owned());
         }
         self.qubits.clear();
-        self.pivots.clear();
-        self.guesses = 0;
+        (shot.checks, shot.logicals) = (self.whole.r, 2 * (self.whole.n - self.whole.r));
         bits::read_row(&mut shot.syndrome, syndrome, self.whole.r);
         if erased.is_empty() { Ok(()) } else { simd::tuned!(self.reduce(erased, shot)) }
     }
 
     #[inline(always)]
-    fn reduce(&mut self, erased: &[u8], Shot { syndrome, control, .. }: &mut Shot) -> Result<()> {
+    fn reduce(&mut self, erased: &[u8], shot: &mut Shot) -> Result<()> {
         let Self { whole, signatures, qubits, rows, pivots, .. } = self;
         let stride = signatures.rows.stride();
         qubits.resize(whole.n.div_ceil(64), 0);
@@ -140,7 +139,8 @@ impl<'a> Erasure<'a> {
             rows.extend_from_slice(&signatures.rows.words()[2 * qubit * stride..][..2 * stride]);
         }
         rows.resize((count + 1) * stride, 0);
-        rows[count * stride..][..signatures.class].copy_from_slice(syndrome);
+        rows[count * stride..][..signatures.class].copy_from_slice(&shot.syndrome);
+        pivots.clear();
         for number in 0..count {
             let (basis, later) = rows[number * stride..].split_at_mut(stride);
             if let Some(pivot) = bits::lowest(&basis[..signatures.letters]) {
@@ -148,22 +148,14 @@ impl<'a> Erasure<'a> {
                 pivots.push((number, pivot));
             }
             if later.len() > BETWEEN_CHECKS {
-                control.check()?;
+                shot.control.check()?;
             }
         }
-        syndrome.copy_from_slice(&rows[count * stride..][..signatures.class]);
+        shot.syndrome.copy_from_slice(&rows[count * stride..][..signatures.class]);
         self.guesses = pivots.iter().filter(|(_, pivot)| pivot / 64 >= signatures.class).count();
+        shot.checks -= pivots.len() - self.guesses;
+        shot.logicals -= self.guesses;
         Ok(())
-    }
-
-    /// The number of independent checks that are left for the other qubits.
-    pub(crate) fn checks_left(&self) -> usize {
-        self.whole.r + self.guesses - self.pivots.len()
-    }
-
-    /// The number of independent logical operators that are not guessed.
-    pub(crate) fn logicals_left(&self) -> usize {
-        2 * (self.whole.n - self.whole.r) - self.guesses
     }
 
     /// Gives the shot the geometry of the smaller problem, unless it has that.
@@ -171,7 +163,6 @@ impl<'a> Erasure<'a> {
         if self.qubits.is_empty() || shot.geometry.has_erasures() {
             return Ok(());
         }
-        let checks_left = self.checks_left();
         let Self { whole, signatures, qubits, rows, pivots, planes, spare, .. } = self;
         let (length, stride) = (2 * whole.n, signatures.rows.stride());
         let mut geometry = spare.take().map_or_else(|| whole.try_clone(), Ok)?;
@@ -194,7 +185,7 @@ impl<'a> Erasure<'a> {
             }
             let (syndromes, classes) = planes.split_at_mut(signatures.class * length);
             signatures.digest.of_planes(classes, length);
-            geometry.erase(qubits, checks_left, syndromes, &classes[..length]);
+            geometry.erase(qubits, syndromes, &classes[..length]);
             Ok(())
         })?;
         shot.geometry = Cow::Owned(geometry);
@@ -246,7 +237,7 @@ mod tests {
         let (mut erasure, mut shot) =
             (Erasure::new(&geometry, &signatures), shot(&code, "", 0.1, 0.0));
         erasure.eliminate(&[0b001], &[0b11], &mut shot).unwrap();
-        assert_eq!((erasure.checks_left(), erasure.guesses), (1, 1));
+        assert_eq!((shot.checks, erasure.guesses), (1, 1));
         erasure.shrink(&mut shot).unwrap();
         let smaller = &shot.geometry;
         assert_eq!([shot.syndrome[0], smaller.syndrome("IXI"), smaller.syndrome("IIX")], [0b10; 3]);

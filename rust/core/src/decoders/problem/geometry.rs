@@ -43,9 +43,8 @@ impl Digest {
 #[derive(Clone)]
 pub(crate) struct Geometry {
     pub n: usize,
-    /// The bits in a syndrome, and how many of them are independent. Erasures make those fewer.
+    /// The bits in a syndrome.
     pub r: usize,
-    pub checks: usize,
     /// A bit for each erased qubit. No operator acts on those.
     erased: Vec<u64>,
     /// The least rotation of the qubits that maps the code to itself.
@@ -74,7 +73,6 @@ impl Geometry {
         Ok(Self {
             n,
             r,
-            checks: r,
             erased: vec![0; n.div_ceil(64)],
             period: code.period,
             pure_errors: Arc::new(code.pure_errors(control)?),
@@ -92,15 +90,8 @@ impl Geometry {
     /// Becomes the geometry that some erased qubits leave. `classes` has the new classes of X and of Z on
     /// each qubit in turn. `syndromes` has the first words of their syndromes, then the second, and so on.
     #[inline(always)]
-    pub(crate) fn erase(
-        &mut self,
-        erased: &[u64],
-        checks: usize,
-        syndromes: &[u64],
-        classes: &[u64],
-    ) {
+    pub(crate) fn erase(&mut self, erased: &[u64], syndromes: &[u64], classes: &[u64]) {
         self.erased.copy_from_slice(erased);
-        self.checks = checks;
         for (own, &[x, z]) in self.classes.as_chunks_mut().0.iter_mut().zip(classes.as_chunks().0) {
             *own = [0, x, z, x ^ z];
         }
@@ -150,11 +141,6 @@ impl Geometry {
             self.read(bits::as_bytes(code.operators.row(row)), operator);
         }
         operators
-    }
-
-    /// The log of `2^-r`: the share of any one syndrome in errors that have nothing to do with it.
-    pub(crate) fn log_share(&self) -> f64 {
-        -(self.checks as f64) * std::f64::consts::LN_2
     }
 
     /// Words in an operator.

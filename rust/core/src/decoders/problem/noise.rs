@@ -240,7 +240,7 @@ impl<'a> Noise<'a> {
             let (letters, seen) = (self.letters(qubit), evidence(qubit));
             let [good, bad] =
                 [0, 1].map(|s| weights[s] * (0..4).map(|l| letters[s][l] * seen[l]).sum::<f64>());
-            [good / (good + bad), bad / (good + bad)]
+            [good, bad].map(|weight| weight * (good + bad).recip())
         };
         // Until the backward pass reaches a qubit, it holds the forward weights of its states.
         let (mut before, mut after) = (chain.start, [1.0; 2]);
@@ -251,7 +251,7 @@ impl<'a> Noise<'a> {
         for (qubit, found) in found.iter_mut().enumerate().rev() {
             let (states, [good, bad]) = ([0, 1].map(|s| found[s] * after[s]), self.letters(qubit));
             let weights: [f64; 4] = std::array::from_fn(|l| dot(states, [good[l], bad[l]]));
-            *found = weights.map(|weight| weight / weights.iter().sum::<f64>());
+            *found = weights.map(|weight| weight * weights.iter().sum::<f64>().recip());
             after = if is_correlated { chain.backward(observed(after, qubit)) } else { after };
         }
         bits::ones(&self.erased).for_each(|qubit| found[qubit] = [0.25; 4]);

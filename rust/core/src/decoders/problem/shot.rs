@@ -19,7 +19,10 @@ pub(crate) struct Shot<'a> {
     pub geometry: Cow<'a, Geometry>,
     pub noise: Noise<'a>,
     pub control: &'a Control<'a>,
+    /// What the erasures leave: of the syndrome, of its independent checks, and of the logical operators.
     pub syndrome: Vec<u64>,
+    pub checks: usize,
+    pub logicals: usize,
     /// Some operator with the syndrome while the searches run, and the correction afterwards.
     pub operator: Vec<u64>,
     /// The errors that the searches have found.
@@ -32,8 +35,9 @@ impl<'a> Shot<'a> {
     pub(crate) fn new(geometry: &'a Geometry, model: &'a Model, control: &'a Control) -> Self {
         let (syndrome, operator) = (vec![0; geometry.r.div_ceil(64)], vec![0; geometry.length()]);
         let (pool, noise) = (Pool::new(geometry.length()), Noise::new(model, geometry.n));
+        let (checks, logicals) = (geometry.r, 2 * (geometry.n - geometry.r));
         let (geometry, spare) = (Cow::Borrowed(geometry), [operator.clone(), operator.clone()]);
-        Self { geometry, noise, control, syndrome, operator, pool, spare }
+        Self { geometry, noise, control, syndrome, checks, logicals, operator, pool, spare }
     }
 
     /// Adds the shot's own operator to the pool.

@@ -11,6 +11,7 @@ use crate::decoders::problem::{Geometry, SetUp, Shot};
 use crate::decoders::tuning::*;
 use crate::gf2::Solver;
 use crate::{Result, bits, memory};
+use std::f64::consts::LN_2;
 
 /// Adds the operators of the common letter that are likelier than any that a random code would have.
 ///
@@ -42,7 +43,7 @@ pub(super) fn add_runs(set_up: SetUp, rounds: usize, moves: &mut Vec<u64>) -> Re
             }
             control.check()?;
         }
-        found.retain(|(log_probability, _)| *log_probability > geometry.log_share());
+        found.retain(|(log_probability, _)| *log_probability > -(geometry.r as f64) * LN_2);
         found.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         found.dedup();
         found.truncate(n);

@@ -146,7 +146,7 @@ fn the_solutions_near_the_likeliest_error_are_all_found() {
         for (most, count, beyond) in [(2, 1 + 6, 0.16308), (3, 1 + 6 + 16, 0.03078)] {
             let priors = [first, evenly(0.3), evenly(0.3), evenly(0.3), evenly(0.3)];
             let mut shot = shot(&five_qubit_code(), error, 0.3, 0.0).with(|qubit| priors[qubit]);
-            let mut unseen = Unseen::new(&super::unseen::Crowding::NONE, &shot.noise, [4; 2]);
+            let mut unseen = Unseen::new(&super::unseen::Crowding::NONE, &shot);
             assert!(!Nearby::default().search(&mut shot, &priors, most, &mut unseen).unwrap());
             assert!(shot.found().len() == count && shot.found().contains(&error.into()));
             assert_close(unseen.mass, beyond);

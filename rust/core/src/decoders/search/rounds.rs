@@ -88,7 +88,7 @@ impl Searcher {
                 self.guided_round(plan, shot, number, &mut draws)?
             } else {
                 self.random_round(plan, shot, kind, &mut draws)?;
-                kind == Kind::Random && simd::tuned!(self.is_settled(plan, shot, made))?
+                kind == Kind::Random && simd::tuned!(self.is_settled(plan, shot))?
             };
             if is_done {
                 return Ok(Some(made));
@@ -163,9 +163,10 @@ impl Searcher {
 
     /// Takes the latest random round into the account of the unseen errors.
     #[inline(always)]
-    fn is_settled(&mut self, plan: &Plan, shot: &Shot, made: usize) -> Result<bool> {
+    fn is_settled(&mut self, plan: &Plan, shot: &Shot) -> Result<bool> {
         let (Self { ordered, sample, unseen, .. }, log_best) = (self, shot.pool.log_likeliest());
-        let trap = ordered.trap(&shot.geometry);
+        unseen.rounds += 1;
+        let (trap, made) = (ordered.trap(&shot.geometry), unseen.rounds);
         if made < FIRST_SAMPLED {
             let (counts, _) = shot.noise.by_count::<4>(|qubit| letters_outside(trap, qubit));
             unseen.limit(counts[plan.order + 1..].iter().sum());
@@ -173,7 +174,7 @@ impl Searcher {
         } else if made == FIRST_SAMPLED {
             sample.draw(shot, trap)?;
         }
-        let [mass, left] = sample.strike_off(trap, plan.order, log_best);
+        let [mass, left] = sample.strike_off(trap, plan.order, [unseen.log_reach, log_best]);
         unseen.limit(mass);
         let gained = if made.is_power_of_two() { std::mem::take(&mut sample.gained) } else { 1.0 };
         let log_all = log_sum(log_best, unseen.log_share_of(unseen.mass));
@@ -214,7 +215,7 @@ mod tests {
     /// The answer of some rounds, and how many they were.
     fn searched(code: &Stabilizer, mut shot: Shot, kind: Kind) -> (String, usize) {
         let plan = Plan::new(code, shot.set_up(DEFAULT_BUDGET)).unwrap();
-        let unseen = Unseen::new(&plan.crowding, &shot.noise, [code.r; 2]);
+        let unseen = Unseen::new(&plan.crowding, &shot);
         let made = Searcher { unseen, ..Searcher::default() }.run(&plan, &mut shot, kind, 0..256);
         (shot.answer().trim_end_matches('I').into(), made.unwrap().unwrap_or(256))
     }

@@ -43,9 +43,10 @@ fn raised(value: f64, sixteenths: i64) -> f64 {
 pub(super) struct Sample {
     /// Those of the noise, and of the flatter one.
     outcomes: [Vec<Outcomes>; 2],
-    /// The operators, and for each that no round has found: its number, weight and log probability.
+    /// The operators, and for each that no round has found: its number, its weight, and its log
+    /// probability under the noise and under the channel alone.
     errors: Vec<u64>,
-    missed: Vec<(usize, f64, f64)>,
+    missed: Vec<(usize, f64, [f64; 2])>,
     /// The least weight of an error. The sample cannot tell that less than this is unseen.
     resolution: f64,
     /// The weight of the errors that were struck off, and would have beaten the best error.
@@ -90,7 +91,8 @@ impl Sample {
         for (number, &ratio) in ratios.as_flattened().iter().enumerate() {
             let weight = 1.0 / (LANES as f64 * (1.0 + (GROUPS - 1) as f64 * f64::from(ratio)));
             let error = &self.errors[number * length..][..length];
-            self.missed.push((number, weight, shot.noise.log_probability(error)));
+            let logs = [shot.noise.log_probability(error), shot.noise.model.log_probability(error)];
+            self.missed.push((number, weight, logs));
             self.resolution = self.resolution.min(weight);
         }
         Ok(())
@@ -153,15 +155,21 @@ impl Sample {
         ratios
     }
 
-    /// Strikes off the errors with at most `order` hits outside a trap. Returns the weight of the others, and
-    /// that of those among them which would tie with an error of the log probability `best`, or beat it.
+    /// Strikes off the errors with at most `order` hits outside a trap, and those within the `reach` of
+    /// the traps. Returns the weight of the others, and that of those among them which would match the `best`.
     #[inline(always)]
-    pub(super) fn strike_off(&mut self, trap: &[Lacks], order: usize, best: f64) -> [f64; 2] {
+    pub(super) fn strike_off(
+        &mut self,
+        trap: &[Lacks],
+        order: usize,
+        [reach, best]: [f64; 2],
+    ) -> [f64; 2] {
         let (words, mut left, mut unseen) = (trap.len(), 0.0, self.resolution);
-        self.missed.retain(|&(number, weight, log_probability)| {
+        self.missed.retain(|&(number, weight, [own, plain])| {
             let (x, z) = self.errors[number * (2 * words + 1)..].split_at(words);
             let hits = (0..words).map(|i| outside([x[i], z[i]], trap[i]).count_ones() as usize);
-            let (is_missed, is_rival) = (hits.sum::<usize>() > order, log_probability > best - TIE);
+            let (is_missed, is_rival) =
+                (hits.sum::<usize>() > order && plain <= reach, own > best - TIE);
             *(if is_missed { &mut left } else { &mut self.gained }) += f64::from(is_rival) * weight;
             unseen += f64::from(is_missed) * weight;
             is_missed
@@ -182,7 +190,7 @@ fn the_weights_measure_a_probability_that_plain_sampling_would_never_see() {
         let estimates = (0..100).map(|seed| {
             shot.syndrome[0] = seed;
             sample.draw(&shot, &[[!0; 3]]).unwrap();
-            sample.strike_off(&[[!0; 3]], 2, 0.0)[0] / expected
+            sample.strike_off(&[[!0; 3]], 2, [0.0; 2])[0] / expected
         });
         assert!((estimates.sum::<f64>() / 100.0 - 1.0).abs() < 0.1);
     }

@@ -10,7 +10,7 @@
 //! In the [[23,1]] Golay code, Z flips 11 of the 22 checks. So a syndrome that Z alone explains gets `2^-11`
 //! of the unseen errors that are made of Z, and not `2^-22`. That factor of `2^11` is the *crowding*.
 
-use crate::decoders::problem::{Geometry, Noise, Pool, Shot};
+use crate::decoders::problem::{Geometry, Pool, Shot};
 use crate::decoders::tuning::{LEAST_CROWDING, STRONG_BIAS};
 use crate::gf2::Solver;
 use crate::{Control, Result};
@@ -49,17 +49,22 @@ impl Crowding {
 pub(crate) struct Unseen {
     /// `U`, which is never 0.
     pub mass: f64,
+    /// The random rounds so far. The traps have tried the errors whose log probability under the channel
+    /// alone is above `log_reach`.
+    pub rounds: usize,
+    pub log_reach: f64,
     log_share: f64,
     common: Option<(usize, f64, f64)>,
 }
 
 impl Unseen {
-    /// Before any search. Erasures leave so many `checks` of `r`. They take as many checks of either kind,
-    /// so they shrink the crowding in proportion.
-    pub(crate) fn new(crowding: &Crowding, noise: &Noise, [checks, r]: [usize; 2]) -> Self {
-        let shrunk = |(letter, share, log)| (letter, share, log * checks as f64 / r as f64);
-        let common = crowding.of(noise.shares()).map(shrunk);
-        Self { mass: 1.0, log_share: -(checks as f64) * LN_2, common }
+    /// Before any search. Erasures take as many checks of either kind, so they shrink the crowding in
+    /// proportion.
+    pub(crate) fn new(crowding: &Crowding, shot: &Shot) -> Self {
+        let (checks, r) = (shot.checks as f64, shot.geometry.r as f64);
+        let common =
+            crowding.of(shot.noise.shares()).map(|(l, share, log)| (l, share, log * checks / r));
+        Self { mass: 1.0, log_share: -checks * LN_2, common, ..Self::default() }
     }
 
     pub(crate) fn limit(&mut self, mass: f64) {
@@ -99,9 +104,9 @@ fn just_the_rivals_of_the_common_letter_crowd() {
     use crate::decoders::examples::*;
     // Z flips none of the 8 checks, and X can flip them all.
     let rivals = |error: &str, letters: [f64; 4], checks: usize| {
-        let shot = shot(&repetition_code(9), error, 0.1, 0.0).with(|_| letters);
+        let shot = Shot { checks, ..shot(&repetition_code(9), error, 0.1, 0.0).with(|_| letters) };
         let crowding = Crowding::new(&shot.geometry, shot.control).unwrap();
-        Unseen::new(&crowding, &shot.noise, [checks, 8]).log_rivals(&shot).exp()
+        Unseen::new(&crowding, &shot).log_rivals(&shot).exp()
     };
     assert_close(rivals("Z", [9.0, 0.3, 0.4, 0.3], 8), 1.0 / 256.0);
     assert_close(rivals("X", [9.0, 1.0, 0.0, 0.0], 8), 1.0 / 256.0);

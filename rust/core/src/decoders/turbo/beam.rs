@@ -18,7 +18,7 @@ use libm::exp;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Path {
     /// The path of the step before that it extends, and where its last error is kept.
     pub parent: usize,
@@ -55,19 +55,8 @@ pub(super) struct Beam {
 impl Beam {
     /// Begins with the one empty path, for errors of `length` words.
     pub(super) fn start(&mut self, length: usize) {
-        let (weight, crowd, is_incumbent) = (1.0, 1.0, true);
-        let empty = Path {
-            parent: 0,
-            error: 0,
-            origin: 0,
-            future: 0,
-            classes: 0,
-            weight,
-            crowd,
-            is_incumbent,
-        };
         self.paths.clear();
-        self.paths.push(empty);
+        self.paths.push(Path { weight: 1.0, crowd: 1.0, is_incumbent: true, ..Path::default() });
         self.errors.clear();
         self.log_scale = 0.0;
         (self.length, self.latest, self.log_heaviest) = (length, 0, f64::NEG_INFINITY);

@@ -10,6 +10,7 @@ use crate::decoders::block::Progress;
 use crate::decoders::problem::{Geometry, Hints, Pool, Shot};
 use crate::{Result, bits, memory};
 use libm::exp;
+use std::f64::consts::LN_2;
 
 /// The slot of a block that is not open.
 const NO_SLOT: u32 = u32::MAX;
@@ -34,8 +35,10 @@ impl Run {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Open {
     pub block: usize,
+    log_share: f64,
     /// Its confidence now, and that which step 1 would give the same answer, at the most.
     pub confidence: f64,
     pub alone: f64,
@@ -55,10 +58,8 @@ pub(super) struct Blocks<'a> {
     /// For each block: its answer, and its index in `open`.
     answers: Vec<u64>,
     slots: Vec<u32>,
-    /// For each block: its erased qubits, and the checks that they leave. Both are empty if the shot has
-    /// no erasures.
+    /// A packed row of erased qubits for each block. It is empty if the shot has no erasures.
     erased: Vec<u8>,
-    checks: Vec<usize>,
     /// For each qubit, in the order of the chain: each letter's prior over its mean rate. It is empty if
     /// the shot has no priors.
     factors: Vec<[f64; 4]>,
@@ -75,20 +76,22 @@ pub(super) struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     pub(super) fn new(geometry: &'a Geometry, depth: usize, room: usize) -> Result<Self> {
+        let (answers, slots) =
+            (memory::filled(0, depth * geometry.length())?, memory::filled(NO_SLOT, depth)?);
+        let (erased, factors, open, ratios, hit, ranking) = Default::default();
         Ok(Self {
             geometry,
             room,
-            answers: memory::filled(0, depth * geometry.length())?,
-            slots: memory::filled(NO_SLOT, depth)?,
-            erased: Vec::new(),
-            checks: Vec::new(),
-            factors: Vec::new(),
-            shares: [0.0; 3],
-            open: Vec::new(),
+            answers,
+            slots,
+            erased,
+            factors,
+            open,
+            ratios,
+            hit,
+            ranking,
             lists: Vec::new(),
-            ratios: Vec::new(),
-            hit: vec![0.0; geometry.n],
-            ranking: Vec::new(),
+            shares: [0.0; 3],
         })
     }
 
@@ -98,22 +101,14 @@ impl<'a> Blocks<'a> {
         self.open.drain(..).for_each(|open| self.slots[open.block] = NO_SLOT);
         self.lists.clear();
         self.ratios.clear();
+        self.erased.clear();
         let (masks, mean) = (
             Interleaving { width: self.geometry.n, depth: self.slots.len() },
             channel.mean_letters(),
         );
-        if hints.erased.is_empty() {
-            self.erased.clear();
-            self.checks.clear();
-        } else {
-            if self.erased.is_empty() {
-                (self.erased, self.checks) = (
-                    memory::filled(0, masks.depth * masks.stride())?,
-                    memory::filled(0, masks.depth)?,
-                );
-            }
+        if !hints.erased.is_empty() {
+            memory::extend(&mut self.erased, 0, masks.depth * masks.stride())?;
             masks.split_all(hints.erased, &mut self.erased);
-            self.checks.fill(self.geometry.r);
         }
         self.factors.clear();
         self.shares = channel.shares;
@@ -151,14 +146,9 @@ impl<'a> Blocks<'a> {
         !self.packed_erased(block).is_empty()
     }
 
-    pub(super) fn set_checks(&mut self, block: usize, checks: usize) {
-        self.checks.get_mut(block).into_iter().for_each(|own| *own = checks);
-    }
-
-    /// The log of the share that one syndrome of each of these blocks has by chance.
+    /// The log of the share that one syndrome of each of these blocks has by chance. They must be open.
     pub(super) fn log_share(&self, blocks: impl Iterator<Item = usize>) -> f64 {
-        let checks_of = |block: usize| self.checks.get(block).copied().unwrap_or(self.geometry.r);
-        -(blocks.map(checks_of).sum::<usize>() as f64) * std::f64::consts::LN_2
+        blocks.map(|block| self.open[self.slots[block] as usize].log_share).sum()
     }
 
     #[inline(always)]
@@ -209,25 +199,27 @@ impl<'a> Blocks<'a> {
 
     /// Opens a block that has been decoded alone, where each qubit is hit with probability `p`. Its
     /// evidence is that its answer has happened, or else, with `1 - confidence`, any other error.
-    pub(super) fn add(&mut self, block: usize, confidence: f64, pool: &Pool, p: f64) -> Result<()> {
-        let (slot, length, n) = (self.open.len(), self.geometry.length(), self.geometry.n);
+    pub(super) fn add(
+        &mut self,
+        block: usize,
+        [confidence, p]: [f64; 2],
+        shot: &Shot,
+    ) -> Result<()> {
         memory::reserve(&mut self.open, 1)?;
-        memory::reserve(&mut self.lists, self.room * length)?;
-        memory::reserve(&mut self.ratios, n)?;
-        self.slots[block] = slot as u32;
-        let progress = Progress::default();
+        memory::extend(&mut self.lists, 0, self.room * self.geometry.length())?;
+        memory::extend(&mut self.ratios, 1.0, self.geometry.n)?;
+        self.slots[block] = self.open.len() as u32;
+        let (alone, log_share) = (confidence, -(shot.checks as f64) * LN_2);
         self.open.push(Open {
             block,
+            log_share,
             confidence,
-            alone: confidence,
-            progress,
-            allowance: 0,
+            alone,
             disturbance: 1.0,
-            kept: 0,
+            ..Open::default()
         });
-        self.lists.resize((slot + 1) * self.room * length, 0);
-        self.ratios.resize((slot + 1) * n, 1.0);
-        self.keep(block, pool);
+        self.set_answer(block, &shot.operator);
+        self.keep(block, &shot.pool);
         let doubt = 1.0 - confidence;
         let given =
             |hit: f64| ratio(hit + doubt * p, confidence - hit + doubt * (1.0 - p), p, 1.0 - p);
@@ -245,22 +237,14 @@ impl<'a> Blocks<'a> {
 
     /// Keeps the likeliest errors of a pool.
     pub(super) fn keep(&mut self, block: usize, pool: &Pool) {
-        let slot = self.slots[block] as usize;
-        let Self { ranking, room, .. } = self;
-        ranking.clear();
-        ranking.extend(0..pool.len());
-        if pool.len() > *room {
-            let by_rank =
-                |&a: &usize, &b: &usize| pool.get(b).1.total_cmp(&pool.get(a).1).then(a.cmp(&b));
-            ranking.select_nth_unstable_by(*room, by_rank);
-            ranking.truncate(*room);
-            // The order that the selection leaves may differ between versions of Rust.
-            ranking.sort_unstable();
-        }
-        let length = self.geometry.length();
-        let list = self.lists[slot * *room * length..].chunks_exact_mut(length);
-        list.zip(&*ranking).for_each(|(error, &number)| error.copy_from_slice(pool.get(number).0));
-        self.open[slot].kept = ranking.len();
+        let (slot, length) = (self.slots[block] as usize, self.geometry.length());
+        self.ranking.clear();
+        self.ranking.extend(0..if self.room > 0 { pool.len() } else { 0 });
+        self.ranking.sort_by(|&a, &b| pool.get(b).1.total_cmp(&pool.get(a).1));
+        let list = self.lists[slot * self.room * length..][..self.room * length].chunks_mut(length);
+        list.zip(&self.ranking)
+            .for_each(|(error, &number)| error.copy_from_slice(pool.get(number).0));
+        self.open[slot].kept = pool.len().min(self.room);
     }
 
     /// Turns the pool of a shot whose qubits are independent, and the mass that was not seen, into new
@@ -275,7 +259,8 @@ impl<'a> Blocks<'a> {
         let slot = self.slots[block] as usize;
         let unit = pool.log_likeliest().max(log_unseen);
         let (unseen, mut found) = (exp(log_unseen - unit), 0.0);
-        self.hit.fill(0.0);
+        self.hit.clear();
+        self.hit.resize(self.geometry.n, 0.0);
         for (error, log_probability) in (0..pool.len()).map(|number| pool.get(number)) {
             let mass = exp(log_probability - unit);
             for_each_hit(error, |qubit| self.hit[qubit] += mass);
@@ -360,7 +345,8 @@ mod tests {
         assert_eq!(ratios_of(&blocks, 2), ["1.00e30", "1.00e-30", "1.00e-30"]);
 
         // At even odds, a qubit of the answer is hit with probability 0.55, where 0.1 was expected.
-        blocks.add(2, 0.5, &shot.pool, 0.1).unwrap();
+        shot.operator = geometry.operator("XII");
+        blocks.add(2, [0.5, 0.1], &shot).unwrap();
         assert_eq!(ratios_of(&blocks, 2), ["1.10e1", "4.74e-1", "4.74e-1"]);
         let kept: Vec<String> = blocks.errors(2).map(|error| geometry.text(error)).collect();
         assert_eq!(kept, ["XII", "XII", "YII"]);

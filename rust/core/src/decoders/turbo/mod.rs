@@ -49,7 +49,7 @@ use crate::error::ensure;
 use crate::limits::MAX_QUBITS;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result};
-use runs::{Doubt, RunScratch};
+use runs::RunScratch;
 use session::TurboSession;
 use std::sync::Arc;
 
@@ -109,12 +109,12 @@ impl RatingDecoder for TurboDecoder {
             let certain = session.start(syndrome, hints, effort)?;
             session.sweep(hints)?;
             let mut together = session.not_all_wrong();
-            match session.doubt(together) {
-                Doubt::None => {}
-                Doubt::Runs { cut } => session.settle_runs(cut, &mut runs)?,
-                Doubt::Ring { surest } => {
-                    session.settle_ring(surest, hints, &mut runs)?;
-                    together = 1.0;
+            match session.cut(together) {
+                None => {}
+                Some((cut, false)) => session.settle_runs(cut, &mut runs)?,
+                // A ring weighs the rivals that go through all the blocks.
+                Some((surest, true)) => {
+                    session.settle_ring(surest, hints, &mut runs).map(|()| together = 1.0)?
                 }
             }
             Ok(both(both(certain, together), session.write(output)?))

@@ -20,18 +20,6 @@ use crate::decoders::tuning::*;
 use crate::{Result, memory, simd};
 use libm::exp;
 
-/// What the sweeps have left in doubt.
-pub(super) enum Doubt {
-    None,
-    /// Some blocks, but not the block `cut`.
-    Runs {
-        cut: usize,
-    },
-    Ring {
-        surest: usize,
-    },
-}
-
 /// One thread's memory for the beam.
 pub(super) struct RunScratch {
     beam: Beam,
@@ -50,22 +38,22 @@ impl RunScratch {
 }
 
 impl TurboSession<'_> {
-    /// `together` is the probability that the blocks are not all wrong together.
-    pub(super) fn doubt(&self, together: f64) -> Doubt {
+    /// A block whose answer stands, and whether none does, so that the surest begins a ring. It is None if
+    /// nothing is in doubt. `together` is the probability that the blocks are not all wrong together.
+    pub(super) fn cut(&self, together: f64) -> Option<(usize, bool)> {
         let (depth, open) = (self.decoder.syndromes.depth, &self.blocks.open);
         let standing = |open: &Open| open.confidence.min(open.alone);
-        if open.iter().all(|open| standing(open) >= SETTLED) {
-            return Doubt::None;
+        let doubtful = open.iter().find(|open| standing(open) < SETTLED)?;
+        if let Some(certain) = (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
+            return Some((certain, false));
         }
         let surest =
-            open.iter().fold(&open[0], |a, b| if standing(b) > standing(a) { b } else { a });
+            open.iter().fold(doubtful, |a, b| if standing(b) > standing(a) { b } else { a });
         let may_all_be_wrong = self.decoder.channel.is_biased() && together < 1.0 - MOST_DOUBT;
-        match (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
-            None if (standing(surest) < SETTLED || may_all_be_wrong) && depth <= LONGEST_RUN => {
-                Doubt::Ring { surest: surest.block }
-            }
-            certain => Doubt::Runs { cut: certain.unwrap_or(surest.block) },
-        }
+        Some((
+            surest.block,
+            (standing(surest) < SETTLED || may_all_be_wrong) && depth <= LONGEST_RUN,
+        ))
     }
 
     /// The probability that the blocks are not all wrong together, which no run would show. For that, the
@@ -153,11 +141,8 @@ impl TurboSession<'_> {
             if !is_origin && ends_anew {
                 let deserved = SHARED_ROUNDS as f64 * exp(beam.log_weight(parent)) / all;
                 self.load(block)?;
-                self.block.resume(
-                    &mut Progress::default(),
-                    BEAM_ROUNDS + deserved as usize,
-                    false,
-                )?;
+                let rounds = BEAM_ROUNDS + deserved as usize;
+                self.block.resume(&mut Progress::default(), rounds, false)?;
             }
             let (pool, chosen) = (&self.block.shot.pool, geometry.class(self.blocks.answer(block)));
             // Priors would make the weights of the block's errors add up to more or less than 1.
@@ -183,16 +168,10 @@ impl TurboSession<'_> {
         matrices.clear();
         memory::reserve(matrices, beam.latest().len() * turns)?;
         for path in beam.latest() {
-            let start = matrices.len();
-            matrices.extend_from_slice(
-                &older[(beam.path(path).parent - parents.start) * turns..][..turns],
-            );
-            simd::tuned!(links.extend(
-                &mut matrices[start..],
-                block,
-                beam.error(path),
-                &self.blocks
-            ));
+            let (start, parent) = (matrices.len(), beam.path(path).parent - parents.start);
+            matrices.extend_from_slice(&older[parent * turns..][..turns]);
+            let (own, error) = (&mut matrices[start..], beam.error(path));
+            simd::tuned!(links.extend(own, block, error, &self.blocks));
         }
         Ok(())
     }

@@ -61,12 +61,10 @@ impl<'a> TurboSession<'a> {
             }
             let confidence = self.block.decode(syndrome, &own, effort)?;
             slot.inspect(|slot| slot.remember(confidence));
-            self.blocks.set_checks(block, self.block.erasure.checks_left());
             if confidence >= least {
                 return Ok(both(both(certain, confidence), self.complete(block)));
             }
-            self.blocks.set_answer(block, &self.block.shot.operator);
-            self.blocks.add(block, confidence, &self.block.shot.pool, p).map(|()| certain)
+            self.blocks.add(block, [confidence, p], &self.block.shot).map(|()| certain)
         })
     }
 

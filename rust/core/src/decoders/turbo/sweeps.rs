@@ -19,16 +19,18 @@ impl TurboSession<'_> {
     /// The probability that `HOPEFUL_BLOCKS` blocks all have errors which a search could list, if each knew
     /// the block before it. Such an error is about as likely as one on as many neighbouring qubits.
     fn chance_of_success(&self, hints: &Hints) -> f64 {
-        let (n, depth) = (self.decoder.block.geometry.n, self.decoder.syndromes.depth);
+        let (n, open) = (self.decoder.block.geometry.n, &self.blocks.open);
         let mut noise = Noise::new(&self.decoder.stretch, n);
-        let chances = (0..depth).step_by(depth.div_ceil(HOPEFUL_BLOCKS)).map(|block| {
-            noise.reset(self.blocks.packed_erased(block));
-            if !hints.priors.is_empty() {
-                noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
-            }
-            let log_share = self.blocks.log_share([block].into_iter());
-            1.0 - share_below(simd::tuned!(noise.log_moments()), log_share - BELOW_UNSEEN)
-        });
+        let chances = open.iter().step_by(open.len().div_ceil(HOPEFUL_BLOCKS)).map(
+            |&Open { block, .. }| {
+                noise.reset(self.blocks.packed_erased(block));
+                if !hints.priors.is_empty() {
+                    noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
+                }
+                let log_share = self.blocks.log_share([block].into_iter());
+                1.0 - share_below(simd::tuned!(noise.log_moments()), log_share - BELOW_UNSEEN)
+            },
+        );
         chances.product()
     }
 

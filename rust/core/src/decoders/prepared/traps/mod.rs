@@ -123,9 +123,15 @@ impl Traps {
         self.schedule.outlooks[scratch.step].log_unseen
     }
 
+    /// The log probability from which on about every error has been tried. The table names just one of the
+    /// errors that it lists, so that is not known until the first panel has found the others.
+    pub(crate) fn log_reach(&self, &TrapScratch { step, .. }: &TrapScratch) -> f64 {
+        if step < self.plan.rotations { 0.0 } else { self.schedule.outlooks[step].log_reach }
+    }
+
     /// The budget that the hardest shot uses.
     pub(crate) fn work(&self) -> usize {
-        self.schedule.panels.len() * self.plan.panel_cost()
+        (self.schedule.outlooks.len() - 1) * self.plan.step_cost()
     }
 
     pub(crate) fn scratch(&self, geometry: &Geometry) -> Result<TrapScratch> {
@@ -153,11 +159,11 @@ impl Traps {
 /// What a search is for, which says when it stops.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Aim {
-    /// The answer, and the same within the first panel.
+    /// The answer, and its rivals too.
     Decide,
-    Glimpse,
-    /// Its rivals too.
     Rate,
+    /// The same, for about so much more of the budget.
+    Turn(usize),
     /// Every trap is tried, for errors that are lost among the others of their syndrome unless more is known.
     Dig,
 }
@@ -179,14 +185,14 @@ impl Kernel for Search<'_, '_> {
         let Traps { plan, schedule, rotate, .. } = traps;
         let (steps, words) = (schedule.outlooks.len() - 1, geometry.r.div_ceil(64));
         let (margins, log_floor) = match aim {
-            Aim::Decide | Aim::Glimpse => ([TO_DECIDE; 2], schedule.log_floor),
-            Aim::Rate => (TO_RATE, schedule.log_floor),
+            Aim::Decide => ([TO_DECIDE; 2], schedule.log_floor),
+            Aim::Rate | Aim::Turn(_) => (TO_RATE, schedule.log_floor),
             Aim::Dig => ([f64::INFINITY; 2], schedule.log_floor - BELOW_FLOOR),
         };
+        let turn =
+            if let Aim::Turn(budget) = aim { budget.div_ceil(plan.step_cost()) } else { steps };
         let mut next = (scratch.step / plan.rotations, scratch.step % plan.rotations);
-        for step in
-            scratch.step..if aim == Aim::Glimpse { steps.min(plan.rotations) } else { steps }
-        {
+        for step in scratch.step..steps.min(scratch.step + turn) {
             let is_first_panel = step < plan.rotations;
             let margin = margins[usize::from(!is_first_panel)];
             if pool.log_likeliest() >= schedule.outlooks[step].log_findable + margin {
@@ -198,11 +204,8 @@ impl Kernel for Search<'_, '_> {
             scratch.step += 1;
             let TrapScratch { syndromes, known, solutions, operator, .. } = scratch;
             let (panel, rotation) = (&schedule.panels[next.0], next.1);
-            next = if rotation + 1 < plan.rotations {
-                (next.0, rotation + 1)
-            } else {
-                (next.0 + 1, 0)
-            };
+            next =
+                if rotation + 1 < plan.rotations { (next.0, next.1 + 1) } else { (next.0 + 1, 0) };
             let (earlier, syndrome) =
                 syndromes[..(rotation + 1) * words].split_at_mut(rotation * words);
             if let Some(rotate) = rotate.as_ref().filter(|_| is_first_panel && step > 0) {

@@ -65,8 +65,8 @@ impl Plan {
         rotation * self.turn % self.n
     }
 
-    pub(super) fn panel_cost(&self) -> usize {
-        self.traps * self.rotations * self.cost
+    pub(super) fn step_cost(&self) -> usize {
+        self.traps * self.cost
     }
 }
 
@@ -79,7 +79,7 @@ mod tests {
     fn a_cyclic_code_tries_each_trap_at_every_rotation_within_the_budget() {
         let geometry = geometry_of(&five_qubit_code());
         let plan = Plan::new(&geometry, Default::default(), 1000);
-        assert_eq!((plan.traps, plan.rotations, plan.panels, plan.panel_cost()), (64, 5, 3, 320));
+        assert_eq!((plan.traps, plan.rotations, plan.panels, plan.step_cost()), (64, 5, 3, 64));
         let mut places: Vec<usize> = (0..5).map(|rotation| plan.places(rotation)).collect();
         places.sort_unstable();
         assert_eq!(places, [0, 1, 2, 3, 4]);

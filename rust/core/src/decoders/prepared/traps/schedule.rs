@@ -49,6 +49,8 @@ impl Drawn {
 pub(super) struct Outlook {
     pub log_unseen: f64,
     pub log_findable: f64,
+    /// The errors that are less likely than this have as much mass as those that have not been seen.
+    pub log_reach: f64,
 }
 
 pub(super) struct Schedule {
@@ -63,7 +65,8 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub(super) fn with_nothing_unseen() -> Self {
-        let outlook = Outlook { log_unseen: f64::NEG_INFINITY, log_findable: f64::NEG_INFINITY };
+        let [log_unseen, log_findable, log_reach] = [f64::NEG_INFINITY; 3];
+        let outlook = Outlook { log_unseen, log_findable, log_reach };
         Self { panels: Vec::new(), holders: None, outlooks: vec![outlook], log_floor: 0.0 }
     }
 
@@ -100,16 +103,8 @@ impl<'a> Draft<'a> {
     fn new(set_up: SetUp<'a>, plan: &'a Plan, survey: Survey) -> Self {
         let patterns = Patterns::new(set_up.model, plan.r);
         let excess = vec![survey.samples.iter().map(|sample| sample.useful).sum()];
-        Self {
-            set_up,
-            plan,
-            survey,
-            patterns,
-            panels: Vec::new(),
-            holders: None,
-            found: Vec::new(),
-            excess,
-        }
+        let (panels, holders, found) = Default::default();
+        Self { set_up, plan, survey, patterns, panels, holders, found, excess }
     }
 
     fn should_stop(&self) -> bool {
@@ -165,7 +160,7 @@ impl<'a> Draft<'a> {
     }
 
     fn summarise(self, crowding: f64) -> Result<Schedule> {
-        let Survey { samples, best_infidelity, log_floor, hopeless } = self.survey;
+        let Survey { samples, best_infidelity, log_floor, hopeless, tail } = self.survey;
         let never = hopeless + samples.iter().map(|sample| sample.weight).sum::<f64>();
         let per_syndrome = |mass: f64| log(mass.max(TINY)) - self.plan.r as f64 * LN_2;
         let (mut outlooks, mut ahead) = (memory::with_capacity(self.found.len() + 1)?, 0.0);
@@ -173,7 +168,9 @@ impl<'a> Draft<'a> {
             ahead += mass;
             // The survey cannot tell that less than this is ahead.
             let log_findable = per_syndrome(ahead + ENOUGH * best_infidelity) + crowding;
-            outlooks.push(Outlook { log_unseen: per_syndrome(never + ahead), log_findable });
+            let reached = tail.partition_point(|&[_, after]| after > never + ahead);
+            let (log_unseen, log_reach) = (per_syndrome(never + ahead), tail[reached][0]);
+            outlooks.push(Outlook { log_unseen, log_findable, log_reach });
         }
         outlooks.reverse();
         Ok(Schedule { panels: self.panels, holders: self.holders, outlooks, log_floor })
@@ -213,7 +210,9 @@ mod tests {
         };
         // A trap is two qubits. Some trap of the first step holds the one hit, and none holds three.
         let samples = vec![sample("IIYII", 0.32), sample("XXXII", 0.12)];
-        let survey = Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04 };
+        let tail = vec![[-2.0, 0.3], [-6.0, 0.1], [-8.0, 0.0]];
+        let survey =
+            Survey { samples, best_infidelity: 0.0, log_floor: -9.0, hopeless: 0.04, tail };
 
         let mut draft = Draft::new(shot.set_up(0), &plan, survey);
         let drawn = draft.draw(0).unwrap();
@@ -226,6 +225,7 @@ mod tests {
         assert_close(outlooks[0].log_unseen.exp(), 0.03);
         assert_close(outlooks[0].log_findable.exp(), 0.02);
         assert_close(outlooks[1].log_unseen.exp(), 0.01);
+        assert_eq!([outlooks[0].log_reach, outlooks[1].log_reach], [-2.0, -6.0]);
         assert!(outlooks.len() == 6 && outlooks[1].log_findable < -600.0);
     }
 }

@@ -25,6 +25,7 @@ pub(super) struct Sample {
     pub useful: f64,
 }
 
+#[derive(Default)]
 pub(super) struct Survey {
     /// The errors that are not listed, and are above the floor.
     pub samples: Vec<Sample>,
@@ -35,6 +36,8 @@ pub(super) struct Survey {
     pub log_floor: f64,
     /// The probability of the errors that are not listed, and are under the floor.
     pub hopeless: f64,
+    /// For each drawn error, from the likeliest on: its log probability, and the mass of those after it.
+    pub tail: Vec<[f64; 2]>,
 }
 
 /// Channels whose mean numbers of hits rise in equal ratios, up to as many as a trap has qubits.
@@ -105,7 +108,9 @@ impl Survey {
         }
 
         let log_floor = log(best_infidelity / 8.0) - log_syndromes;
-        let mut survey = Self { samples: Vec::new(), best_infidelity, log_floor, hopeless: 0.0 };
+        let mut tail = Vec::from_iter(drawn.iter().map(|error| [error.log_probability, 0.0]));
+        (1..tail.len()).rev().for_each(|i| tail[i - 1][1] = tail[i][1] + weights[i].0);
+        let mut survey = Self { best_infidelity, log_floor, tail, ..Self::default() };
         let (least, mut random) = (best_infidelity / RESOLUTION, Draws::new(0));
         for (error, (weight, wins)) in drawn.into_iter().zip(weights) {
             if error.log_probability >= log(listed) {
