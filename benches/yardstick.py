@@ -21,7 +21,7 @@ import survey
 from timing import duration
 
 #: The builds take turns on so many parts of the shots, so that they share the machine's noise.
-PARTS = 5
+PARTS = 20
 
 
 def _serve(pipe: Connection) -> None:
@@ -52,7 +52,7 @@ def _row(pipes: list[Connection], setting: survey.Setting) -> tuple[list[str], b
     for pipe in pipes:
         pipe.send(setting)
     # The first shot goes ahead alone, since a decoder builds some of its parts on first use.
-    for shots in [[0], *np.array_split(np.arange(len(errors)), PARTS)]:
+    for shots in [[0], *np.array_split(np.arange(len(errors)), min(PARTS, len(errors)))]:
         own = {name: hint[shots] if hint.ndim > 1 else hint for name, hint in hints.items()}
         answers.append([pipe.send((errors[shots], own)) or pipe.recv() for pipe in pipes])
     for pipe in pipes:

@@ -215,6 +215,22 @@ pub(crate) fn merge_at(bytes: &mut [u8], bit: usize, word: u64) {
     }
 }
 
+/// Fills up to 16 bytes from as many. Two copies that overlap save a call of `memcpy`.
+#[inline(always)]
+pub(crate) fn copy_short(bytes: &mut [u8], source: &[u8]) {
+    let mut copy_ends = |size: usize| {
+        let last = bytes.len() - size;
+        bytes[..size].copy_from_slice(&source[..size]);
+        bytes[last..][..size].copy_from_slice(&source[last..][..size]);
+    };
+    match source.len() {
+        8.. => copy_ends(8),
+        4.. => copy_ends(4),
+        2.. => copy_ends(2),
+        length => copy_ends(length),
+    }
+}
+
 /// Fills `bytes` from the start of `words`.
 #[inline(always)]
 pub(crate) fn write_row(bytes: &mut [u8], words: &[u64]) {
@@ -261,3 +277,12 @@ macro_rules! with_width {
     };
 }
 pub(crate) use with_width;
+
+#[test]
+fn a_short_copy_has_every_byte() {
+    for length in 0..=16 {
+        let (source, mut bytes) = (Vec::from_iter(1..=length), vec![0; length.into()]);
+        copy_short(&mut bytes, &source);
+        assert_eq!(bytes, source);
+    }
+}

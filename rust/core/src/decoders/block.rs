@@ -118,8 +118,11 @@ impl BlockSession<'_> {
         self.pose(syndrome, hints.erased)?;
         let Shot { geometry, syndrome: left, operator, noise, .. } = &mut self.shot;
         let (has_erasures, is_quiet) = (!hints.erased.is_empty(), bits::is_zero(left));
-        if hints.is_silent && is_quiet {
-            return Ok(1.0);
+        if is_quiet {
+            operator.fill(0);
+            if hints.is_silent {
+                return Ok(1.0);
+            }
         }
         let entry = if has_erasures { None } else { table.find(geometry, left, operator) };
         let listed = entry.filter(|_| is_plain);
@@ -154,17 +157,20 @@ impl BlockSession<'_> {
         // 3. Search: by beliefs, then in random traps, and then around the best error.
         let is_sparse = plan.method == Method::Beliefs;
         self.traps.start(&self.shot.syndrome);
-        self.run(Kind::Guided, if is_sparse { plan.guided } else { 0 })?;
+        if is_sparse {
+            self.run(Kind::Guided, plan.guided)?;
+        }
         let before = self.shot.pool.log_likeliest();
         if !is_plain {
             self.search_hinted(effort)?;
         } else if listed.is_none() {
             self.trap(Aim::Decide)?;
         }
-        if !is_sparse || self.shot.pool.log_likeliest() > before {
-            self.run(Kind::Guided, plan.guided)?;
+        if !plan.moves.is_empty() {
+            let is_new = !is_sparse || self.shot.pool.log_likeliest() > before;
+            self.run(Kind::Guided, if is_new { plan.guided } else { 0 })?;
+            self.searcher.try_moves(plan, &mut self.shot)?;
         }
-        self.searcher.try_moves(plan, &mut self.shot)?;
 
         // 4. Answer with the heaviest class, unless the table has answered.
         if listed.is_none() && !self.take_answer() {
@@ -194,7 +200,6 @@ impl BlockSession<'_> {
     #[inline(always)]
     pub(super) fn pose(&mut self, syndrome: &[u8], erased: &[u8]) -> Result<()> {
         self.shot.pool.clear();
-        self.shot.operator.fill(0);
         self.shot.noise.reset(erased);
         self.erasure.eliminate(erased, syndrome, &mut self.shot)
     }
@@ -323,8 +328,8 @@ impl BlockSession<'_> {
         chance
     }
 
-    fn run(&mut self, kind: Kind, rounds: usize) -> Result<Option<usize>> {
-        self.searcher.run(&self.decoder.plan, &mut self.shot, kind, 0..rounds)
+    fn run(&mut self, kind: Kind, rounds: usize) -> Result<()> {
+        self.searcher.run(&self.decoder.plan, &mut self.shot, kind, 0..rounds).map(drop)
     }
 
     /// The traps that were made in advance are of no use once qubits are erased.
@@ -378,7 +383,7 @@ impl RatingDecoder for BlockDecoder {
             if let Some((row, confidence)) =
                 slot.and_then(|slot| slot.answer(effort == Effort::Answer))
             {
-                output.copy_from_slice(&row[..output.len()]);
+                bits::copy_short(output, &row[..output.len()]);
                 return Ok(confidence);
             }
             let confidence = session.decode(syndrome, hints, effort)?;

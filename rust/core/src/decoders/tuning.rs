@@ -114,7 +114,7 @@ pub(super) const RANDOM_ROUNDS: usize = 256;
 pub(super) const FEWEST_ROUNDS: usize = 8;
 /// A search is settled once an error outweighs the unseen ones by the exponential of a margin: the first
 /// before they are measured, and the second after. Wider ones miss less, and slow the hard shots.
-pub(super) const TO_SETTLE: [f64; 2] = [10.5, 6.5];
+pub(super) const TO_SETTLE: [f64; 2] = [9.0, 6.5];
 /// Under a strong bias those margins grow by at least this. A good code may have many more light operators
 /// of one letter than a random code has, and the surest answers would then seem surer than they are.
 pub(super) const LEAST_CROWDING: f64 = 4.0;

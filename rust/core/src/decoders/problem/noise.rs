@@ -14,7 +14,7 @@ use crate::bits;
 use crate::channel::{Ceiling, Channel, dot};
 use crate::simd::ln;
 
-/// The passes along the chain take no prior to be lower, so that their products do not underflow.
+/// The passes along the chain take no weight to be lower, so that their products do not underflow.
 const LEAST: f64 = 1e-30;
 /// A score takes no prior to be lower. So it is finite, and an error that can happen beats any that cannot.
 const LEAST_SCORED: f64 = 1e-250;
@@ -25,22 +25,15 @@ const NO_CHAIN: Channel =
 /// For each state of the qubit before: the chance of each outcome on a qubit, at `4 * state + letter`.
 pub(crate) type Outcomes = [[f64; 8]; 2];
 
-/// A product of many factors, each from 1e-280 to 1e280, as a number and the log of the rest.
-struct Product(f64, f64);
-
-impl Product {
-    #[inline(always)]
-    fn times(&mut self, factor: f64) {
-        self.0 *= factor;
-        if !(1e-25..1e25).contains(&self.0) {
-            *self = Self(1.0, self.log());
-        }
-    }
-
-    #[inline(always)]
-    fn log(&self) -> f64 {
-        ln(self.0) + self.1
-    }
+/// The log of a product of many factors, each from 1e-280 to 1e280.
+#[inline(always)]
+fn log_product(factors: impl Iterator<Item = f64>) -> f64 {
+    let (product, log) =
+        factors.fold((1.0, 0.0), |(product, log), factor| match product * factor {
+            next @ 1e-25..1e25 => (next, log),
+            next => (1.0, log + libm::log(next)),
+        });
+    ln(product) + log
 }
 
 pub(crate) struct Noise<'a> {
@@ -50,10 +43,8 @@ pub(crate) struct Noise<'a> {
     /// A bit for each erased qubit. No operator acts on those.
     erased: Vec<u64>,
     has_erasures: bool,
-    /// For each qubit, if there are priors: the weight of each letter once the chain has chosen between
-    /// clean and hit, and the factor by which each letter multiplies the probability under the chain.
+    /// For each qubit, if there are priors: the weight of each letter once the chain has chosen whether it is hit.
     pub weights: Vec<[f64; 4]>,
-    gains: Vec<[f64; 4]>,
     /// What the log probability of every error needs, so that the probabilities add up to 1.
     offset: f64,
 }
@@ -61,8 +52,8 @@ pub(crate) struct Noise<'a> {
 impl<'a> Noise<'a> {
     /// The noise of a plain shot on `n` qubits.
     pub(crate) fn new(model: &'a Model, n: usize) -> Self {
-        let (erased, weights, gains) = (vec![0; n.div_ceil(64)], Vec::new(), Vec::new());
-        Self { model, n, has_chain: true, erased, has_erasures: false, weights, gains, offset: 0.0 }
+        let (erased, weights) = (vec![0; n.div_ceil(64)], Vec::new());
+        Self { model, n, has_chain: true, erased, has_erasures: false, weights, offset: 0.0 }
     }
 
     /// Becomes the channel alone, on the qubits that are not in the packed row `erased`. That may be empty.
@@ -87,25 +78,22 @@ impl<'a> Noise<'a> {
         self.has_chain = !(stand_alone || self.model.is_independent);
         let [clean, hit] = self.model.channel.mean_strike();
         let scales = if self.has_chain { [clean, hit, hit, hit].map(f64::recip) } else { [1.0; 4] };
-        let [x, z, y] = self.chain().shares.map(f64::recip);
         self.weights.resize(self.n, [0.0; 4]);
-        self.gains.resize(self.n, [0.0; 4]);
-        for (qubit, (weights, gains)) in self.weights.iter_mut().zip(&mut self.gains).enumerate() {
-            let priors = priors_of(qubit);
-            let unit = ((priors[0] + priors[1]) + (priors[2] + priors[3])).recip();
-            for l in 0..4 {
-                weights[l] = (priors[l] * unit).max(LEAST) * scales[l];
-                gains[l] = (priors[l] * unit).max(LEAST_SCORED) * scales[l] * [1.0, x, z, y][l];
-            }
+        for (qubit, weights) in self.weights.iter_mut().enumerate() {
+            let own = priors_of(qubit);
+            let unit = ((own[0] + own[1]) + (own[2] + own[3])).recip();
+            (0..4).for_each(|l| weights[l] = (own[l] * unit).max(LEAST_SCORED) * scales[l]);
         }
-        bits::ones(&self.erased).for_each(|qubit| self.gains[qubit] = [1.0; 4]);
-        let mut clean = Product(1.0, 0.0);
-        for gains in &mut self.gains {
-            clean.times(gains[0]);
-            *gains = gains.map(|gain| gain * gains[0].recip());
-        }
+        bits::ones(&self.erased).for_each(|qubit| self.weights[qubit] = [1.0, LEAST, LEAST, LEAST]);
         let log_total = if self.has_chain { self.by_count::<1>(|_| 0).1 } else { 0.0 };
-        self.offset = clean.log() - log_total;
+        self.offset = log_product(self.weights.iter().map(|own| own[0])) - log_total;
+    }
+
+    /// The factor by which the priors multiply the probability of a hit by this letter.
+    #[inline(always)]
+    fn gain(&self, qubit: usize, letter: usize) -> f64 {
+        let share = self.chain().shares[letter - 1];
+        self.weights.get(qubit).map_or(1.0, |own| own[letter] / (own[0] * share))
     }
 
     #[inline(always)]
@@ -115,10 +103,9 @@ impl<'a> Noise<'a> {
 
     /// The shares of X, Z and Y in the hits.
     pub(crate) fn shares(&self) -> [f64; 3] {
-        let sum_of =
-            |letter: usize| self.weights.iter().map(|weights| weights[letter]).sum::<f64>();
-        let sums =
-            if self.weights.is_empty() { self.chain().shares } else { [1, 2, 3].map(sum_of) };
+        let add = |[x, z, y]: [f64; 3], own: &[f64; 4]| [x + own[1], z + own[2], y + own[3]];
+        let none = if self.weights.is_empty() { self.chain().shares } else { [0.0; 3] };
+        let sums = self.weights.iter().fold(none, add);
         sums.map(|sum| sum / (sums[0] + sums[1] + sums[2]))
     }
 
@@ -146,15 +133,11 @@ impl<'a> Noise<'a> {
         if self.weights.is_empty() {
             return sum + self.offset;
         }
-        let mut product = Product(1.0, sum + self.offset);
-        for (word, (x, z)) in x.iter().zip(z).enumerate() {
-            for bit in bits::ones_of(x | z) {
-                product.times(
-                    self.gains[64 * word + bit][(x >> bit & 1 | (z >> bit & 1) << 1) as usize],
-                );
-            }
-        }
-        product.log()
+        let gains = x.iter().zip(z).enumerate().flat_map(|(word, (x, z))| {
+            let letter = move |bit: usize| (x >> bit & 1 | (z >> bit & 1) << 1) as usize;
+            bits::ones_of(x | z).map(move |bit| self.gain(64 * word + bit, letter(bit)))
+        });
+        sum + self.offset + log_product(gains)
     }
 
     /// Fills `product` with `a` times `b`, and returns its log probability.
@@ -171,15 +154,10 @@ impl<'a> Noise<'a> {
         let shares = self.chain().shares.map(ln);
         let per_hit = chain.per_hit - shares[self.model.letters[1] - 1];
         let hidden = if self.is_correlated() { bits::count(&self.erased) } else { 0 };
-        (
-            chain.base * (1.0 - hidden as f64 / self.n as f64) + self.offset,
-            chain.per_run,
-            move |qubit: usize| {
-                let gains =
-                    if self.weights.is_empty() { [0.0; 4] } else { self.gains[qubit].map(ln) };
-                [0, 1, 2].map(|letter| per_hit + shares[letter] + gains[letter + 1])
-            },
-        )
+        let base = chain.base * (1.0 - hidden as f64 / self.n as f64) + self.offset;
+        let gains =
+            move |qubit| [0, 1, 2].map(|l| per_hit + shares[l] + ln(self.gain(qubit, l + 1)));
+        (base, chain.per_run, gains)
     }
 
     /// `[state][letter]`: the weight of a letter on a qubit.
@@ -189,7 +167,8 @@ impl<'a> Noise<'a> {
             return [[1.0, 0.0, 0.0, 0.0]; 2];
         }
         let Channel { strike, shares: [x, z, y], .. } = *self.chain();
-        let [none, x, z, y] = self.weights.get(qubit).copied().unwrap_or([1.0, x, z, y]);
+        let [none, x, z, y] =
+            self.weights.get(qubit).map_or([1.0, x, z, y], |own| own.map(|w| w.max(LEAST)));
         strike.map(|[clean, hit]| [clean * none, hit * x, hit * z, hit * y])
     }
 

@@ -44,6 +44,7 @@ impl Checks {
     }
 
     /// Whether a check anticommutes with the error that has these letters.
+    #[inline(always)]
     fn is_flipped(&self, check: usize, letter: impl Fn(usize) -> usize) -> bool {
         let places = self.places[self.range(check)].iter().map(|&place| usize::from(place));
         places.fold(false, |sum, place| sum ^ anticommute(place % 4, letter(place / 4)))

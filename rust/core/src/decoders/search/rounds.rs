@@ -108,7 +108,8 @@ impl Searcher {
         let (Self { ordered, beliefs, moves, votes, .. }, has_beliefs) =
             (self, plan.checks.len() > 0);
         beliefs.restart(|| if number == 0 { 1.0 } else { draws.nudge() });
-        let fits = beliefs.propagate(&plan.checks, &shot.noise, SWEEPS) && has_beliefs;
+        let fits =
+            simd::tuned!(beliefs.propagate(&plan.checks, &shot.noise, SWEEPS)) && has_beliefs;
         // Every other round keeps the best error in the trap, and so looks for its rivals.
         ordered.solve(shot, |qubit| beliefs.of(qubit), number % 2 == 1 || !has_beliefs)?;
         let class =

@@ -51,9 +51,11 @@ pub(super) struct Open {
     kept: usize,
 }
 
-pub(super) struct Blocks<'a> {
-    geometry: &'a Geometry,
-    /// The most errors that an open block keeps.
+#[derive(Default)]
+pub(super) struct Blocks {
+    /// The qubits of a block, the words of an operator, and the most errors that an open block keeps.
+    n: usize,
+    length: usize,
     room: usize,
     /// For each block: its answer, and its index in `open`.
     answers: Vec<u64>,
@@ -74,24 +76,17 @@ pub(super) struct Blocks<'a> {
     ranking: Vec<usize>,
 }
 
-impl<'a> Blocks<'a> {
-    pub(super) fn new(geometry: &'a Geometry, depth: usize, room: usize) -> Result<Self> {
-        let (answers, slots) =
-            (memory::filled(0, depth * geometry.length())?, memory::filled(NO_SLOT, depth)?);
-        let (erased, factors, open, ratios, hit, ranking) = Default::default();
+impl Blocks {
+    pub(super) fn new(geometry: &Geometry, depth: usize, room: usize) -> Result<Self> {
+        let answers = memory::filled(0, depth * geometry.length())?;
+        let slots = memory::filled(NO_SLOT, depth)?;
         Ok(Self {
-            geometry,
+            n: geometry.n,
+            length: geometry.length(),
             room,
             answers,
             slots,
-            erased,
-            factors,
-            open,
-            ratios,
-            hit,
-            ranking,
-            lists: Vec::new(),
-            shares: [0.0; 3],
+            ..Self::default()
         })
     }
 
@@ -102,10 +97,8 @@ impl<'a> Blocks<'a> {
         self.lists.clear();
         self.ratios.clear();
         self.erased.clear();
-        let (masks, mean) = (
-            Interleaving { width: self.geometry.n, depth: self.slots.len() },
-            channel.mean_letters(),
-        );
+        let (masks, mean) =
+            (Interleaving { width: self.n, depth: self.slots.len() }, channel.mean_letters());
         if !hints.erased.is_empty() {
             memory::extend(&mut self.erased, 0, masks.depth * masks.stride())?;
             masks.split_all(hints.erased, &mut self.erased);
@@ -119,24 +112,17 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    /// The syndrome and the hints of a block, from those of all the blocks.
+    /// The hints of a block, from those of all the blocks.
     #[inline(always)]
-    pub(super) fn shot<'s>(
-        &'s self,
-        block: usize,
-        syndromes: &'s [u8],
-        hints: &Hints<'s>,
-    ) -> (&'s [u8], Hints<'s>) {
-        let (erased, priors) =
-            (self.packed_erased(block), hints.priors.get(block..).unwrap_or(&[]));
-        let own = Hints { erased, priors, skipped: self.slots.len() - 1, ..*hints };
-        (&syndromes[block * self.geometry.r.div_ceil(8)..], own)
+    pub(super) fn hints<'s>(&'s self, block: usize, hints: &Hints<'s>) -> Hints<'s> {
+        let priors = hints.priors.get(block..).unwrap_or(&[]);
+        Hints { erased: self.packed_erased(block), priors, skipped: self.slots.len() - 1, ..*hints }
     }
 
     /// The erased qubits of a block. The row is empty if it has none.
     #[inline(always)]
     pub(super) fn packed_erased(&self, block: usize) -> &[u8] {
-        let stride = self.geometry.n.div_ceil(8);
+        let stride = self.n.div_ceil(8);
         let row = self.erased.get(block * stride..(block + 1) * stride);
         row.filter(|row| row.iter().any(|&byte| byte != 0)).unwrap_or(&[])
     }
@@ -153,19 +139,12 @@ impl<'a> Blocks<'a> {
 
     #[inline(always)]
     pub(super) fn answer(&self, block: usize) -> &[u64] {
-        &self.answers[block * self.geometry.length()..][..self.geometry.length()]
+        &self.answers[block * self.length..][..self.length]
     }
 
     #[inline(always)]
-    pub(super) fn set_answer(&mut self, block: usize, answer: &[u64]) {
-        self.answers[block * answer.len()..][..answer.len()].copy_from_slice(answer);
-    }
-
-    /// Gives a block a packed correction, whose class is never asked for.
-    #[inline(always)]
-    pub(super) fn set_certain(&mut self, block: usize, row: &[u8]) {
-        let length = self.geometry.length();
-        self.geometry.read_letters(row, &mut self.answers[block * length..][..length]);
+    pub(super) fn answer_mut(&mut self, block: usize) -> &mut [u64] {
+        &mut self.answers[block * self.length..][..self.length]
     }
 
     #[inline(always)]
@@ -180,7 +159,7 @@ impl<'a> Blocks<'a> {
 
     /// Gives an open block an answer, and the evidence that this error has happened.
     pub(super) fn insist(&mut self, block: usize, answer: &[u64]) {
-        self.set_answer(block, answer);
+        self.answer_mut(block).copy_from_slice(answer);
         self.set_silent(block, false);
     }
 
@@ -191,7 +170,7 @@ impl<'a> Blocks<'a> {
 
     /// Gives one ratio to the qubits that the block's answer leaves clean, and one to the others.
     fn set_ratios(&mut self, block: usize, [clean, hit]: [f32; 2]) {
-        let (n, length) = (self.geometry.n, self.geometry.length());
+        let (n, length) = (self.n, self.length);
         let ratios = &mut self.ratios[self.slots[block] as usize * n..][..n];
         ratios.fill(clean);
         for_each_hit(&self.answers[block * length..][..length], |qubit| ratios[qubit] = hit);
@@ -206,8 +185,8 @@ impl<'a> Blocks<'a> {
         shot: &Shot,
     ) -> Result<()> {
         memory::reserve(&mut self.open, 1)?;
-        memory::extend(&mut self.lists, 0, self.room * self.geometry.length())?;
-        memory::extend(&mut self.ratios, 1.0, self.geometry.n)?;
+        memory::extend(&mut self.lists, 0, self.room * self.length)?;
+        memory::extend(&mut self.ratios, 1.0, self.n)?;
         self.slots[block] = self.open.len() as u32;
         let (alone, log_share) = (confidence, -(shot.checks as f64) * LN_2);
         self.open.push(Open {
@@ -218,7 +197,7 @@ impl<'a> Blocks<'a> {
             disturbance: 1.0,
             ..Open::default()
         });
-        self.set_answer(block, &shot.operator);
+        self.answer_mut(block).copy_from_slice(&shot.operator);
         self.keep(block, &shot.pool);
         let doubt = 1.0 - confidence;
         let given =
@@ -230,14 +209,14 @@ impl<'a> Blocks<'a> {
     /// The errors that an open block has kept, its answer first.
     pub(super) fn errors(&self, block: usize) -> impl Iterator<Item = &[u64]> {
         let slot = self.slots[block] as usize;
-        let (length, open) = (self.geometry.length(), &self.open[slot]);
+        let (length, open) = (self.length, &self.open[slot]);
         let list = &self.lists[slot * self.room * length..][..open.kept * length];
         std::iter::once(self.answer(open.block)).chain(list.chunks_exact(length))
     }
 
     /// Keeps the likeliest errors of a pool.
     pub(super) fn keep(&mut self, block: usize, pool: &Pool) {
-        let (slot, length) = (self.slots[block] as usize, self.geometry.length());
+        let (slot, length) = (self.slots[block] as usize, self.length);
         self.ranking.clear();
         self.ranking.extend(0..if self.room > 0 { pool.len() } else { 0 });
         self.ranking.sort_by(|&a, &b| pool.get(b).1.total_cmp(&pool.get(a).1));
@@ -260,13 +239,13 @@ impl<'a> Blocks<'a> {
         let unit = pool.log_likeliest().max(log_unseen);
         let (unseen, mut found) = (exp(log_unseen - unit), 0.0);
         self.hit.clear();
-        self.hit.resize(self.geometry.n, 0.0);
+        self.hit.resize(self.n, 0.0);
         for (error, log_probability) in (0..pool.len()).map(|number| pool.get(number)) {
             let mass = exp(log_probability - unit);
             for_each_hit(error, |qubit| self.hit[qubit] += mass);
             found += mass;
         }
-        let (mut change, ratios) = (0, &mut self.ratios[slot * self.geometry.n..]);
+        let (mut change, ratios) = (0, &mut self.ratios[slot * self.n..]);
         for ((old, &hit), &[clean, x, z, y]) in ratios.iter_mut().zip(&self.hit).zip(&noise.weights)
         {
             let after = [hit + unseen * (x + z + y), (found - hit).max(0.0) + unseen * clean];
@@ -287,7 +266,7 @@ fn ratio(hit: f64, clean: f64, hit_before: f64, clean_before: f64) -> f32 {
     (ratio as f32).clamp(1.0 / CERTAIN, CERTAIN)
 }
 
-impl Evidence for Blocks<'_> {
+impl Evidence for Blocks {
     #[inline(always)]
     fn is_certain(&self, block: usize) -> bool {
         self.slots[block] == NO_SLOT && !self.has_erasures(block)
@@ -341,7 +320,7 @@ mod tests {
         for (error, probability) in [("IXX", 0.1), ("XII", 0.6), ("YII", 0.2)] {
             shot.pool.offer(&geometry.operator(error), f64::ln(probability));
         }
-        blocks.set_answer(2, &geometry.operator("XII"));
+        blocks.answer_mut(2).copy_from_slice(&geometry.operator("XII"));
         assert_eq!(ratios_of(&blocks, 2), ["1.00e30", "1.00e-30", "1.00e-30"]);
 
         // At even odds, a qubit of the answer is hit with probability 0.55, where 0.1 was expected.

@@ -65,8 +65,8 @@ impl TurboSession<'_> {
     fn find_origins(&mut self, block: usize, hints: &Hints) -> Result<f64> {
         let effort =
             if self.blocks.has_erasures(block) { Effort::Confidence } else { Effort::Rough };
-        let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
-        self.block.decode(syndrome, &own, effort)?;
+        let syndrome = &self.syndromes[block * self.decoder.syndromes.stride()..];
+        self.block.decode(syndrome, &self.blocks.hints(block, hints), effort)?;
         self.block.dig()?;
         let shot = &mut self.block.shot;
         self.blocks

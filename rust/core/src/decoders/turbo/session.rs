@@ -15,7 +15,7 @@ pub(super) struct TurboSession<'a> {
     pub decoder: &'a TurboDecoder,
     /// It holds the block that is being visited.
     pub block: BlockSession<'a>,
-    pub blocks: Blocks<'a>,
+    pub blocks: Blocks,
     pub neighbours: Neighbours,
     /// From 1 for most shots, down to 0 for a hopeless one.
     pub hope: f64,
@@ -47,16 +47,19 @@ impl<'a> TurboSession<'a> {
             self.blocks.start(hints, &decoder.channel)
         })?;
         decoder.block.shortlist.prefetch(&decoder.block.table, &self.syndromes);
+        let stride = decoder.syndromes.stride();
         let least = if is_final { 0.0 } else { 1.0 - (DOUBT_PER_P2 * p * p).min(MOST_DOUBT) };
         (0..decoder.syndromes.depth).try_fold(1.0, |certain, block| {
             if (block + 1) % GROUP == 0 {
                 self.block.shot.control.check()?;
             }
-            let (syndrome, own) = self.blocks.shot(block, &self.syndromes, hints);
+            let (syndrome, own) =
+                (&self.syndromes[block * stride..], self.blocks.hints(block, hints));
             let slot = decoder.block.slot(syndrome, &own);
             let known = slot.and_then(|slot| slot.answer(effort == Effort::Answer));
             if let Some((row, confidence)) = known.filter(|known| known.1 >= least) {
-                self.blocks.set_certain(block, row);
+                // The class of a certain block is never asked for.
+                decoder.block.geometry.read_letters(row, self.blocks.answer_mut(block));
                 return Ok(both(certain, confidence));
             }
             let confidence = self.block.decode(syndrome, &own, effort)?;
@@ -71,14 +74,14 @@ impl<'a> TurboSession<'a> {
     /// Gives a block the shot's operator with its letters on the erased qubits. Returns their chance.
     fn complete(&mut self, block: usize) -> f64 {
         let chance = self.block.erasure.complete(&mut self.block.shot.operator);
-        self.blocks.set_answer(block, &self.block.shot.operator);
+        self.blocks.answer_mut(block).copy_from_slice(&self.block.shot.operator);
         chance
     }
 
     /// Turns to an open block, with its answer and no more.
     fn pose(&mut self, block: usize) -> Result<()> {
-        let (syndrome, hints) = self.blocks.shot(block, &self.syndromes, &Hints::default());
-        self.block.pose(syndrome, hints.erased)?;
+        let syndrome = &self.syndromes[block * self.decoder.syndromes.stride()..];
+        self.block.pose(syndrome, self.blocks.packed_erased(block))?;
         self.block.shot.operator.copy_from_slice(self.blocks.answer(block));
         self.block.shot.control.check()
     }

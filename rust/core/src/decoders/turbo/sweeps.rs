@@ -85,7 +85,7 @@ impl TurboSession<'_> {
         (open.progress, open.disturbance) = (progress, 0.0);
         open.allowance = allowance.saturating_mul(2).max(FIRST_ALLOWANCE);
         open.confidence = pool.confidence(shot.geometry.class(answer), *log_unseen);
-        blocks.set_answer(block, answer);
+        blocks.answer_mut(block).copy_from_slice(answer);
         blocks.keep(block, pool);
         let change = simd::tuned!(blocks.weigh(block, shot, *log_unseen));
         self.disturb(block, change);

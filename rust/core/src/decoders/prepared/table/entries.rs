@@ -4,6 +4,7 @@
 //! look-up ends at the first hash that is not less than its own. With hashes up to 100 and ten places, the
 //! hashes 12, 15 and 23 go to the places 1, 2 and 3, and a look-up of 13 reads the places 1 and 2.
 
+use super::list::Node;
 use crate::{Result, memory, simd};
 
 /// Multiplies by 2^64 over the golden ratio, so different keys have different hashes.
@@ -23,16 +24,17 @@ pub(super) fn place_of(hash: u64, places: usize) -> usize {
 #[repr(align(32))]
 pub(crate) struct Entry {
     pub(super) hash: u64,
-    /// The likeliest error of the heaviest class.
-    pub(super) node: u32,
+    /// The likeliest error of the heaviest class. A copy of its node saves a miss of the cache.
+    pub(super) node: Node,
     /// The probability of that class, and of all classes.
     pub mass: f64,
     pub(super) total: f64,
 }
 
 impl Entry {
-    /// An empty place ends every look-up. No list is long enough to have its node.
-    const EMPTY: Self = Self { hash: !0, node: !0, mass: 0.0, total: 0.0 };
+    /// An empty place ends every look-up. No list is long enough to have its parent.
+    const EMPTY: Self =
+        Self { hash: !0, node: Node { parent: !0, place: 0 }, mass: 0.0, total: 0.0 };
 
     /// `unlisted` is the probability of this syndrome's errors that are not in the list.
     pub(crate) fn confidence(&self, unlisted: f64) -> f64 {
@@ -40,7 +42,7 @@ impl Entry {
     }
 
     fn is_taken(&self) -> bool {
-        self.node != Self::EMPTY.node
+        self.node.parent != Self::EMPTY.node.parent
     }
 }
 
@@ -91,10 +93,10 @@ fn a_look_up_finds_just_what_was_added() {
     let added = [0, percent(12), percent(15), percent(23), percent(98), percent(99), !0];
     for count in [6, 7] {
         let mut entries = Entries::new(7).unwrap();
-        for (node, &hash) in (0..).zip(&added[..count]) {
-            entries.push(Entry { hash, node, ..Entry::EMPTY }).unwrap();
+        for (parent, &hash) in (0..).zip(&added[..count]) {
+            entries.push(Entry { hash, node: Node { parent, place: 1 }, ..Entry::EMPTY }).unwrap();
         }
-        let found = |hash: u64| entries.get(hash).map(|entry| entry.node as usize);
+        let found = |hash: u64| entries.get(hash).map(|entry| entry.node.parent as usize);
         for hash in (0..=100).map(percent).chain([!0]) {
             assert_eq!(found(hash), added[..count].iter().position(|&other| other == hash));
         }

@@ -64,14 +64,14 @@ impl Table {
                 control.check()?;
             }
             let mut entry =
-                Entry { hash: hash(errors[0].syndrome), node: 0, mass: -1.0, total: 0.0 };
+                Entry { hash: hash(errors[0].syndrome), node: nodes[0], mass: -1.0, total: 0.0 };
             for class in errors.chunk_by(|a, b| a.class == b.class) {
                 let mass = class.iter().map(|error| error.mass).sum();
                 entry.total += mass;
                 if mass > entry.mass {
                     let best =
                         class.iter().fold(&class[0], |a, b| if b.mass > a.mass { b } else { a });
-                    (entry.node, entry.mass) = (best.node, mass);
+                    (entry.node, entry.mass) = (nodes[best.node as usize], mass);
                 }
             }
             entries.push(entry)?;
@@ -96,9 +96,9 @@ impl Table {
     /// The places of an entry's correction.
     #[inline(always)]
     fn places(&self, entry: &Entry) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(entry.node), |&node| Some(self.nodes[node as usize].parent))
-            .take_while(|&node| node != 0)
-            .map(|node| usize::from(self.nodes[node as usize].place))
+        let nodes =
+            std::iter::successors(Some(entry.node), |own| Some(self.nodes[own.parent as usize]));
+        nodes.map(|node| usize::from(node.place)).take_while(|&place| place != 0)
     }
 
     /// If the syndrome is listed, fills `operator` with its correction.
