@@ -14,7 +14,7 @@
 //! does the sum over those that it can find, and allows for the others. If the unseen errors of this
 //! syndrome have the probability 1e-6, the confidence is 4/8. [`BlockSession::decode`] has the steps.
 
-use super::choose::{Method, lists_all};
+use super::choose::Method;
 use super::prepared::{Aim, Shortlist, Slot, Table, TrapScratch, Traps};
 use super::problem::{Erasure, Geometry, Hints, Model, SetUp, Shot, Signatures, chance_of};
 use super::rating::{About, Effort, MAX_BUDGET, RatingDecoder, Session, both};
@@ -55,9 +55,9 @@ impl BlockDecoder {
         ensure!(bursts.iter().all(|map| fits(map.shape())), "the burst decoder is of another code");
         let (geometry, model) = (Geometry::new(code, control)?, Model::new(channel, code.n));
         let set_up = SetUp { geometry: &geometry, model: &model, budget, control };
-        let table = Table::new(set_up, lists_all(code.n, budget))?;
+        let table = Table::new(set_up)?;
         let plan = Plan::new(code, set_up)?;
-        let budget = if plan.method == Method::Beliefs { budget / BACKUP_DIVISOR } else { budget };
+        let budget = if plan.method == Method::Beliefs { budget / THRIFT } else { budget };
         let crowding = plan.crowding.of(model.channel.shares).map_or(0.0, |(.., log)| log);
         let traps = Traps::new(SetUp { budget, ..set_up }, &table, crowding)?;
         let (shortlist, signatures) = (Shortlist::new(&table, &geometry)?, Signatures::new(code)?);
@@ -253,9 +253,8 @@ impl BlockSession<'_> {
         {
             return Ok(());
         }
-        let backup = if plan.method == Method::Beliefs { BACKUP_DIVISOR } else { 1 };
-        let rounds = plan.rounds / backup / if effort == Effort::Rough { FIRST_THRIFT } else { 1 };
-        for number in 0..rounds {
+        let is_backup = plan.method == Method::Beliefs || effort == Effort::Rough;
+        for number in 0..plan.rounds / if is_backup { THRIFT } else { 1 } {
             self.searcher.unseen.log_reach = self.decoder.traps.log_reach(&self.traps);
             if self.searcher.run(plan, &mut self.shot, Kind::Random, number..number + 1)?.is_some()
             {

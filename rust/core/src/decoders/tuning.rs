@@ -1,7 +1,8 @@
 //! The tuned numbers of the decoders, each with what it trades.
 //!
-//! Each group names the tables of `benches/ratios.py` in which its trades show. Every number here can
-//! change an answer, and stored counts depend on the answers: a change needs a new results format.
+//! Each group names the tables of `benches/ratios.py` in which its trades show, and `benches/yardstick.py`
+//! judges them all. `choose.rs` has the thresholds between methods. Every number can change an answer, and
+//! stored counts depend on the answers: a change needs a new results format.
 
 /// The budget that a caller gets by default, and the one for which the other numbers were chosen.
 pub const DEFAULT_BUDGET: usize = 1 << 22;
@@ -11,8 +12,6 @@ pub const DEFAULT_BUDGET: usize = 1 << 22;
 /// The budget that one listed error takes, unless every error can be listed. A longer list would
 /// leave the cache, and save less than it costs.
 pub(super) const BUDGET_PER_ERROR: usize = 16;
-/// The most listed errors. These 4^11 take a second and 200 MiB to add up.
-pub(super) const MAX_LISTED: usize = 1 << 22;
 
 // The traps: `dense_codes` shows what they miss and their time, and `calibration` the confidence.
 
@@ -22,9 +21,9 @@ pub(super) const TO_DECIDE: f64 = 5.0;
 /// A confidence needs more: the first in the first panel, and the second after it. A code with a few more
 /// light logical operators than a random one has likelier rivals than the survey expects.
 pub(super) const TO_RATE: [f64; 2] = [14.0, 8.0];
-/// Where beliefs lead the search, the traps get the budget divided by this. More would catch little
-/// that the beliefs miss, and would slow each hard shot of `sparse_codes`.
-pub(super) const BACKUP_DIVISOR: usize = 16;
+/// A search that only backs up a better one gets the budget over this: random traps beside beliefs, and a
+/// block before it has heard from its neighbours. More would catch little, and slow each hard shot.
+pub(super) const THRIFT: usize = 16;
 /// What one unit of budget buys: bytes of traps, and word operations to invert them. More of either
 /// allows more traps on a long code, for more memory or a longer set-up.
 pub(super) const BYTES: usize = 32;
@@ -62,7 +61,8 @@ pub(super) const ROUND_BASE: usize = 1024;
 /// doubt. Both grow with the budget. More rounds miss less, and slow the hard shots alone.
 pub(super) const GUIDED_ROUNDS: usize = 32;
 pub(super) const ROUNDS_IN_DOUBT: usize = 12;
-/// An answer with less confidence is in doubt. A higher figure gives more shots those rounds.
+/// An answer with less confidence is in doubt. A higher figure gives more shots those rounds, and more
+/// runs of blocks a beam search.
 pub(super) const SURE: f64 = 0.999;
 /// Sweeps of belief propagation in a round. More rank the qubits better, and slow every round.
 pub(super) const SWEEPS: usize = 8;
@@ -82,9 +82,9 @@ pub(super) const RIVALS: usize = 2;
 /// The classes that are filled in, and the errors of each whose neighbours are visited.
 pub(super) const LEADERS: usize = 4;
 pub(super) const DEPTH: usize = 12;
-/// What falls this far behind in log probability is left out: a class, a neighbour in another class,
-/// and an error of the class itself.
-pub(super) const CLASS_GAP: f64 = 20.0;
+/// What falls this far behind in log probability is left out: a class or a path of the beam, a neighbour in
+/// another class, and an error of the class itself.
+pub(super) const CLASS_GAP: f64 = 18.0;
 pub(super) const RIVAL_GAP: f64 = 10.0;
 pub(super) const ERROR_GAP: f64 = 5.0;
 
@@ -101,7 +101,7 @@ pub(super) const PREFIXES: usize = 4;
 /// keeps more prefixes alive.
 pub(super) const HORIZON: usize = 12;
 
-// The searches under hints and between blocks: `benches/yardstick.py`.
+// The searches under hints and between blocks: `erasures`, `hint_costs` and `hint_calibration`.
 
 /// A block that hears from its neighbours has all the errors of its syndrome listed if there are at most 2 to
 /// this power. That is exact, and at this size takes about as long as a few rounds.
@@ -109,8 +109,8 @@ pub(super) const MAX_ENUMERATED: usize = 10;
 /// The most random rounds for a syndrome, in all its visits together. They grow with the budget.
 /// More miss less, and slow just the blocks that stay in doubt.
 pub(super) const RANDOM_ROUNDS: usize = 256;
-/// The random rounds do not give up before so many. A round tries pairs of dependences only if the budget
-/// pays for as many, since fewer traps would catch less than many that try single dependences.
+/// The random rounds do not give up before so many, and the audit of a block makes as many. A round tries
+/// pairs only if the budget pays for that, since fewer traps would catch less than many without pairs.
 pub(super) const FEWEST_ROUNDS: usize = 8;
 /// A search is settled once an error outweighs the unseen ones by the exponential of a margin: the first
 /// before they are measured, and the second after. Wider ones miss less, and slow the hard shots.
@@ -129,28 +129,23 @@ pub(super) const BUDGET_PER_TRIPLE: usize = 32;
 pub(super) const FEWEST_WINDOWS: usize = 3;
 /// The errors by which the rounds are measured have about so many hits outside a trap. More suit a long search.
 pub(super) const HITS_OUTSIDE: f64 = 5.0;
-/// The rounds give up once all the errors of the syndrome outweigh those that more could find by the
-/// exponential of this margin. A wider one misses less.
-pub(super) const TO_GIVE_UP: f64 = 4.5;
 /// A rival is dropped if it falls this far behind in log probability: behind the best error, or behind
 /// the unseen errors. Larger values bring the confidence closer, and score more errors.
 pub(super) const BELOW_BEST: f64 = 12.0;
 pub(super) const BELOW_UNSEEN: f64 = 4.0;
 
-// The blocks of an interleaved code: the same tables, and `beside_whole` for the beam.
+// The blocks of an interleaved code: `long_rates`, `long_costs`, `long_calibration` and `beside_whole`.
 
-/// In step 1, a block with hints gets the rounds over this. More rounds are mostly wasted, since a hard block
-/// soon hears from its neighbours.
-pub(super) const FIRST_THRIFT: usize = 32;
 /// A block is certain if the probability that it is wrong is below both the first number and the second
 /// times `p²`, so that an error of one more hit is never ruled out. Lower values open more blocks.
 pub(super) const MOST_DOUBT: f64 = 1e-7;
 pub(super) const DOUBT_PER_P2: f64 = 1e-4;
-/// The errors that an open block keeps between visits. More take memory, and time at each visit.
+/// The errors that an open block keeps between visits, and the most in which the beam's paths end. More drop
+/// fewer that win later, and slow each visit and each step.
 pub(super) const KEPT: usize = 16;
-/// The rounds of a block's second visit. The first only weighs what step 1 found, and each later one
-/// gets twice as many. More waste rounds under priors that are about to change.
-pub(super) const FIRST_ALLOWANCE: usize = 2;
+/// The rounds of a block's second visit, and those in which it is searched for each path of the beam. Each
+/// later visit gets twice as many. More waste rounds under priors that are about to change.
+pub(super) const FIRST_ROUNDS: usize = 2;
 /// A shot gets fewer tries of a ring, and then fewer rounds, where so many of its blocks have less than this
 /// chance of all being decoded. A lower chance saves a few more shots, and spends long on many that are lost.
 pub(super) const HOPEFUL_BLOCKS: usize = 16;
@@ -164,18 +159,10 @@ pub(super) const QUIET: f64 = 0.05;
 /// qubits. A longer reach tells a hidden state better, and slows each visit.
 pub(super) const FORGOTTEN: f64 = 0.01;
 pub(super) const MAX_REACH: usize = 64;
-/// A run of open blocks gets a beam search if one of them has less confidence. A higher figure gives
-/// more runs that search.
-pub(super) const SETTLED: f64 = 0.999;
 /// A longer run is cut in parts, which bounds the beam's memory and loses a little at each cut.
 pub(super) const LONGEST_RUN: usize = 1024;
-/// The most errors in which the beam's paths end, and how far behind in log weight a path may fall. More
-/// drop fewer paths that win later, and slow each step.
-pub(super) const BEAM_WIDTH: usize = 16;
-pub(super) const BEAM_GAP: f64 = 18.0;
-/// The rounds in which a block is searched for each path, and those that the paths share by their chance
-/// of being the true one. More follow a burst that changes much from block to block, and slow each step.
-pub(super) const BEAM_ROUNDS: usize = 2;
+/// The rounds that the beam's paths share by their chance of being the true one. More follow a burst that
+/// changes much from block to block, and slow each step.
 pub(super) const SHARED_ROUNDS: usize = 64;
 
 // Rings: the row of `long_rates` with the longest bursts. They slow just the shots in which every block
@@ -191,24 +178,14 @@ pub(super) const ONE_LETTER_EIGHTHS: usize = 7;
 pub(super) const RING_PATHS: usize = 64;
 /// The most blocks at which a ring is begun. Each try is a new chance to find the true origin.
 pub(super) const RING_TRIES: usize = 16;
-/// A try after the first is given up if, after so many steps, its lead is ever less than this. More
+/// A try after the first is given up if, after so many steps, it is ever as far behind chance. More
 /// patience keeps a true path that starts badly, and spends longer on the false ones.
 pub(super) const TRIAL_STEPS: usize = 3;
-pub(super) const LEAST_LEAD: f64 = -10.0;
 /// The tries end at this confidence. They also end when so many agree, and the true error was found with
 /// the last probability, since the doubt then lies between rivals. Higher figures bring more tries.
 pub(super) const RING_SETTLED: f64 = 0.99;
 pub(super) const AGREEING_TRIES: usize = 3;
 pub(super) const RING_FOUND: f64 = 0.9;
-
-// The audit of a run: `long_calibration`.
-
-/// The rounds in which each block is searched under its neighbours' final answers. More leave less unseen,
-/// and slow every run.
-pub(super) const AUDIT_ROUNDS: usize = 8;
-/// A block drops the beam's answer if that has less than this share of the weight of its own. A higher
-/// share mends more, and more often overrules a choice that was made for all the blocks together.
-pub(super) const OVERRULED: f64 = 1e-3;
 /// The errors of two blocks count as unlisted up to this far above their syndromes' share, in log
 /// probability. More lowers the confidence under heavy noise.
 pub(super) const PAIR_SLACK: f64 = 2.0;

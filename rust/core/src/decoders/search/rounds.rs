@@ -179,7 +179,7 @@ impl Searcher {
         unseen.limit(mass);
         let gained = if made.is_power_of_two() { std::mem::take(&mut sample.gained) } else { 1.0 };
         let log_all = log_sum(log_best, unseen.log_share_of(unseen.mass));
-        let is_spent = log_all > unseen.log_most_of(left.min(gained)) + TO_GIVE_UP;
+        let is_spent = log_all > unseen.log_most_of(left.min(gained)) + TO_DECIDE;
         Ok((is_spent && made >= FEWEST_ROUNDS) || unseen.is_dwarfed(&shot.pool, TO_SETTLE[1]))
     }
 

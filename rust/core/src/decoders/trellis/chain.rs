@@ -48,11 +48,11 @@ fn pass_on<V: Vector>(
             total = total.plus(mass.scaled(likelihood(classes)));
         }
     }
-    // Priors of 0 can rule every state out. The message must then be 0, and not 0 times infinity.
-    let scale = 1.0 / total.sum().max(f64::MIN_POSITIVE);
+    // Priors of 0 can rule every state out. A likelihood times the scale must still be finite.
+    let scale = 1.0 / total.sum().max(1e-150);
     for masses in message.chunks_exact_mut(evidence.len()) {
         for (mass, &classes) in masses.iter_mut().zip(evidence) {
-            *mass = mass.scaled((likelihood(classes) * scale).min(f64::MAX));
+            *mass = mass.scaled(likelihood(classes) * scale);
         }
         helix::step(masses, matrix);
     }

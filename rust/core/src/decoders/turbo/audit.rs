@@ -11,7 +11,7 @@ use super::blocks::Run;
 use super::session::{TurboSession, share_below, share_beside};
 use crate::decoders::problem::Shot;
 use crate::decoders::rating::both;
-use crate::decoders::tuning::{AUDIT_ROUNDS, OVERRULED, PAIR_SLACK};
+use crate::decoders::tuning::{FEWEST_ROUNDS, PAIR_SLACK, SURE};
 use crate::{Result, simd};
 use libm::log;
 
@@ -49,12 +49,12 @@ impl TurboSession<'_> {
     /// on one side alone, so this may find a far better error, which then becomes the answer.
     fn audit_block(&mut self, block: usize, verdict: &mut Verdict) -> Result<f64> {
         let mut progress = self.reload(block)?;
-        self.block.resume(&mut progress, AUDIT_ROUNDS, false)?;
+        self.block.resume(&mut progress, FEWEST_ROUNDS, false)?;
         let (Shot { geometry, pool, operator, .. }, blocks) = (&self.block.shot, &mut self.blocks);
         let log_unseen = self.block.log_unseen;
         let confidence_of = |error: &[u64]| pool.confidence(geometry.class(error), log_unseen);
         let best = pool.answer().unwrap_or(operator);
-        if confidence_of(operator) < OVERRULED * confidence_of(best) {
+        if confidence_of(operator) < (1.0 - SURE) * confidence_of(best) {
             blocks.insist(block, best);
             verdict.is_new = true;
         }

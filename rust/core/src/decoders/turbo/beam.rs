@@ -12,7 +12,7 @@
 //!   Otherwise the heavier one goes on, and carries the other's weight as that of its rivals.
 //! - Only the heaviest paths are kept, and always the one that the sweeps had chosen.
 
-use crate::decoders::tuning::BEAM_GAP;
+use crate::decoders::tuning::CLASS_GAP;
 use crate::{Result, memory};
 use libm::exp;
 use rustc_hash::FxBuildHasher;
@@ -102,7 +102,7 @@ impl Beam {
     ) -> Result<()> {
         let before = self.paths[parent];
         let is_incumbent = before.is_incumbent && is_answer;
-        if log_weight < self.log_heaviest - BEAM_GAP && !is_incumbent {
+        if log_weight < self.log_heaviest - CLASS_GAP && !is_incumbent {
             return Ok(());
         }
         self.log_heaviest = self.log_heaviest.max(log_weight);
@@ -150,7 +150,7 @@ impl Beam {
         for number in *latest..paths.len() {
             let path = paths[number];
             let must_stay = path.is_incumbent && !has_incumbent;
-            if !must_stay && (path.weight < exp(-BEAM_GAP) || end - *latest >= most_paths) {
+            if !must_stay && (path.weight < exp(-CLASS_GAP) || end - *latest >= most_paths) {
                 continue;
             }
             let error = &new_errors[path.error..][..*length];

@@ -37,7 +37,7 @@ impl TurboSession<'_> {
             for place in 0..depth {
                 if attempt > 0
                     && place >= TRIAL_STEPS
-                    && self.lead(run, place, scratch) < LEAST_LEAD
+                    && self.lead(run, place, scratch) < -BELOW_FLOOR
                 {
                     continue 'tries;
                 }

@@ -43,17 +43,14 @@ impl TurboSession<'_> {
     pub(super) fn cut(&self, together: f64) -> Option<(usize, bool)> {
         let (depth, open) = (self.decoder.syndromes.depth, &self.blocks.open);
         let standing = |open: &Open| open.confidence.min(open.alone);
-        let doubtful = open.iter().find(|open| standing(open) < SETTLED)?;
+        let doubtful = open.iter().find(|open| standing(open) < SURE)?;
         if let Some(certain) = (0..depth).find(|&block| self.blocks.slot(block).is_none()) {
             return Some((certain, false));
         }
         let surest =
             open.iter().fold(doubtful, |a, b| if standing(b) > standing(a) { b } else { a });
         let may_all_be_wrong = self.decoder.channel.is_biased() && together < 1.0 - MOST_DOUBT;
-        Some((
-            surest.block,
-            (standing(surest) < SETTLED || may_all_be_wrong) && depth <= LONGEST_RUN,
-        ))
+        Some((surest.block, (standing(surest) < SURE || may_all_be_wrong) && depth <= LONGEST_RUN))
     }
 
     /// The probability that the blocks are not all wrong together, which no run would show. For that, the
@@ -73,7 +70,7 @@ impl TurboSession<'_> {
         let depth = self.decoder.syndromes.depth;
         // Two blocks that were in doubt alone may have talked each other into a wrong answer.
         let needs_beam =
-            |a: &Open, b: &Open| a.confidence.min(b.confidence).min(a.alone.max(b.alone)) < SETTLED;
+            |a: &Open, b: &Open| a.confidence.min(b.confidence).min(a.alone.max(b.alone)) < SURE;
         let mut done = 1;
         while done < depth {
             let blocks = (done..depth.min(done + LONGEST_RUN)).map(|i| (cut + i) % depth);
@@ -141,7 +138,7 @@ impl TurboSession<'_> {
             if !is_origin && ends_anew {
                 let deserved = SHARED_ROUNDS as f64 * exp(beam.log_weight(parent)) / all;
                 self.load(block)?;
-                let rounds = BEAM_ROUNDS + deserved as usize;
+                let rounds = FIRST_ROUNDS + deserved as usize;
                 self.block.resume(&mut Progress::default(), rounds, false)?;
             }
             let (pool, chosen) = (&self.block.shot.pool, geometry.class(self.blocks.answer(block)));
@@ -158,7 +155,7 @@ impl TurboSession<'_> {
         }
         // Each path costs some rounds of the search, so a small budget narrows the beam.
         let affordable = self.decoder.block.plan.rounds.max(1);
-        let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [BEAM_WIDTH, RING_PATHS] };
+        let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [KEPT, RING_PATHS] };
         beam.prune(width.min(affordable), most_paths.min(affordable))?;
         if is_origin {
             beam.mark_origins();

@@ -71,7 +71,7 @@ impl TurboSession<'_> {
         let &mut Open { allowance, disturbance, .. } = self.blocks.open_mut(block);
         // All the visits to a block share its budget. Under the same priors, guided rounds would find the
         // same errors again.
-        let share = (self.hope * FIRST_THRIFT as f64).clamp(1.0 / FIRST_THRIFT as f64, 1.0);
+        let share = (self.hope * THRIFT as f64).clamp(1.0 / THRIFT as f64, 1.0);
         let left = (self.decoder.block.plan.rounds as f64 * share) as usize - progress.spent;
         self.block.resume(&mut progress, allowance.min(left), disturbance > QUIET)?;
         progress.is_settled |= allowance >= left;
@@ -83,7 +83,7 @@ impl TurboSession<'_> {
             open.alone = open.alone.min(1.0 - open.alone);
         }
         (open.progress, open.disturbance) = (progress, 0.0);
-        open.allowance = allowance.saturating_mul(2).max(FIRST_ALLOWANCE);
+        open.allowance = allowance.saturating_mul(2).max(FIRST_ROUNDS);
         open.confidence = pool.confidence(shot.geometry.class(answer), *log_unseen);
         blocks.answer_mut(block).copy_from_slice(answer);
         blocks.keep(block, pool);

@@ -4,8 +4,9 @@ mod entries;
 mod list;
 mod shortlist;
 
+use crate::decoders::choose::{SUMMED_QUBITS, lists_all};
 use crate::decoders::problem::{Digest, Geometry, SetUp};
-use crate::decoders::tuning::{BUDGET_PER_ERROR, MAX_LISTED};
+use crate::decoders::tuning::BUDGET_PER_ERROR;
 use crate::{Result, memory, sort};
 
 use entries::{Entries, Entry, hash};
@@ -30,13 +31,10 @@ struct Listed {
 }
 
 impl Table {
-    pub(crate) fn new(
-        SetUp { geometry, model, budget, control }: SetUp,
-        lists_all: bool,
-    ) -> Result<Self> {
+    pub(crate) fn new(SetUp { geometry, model, budget, control }: SetUp) -> Result<Self> {
         let (n, r) = (geometry.n, geometry.r);
-        let most =
-            if lists_all { 1 << (2 * n) } else { (budget / BUDGET_PER_ERROR).clamp(1, MAX_LISTED) };
+        let affordable = (budget / BUDGET_PER_ERROR).clamp(1, 1 << (2 * SUMMED_QUBITS));
+        let most = if lists_all(n, budget) { 1 << (2 * n) } else { affordable };
         let List { nodes, masses, threshold } = List::new(&model.channel, n, most, control)?;
 
         let digest = Digest::new(r);
@@ -138,7 +136,7 @@ mod tests {
     fn a_table_of_every_error_adds_up_each_class() {
         // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
         let shot = shot(&repetition_code(2), "", 0.3, 0.0);
-        let table = Table::new(shot.set_up(16), true).unwrap();
+        let table = Table::new(shot.set_up(16)).unwrap();
         assert!(table.has_every_error() && table.has_every_syndrome());
         let (answer, confidence) = correction(&table, &shot.geometry, "XY").unwrap();
         assert_eq!(answer, "II");
@@ -148,7 +146,7 @@ mod tests {
     #[test]
     fn a_short_table_holds_the_likeliest_errors_alone() {
         let shot = shot(&five_qubit_code(), "", 0.01, 0.0);
-        let with_room_for = |n| Table::new(shot.set_up(n * BUDGET_PER_ERROR), false).unwrap();
+        let with_room_for = |n| Table::new(shot.set_up(n * BUDGET_PER_ERROR)).unwrap();
         // There are 16 errors of at most one hit, and those of one hit are equally likely.
         let (whole, short) = (with_room_for(16), with_room_for(15));
         assert!(whole.has_every_syndrome() && !whole.has_every_error());

@@ -113,7 +113,7 @@ impl Shortlist {
 fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
     use crate::decoders::examples::*;
     let shot = shot(&repetition_code(12), "", 0.01, 0.5);
-    let (geometry, table) = (&*shot.geometry, Table::new(shot.set_up(1 << 12), false).unwrap());
+    let (geometry, table) = (&*shot.geometry, Table::new(shot.set_up(1 << 12)).unwrap());
     let shortlist = Shortlist::new(&table, geometry).unwrap();
     let (mut operator, mut outcomes) = (geometry.operator(""), [0; 3]);
     for syndrome in 0..1u64 << 11 {

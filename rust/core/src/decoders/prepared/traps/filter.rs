@@ -32,13 +32,10 @@ type Costs = [u16; MAX_TRAPS];
 struct Prices {
     base: f64,
     unit: f64,
-    per_hit: u16,
-    per_run: u16,
-    per_rare: u16,
+    /// For each hit, run, rare letter, cluster and clean edge.
+    each: [u16; 5],
     /// All ones, unless just the rarest letter counts, which has both halves.
     any_common: u8,
-    per_cluster: u16,
-    per_clean_edge: u16,
 }
 
 impl Prices {
@@ -51,10 +48,8 @@ impl Prices {
         let unit = terms.iter().fold(coarsest, |unit, term| unit.min(MAX_PRICE / term.abs()));
         // A term that gains is granted in full, and its price is 0.
         let base = terms.iter().fold(base, |base, term| base + r as f64 * term.max(0.0));
-        let [per_hit, per_run, per_rare, per_cluster, per_clean_edge] =
-            terms.map(|term| (-term * unit) as u16);
-        let any_common = if ceiling.is_rarest { 0 } else { !0 };
-        Self { base, unit, per_hit, per_run, per_rare, any_common, per_cluster, per_clean_edge }
+        let each = terms.map(|term| (-term * unit) as u16);
+        Self { base, unit, each, any_common: if ceiling.is_rarest { 0 } else { !0 } }
     }
 
     /// The highest cost of an error with at least this log probability.
@@ -130,7 +125,7 @@ impl Filter {
     /// The cost of each trap's solution, in whichever rotation suits it best.
     #[inline(always)]
     fn costs(&self, solutions: &[u8]) -> Costs {
-        let Prices { per_hit, per_run, per_rare, any_common, per_cluster, .. } = self.prices;
+        let Prices { each: [hit, run, rare, cluster, _], any_common, .. } = self.prices;
         let (mut costs, mut first) = ([0; MAX_TRAPS], 0);
         let (mut before, mut carries): (Bytes, Bytes) = ([0; _], [0; _]);
         while first < self.bytes {
@@ -148,8 +143,8 @@ impl Filter {
                     before[t] = hits;
                 }
             }
-            charge(&mut costs, [hit_counts, run_counts], [per_hit, per_run]);
-            if per_rare == 0 && per_cluster == 0 {
+            charge(&mut costs, [hit_counts, run_counts], [hit, run]);
+            if rare == 0 && cluster == 0 {
                 continue;
             }
             let (mut rare_counts, mut cluster_counts): (Bytes, Bytes) = ([0; _], [0; _]);
@@ -165,7 +160,7 @@ impl Filter {
                     carries[t] = (inner & (hits | !sum)) >> 7;
                 }
             }
-            charge(&mut costs, [rare_counts, cluster_counts], [per_rare, per_cluster]);
+            charge(&mut costs, [rare_counts, cluster_counts], [rare, cluster]);
         }
         costs
     }
@@ -185,7 +180,7 @@ impl Filter {
             (clean[t], cut[t]) =
                 (self.known_edges[t].saturating_sub(hit[t]), u8::from(hit[t] == 2));
         }
-        charge(costs, [clean, cut], [self.prices.per_clean_edge, self.prices.per_run]);
+        charge(costs, [clean, cut], [self.prices.each[4], self.prices.each[1]]);
     }
 
     /// A bit for each trap whose solution, in this rotation, may have at least this log probability.

@@ -264,7 +264,7 @@ mod tests {
     fn the_traps_find_every_single_hit_that_the_table_lacks() {
         for error in ["XIIII", "IYIII", "IIXII", "IIIZI", "IIIIY"] {
             let mut shot = shot(&five_qubit_code(), error, 0.001, 0.0);
-            let table = Table::new(shot.set_up(1), false).unwrap();
+            let table = Table::new(shot.set_up(1)).unwrap();
             let traps = Traps::new(shot.set_up(1000), &table, 0.0).unwrap();
             let mut scratch = traps.scratch(&shot.geometry).unwrap();
             scratch.start(&shot.syndrome);
