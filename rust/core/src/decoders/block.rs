@@ -265,30 +265,25 @@ impl BlockSession<'_> {
         Ok(())
     }
 
-    /// Makes at most `allowance` more rounds for a shot whose noise, operator and pool the caller has set.
+    /// Makes up to `most` more rounds for a shot whose noise, operator and pool the caller has set.
     /// Guided ones would find the same errors again, unless the noise `is_new`.
-    pub(super) fn resume(
-        &mut self,
-        so_far: &mut Progress,
-        allowance: usize,
-        is_new: bool,
-    ) -> Result<()> {
-        let (plan, Progress { spent, log_missed, .. }) = (&self.decoder.plan, *so_far);
+    pub(super) fn resume(&mut self, done: &mut Progress, most: usize, is_new: bool) -> Result<()> {
+        let (plan, Progress { spent, log_missed, .. }) = (&self.decoder.plan, *done);
         if let Some(normalizer) = plan.normalizer.as_ref().filter(|_| plan.is_tiny()) {
             self.log_unseen = simd::tuned!(add_up(&mut self.shot, normalizer, true))?;
-            so_far.is_settled = true;
+            done.is_settled = true;
             return Ok(());
         }
         let Self { searcher, shot, .. } = self;
         searcher.unseen = Unseen::new(&plan.crowding, shot);
         searcher.unseen.limit(libm::exp(log_missed));
-        so_far.is_settled =
+        done.is_settled =
             searcher.unseen.is_dwarfed(&shot.pool, TO_SETTLE[usize::from(log_missed < 0.0)]);
-        if !so_far.is_settled {
-            let made = searcher.run(plan, shot, Kind::Random, spent..spent + allowance)?;
+        if !done.is_settled {
+            let made = searcher.run(plan, shot, Kind::Random, spent..spent + most)?;
             let (spent, log_missed) =
-                (spent + made.unwrap_or(allowance), libm::log(searcher.unseen.mass));
-            *so_far = Progress { spent, log_missed, is_settled: made.is_some() };
+                (spent + made.unwrap_or(most), libm::log(searcher.unseen.mass));
+            *done = Progress { spent, log_missed, is_settled: made.is_some() };
         }
         if is_new || plan.guided == 0 {
             searcher.run(plan, shot, Kind::Guided, 0..plan.guided)?;

@@ -5,6 +5,12 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 pub(super) struct Draws(SplitMix64);
 
+impl Default for Draws {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}
+
 impl Draws {
     pub(super) fn new(seed: u64) -> Self {
         Self(SplitMix64::seed_from_u64(seed))

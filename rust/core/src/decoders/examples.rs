@@ -84,15 +84,11 @@ pub(super) fn mapped<Flag: Send + Default + Copy>(map: &dyn RowMap<Flag>, row: u
 }
 
 /// The correction and the confidence that a decoder gives for one row.
-pub(super) fn answer(
-    decoder: &dyn RatingDecoder,
-    geometry: &Geometry,
-    row: &[u8],
-) -> (String, f64) {
+pub(super) fn answer(own: &dyn RatingDecoder, geometry: &Geometry, row: &[u8]) -> (String, f64) {
     let (control, mut operator) = (Control::new(1), geometry.operator(""));
     let mut output = vec![0; geometry.n.div_ceil(4)];
     let confidence =
-        decoder.session(Effort::Confidence, &control).unwrap()(row, &Hints::default(), &mut output)
+        own.session(Effort::Confidence, &control).unwrap()(row, &Hints::default(), &mut output)
             .unwrap();
     geometry.read(&output, &mut operator);
     (geometry.text(&operator), confidence)

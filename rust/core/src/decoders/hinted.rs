@@ -82,23 +82,15 @@ impl Hinted {
 }
 
 /// Whether a packed correction has a letter that cannot happen, on one of `n` qubits that was not erased.
-fn is_ruled_out(
-    correction: &[u8],
-    n: usize,
-    erased: &[u64],
-    is_silent: bool,
-    priors: &[[f64; 4]],
-) -> bool {
-    erased.iter().enumerate().any(|(word, erased)| {
-        let [x, z] = [0, n].map(|first| bits::bits_at(correction, first + 64 * word));
-        let kept = !erased & bits::low_mask(n - 64 * word);
-        let prior =
-            |bit: usize| priors[64 * word + bit][(x >> bit & 1 | (z >> bit & 1) << 1) as usize];
-        if is_silent {
-            (x | z) & kept != 0
-        } else {
-            !priors.is_empty() && bits::ones_of(kept).any(|bit| prior(bit) == 0.0)
-        }
+fn is_ruled_out(correction: &[u8], n: usize, hints: Hints) -> bool {
+    let Hints { erased, priors, is_silent, .. } = hints;
+    (0..n).step_by(64).any(|first| {
+        let [x, z] = [first, n + first].map(|at| bits::bits_at(correction, at));
+        let kept =
+            !bits::read_word(erased.get(first / 8..).unwrap_or(&[])) & bits::low_mask(n - first);
+        let prior = |bit: usize| priors[first + bit][(x >> bit & 1 | (z >> bit & 1) << 1) as usize];
+        (is_silent && (x | z) & kept != 0)
+            || (!priors.is_empty() && bits::ones_of(kept).any(|bit| prior(bit) == 0.0))
     })
 }
 
@@ -129,8 +121,7 @@ impl RatingDecoder for Hinted {
             let session = memory::made_once(&mut sessions[which], start)?;
             // A plain decoder reads ahead for the next syndromes, and here they do not follow.
             let confidence = session(&row[..r.div_ceil(8)], &hints, output)?;
-            let is_silent = hints.is_silent;
-            Ok(if is_ruled_out(output, n, &erased, is_silent, &priors) { 0.0 } else { confidence })
+            Ok(if is_ruled_out(output, n, hints) { 0.0 } else { confidence })
         }))
     }
 }

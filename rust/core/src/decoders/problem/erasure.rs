@@ -108,22 +108,17 @@ impl<'a> Erasure<'a> {
     }
 
     /// Gives a shot the part of a packed syndrome that its other qubits must explain, and the geometry of
-    /// the whole code. The packed row of its `erased` qubits is empty if there are none.
+    /// the whole code. The packed row of its `lost` qubits is empty if there are none.
     #[inline(always)]
-    pub(crate) fn eliminate(
-        &mut self,
-        erased: &[u8],
-        syndrome: &[u8],
-        shot: &mut Shot<'a>,
-    ) -> Result<()> {
+    pub(crate) fn eliminate(&mut self, lost: &[u8], row: &[u8], shot: &mut Shot<'a>) -> Result<()> {
         if let Cow::Owned(_) = shot.geometry {
             let used = std::mem::replace(&mut shot.geometry, Cow::Borrowed(self.whole));
             self.spare = Some(used.into_owned());
         }
         self.qubits.clear();
         (shot.checks, shot.logicals) = (self.whole.r, 2 * (self.whole.n - self.whole.r));
-        bits::read_row(&mut shot.syndrome, syndrome, self.whole.r);
-        if erased.is_empty() { Ok(()) } else { simd::tuned!(self.reduce(erased, shot)) }
+        bits::read_row(&mut shot.syndrome, row, self.whole.r);
+        if lost.is_empty() { Ok(()) } else { simd::tuned!(self.reduce(lost, shot)) }
     }
 
     #[inline(always)]

@@ -173,17 +173,14 @@ impl<'a> Noise<'a> {
     }
 
     /// The probabilities that an error has one of some letters on 0, 1, … qubits, of which the last stands for
-    /// all greater numbers too. `counted` gives a bit for each of those letters on a qubit.
+    /// all greater numbers too. `set_of` gives a bit for each of those letters on a qubit.
     /// Also returns the log of the total weight of all errors.
     #[inline(always)]
-    pub(crate) fn by_count<const N: usize>(
-        &self,
-        counted: impl Fn(usize) -> u8,
-    ) -> ([f64; N], f64) {
+    pub(crate) fn by_count<const N: usize>(&self, set_of: impl Fn(usize) -> u8) -> ([f64; N], f64) {
         let (mut counts, mut log_scale) = ([[0.0; 2]; N], 0.0);
         counts[0] = self.chain().start;
         for qubit in 0..self.n {
-            let (letters, counted) = (self.letters(qubit), counted(qubit));
+            let (letters, counted) = (self.letters(qubit), set_of(qubit));
             let sums = |set: u8| {
                 letters.map(|of| (0..4).map(|l| f64::from(set >> l & 1) * of[l]).sum::<f64>())
             };
@@ -207,16 +204,12 @@ impl<'a> Noise<'a> {
     /// the likelihood of what was seen there, for each letter. A qubit's own evidence is left out, so a
     /// caller that multiplies it in counts nothing twice. An erased qubit gets 1/4 for each letter.
     #[inline(always)]
-    pub(crate) fn marginals(
-        &self,
-        evidence: impl Fn(usize) -> [f64; 4],
-        found: &mut Vec<[f64; 4]>,
-    ) {
+    pub(crate) fn marginals(&self, seen_on: impl Fn(usize) -> [f64; 4], found: &mut Vec<[f64; 4]>) {
         found.resize(self.n, [0.0; 4]);
         let (chain, is_correlated) = (self.chain(), self.is_correlated());
         // Rescaling at each qubit keeps a long chain from underflowing.
         let observed = |weights: [f64; 2], qubit: usize| {
-            let (letters, seen) = (self.letters(qubit), evidence(qubit));
+            let (letters, seen) = (self.letters(qubit), seen_on(qubit));
             let [good, bad] =
                 [0, 1].map(|s| weights[s] * (0..4).map(|l| letters[s][l] * seen[l]).sum::<f64>());
             [good, bad].map(|weight| weight * (good + bad).recip())

@@ -30,12 +30,12 @@ fn descend<'a>(
 /// way. Offers them all, and returns the class of the solution.
 pub(super) fn offer_with_rivals(
     shot: &mut Shot,
-    ordered: &mut Ordered,
+    round: &mut Ordered,
     moves: &[u64],
 ) -> Result<u64> {
     let Shot { geometry, noise, pool, spare: [rival, trial], .. } = shot;
-    let (geometry, error) = (&**geometry, &mut ordered.solution[..]);
-    let dependences = ordered.dependences.chunks_exact(error.len());
+    let (geometry, error) = (&**geometry, &mut round.solution[..]);
+    let dependences = round.dependences.chunks_exact(error.len());
     let steps = moves.chunks_exact(error.len()).chain(dependences.clone());
     pool.reserve(1 + RIVALS)?;
     simd::tuned!({

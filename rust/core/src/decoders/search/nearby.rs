@@ -60,11 +60,8 @@ impl Nearby {
             for place in 4 * qubit + 1..4 * qubit + 4 {
                 let (key, entry) = (key(geometry.syndrome_at(place)), self.entries.len() as u16);
                 let bucket = self.bucket(key);
-                self.entries.push((
-                    key,
-                    place as u16,
-                    std::mem::replace(&mut self.firsts[bucket], entry),
-                ));
+                let next = std::mem::replace(&mut self.firsts[bucket], entry);
+                self.entries.push((key, place as u16, next));
             }
         }
         let (counts, _) = shot.noise.by_count::<5>(|q| !(1 << geometry.letter(&self.centre, q)));
@@ -116,11 +113,8 @@ impl Nearby {
 
     /// Offers the centre times these places, if that has the syndrome and is not negligible.
     #[inline(always)]
-    fn offer(
-        &self,
-        Shot { geometry, noise, pool, spare: [error, _], .. }: &mut Shot,
-        places: &[u16],
-    ) -> Result<()> {
+    fn offer(&self, shot: &mut Shot, places: &[u16]) -> Result<()> {
+        let Shot { geometry, noise, pool, spare: [error, _], .. } = shot;
         let places = places.iter().map(|&place| usize::from(place));
         let left =
             |word: usize| places.clone().fold(0, |sum, at| sum ^ geometry.syndrome_at(at)[word]);

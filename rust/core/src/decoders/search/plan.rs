@@ -44,12 +44,11 @@ impl Plan {
         // Beliefs that rest on a few of the checks would mislead.
         let checks = light.stabilizers.iter().filter(|_| light.is_sparse).map(Vec::as_slice);
         let operators = || geometry.operators_of(code).as_chunks().0.to_vec();
+        let has_triples = !light.is_sparse && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget;
         Ok(Self {
             method: Method::of_block(n, budget, has_light, light.is_sparse),
             normalizer: is_small(n, 2 * n - r, budget).then(operators),
-            nearby: 2 + usize::from(
-                !light.is_sparse && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget,
-            ),
+            nearby: if has_triples { 3 } else { 2 },
             order,
             rounds: (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale),
             cost: costs[order - 1],

@@ -49,6 +49,7 @@ pub(crate) enum Kind {
 #[derive(Default)]
 pub(crate) struct Searcher {
     pub unseen: Unseen,
+    draws: Draws,
     ordered: Ordered,
     nearby: Nearby,
     sieve: Sieve,
@@ -83,11 +84,11 @@ impl Searcher {
         for (made, number) in (1..).zip(numbers) {
             shot.control.check()?;
             // Every shot has the same draws in a round, so its answer depends on nothing but itself.
-            let mut draws = Draws::new(number as u64);
+            self.draws = Draws::new(number as u64);
             let is_done = if kind == Kind::Guided {
-                self.guided_round(plan, shot, number, &mut draws)?
+                self.guided_round(plan, shot, number)?
             } else {
-                self.random_round(plan, shot, kind, &mut draws)?;
+                self.random_round(plan, shot, kind)?;
                 kind == Kind::Random && simd::tuned!(self.is_settled(plan, shot))?
             };
             if is_done {
@@ -98,14 +99,8 @@ impl Searcher {
     }
 
     /// Returns whether the answer is confirmed, and is either sure or has had its rounds.
-    fn guided_round(
-        &mut self,
-        plan: &Plan,
-        shot: &mut Shot,
-        number: usize,
-        draws: &mut Draws,
-    ) -> Result<bool> {
-        let (Self { ordered, beliefs, moves, votes, .. }, has_beliefs) =
+    fn guided_round(&mut self, plan: &Plan, shot: &mut Shot, number: usize) -> Result<bool> {
+        let (Self { ordered, beliefs, moves, votes, draws, .. }, has_beliefs) =
             (self, plan.checks.len() > 0);
         beliefs.restart(|| if number == 0 { 1.0 } else { draws.nudge() });
         let fits =
@@ -122,14 +117,8 @@ impl Searcher {
         Ok(number > 0 && is_settled && votes.iter().filter(|&&class| class == best).count() >= 2)
     }
 
-    fn random_round(
-        &mut self,
-        plan: &Plan,
-        shot: &mut Shot,
-        kind: Kind,
-        draws: &mut Draws,
-    ) -> Result<()> {
-        let Self { ordered, sieve, marginals, distances, unseen, .. } = self;
+    fn random_round(&mut self, plan: &Plan, shot: &mut Shot, kind: Kind) -> Result<()> {
+        let Self { ordered, sieve, marginals, distances, unseen, draws, .. } = self;
         let (memory, qubits) =
             (shot.noise.chain().memory().max(0.0), || shot.geometry.kept_qubits());
         let hit = |qubit: usize| marginals[qubit][1..].iter().sum::<f64>();

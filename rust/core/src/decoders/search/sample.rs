@@ -155,21 +155,17 @@ impl Sample {
         ratios
     }
 
-    /// Strikes off the errors with at most `order` hits outside a trap, and those within the `reach` of
-    /// the traps. Returns the weight of the others, and that of those among them which would match the `best`.
+    /// Strikes off the errors with at most `order` hits outside a trap. `logs` has the reach of the traps,
+    /// which strikes off more, and the log probability of the best error. Returns the weight of the others,
+    /// and that of those among them which would match the best.
     #[inline(always)]
-    pub(super) fn strike_off(
-        &mut self,
-        trap: &[Lacks],
-        order: usize,
-        [reach, best]: [f64; 2],
-    ) -> [f64; 2] {
+    pub(super) fn strike_off(&mut self, trap: &[Lacks], order: usize, logs: [f64; 2]) -> [f64; 2] {
         let (words, mut left, mut unseen) = (trap.len(), 0.0, self.resolution);
         self.missed.retain(|&(number, weight, [own, plain])| {
             let (x, z) = self.errors[number * (2 * words + 1)..].split_at(words);
             let hits = (0..words).map(|i| outside([x[i], z[i]], trap[i]).count_ones() as usize);
             let (is_missed, is_rival) =
-                (hits.sum::<usize>() > order && plain <= reach, own > best - TIE);
+                (hits.sum::<usize>() > order && plain <= logs[0], own > logs[1] - TIE);
             *(if is_missed { &mut left } else { &mut self.gained }) += f64::from(is_rival) * weight;
             unseen += f64::from(is_missed) * weight;
             is_missed

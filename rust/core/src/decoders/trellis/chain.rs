@@ -106,11 +106,8 @@ impl<'a> Chain<'a> {
         word: usize,
         letters: &Letters,
     ) -> Result<()> {
-        decoder.errors.evidence(
-            word,
-            letters,
-            &mut self.evidence[block * self.states..][..self.states],
-        );
+        let evidence = &mut self.evidence[block * self.states..][..self.states];
+        decoder.errors.evidence(word, letters, evidence);
         self.pace()
     }
 
@@ -139,12 +136,8 @@ impl<'a> Chain<'a> {
             let backward = self.backward.view::<Mass<V>>();
             backward.copy_within((block + 1) * length..(block + 2) * length, block * length);
             let evidence = &self.evidence[(block + 1) * states..][..states];
-            pass_on(
-                &mut backward[block * length..][..length],
-                evidence,
-                any_class,
-                [[a, c], [b, d]],
-            );
+            let message = &mut backward[block * length..][..length];
+            pass_on(message, evidence, any_class, [[a, c], [b, d]]);
         }
         Ok(())
     }

@@ -70,10 +70,8 @@ impl TrellisDecoder {
     /// `budget` sets how many boundaries are summed and how many prefixes are followed.
     pub fn new(code: Interleaved, channel: &Channel, budget: usize) -> Result<Self> {
         let Interleaved { m, k, .. } = code;
-        ensure!(
-            k <= MAX_TRELLIS_STATES.unbounded_shr(m as u32),
-            "the limit is k * 2^m <= {MAX_TRELLIS_STATES}"
-        );
+        let most = MAX_TRELLIS_STATES.unbounded_shr(m as u32);
+        ensure!(k <= most, "the limit is k * 2^m <= {MAX_TRELLIS_STATES}");
         ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
         let (channel, states) = (channel.softened(), k << m);
         let boundaries =
@@ -153,12 +151,8 @@ impl Kernel for Decode<'_, '_> {
         let Self(decoder, scratch, priors, output) = self;
         let last = scratch.words.len() - 1;
         for (block, &word) in scratch.words.iter().enumerate() {
-            scratch.chain.observe(
-                decoder,
-                block,
-                word,
-                scratch.letters.of(decoder, block, priors),
-            )?;
+            let letters = scratch.letters.of(decoder, block, priors);
+            scratch.chain.observe(decoder, block, word, letters)?;
         }
         scratch.chain.pass_backward::<V>(decoder)?;
         for choose in [true, false] {
@@ -233,9 +227,7 @@ mod tests {
 
     #[test]
     fn the_search_is_complete_while_the_beam_holds_every_prefix() {
-        assert!(
-            trellis(7, 0.03, 0.5).about().is_complete && !trellis(8, 0.03, 0.5).about().is_complete
-        );
+        assert_eq!([7, 8].map(|k| trellis(k, 0.03, 0.5).about().is_complete), [true, false]);
     }
 
     #[test]

@@ -38,7 +38,7 @@ impl Run {
 #[derive(Default)]
 pub(super) struct Open {
     pub block: usize,
-    log_share: f64,
+    pub log_share: f64,
     /// Its confidence now, and that which step 1 would give the same answer, at the most.
     pub confidence: f64,
     pub alone: f64,
@@ -178,12 +178,7 @@ impl Blocks {
 
     /// Opens a block that has been decoded alone, where each qubit is hit with probability `p`. Its
     /// evidence is that its answer has happened, or else, with `1 - confidence`, any other error.
-    pub(super) fn add(
-        &mut self,
-        block: usize,
-        [confidence, p]: [f64; 2],
-        shot: &Shot,
-    ) -> Result<()> {
+    pub(super) fn add(&mut self, block: usize, confidence: f64, p: f64, shot: &Shot) -> Result<()> {
         memory::reserve(&mut self.open, 1)?;
         memory::extend(&mut self.lists, 0, self.room * self.length)?;
         memory::extend(&mut self.ratios, 1.0, self.n)?;
@@ -229,13 +224,8 @@ impl Blocks {
     /// Turns the pool of a shot whose qubits are independent, and the mass that was not seen, into new
     /// evidence. Returns the greatest change, from 0 to 1, in the evidence on a qubit.
     #[inline(always)]
-    pub(super) fn weigh(
-        &mut self,
-        block: usize,
-        Shot { noise, pool, .. }: &Shot,
-        log_unseen: f64,
-    ) -> f64 {
-        let slot = self.slots[block] as usize;
+    pub(super) fn weigh(&mut self, block: usize, shot: &Shot, log_unseen: f64) -> f64 {
+        let (slot, Shot { noise, pool, .. }) = (self.slots[block] as usize, shot);
         let unit = pool.log_likeliest().max(log_unseen);
         let (unseen, mut found) = (exp(log_unseen - unit), 0.0);
         self.hit.clear();
@@ -325,7 +315,7 @@ mod tests {
 
         // At even odds, a qubit of the answer is hit with probability 0.55, where 0.1 was expected.
         shot.operator = geometry.operator("XII");
-        blocks.add(2, [0.5, 0.1], &shot).unwrap();
+        blocks.add(2, 0.5, 0.1, &shot).unwrap();
         assert_eq!(ratios_of(&blocks, 2), ["1.10e1", "4.74e-1", "4.74e-1"]);
         let kept: Vec<String> = blocks.errors(2).map(|error| geometry.text(error)).collect();
         assert_eq!(kept, ["XII", "XII", "YII"]);

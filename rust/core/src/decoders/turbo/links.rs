@@ -195,17 +195,12 @@ impl Links {
 
     /// The log weight of an error of that block, once it has been conditioned, or else that of all its errors.
     #[inline(always)]
-    pub(super) fn log_weight(
-        &self,
-        block: usize,
-        geometry: &Geometry,
-        error: Option<&[u64]>,
-    ) -> f64 {
+    pub(super) fn log_weight(&self, block: usize, code: &Geometry, error: Option<&[u64]>) -> f64 {
         self.log_mean(|turn| {
             let ([good, bad], qubit) =
                 (&self.letters[turn], turn.wrapping_sub(self.first_turn(block)));
             let Some(error) = error else { return [good.iter().sum(), bad.iter().sum()] };
-            let letter = if qubit < geometry.n { geometry.letter(error, qubit) } else { 0 };
+            let letter = if qubit < code.n { code.letter(error, qubit) } else { 0 };
             [good[letter], bad[letter]]
         })
     }

@@ -75,10 +75,8 @@ impl TurboDecoder {
         budget: usize,
         control: &Control,
     ) -> Result<Self> {
-        ensure!(
-            (2..=MAX_QUBITS / block.n).contains(&depth),
-            "expected two blocks or more, and at most {MAX_QUBITS} qubits"
-        );
+        let fits = (2..=MAX_QUBITS / block.n).contains(&depth);
+        ensure!(fits, "expected two blocks or more, and at most {MAX_QUBITS} qubits");
         let (syndromes, stretch) =
             (Interleaving { width: block.r, depth }, Model::new(channel, block.n));
         let block = BlockDecoder::new(block, bursts, &channel.every(depth), budget, control)?;

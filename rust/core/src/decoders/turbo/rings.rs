@@ -35,10 +35,8 @@ impl TurboSession<'_> {
             let log_unseen =
                 self.find_origins(run.first, hints)? + self.blocks.log_share(run.blocks().skip(1));
             for place in 0..depth {
-                if attempt > 0
-                    && place >= TRIAL_STEPS
-                    && self.lead(run, place, scratch) < -BELOW_FLOOR
-                {
+                let is_on_trial = attempt > 0 && place >= TRIAL_STEPS;
+                if is_on_trial && self.lead(run, place, scratch) < -BELOW_FLOOR {
                     continue 'tries;
                 }
                 self.step(run, place, scratch)?;
@@ -68,10 +66,7 @@ impl TurboSession<'_> {
         let syndrome = &self.syndromes[block * self.decoder.syndromes.stride()..];
         self.block.decode(syndrome, &self.blocks.hints(block, hints), effort)?;
         self.block.dig()?;
-        let shot = &mut self.block.shot;
-        self.blocks
-            .errors(block)
-            .for_each(|error| shot.pool.offer(error, shot.noise.log_probability(error)));
+        self.offer_kept(block);
         Ok(self.block.log_unseen)
     }
 }

@@ -97,9 +97,9 @@ impl TurboSession<'_> {
         &mut self,
         run: Run,
         is_trusted: bool,
-        scratch: &mut RunScratch,
+        room: &mut RunScratch,
     ) -> Result<()> {
-        let RunScratch { beam, links, matrices, looks_ahead } = scratch;
+        let RunScratch { beam, links, matrices, looks_ahead } = room;
         let is_hidden = self.decoder.channel.is_hidden()
             || run.blocks().any(|block| self.blocks.has_erasures(block));
         *looks_ahead = is_trusted && is_hidden;

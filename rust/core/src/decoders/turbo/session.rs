@@ -5,7 +5,7 @@ use super::blocks::Blocks;
 use super::neighbours::{Evidence, Neighbours};
 use crate::bits::interleaving::GROUP;
 use crate::decoders::block::BlockSession;
-use crate::decoders::problem::Hints;
+use crate::decoders::problem::{Hints, Shot};
 use crate::decoders::rating::{Effort, both};
 use crate::decoders::tuning::{DOUBT_PER_P2, KEPT, MOST_DOUBT};
 use crate::{Control, Result, bits, memory, simd};
@@ -67,7 +67,7 @@ impl<'a> TurboSession<'a> {
             if confidence >= least {
                 return Ok(both(both(certain, confidence), self.complete(block)));
             }
-            self.blocks.add(block, [confidence, p], &self.block.shot).map(|()| certain)
+            self.blocks.add(block, confidence, p, &self.block.shot).map(|()| certain)
         })
     }
 
@@ -98,14 +98,14 @@ impl<'a> TurboSession<'a> {
     pub(super) fn load(&mut self, block: usize) -> Result<()> {
         self.pose(block)?;
         self.block.erasure.shrink(&mut self.block.shot)?;
-        simd::tuned!({
-            self.weigh(block);
-            let shot = &mut self.block.shot;
-            for error in self.blocks.errors(block) {
-                shot.pool.offer(error, shot.noise.log_probability(error));
-            }
-        });
+        simd::tuned!(self.weigh(block));
+        self.offer_kept(block);
         Ok(())
+    }
+
+    pub(super) fn offer_kept(&mut self, block: usize) {
+        let Shot { noise, pool, .. } = &mut self.block.shot;
+        self.blocks.errors(block).for_each(|error| pool.offer(error, noise.log_probability(error)));
     }
 
     /// Interleaves the answers of the blocks, and returns the confidence of the open ones.

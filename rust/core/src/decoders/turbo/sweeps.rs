@@ -21,17 +21,17 @@ impl TurboSession<'_> {
     fn chance_of_success(&self, hints: &Hints) -> f64 {
         let (n, open) = (self.decoder.block.geometry.n, &self.blocks.open);
         let mut noise = Noise::new(&self.decoder.stretch, n);
-        let chances = open.iter().step_by(open.len().div_ceil(HOPEFUL_BLOCKS)).map(
-            |&Open { block, .. }| {
-                noise.reset(self.blocks.packed_erased(block));
-                if !hints.priors.is_empty() {
-                    noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
-                }
-                let log_share = self.blocks.log_share([block].into_iter());
-                1.0 - share_below(simd::tuned!(noise.log_moments()), log_share - BELOW_UNSEEN)
-            },
-        );
-        chances.product()
+        let mut chance = 1.0;
+        for &Open { block, log_share, .. } in
+            open.iter().step_by(open.len().div_ceil(HOPEFUL_BLOCKS))
+        {
+            noise.reset(self.blocks.packed_erased(block));
+            if !hints.priors.is_empty() {
+                noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
+            }
+            chance *= 1.0 - share_below(noise.log_moments(), log_share - BELOW_UNSEEN);
+        }
+        chance
     }
 
     pub(super) fn sweep(&mut self, hints: &Hints) -> Result<()> {

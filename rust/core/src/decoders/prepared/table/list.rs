@@ -69,11 +69,8 @@ impl Walk<'_> {
             for letter in 1..4 {
                 let next = self.after(weights, letter);
                 if dot(next, self.highest(qubit + 1)) >= self.list.threshold {
-                    self.visit(
-                        Node { parent, place: (4 * qubit + letter) as u16 },
-                        qubit + 1,
-                        next,
-                    )?;
+                    let place = (4 * qubit + letter) as u16;
+                    self.visit(Node { parent, place }, qubit + 1, next)?;
                 }
             }
             weights = self.after(weights, 0);

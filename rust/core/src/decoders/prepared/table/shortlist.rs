@@ -125,10 +125,8 @@ fn the_likeliest_syndrome_of_a_slot_keeps_it_and_has_the_answer_of_the_table() {
             continue;
         };
         if let Some(slot) = slot {
-            assert_eq!(
-                bits::read_word(slot.answer(true).unwrap().0),
-                operator[0] | operator[1] << 12
-            );
+            let (row, _) = slot.answer(true).unwrap();
+            assert_eq!(bits::read_word(row), operator[0] | operator[1] << 12);
             assert!(slot.answer(false).is_none());
             slot.remember(0.25);
             assert_eq!(slot.answer(false).unwrap().1, 0.25);

@@ -125,7 +125,8 @@ impl Filter {
     /// The cost of each trap's solution, in whichever rotation suits it best.
     #[inline(always)]
     fn costs(&self, solutions: &[u8]) -> Costs {
-        let Prices { each: [hit, run, rare, cluster, _], any_common, .. } = self.prices;
+        let Prices { each: [per_hit, per_run, per_rare, per_cluster, _], any_common, .. } =
+            self.prices;
         let (mut costs, mut first) = ([0; MAX_TRAPS], 0);
         let (mut before, mut carries): (Bytes, Bytes) = ([0; _], [0; _]);
         while first < self.bytes {
@@ -143,8 +144,8 @@ impl Filter {
                     before[t] = hits;
                 }
             }
-            charge(&mut costs, [hit_counts, run_counts], [hit, run]);
-            if rare == 0 && cluster == 0 {
+            charge(&mut costs, [hit_counts, run_counts], [per_hit, per_run]);
+            if per_rare == 0 && per_cluster == 0 {
                 continue;
             }
             let (mut rare_counts, mut cluster_counts): (Bytes, Bytes) = ([0; _], [0; _]);
@@ -160,7 +161,7 @@ impl Filter {
                     carries[t] = (inner & (hits | !sum)) >> 7;
                 }
             }
-            charge(&mut costs, [rare_counts, cluster_counts], [rare, cluster]);
+            charge(&mut costs, [rare_counts, cluster_counts], [per_rare, per_cluster]);
         }
         costs
     }
@@ -183,15 +184,10 @@ impl Filter {
         charge(costs, [clean, cut], [self.prices.each[4], self.prices.each[1]]);
     }
 
-    /// A bit for each trap whose solution, in this rotation, may have at least this log probability.
+    /// A bit for each trap whose solution, in this rotation, may have the log probability `floor` or more.
     #[inline(always)]
-    pub(super) fn passing<V: Vector>(
-        &self,
-        solutions: &[u8],
-        rotation: usize,
-        log_probability: f64,
-    ) -> u64 {
-        let (mut costs, limit) = (self.costs(solutions), self.prices.limit(log_probability));
+    pub(super) fn passing<V: Vector>(&self, solutions: &[u8], rotation: usize, floor: f64) -> u64 {
+        let (mut costs, limit) = (self.costs(solutions), self.prices.limit(floor));
         if !self.edges.is_empty() {
             self.charge_edges(solutions, rotation, &mut costs);
         }

@@ -56,16 +56,13 @@ impl Known {
 
     /// Adds an error and returns its places, unless there is no room for it.
     #[inline(always)]
-    pub(super) fn add(
-        &mut self,
-        places: impl Iterator<Item = usize>,
-    ) -> Option<&[u16; KNOWN_HITS]> {
-        let (mut error, mut hits) = ([NO_LETTER; KNOWN_HITS], 0);
-        places.for_each(|place| {
-            error[hits.min(KNOWN_HITS - 1)] = place as u16;
-            hits += 1;
+    pub(super) fn add(&mut self, hits: impl Iterator<Item = usize>) -> Option<&[u16; KNOWN_HITS]> {
+        let (mut error, mut count) = ([NO_LETTER; KNOWN_HITS], 0);
+        hits.for_each(|place| {
+            error[count.min(KNOWN_HITS - 1)] = place as u16;
+            count += 1;
         });
-        (hits <= KNOWN_HITS && self.0.len() < KNOWN_ERRORS)
+        (count <= KNOWN_HITS && self.0.len() < KNOWN_ERRORS)
             .then(|| self.0.push(error))
             .and(self.0.last())
     }

@@ -146,13 +146,8 @@ impl Traps {
     }
 
     /// Offers the likely solutions to the pool, from where the search of this syndrome last stopped.
-    pub(crate) fn search(
-        &self,
-        shot: &mut Shot,
-        aim: Aim,
-        scratch: &mut TrapScratch,
-    ) -> Result<()> {
-        simd::dispatch(Search { traps: self, shot, aim, scratch })
+    pub(crate) fn search(&self, shot: &mut Shot, aim: Aim, room: &mut TrapScratch) -> Result<()> {
+        simd::dispatch(Search { traps: self, shot, aim, scratch: room })
     }
 }
 

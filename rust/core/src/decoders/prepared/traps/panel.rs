@@ -77,13 +77,8 @@ fn add<V: Vector, const N: usize>(sum: &mut [V; N], row: &[V]) {
 
 impl Panel {
     /// The panel with this number in the search.
-    pub(super) fn new(
-        traps: &[Trap],
-        plan: &Plan,
-        letters: [usize; 2],
-        number: usize,
-    ) -> Result<Self> {
-        let (&Plan { n, r, .. }, count, has_sums) = (plan, traps.len(), plan.has_sums(number));
+    pub(super) fn new(traps: &[Trap], plan: &Plan, basis: [usize; 2], nth: usize) -> Result<Self> {
+        let (&Plan { n, r, .. }, count, has_sums) = (plan, traps.len(), plan.has_sums(nth));
         let mut lengths = Vec::from_iter(traps.iter().map(|trap| trap.slots.len().div_ceil(8)));
         lengths.sort_unstable();
         let [usual, longest] = [lengths[count / 2], lengths[count - 1]].map(|bytes| Length {
@@ -101,10 +96,9 @@ impl Panel {
             long: (0..count).fold(0, |long, trap| long | u64::from(is_long(trap)) << trap),
             has_sums,
             rows: Aligned::new(512 * longest.vectors * rows)?,
-            letters: letters
-                .map(|letter| [1, 2].map(|part| if letter & part == 0 { 0 } else { !0 })),
+            letters: basis.map(|letter| [1, 2].map(|part| if letter & part == 0 { 0 } else { !0 })),
             qubits: Qubits::new(traps, n),
-            filter: Filter::new(traps, plan, usual.bytes, number == 0)?,
+            filter: Filter::new(traps, plan, usual.bytes, nth == 0)?,
         };
         for bit in 0..r {
             let number = if has_sums { bit / 4 * 16 + (1 << (bit % 4)) } else { bit };
