@@ -131,9 +131,9 @@ impl BlockSession<'_> {
         } else if let Some(entry) = listed.filter(|_| plan.moves.is_empty())
             && (effort == Effort::Rough || traps.is_rated_at_once(entry.mass))
         {
-            return Ok(entry.confidence(traps.unlisted()));
+            return Ok(entry.confidence(traps.unlisted));
         } else if !hints.priors.is_empty() {
-            simd::tuned!(noise.weigh(false, |qubit| hints.prior(qubit)));
+            simd::tuned!(noise.weigh(false, |qubit| hints.priors[qubit * (hints.skipped + 1)]));
         }
         if entry.is_some() || is_quiet {
             self.shot.offer_operator();

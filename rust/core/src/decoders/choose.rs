@@ -90,3 +90,16 @@ pub(super) fn lists_all(n: usize, budget: usize) -> bool {
 pub(super) fn is_small(n: usize, dimensions: usize, budget: usize) -> bool {
     (n <= SUMMED_QUBITS || dimensions <= SUMMED_DIMENSIONS) && dimensions <= budget.ilog2() as usize
 }
+
+#[test]
+fn hints_on_independent_qubits_take_the_blocks_apart() {
+    let of = |sizes, is_paper, is_apart| Layout::of::<()>(sizes, is_paper, is_apart, || Ok(true));
+    assert_eq!(
+        [[5, 7], [17, 4]].map(|s| of(s, true, false)),
+        [Ok(Layout::Trellis), Ok(Layout::Whole)]
+    );
+    assert_eq!(
+        [[5, 7], [5, 1]].map(|s| of(s, true, true)),
+        [Ok(Layout::Blocks), Ok(Layout::Whole)]
+    );
+}

@@ -17,9 +17,4 @@ impl Hints<'_> {
     pub(crate) fn is_plain(&self) -> bool {
         self.erased.is_empty() && self.priors.is_empty() && !self.is_silent
     }
-
-    #[inline(always)]
-    pub(crate) fn prior(&self, qubit: usize) -> [f64; 4] {
-        self.priors[qubit * (self.skipped + 1)]
-    }
 }

@@ -56,6 +56,7 @@ pub(crate) struct Class {
     pub likeliest: usize,
 }
 
+#[derive(Default)]
 pub(crate) struct Pool {
     /// Words in an operator.
     length: usize,
@@ -63,7 +64,7 @@ pub(crate) struct Pool {
     operators: Vec<u64>,
     logs: Vec<f64>,
     hashes: Numbering,
-    classes: Vec<Class>,
+    pub classes: Vec<Class>,
     /// The index in `classes` of each digest, and of the heaviest class.
     indices: Numbering,
     heaviest: usize,
@@ -72,16 +73,7 @@ pub(crate) struct Pool {
 
 impl Pool {
     pub(crate) fn new(length: usize) -> Self {
-        Self {
-            length,
-            operators: Vec::new(),
-            logs: Vec::new(),
-            hashes: Numbering::default(),
-            classes: Vec::new(),
-            indices: Numbering::default(),
-            heaviest: 0,
-            log_likeliest: f64::NEG_INFINITY,
-        }
+        Self { length, log_likeliest: f64::NEG_INFINITY, ..Self::default() }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -130,10 +122,6 @@ impl Pool {
     #[inline(always)]
     pub(crate) fn get(&self, number: usize) -> (&[u64], f64) {
         (&self.operators[number * self.length..][..self.length], self.logs[number])
-    }
-
-    pub(crate) fn classes(&self) -> &[Class] {
-        &self.classes
     }
 
     /// The log probability of the likeliest error; −∞ in an empty pool.

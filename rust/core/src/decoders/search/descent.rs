@@ -28,14 +28,10 @@ fn descend<'a>(
 
 /// Improves the latest solution by its dependences and by `moves`, and then its likeliest rivals in the same
 /// way. Offers them all, and returns the class of the solution.
-pub(super) fn offer_with_rivals(
-    shot: &mut Shot,
-    round: &mut Ordered,
-    moves: &[u64],
-) -> Result<u64> {
+pub(super) fn offer_with_rivals(shot: &mut Shot, last: &mut Ordered, moves: &[u64]) -> Result<u64> {
     let Shot { geometry, noise, pool, spare: [rival, trial], .. } = shot;
-    let (geometry, error) = (&**geometry, &mut round.solution[..]);
-    let dependences = round.dependences.chunks_exact(error.len());
+    let (geometry, error) = (&**geometry, &mut last.solution[..]);
+    let dependences = last.dependences.chunks_exact(error.len());
     let steps = moves.chunks_exact(error.len()).chain(dependences.clone());
     pool.reserve(1 + RIVALS)?;
     simd::tuned!({
@@ -71,5 +67,5 @@ fn a_dependence_mends_a_wrong_ranking() {
     ordered.solve(&shot, |qubit| evenly(if qubit < 2 { 0.5 } else { 0.1 }), false).unwrap();
     let class = offer_with_rivals(&mut shot, &mut ordered, &[]).unwrap();
     assert_eq!((shot.answer(), class), ("IIXII".into(), shot.geometry.class(&shot.operator)));
-    assert_eq!((shot.pool.classes().len(), shot.found().len()), (1 + RIVALS, 1 + RIVALS));
+    assert_eq!((shot.pool.classes.len(), shot.found().len()), (1 + RIVALS, 1 + RIVALS));
 }

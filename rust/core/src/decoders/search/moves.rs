@@ -78,7 +78,7 @@ pub(super) fn fill_in(shot: &mut Shot, moves: &[u64]) -> Result<()> {
     for turn in 0..LEADERS {
         let least = pool.log_likeliest() - CLASS_GAP;
         let open =
-            (0..).zip(pool.classes()).filter(|(i, own)| !done.contains(i) && own.log_mass > least);
+            (0..).zip(&pool.classes).filter(|(i, own)| !done.contains(i) && own.log_mass > least);
         let Some((index, _)) = open.max_by(|a, b| a.1.log_mass.total_cmp(&b.1.log_mass)) else {
             break;
         };
@@ -87,7 +87,7 @@ pub(super) fn fill_in(shot: &mut Shot, moves: &[u64]) -> Result<()> {
         pool.reserve(DEPTH * moves.len() / error.len())?;
         let mut visited = [!0; DEPTH];
         for depth in 0..DEPTH {
-            let class = pool.classes()[index];
+            let class = pool.classes[index];
             let is_own = |number: &usize| geometry.class(pool.get(*number).0) == class.digest;
             let open = (0..pool.len()).filter(is_own).filter(|number| !visited.contains(number));
             let Some(number) = open.max_by(|&a, &b| pool.get(a).1.total_cmp(&pool.get(b).1)) else {

@@ -29,7 +29,7 @@ pub(super) struct Path {
     future: u64,
     classes: u64,
     /// Its weight: a log while a step is being made, and then relative to the heaviest.
-    weight: f64,
+    pub weight: f64,
     /// The weight of all the paths that were merged into it, over its own.
     crowd: f64,
     /// Whether it has the classes that the sweeps chose. Such a path merges only with its like.
@@ -41,15 +41,15 @@ pub(super) struct Beam {
     /// Words in an error.
     length: usize,
     /// The paths of every step, their errors, and where the latest step begins.
-    paths: Vec<Path>,
+    pub paths: Vec<Path>,
     errors: Vec<u64>,
     latest: usize,
     /// The same for the step that is being made.
     extensions: Vec<Path>,
     new_errors: Vec<u64>,
     log_heaviest: f64,
-    /// The log of the factor that has been taken out of the weights so far.
-    log_scale: f64,
+    /// The log of the factor that has been taken out of the weights so far, which is the heaviest weight.
+    pub log_scale: f64,
 }
 
 impl Beam {
@@ -68,22 +68,9 @@ impl Beam {
         self.latest..self.paths.len()
     }
 
-    pub(super) fn path(&self, number: usize) -> &Path {
-        &self.paths[number]
-    }
-
     /// The last error of a path.
     pub(super) fn error(&self, number: usize) -> &[u64] {
         &self.errors[self.paths[number].error..][..self.length]
-    }
-
-    pub(super) fn log_weight(&self, number: usize) -> f64 {
-        libm::log(self.paths[number].weight)
-    }
-
-    /// The log of the weight of the heaviest path, with nothing taken out.
-    pub(super) fn log_scale(&self) -> f64 {
-        self.log_scale
     }
 
     /// Gives each path of the latest step an origin of its own: its place among them.
@@ -216,7 +203,7 @@ mod tests {
         for parent in beam.latest() {
             let last = if parent == 0 { 0 } else { beam.error(parent)[0] };
             for (place, error) in errors.iter().enumerate() {
-                let log_weight = beam.log_weight(parent) + chance(last, error[0]).ln();
+                let log_weight = beam.paths[parent].weight.ln() + chance(last, error[0]).ln();
                 beam.extend(parent, error, log_weight, place == 0).unwrap();
             }
         }
@@ -236,7 +223,7 @@ mod tests {
         });
         let (end, share, _) = beam.finish();
         // The classes AC, AD, BC and BD weigh 1, 2, 5/4 and 1.
-        assert_eq!([beam.error(beam.path(end).parent), beam.error(end)], [[1, 0xA], [5, 0xD]]);
+        assert_eq!([beam.error(beam.paths[end].parent), beam.error(end)], [[1, 0xA], [5, 0xD]]);
         assert_close(share, 2.0 / 5.25);
 
         beam.start(2);
@@ -245,7 +232,7 @@ mod tests {
         });
         step(&mut beam, &[[4, 0xC]], |_, _| 1.0);
         let (end, share, log_all) = beam.finish();
-        assert_eq!(beam.error(beam.path(end).parent), [2, 0xB]);
+        assert_eq!(beam.error(beam.paths[end].parent), [2, 0xB]);
         assert_close(share, 5.0 / 9.0);
         assert_close(log_all.exp(), 9.0);
     }
@@ -258,13 +245,13 @@ mod tests {
         beam.mark_origins();
         for parent in beam.latest() {
             for (error, chance) in [(4, 1.0), (5, 0.1), (6, 0.09)] {
-                let log_weight = beam.log_weight(parent) + f64::ln(chance);
+                let log_weight = beam.paths[parent].weight.ln() + f64::ln(chance);
                 beam.extend(parent, &[error, error], log_weight, error == 4).unwrap();
             }
         }
         beam.prune(2, 5).unwrap();
         let ends: Vec<_> =
-            beam.latest().map(|path| (beam.path(path).origin, beam.error(path)[0])).collect();
+            beam.latest().map(|path| (beam.paths[path].origin, beam.error(path)[0])).collect();
         assert_eq!(ends, [(0, 4), (1, 4), (2, 4), (0, 5), (1, 5)]);
     }
 
@@ -275,6 +262,6 @@ mod tests {
         let errors: Vec<[u64; 2]> = (0..100).map(|error| [error, error]).collect();
         step(&mut beam, &errors, |_, next| if next == 0 { 1e-200 } else { 1.0 });
         assert_eq!(beam.latest().len(), 17);
-        assert!(beam.path(beam.latest().end - 1).is_incumbent);
+        assert!(beam.paths[beam.latest().end - 1].is_incumbent);
     }
 }

@@ -49,7 +49,6 @@ use crate::error::ensure;
 use crate::limits::MAX_QUBITS;
 use crate::quantum::Stabilizer;
 use crate::{Control, Result};
-use runs::RunScratch;
 use session::TurboSession;
 use std::sync::Arc;
 
@@ -102,17 +101,17 @@ impl RatingDecoder for TurboDecoder {
     }
 
     fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>> {
-        let (mut session, mut runs) = (TurboSession::new(self, control)?, RunScratch::new(self));
+        let mut session = TurboSession::new(self, control)?;
         Ok(with_cache(self.about().shape, move |syndrome, hints, output| {
             let certain = session.start(syndrome, hints, effort)?;
             session.sweep(hints)?;
             let mut together = session.not_all_wrong();
             match session.cut(together) {
                 None => {}
-                Some((cut, false)) => session.settle_runs(cut, &mut runs)?,
+                Some((cut, false)) => session.settle_runs(cut)?,
                 // A ring weighs the rivals that go through all the blocks.
                 Some((surest, true)) => {
-                    session.settle_ring(surest, hints, &mut runs).map(|()| together = 1.0)?
+                    session.settle_ring(surest, hints).map(|()| together = 1.0)?
                 }
             }
             Ok(both(both(certain, together), session.write(output)?))

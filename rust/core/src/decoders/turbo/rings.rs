@@ -8,7 +8,6 @@
 //! fewer hits. A try that falls behind chance is given up after a few steps.
 
 use super::blocks::Run;
-use super::runs::RunScratch;
 use super::session::{TurboSession, share_beside};
 use crate::Result;
 use crate::decoders::problem::Hints;
@@ -17,12 +16,7 @@ use crate::decoders::tuning::*;
 
 impl TurboSession<'_> {
     /// Chooses the answers of all blocks. The `surest` is tried first, and gets the confidence of all.
-    pub(super) fn settle_ring(
-        &mut self,
-        surest: usize,
-        hints: &Hints,
-        scratch: &mut RunScratch,
-    ) -> Result<()> {
+    pub(super) fn settle_ring(&mut self, surest: usize, hints: &Hints) -> Result<()> {
         let depth = self.decoder.syndromes.depth;
         let tries = depth.min((RING_TRIES as f64 * self.hope + 0.5) as usize);
         let mut agreeing = 0;
@@ -30,18 +24,18 @@ impl TurboSession<'_> {
         'tries: for attempt in 0..tries {
             let run =
                 Run { first: (surest + attempt * depth / tries) % depth, count: depth, depth };
-            self.begin(run, attempt == 0 && !self.decoder.channel.is_biased(), scratch)?;
+            self.begin(run, attempt == 0 && !self.decoder.channel.is_biased())?;
             // If a ring has missed its origin, then in every block it has missed the true error.
             let log_unseen =
                 self.find_origins(run.first, hints)? + self.blocks.log_share(run.blocks().skip(1));
             for place in 0..depth {
                 let is_on_trial = attempt > 0 && place >= TRIAL_STEPS;
-                if is_on_trial && self.lead(run, place, scratch) < -BELOW_FLOOR {
+                if is_on_trial && self.lead(run, place) < -BELOW_FLOOR {
                     continue 'tries;
                 }
-                self.step(run, place, scratch)?;
+                self.step(run, place)?;
             }
-            let verdict = self.finish(run, scratch)?;
+            let verdict = self.finish(run)?;
             if verdict.is_new || attempt == 0 {
                 (confidence, agreeing) = (1.0, 0);
             }

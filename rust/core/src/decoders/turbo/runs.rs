@@ -8,34 +8,14 @@
 //! of its blocks. In a [[60,13]] block at `p = 0.08` and `μ = 0.8`, the true path gains about 11 with a
 //! step, and a false one loses. So the lead tells which paths deserve a longer search.
 
-use super::TurboDecoder;
 use super::audit::Verdict;
-use super::beam::Beam;
 use super::blocks::{Open, Run};
-use super::links::{IDENTITY, Links};
+use super::links::IDENTITY;
 use super::session::TurboSession;
-use crate::channel::Square;
 use crate::decoders::block::Progress;
 use crate::decoders::tuning::*;
 use crate::{Result, memory, simd};
-use libm::exp;
-
-/// One thread's memory for the beam.
-pub(super) struct RunScratch {
-    beam: Beam,
-    links: Links,
-    /// The matrices of each path of the latest step, and of the step before.
-    matrices: [Vec<Square>; 2],
-    /// Whether the links have the evidence on the blocks ahead.
-    looks_ahead: bool,
-}
-
-impl RunScratch {
-    pub(super) fn new(decoder: &TurboDecoder) -> Self {
-        let links = Links::new(decoder.channel, decoder.block.geometry.n, decoder.syndromes.depth);
-        Self { beam: Beam::default(), links, matrices: Default::default(), looks_ahead: false }
-    }
-}
+use libm::{exp, log};
 
 impl TurboSession<'_> {
     /// A block whose answer stands, and whether none does, so that the surest begins a ring. It is None if
@@ -66,7 +46,7 @@ impl TurboSession<'_> {
     }
 
     /// Settles the runs of open blocks after `cut`, whose answer stands.
-    pub(super) fn settle_runs(&mut self, cut: usize, scratch: &mut RunScratch) -> Result<()> {
+    pub(super) fn settle_runs(&mut self, cut: usize) -> Result<()> {
         let depth = self.decoder.syndromes.depth;
         // Two blocks that were in doubt alone may have talked each other into a wrong answer.
         let needs_beam =
@@ -78,11 +58,11 @@ impl TurboSession<'_> {
             let count = run.clone().count();
             if run.clone().zip(run.skip(1)).any(|(a, b)| needs_beam(a, b)) {
                 let run = Run { first: (cut + done) % depth, count, depth };
-                self.begin(run, true, scratch)?;
+                self.begin(run, true)?;
                 for step in 0..count {
-                    self.step(run, step, scratch)?;
+                    self.step(run, step)?;
                 }
-                self.blocks.open_mut(run.first).confidence = self.finish(run, scratch)?.confidence;
+                self.blocks.open_mut(run.first).confidence = self.finish(run)?.confidence;
             }
             done += count.max(1);
         }
@@ -93,66 +73,59 @@ impl TurboSession<'_> {
     ///
     /// Where the state is hidden or a qubit is erased, paths that end alike may still differ in what they predict. To merge
     /// them fairly the beam looks at the evidence on the blocks ahead, if that `is_trusted`.
-    pub(super) fn begin(
-        &mut self,
-        run: Run,
-        is_trusted: bool,
-        room: &mut RunScratch,
-    ) -> Result<()> {
-        let RunScratch { beam, links, matrices, looks_ahead } = room;
-        let is_hidden = self.decoder.channel.is_hidden()
-            || run.blocks().any(|block| self.blocks.has_erasures(block));
-        *looks_ahead = is_trusted && is_hidden;
-        beam.start(self.decoder.block.geometry.length());
-        matrices[0].clear();
-        matrices[0].resize(links.turns(), IDENTITY);
+    pub(super) fn begin(&mut self, run: Run, is_trusted: bool) -> Result<()> {
+        let has_erasures = run.blocks().any(|block| self.blocks.has_erasures(block));
+        self.looks_ahead = is_trusted && (self.decoder.channel.is_hidden() || has_erasures);
+        self.beam.start(self.decoder.block.geometry.length());
+        self.matrices[0].clear();
+        self.matrices[0].resize(self.links.turns(), IDENTITY);
         let extent = [run.first, run.count, self.neighbours.reach];
-        simd::tuned!(links.begin(extent, *looks_ahead, &self.blocks))
+        simd::tuned!(self.links.begin(extent, self.looks_ahead, &self.blocks))
     }
 
     /// The lead of the heaviest path, after so many steps.
-    pub(super) fn lead(&self, run: Run, steps: usize, scratch: &RunScratch) -> f64 {
-        scratch.beam.log_scale() - self.blocks.log_share(run.blocks().take(steps))
+    pub(super) fn lead(&self, run: Run, steps: usize) -> f64 {
+        self.beam.log_scale - self.blocks.log_share(run.blocks().take(steps))
     }
 
     /// Extends each path by the errors of the block at this place in the run, and searches for more where
     /// none suits that path. At the first block of a ring, the errors are those in the pool.
-    pub(super) fn step(&mut self, run: Run, place: usize, scratch: &mut RunScratch) -> Result<()> {
+    pub(super) fn step(&mut self, run: Run, place: usize) -> Result<()> {
         let (block, is_origin) = ((run.first + place) % run.depth, run.is_ring() && place == 0);
-        let by_chance = exp(-self.lead(run, place, scratch));
-        let RunScratch { beam, links, matrices: [matrices, older], looks_ahead } = scratch;
-        let (geometry, turns, parents) =
-            (&self.decoder.block.geometry, links.turns(), beam.latest());
-        let all = by_chance + parents.clone().map(|path| exp(beam.log_weight(path))).sum::<f64>();
-        let (mut log_unit, mut log_total) = (None, None);
+        let (geometry, turns) = (&self.decoder.block.geometry, self.links.turns());
+        let (parents, mut log_unit) = (self.beam.latest(), None);
+        let weights = parents.clone().map(|path| self.beam.paths[path].weight);
+        let all = exp(-self.lead(run, place)) + weights.sum::<f64>();
         self.neighbours.odds[1].fill(1.0);
-        links.turn_to(block, self.blocks.packed_erased(block), &self.blocks);
-        for (parent, path) in parents.clone().zip(matrices.chunks(turns)) {
-            simd::tuned!(links.condition(path, block, &mut self.neighbours.odds[0]));
-            let log_foreseen =
-                if *looks_ahead { links.log_foreseen(block, &self.blocks) } else { 0.0 };
-            let log_weight =
-                beam.log_weight(parent) - (log_foreseen - *log_unit.get_or_insert(log_foreseen));
+        self.links.turn_to(block, self.blocks.packed_erased(block), &self.blocks);
+        for parent in parents.clone() {
+            let Self { beam, links, matrices, neighbours, blocks, looks_ahead, .. } = self;
+            let path = &matrices[0][(parent - parents.start) * turns..][..turns];
+            simd::tuned!(links.condition(path, block, &mut neighbours.odds[0]));
+            let log_foreseen = if *looks_ahead { links.log_foreseen(block, blocks) } else { 0.0 };
+            // Priors would make the weights of the block's errors add up to more or less than 1.
+            let first = || log_foreseen - links.log_weight(block, geometry, None);
+            let weight = beam.paths[parent].weight;
+            let log_weight = log(weight) - log_foreseen + *log_unit.get_or_insert_with(first);
             // Paths that end in the same error have about the same priors, so they share one search.
             let ends_anew = parent == parents.start || beam.error(parent) != beam.error(parent - 1);
             if !is_origin && ends_anew {
-                let deserved = SHARED_ROUNDS as f64 * exp(beam.log_weight(parent)) / all;
+                let rounds = FIRST_ROUNDS + (SHARED_ROUNDS as f64 * weight / all) as usize;
                 self.load(block)?;
-                let rounds = FIRST_ROUNDS + deserved as usize;
                 self.block.resume(&mut Progress::default(), rounds, false)?;
             }
             let (pool, chosen) = (&self.block.shot.pool, geometry.class(self.blocks.answer(block)));
-            // Priors would make the weights of the block's errors add up to more or less than 1.
-            let log_weight = log_weight
-                - *log_total.get_or_insert_with(|| links.log_weight(block, geometry, None));
-            simd::tuned!({
-                for error in (0..pool.len()).map(|number| pool.get(number).0) {
-                    let log_weight = log_weight + links.log_weight(block, geometry, Some(error));
-                    beam.extend(parent, error, log_weight, geometry.class(error) == chosen)?;
-                }
-                Ok(())
-            })?;
+            for error in (0..pool.len()).map(|number| pool.get(number).0) {
+                let own = simd::tuned!(self.links.log_weight(block, geometry, Some(error)));
+                self.beam.extend(
+                    parent,
+                    error,
+                    log_weight + own,
+                    geometry.class(error) == chosen,
+                )?;
+            }
         }
+        let Self { beam, links, matrices: [matrices, older], .. } = self;
         // Each path costs some rounds of the search, so a small budget narrows the beam.
         let affordable = self.decoder.block.plan.rounds.max(1);
         let [width, most_paths] = if is_origin { [ORIGINS; 2] } else { [KEPT, RING_PATHS] };
@@ -165,7 +138,7 @@ impl TurboSession<'_> {
         matrices.clear();
         memory::reserve(matrices, beam.latest().len() * turns)?;
         for path in beam.latest() {
-            let (start, parent) = (matrices.len(), beam.path(path).parent - parents.start);
+            let (start, parent) = (matrices.len(), beam.paths[path].parent - parents.start);
             matrices.extend_from_slice(&older[parent * turns..][..turns]);
             let (own, error) = (&mut matrices[start..], beam.error(path));
             simd::tuned!(links.extend(own, block, error, &self.blocks));
@@ -175,18 +148,18 @@ impl TurboSession<'_> {
 
     /// Gives the blocks the errors of the best path. Each is left with the confidence 1, so that the
     /// caller can give one of them that of the whole run.
-    pub(super) fn finish(&mut self, run: Run, scratch: &mut RunScratch) -> Result<Verdict> {
-        let (beam, geometry) = (&mut scratch.beam, &self.decoder.block.geometry);
-        let (mut path, share, log_all) = beam.finish();
+    pub(super) fn finish(&mut self, run: Run) -> Result<Verdict> {
+        let (geometry, (mut path, share, log_all)) =
+            (&self.decoder.block.geometry, self.beam.finish());
         let mut is_new = false;
         for block in run.blocks().rev() {
-            let (error, before) = (beam.error(path), self.blocks.answer(block));
+            let (error, before) = (self.beam.error(path), self.blocks.answer(block));
             is_new |= geometry.class(error) != geometry.class(before);
             let change =
                 if error == before { 1.0 - self.blocks.open_mut(block).confidence } else { 1.0 };
             self.blocks.insist(block, error);
             self.disturb(block, change);
-            path = beam.path(path).parent;
+            path = self.beam.paths[path].parent;
         }
         self.audit(run, Verdict { confidence: share, found: 1.0, log_all, is_new })
     }

@@ -1,9 +1,12 @@
 //! What the steps of one shot share, and the first and the last of them.
 
 use super::TurboDecoder;
+use super::beam::Beam;
 use super::blocks::Blocks;
+use super::links::Links;
 use super::neighbours::{Evidence, Neighbours};
 use crate::bits::interleaving::GROUP;
+use crate::channel::Square;
 use crate::decoders::block::BlockSession;
 use crate::decoders::problem::{Hints, Shot};
 use crate::decoders::rating::{Effort, both};
@@ -17,6 +20,12 @@ pub(super) struct TurboSession<'a> {
     pub block: BlockSession<'a>,
     pub blocks: Blocks,
     pub neighbours: Neighbours,
+    pub beam: Beam,
+    pub links: Links,
+    /// The matrices of each path of the beam's latest step, and of the step before.
+    pub matrices: [Vec<Square>; 2],
+    /// Whether the links have the evidence on the blocks ahead.
+    pub looks_ahead: bool,
     /// From 1 for most shots, down to 0 for a hopeless one.
     pub hope: f64,
     /// The packed syndrome of every block.
@@ -32,6 +41,10 @@ impl<'a> TurboSession<'a> {
             block: decoder.block.start(control)?,
             blocks: Blocks::new(geometry, depth, kept)?,
             neighbours: Neighbours::new(decoder.channel, geometry.n, depth),
+            beam: Beam::default(),
+            links: Links::new(decoder.channel, geometry.n, depth),
+            matrices: Default::default(),
+            looks_ahead: false,
             hope: 1.0,
             syndromes: memory::filled(0, depth * decoder.syndromes.stride())?,
         })

@@ -91,20 +91,10 @@ impl List {
     /// The list of at most `most` nodes, at least one, with about the lowest threshold. If there is
     /// room for every error, the threshold is 0.
     pub(super) fn new(channel: &Channel, n: usize, most: usize, control: &Control) -> Result<Self> {
-        let mut walk = Walk {
-            channel,
-            control,
-            letters: channel.letters(),
-            quiet: vec![[1.0; 2]; n + 1],
-            loud: vec![[0.0; 2]; n + 1],
-            list: Self {
-                nodes: memory::with_capacity(most)?,
-                masses: memory::with_capacity(most)?,
-                threshold: 0.0,
-            },
-            most,
-            steps_left: 0,
-        };
+        let (nodes, masses) = (memory::with_capacity(most)?, memory::with_capacity(most)?);
+        let (list, letters) = (Self { nodes, masses, threshold: 0.0 }, channel.letters());
+        let (quiet, loud) = (vec![[1.0; 2]; n + 1], vec![[0.0; 2]; n + 1]);
+        let mut walk = Walk { channel, control, letters, quiet, loud, list, most, steps_left: 0 };
         for qubit in (0..n).rev() {
             let [quiet, loud, any] =
                 [walk.quiet[qubit + 1], walk.loud[qubit + 1], walk.highest(qubit + 1)]

@@ -15,12 +15,13 @@ pub(crate) use shortlist::{Shortlist, Slot};
 
 pub(crate) struct Table {
     nodes: Vec<Node>,
-    threshold: f64,
+    /// The probability from which on an error is listed. It is 0 if every error is.
+    pub threshold: f64,
     digest: Digest,
     /// By the hash of the digest of the syndrome, and how many there are.
     entries: Entries,
     count: usize,
-    has_every_syndrome: bool,
+    pub has_every_syndrome: bool,
 }
 
 struct Listed {
@@ -78,19 +79,6 @@ impl Table {
         Ok(Self { nodes, threshold, digest, entries, count, has_every_syndrome })
     }
 
-    /// The probability from which on an error is listed.
-    pub(crate) fn threshold(&self) -> f64 {
-        self.threshold
-    }
-
-    pub(crate) fn has_every_error(&self) -> bool {
-        self.threshold == 0.0
-    }
-
-    pub(crate) fn has_every_syndrome(&self) -> bool {
-        self.has_every_syndrome
-    }
-
     /// The places of an entry's correction.
     #[inline(always)]
     fn places(&self, entry: &Entry) -> impl Iterator<Item = usize> {
@@ -137,7 +125,7 @@ mod tests {
         // The one check is ZZ. With no syndrome, the classes are II + ZZ, IZ + ZI, XX + YY and XY + YX.
         let shot = shot(&repetition_code(2), "", 0.3, 0.0);
         let table = Table::new(shot.set_up(16)).unwrap();
-        assert!(table.has_every_error() && table.has_every_syndrome());
+        assert!(table.threshold == 0.0 && table.has_every_syndrome);
         let (answer, confidence) = correction(&table, &shot.geometry, "XY").unwrap();
         assert_eq!(answer, "II");
         assert_close(confidence, (0.49 + 0.01) / (0.50 + 0.14 + 0.02 + 0.02));
@@ -149,7 +137,7 @@ mod tests {
         let with_room_for = |n| Table::new(shot.set_up(n * BUDGET_PER_ERROR)).unwrap();
         // There are 16 errors of at most one hit, and those of one hit are equally likely.
         let (whole, short) = (with_room_for(16), with_room_for(15));
-        assert!(whole.has_every_syndrome() && !whole.has_every_error());
+        assert!(whole.has_every_syndrome && whole.threshold > 0.0);
         assert_eq!(correction(&whole, &shot.geometry, "YYIII").unwrap(), ("IIIXI".into(), 1.0));
         assert_eq!(correction(&short, &shot.geometry, "IIIZI"), None);
         assert_eq!(correction(&short, &shot.geometry, "XZZXI").unwrap().0, "IIIII");

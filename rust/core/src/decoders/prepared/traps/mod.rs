@@ -43,8 +43,8 @@ const BETWEEN_CHECKS: usize = 64;
 pub(crate) struct Traps {
     plan: Plan,
     schedule: Schedule,
-    /// The outlook before any step, as plain probabilities.
-    unlisted: f64,
+    /// The probability of a syndrome's errors that the table does not hold.
+    pub unlisted: f64,
     rated_at_once: f64,
     /// From the syndrome of an error to that of the error rotated down by `plan.turn`.
     rotate: Option<LinearMap>,
@@ -91,12 +91,12 @@ impl Traps {
     /// A syndrome may get `exp(crowding)` times its share of the errors (`search/unseen.rs`).
     pub(crate) fn new(set_up: SetUp, table: &Table, crowding: f64) -> Result<Self> {
         let SetUp { geometry, model, budget, control } = set_up;
-        let for_traps = if table.has_every_syndrome() { 0 } else { budget };
+        let for_traps = if table.has_every_syndrome { 0 } else { budget };
         let plan = Plan::new(geometry, model.ceiling, for_traps);
-        let schedule = if table.has_every_error() {
+        let schedule = if table.threshold == 0.0 {
             Schedule::with_nothing_unseen()
         } else {
-            Schedule::new(set_up, &plan, table.threshold(), crowding)?
+            Schedule::new(set_up, &plan, table.threshold, crowding)?
         };
         let rotate = (plan.rotations > 1).then(|| rotation(geometry, plan.turn, control));
         Ok(Self {
@@ -106,11 +106,6 @@ impl Traps {
             rated_at_once: libm::exp(schedule.outlooks[0].log_findable + TO_RATE[0]),
             schedule,
         })
-    }
-
-    /// The probability of a syndrome's errors that the table does not hold.
-    pub(crate) fn unlisted(&self) -> f64 {
-        self.unlisted
     }
 
     /// Whether no search would change the confidence of an error with this probability.
