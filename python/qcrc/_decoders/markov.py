@@ -188,8 +188,10 @@ class MarkovDecoder(UsableInSinter):
             erasures: Shape `(shots, n)`, or packed, with 1 for each qubit that was erased. Such a
                 qubit has I, X, Y or Z with probability 1/4 each. The other qubits follow the
                 priors, or else the decoder's channel.
-            priors: Each qubit's probability of an error, from 0 to 1. They replace the decoder's
-                channel, so the qubits are independent. The shape is `(shots, n)`, or `(n,)` for
+            priors: Each qubit's probability of an error, from 0 to 1. They take the place of
+                the channel's mean rate, and its memory is kept: the channel's probability of each
+                letter is multiplied by the prior over that letter's mean rate. Without memory, the
+                priors alone are left. The shape is `(shots, n)`, or `(n,)` for
                 every shot, and the channel's bias splits each probability among X, Y and Z. To give
                 those three separately, use the shape `(shots, n, 3)` or `(1, n, 3)`. Priors are
                 never packed.
