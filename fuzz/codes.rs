@@ -6,8 +6,7 @@ use qcrc_core::channel::{
     Job, LossySampler, LossyStrata, Sampler, Strata, Stratified, sphere_bound,
 };
 use qcrc_core::decoders::{
-    BlockDecoder, Corrections, Hinted, RatingDecoder,
-    TrellisDecoder, TurboDecoder, WindowDecoder,
+    BlockDecoder, Corrections, Hinted, RatingDecoder, TrellisDecoder, TurboDecoder, WindowDecoder,
 };
 use qcrc_core::gf2::Matrix;
 use qcrc_core::quantum::{self, Blockwise, Goal, Interleaved, Stabilizer};

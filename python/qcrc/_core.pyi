@@ -265,7 +265,6 @@ class Stabilizer:
     def block_decoder(
         self, depth: int, bursts: object, channel: Channel, budget: int, threads: int
     ) -> RatingDecoder: ...
-    def genie(self, depth: int, channel: Channel, budget: int) -> RowMap: ...
 
 @final
 class Found:

@@ -36,7 +36,7 @@ impl RatingDecoder {
 
     #[getter]
     fn weighs_exactly(&self) -> bool {
-        self.0.about().weighs_exactly[0]
+        self.0.about().weighs_exactly
     }
 
     /// The decoder with flags: whether it found an error, or that it gives the shot up.

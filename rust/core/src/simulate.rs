@@ -91,10 +91,10 @@ impl Experiment<'_> {
     /// Checks that the steps fit errors on `n` qubits, and returns what weighs those.
     fn weigher(&self, n: usize) -> Result<Weigher> {
         let (shape, r) = (self.decoder.shape(), self.syndrome.shape().output);
-        let is_told = self.is_lossy && shape.input == 8 * (r.div_ceil(8) + n.div_ceil(8));
+        let takes_erasures = self.is_lossy && shape.input == 8 * (r.div_ceil(8) + n.div_ceil(8));
         ensure!(
             [self.syndrome.shape().input, shape.output, self.judge.shape().input] == [2 * n; 3]
-                && (shape.input == r || is_told),
+                && (shape.input == r || takes_erasures),
             "the errors, the code and the decoder differ in size"
         );
         Ok(match self.is_lossy {
@@ -209,7 +209,7 @@ struct Bench<'a> {
     /// The Pauli parts of lossy rows, and the rows of a decoder that is told the erasures. Each is empty
     /// where it is not needed.
     paulis: Vec<u8>,
-    told: Vec<u8>,
+    hinted: Vec<u8>,
 }
 
 impl<'a> Bench<'a> {
@@ -222,7 +222,7 @@ impl<'a> Bench<'a> {
         let strides = [syndrome, decoder, judge].map(|map| map.shape().strides().1);
         let (rows, n) = (decoder.shape().chunk, decoder.shape().output / 2);
         let buffer = |stride: usize| memory::filled(0, rows * stride);
-        let (words, is_told) = (
+        let (words, takes_erasures) = (
             || memory::filled(0, n.div_ceil(64)),
             decoder.shape().input != syndrome.shape().output,
         );
@@ -236,7 +236,7 @@ impl<'a> Bench<'a> {
             flags: [buffer(1)?, buffer(1)?],
             parts: [words()?, words()?, words()?],
             paulis: buffer(if is_lossy { strides[1] } else { 0 })?,
-            told: buffer(if is_told { decoder.shape().strides().0 } else { 0 })?,
+            hinted: buffer(if takes_erasures { decoder.shape().strides().0 } else { 0 })?,
         })
     }
 
@@ -252,7 +252,7 @@ impl<'a> Bench<'a> {
             flags: [flags, unused],
             parts,
             paulis,
-            told,
+            hinted,
         } = self;
         let ([checks, pauli, class], [syndromes, corrections, classes]) = (*strides, outputs);
         let stride = lossy_strides(*n)[usize::from(!paulis.is_empty())];
@@ -267,15 +267,15 @@ impl<'a> Bench<'a> {
             (&mut syndromes[..rows * checks], &mut corrections[..rows * pauli]);
         let (flags, unused) = (&mut flags[..rows], &mut unused[..rows]);
         workers[0](errors, syndromes, unused)?;
-        if told.is_empty() {
+        if hinted.is_empty() {
             workers[1](syndromes, corrections, flags)?;
         } else {
-            let told = &mut told[..rows * (checks + stride - pauli)];
-            for (row, input) in told.chunks_exact_mut(checks + stride - pauli).enumerate() {
+            let hinted = &mut hinted[..rows * (checks + stride - pauli)];
+            for (row, input) in hinted.chunks_exact_mut(checks + stride - pauli).enumerate() {
                 input[..checks].copy_from_slice(&syndromes[row * checks..][..checks]);
                 input[checks..].copy_from_slice(erased(row));
             }
-            workers[1](told, corrections, flags)?;
+            workers[1](hinted, corrections, flags)?;
         }
         let residuals = &mut residuals[..rows * pauli];
         for (residual, (error, correction)) in

@@ -362,12 +362,8 @@ impl RatingDecoder for BlockDecoder {
         // A syndrome may be listed under one class, while the errors left out favour another.
         let (method, is_complete) = (plan.method, plan.method == Method::Table);
         let shape = Shape { input: geometry.r, output: 2 * geometry.n, chunk };
-        About {
-            shape,
-            method,
-            is_complete,
-            weighs_exactly: [is_complete, plan.normalizer.is_some()],
-        }
+        let weighs_hinted_exactly = plan.normalizer.is_some();
+        About { shape, method, is_complete, weighs_exactly: is_complete, weighs_hinted_exactly }
     }
 
     fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>> {

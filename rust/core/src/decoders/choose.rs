@@ -2,10 +2,11 @@
 
 use crate::limits::{MAX_DENSE_QUBITS, MAX_TRELLIS_STATES};
 
-/// The trellis has 2^m states for a block of m qubits. It takes blocks of up to the first size. Up to the
-/// second, the search of the whole code is as good and far faster while that code has at most the third.
+/// The trellis has 2^m states for a block of m qubits, and takes any block of up to this size.
 const SHORT_BLOCK: usize = 11;
+/// It takes blocks of up to this size too, unless the whole code is short.
 const LONGEST_BLOCK: usize = 13;
+/// On a code of up to so many qubits, the search of the whole is as good as that trellis, and far faster.
 const SHORT_CODE: usize = 64;
 /// Up to this many qubits, a search of the whole code is about as good as passing evidence between its
 /// blocks, and much faster under long bursts.
@@ -13,10 +14,9 @@ const SEARCHED_WHOLE: usize = 72;
 /// If the blocks are sparse, belief propagation keeps that search as good and as fast for longer: until the
 /// depth is a block's length over this number.
 const QUBITS_PER_SPARSE_BLOCK: usize = 4;
-/// All the errors of a code are added up if it has at most so many qubits. With hints, all those of a
-/// syndrome are also added up if they are at most 2 to the second power. That is exact, and its time
-/// doubles with each step of the power. A table of 4^11 errors takes a second and 200 MiB to make.
+/// A code of up to so many qubits has all its errors added up. A table of 4^11 takes a second and 200 MiB.
 pub(super) const SUMMED_QUBITS: usize = 11;
+/// With hints, so has a syndrome of at most 2 to this power errors. That is exact, and each step doubles its time.
 const SUMMED_DIMENSIONS: usize = 14;
 
 /// How the blocks of a code are decoded.

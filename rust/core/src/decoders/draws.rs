@@ -38,14 +38,27 @@ impl Draws {
     /// One of some numbers, each in proportion to its weight.
     pub(super) fn weighted(
         &mut self,
-        mut numbers: impl Iterator<Item = usize> + Clone,
+        numbers: impl Iterator<Item = usize> + Clone,
         weight: impl Fn(usize) -> f64,
     ) -> usize {
         let mut left = numbers.clone().map(&weight).sum::<f64>() * self.uniform();
-        numbers.find(|&number| (left -= weight(number), left < 0.0).1).unwrap_or(0)
+        for number in numbers {
+            left -= weight(number);
+            if left < 0.0 {
+                return number;
+            }
+        }
+        0
     }
 
     pub(super) fn shuffle<T>(&mut self, items: &mut [T]) {
         (1..items.len()).for_each(|i| items.swap(i, self.below(i + 1)));
     }
+}
+
+#[test]
+fn a_weighted_draw_follows_the_weights() {
+    let (mut draws, mut counts) = (Draws::new(1), [0; 3]);
+    (0..4000).for_each(|_| counts[draws.weighted(0..3, |number| [1.0, 0.0, 3.0][number])] += 1);
+    assert!((900..1100).contains(&counts[0]) && counts[1] == 0, "{counts:?}");
 }

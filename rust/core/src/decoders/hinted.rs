@@ -101,7 +101,7 @@ impl RatingDecoder for Hinted {
         let (n, width) = (output / 2, if self.shared.is_empty() { self.width } else { 0 });
         let input = 8 * (input.div_ceil(8) + n.div_ceil(8) + 8 * width * n);
         let shape = Shape { input, output, chunk: chunk.min(other.shape.chunk).min(64) };
-        let weighs_exactly = [plain.weighs_exactly[0] && other.weighs_exactly[1]; 2];
+        let weighs_exactly = plain.weighs_exactly && other.weighs_hinted_exactly;
         About { shape, weighs_exactly, ..plain }
     }
 

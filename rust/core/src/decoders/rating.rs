@@ -30,9 +30,10 @@ pub struct About {
     pub method: Method,
     /// Whether every answer to a plain shot is the likeliest class.
     pub is_complete: bool,
-    /// For plain shots and for the others: whether it compares classes by their exact probabilities. A
-    /// likelier error in another class is then no sign that it has overlooked anything.
-    pub weighs_exactly: [bool; 2],
+    /// Whether it compares the classes of a plain shot by their exact probabilities. A likelier error in
+    /// another class is then no sign that it has overlooked anything.
+    pub weighs_exactly: bool,
+    pub weighs_hinted_exactly: bool,
 }
 
 pub trait RatingDecoder: Send + Sync {

@@ -214,8 +214,8 @@ mod tests {
     fn random_rounds_follow_the_priors_and_the_bursts_and_give_up_on_a_hopeless_shot() {
         let (code, burst) = (random_code(60, 13), "XZYYXZXXZYZZXY");
         let plain = |error: &str, p, mu| searched(&code, shot(&code, error, p, mu), Kind::Random);
-        let told = shot(&code, burst, 0.01, 0.0).with(|q| evenly(if q < 14 { 0.75 } else { 0.01 }));
-        assert_eq!(searched(&code, told, Kind::Random), (burst.into(), 1));
+        let led = shot(&code, burst, 0.01, 0.0).with(|q| evenly(if q < 14 { 0.75 } else { 0.01 }));
+        assert_eq!(searched(&code, led, Kind::Random), (burst.into(), 1));
         assert!(plain(burst, 0.05, 0.9).0 == burst && plain(burst, 0.05, 0.0).0 != burst);
         assert!(plain(&burst.repeat(4), 0.4, 0.0).1 <= 16);
     }

@@ -175,7 +175,13 @@ impl RatingDecoder for TrellisDecoder {
         let is_exact = k == 1 || self.boundaries == 1 << (m - 1);
         let is_complete = is_exact && k <= HORIZON && self.width >= 1 << (2 * (k - 1));
         let (shape, method) = (Shape::new((m - 1) * k, 2 * m * k, cost), Method::Trellis);
-        About { shape, method, is_complete, weighs_exactly: [is_exact; 2] }
+        About {
+            shape,
+            method,
+            is_complete,
+            weighs_exactly: is_exact,
+            weighs_hinted_exactly: is_exact,
+        }
     }
 
     fn session<'a>(&'a self, _: Effort, control: &'a Control) -> Result<Session<'a>> {

@@ -78,16 +78,10 @@ pub(super) struct Blocks {
 
 impl Blocks {
     pub(super) fn new(geometry: &Geometry, depth: usize, room: usize) -> Result<Self> {
-        let answers = memory::filled(0, depth * geometry.length())?;
+        let (n, length) = (geometry.n, geometry.length());
+        let answers = memory::filled(0, depth * length)?;
         let slots = memory::filled(NO_SLOT, depth)?;
-        Ok(Self {
-            n: geometry.n,
-            length: geometry.length(),
-            room,
-            answers,
-            slots,
-            ..Self::default()
-        })
+        Ok(Self { n, length, room, answers, slots, ..Self::default() })
     }
 
     /// Turns to a new shot.

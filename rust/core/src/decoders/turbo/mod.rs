@@ -96,7 +96,8 @@ impl RatingDecoder for TurboDecoder {
             shape: Shape { input: input * depth, output: output * depth, chunk },
             method: if self.is_step_one_final { Method::Blocks } else { Method::Turbo },
             is_complete: self.stretch.is_independent && block.is_complete,
-            weighs_exactly: block.weighs_exactly.map(|own| own && self.stretch.is_independent),
+            weighs_exactly: self.stretch.is_independent && block.weighs_exactly,
+            weighs_hinted_exactly: self.stretch.is_independent && block.weighs_hinted_exactly,
         }
     }
 
