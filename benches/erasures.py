@@ -105,7 +105,7 @@ def _random_priors(shots: int, mean: float) -> tuple[np.ndarray, np.ndarray]:
     return np.packbits(errors, axis=1, bitorder="little"), priors
 
 
-def told_calibration() -> Iterator[Row]:
+def hint_calibration() -> Iterator[Row]:
     yield [
         "Code",
         "Erasures: p, μ",
@@ -131,7 +131,7 @@ def told_calibration() -> Iterator[Row]:
     yield ["[[60,13]]", "", "Priors, of mean 0.1", *by_band(failed, confidence)]
 
 
-def told_costs() -> Iterator[Row]:
+def hint_costs() -> Iterator[Row]:
     yield ["Code", "Erasures: p, μ", "Other noise", "Infidelity (failures)", "For a shot"]
     quiet = ErasureChannel(MarkovChannel(0.1, 0.5), MarkovChannel(0.01, 0.5))
     for name, code, link, shots in [
@@ -174,7 +174,7 @@ print(peak() - before)
 """
 
 
-def told_memory() -> Iterator[Row]:
+def hint_memory() -> Iterator[Row]:
     """What one call adds to the peak memory of a process that holds all its arrays. Linux only."""
     yield ["Shots", "Added memory"]
     for shots in (10**5, 10**6, 10**7):

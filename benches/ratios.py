@@ -46,7 +46,7 @@ TABLES += [frames.new_lengths, frames.identification, frames.long_logs, frames.s
 TABLES += [searched.burst_depths, searched.confidence_costs]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
-TABLES += [erasures.erasures, erasures.told_calibration, erasures.told_costs, erasures.told_memory]
+TABLES += [erasures.erasures, erasures.hint_calibration, erasures.hint_costs, erasures.hint_memory]
 TABLES += [sparse_rival.sparse_rival, long_codes.long_rates]
 
 
