@@ -113,7 +113,7 @@ def test_each_qubit_has_its_own_rates_and_heralds_in_any_order(code):
         erased[[0, 2]] = fired[1], fired[0] | fired[2]
         if fired[3]:
             letters[3] = 0.3 * letters[3] + 0.7 * letters[3, ::-1]
-        mass = class_masses(code, letters, erased)
+        mass = class_masses(code, MarkovChannel(0), erased, letters)
         mass /= mass.sum(axis=1, keepdims=True)
         events = np.hstack([every, np.tile(fired, (len(every), 1))])
         for decoder, least in zip(decoders, (0.45, 0.7), strict=True):
