@@ -94,17 +94,8 @@ pub(crate) struct Erasure<'a> {
 
 impl<'a> Erasure<'a> {
     pub(crate) fn new(whole: &'a Geometry, signatures: &'a Signatures) -> Self {
-        let (rows, pivots, planes) = Default::default();
-        Self {
-            whole,
-            signatures,
-            qubits: Vec::new(),
-            rows,
-            pivots,
-            guesses: 0,
-            planes,
-            spare: None,
-        }
+        let (qubits, rows, pivots, planes) = Default::default();
+        Self { whole, signatures, qubits, rows, pivots, guesses: 0, planes, spare: None }
     }
 
     /// Gives a shot the part of a packed syndrome that its other qubits must explain, and the geometry of

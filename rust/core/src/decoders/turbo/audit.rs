@@ -16,6 +16,7 @@ use crate::{Result, simd};
 use libm::log;
 
 /// What is known of the answers of a run.
+#[derive(Clone, Copy)]
 pub(super) struct Verdict {
     /// The probability that all their classes are right, and that the true errors were found at all.
     pub confidence: f64,

@@ -161,6 +161,10 @@ impl TurboSession<'_> {
             self.disturb(block, change);
             path = self.beam.paths[path].parent;
         }
-        self.audit(run, Verdict { confidence: share, found: 1.0, log_all, is_new })
+        let of_beam = Verdict { confidence: share, found: 1.0, log_all, is_new: false };
+        let first = self.audit(run, of_beam)?;
+        // A block that gets a new answer in the audit outdates what the blocks before it had heard.
+        let last = if first.is_new { self.audit(run, of_beam)? } else { first };
+        Ok(Verdict { is_new: is_new || first.is_new, ..last })
     }
 }
