@@ -116,11 +116,13 @@ def by_band(failed: np.ndarray, confidence: np.ndarray) -> Row:
 
 
 def calibration() -> Iterator[Row]:
-    yield ["Code", "p", "μ", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
-    for name, code, p, mu, shots in [
-        ("[[35,7]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 7), 0.03, 0.5, 4 * 10**6),
-        ("[[35,7]] searched", qcrc.search(35, 7), 0.03, 0.5, 4 * 10**6),
-        ("[[60,13]]", DENSE_60, 0.03, 0.5, 10**7),
-        ("Surface, distance 9", surface_code(9), 0.07, 0, 4 * 10**5),
+    yield ["Code", "Channel", "Below 0.5", "To 0.9", "To 0.99", "To 0.999", "Above"]
+    usual = qcrc.MarkovChannel(0.03, 0.5)
+    for name, code, channel, shots in [
+        ("[[35,7]] interleaved", qcrc.QuantumCRC.interleaved(5, 1, 7), usual, 4 * 10**6),
+        ("[[35,7]] searched", qcrc.search(35, 7), usual, 4 * 10**6),
+        ("[[60,13]]", DENSE_60, usual, 10**7),
+        ("[[60,13]]", DENSE_60, qcrc.MarkovChannel(0.1, 0.95, bias=(1, 1, 100)), 10**6),
+        ("Surface, distance 9", surface_code(9), qcrc.MarkovChannel(0.07), 4 * 10**5),
     ]:
-        yield [name, f"{p:g}", f"{mu:g}", *bands(code, qcrc.MarkovChannel(p, mu), shots)]
+        yield [name, repr(channel), *bands(code, channel, shots)]

@@ -9,9 +9,9 @@ import qcrc
 from accuracy import Row, by_band, rate
 from codes import DENSE_60, surface
 from decoders import bp_osd_on
-from erasing import drawn, letters_of
 from helpers import PAPER, python
 from qcrc import ErasureChannel, MarkovChannel, MarkovDecoder
+from survey import Setting, outcome, shots_of
 from timing import Side, duration, figure, timings
 
 LINKS = [
@@ -97,14 +97,6 @@ def _decoded(
     return decoder.code.observables_batch(errors ^ corrections, True).any(axis=1), confidence, each
 
 
-def _random_priors(shots: int, mean: float) -> tuple[np.ndarray, np.ndarray]:
-    """Packed errors on 60 qubits and their priors, which differ widely from qubit to qubit."""
-    rng = np.random.default_rng(1)
-    priors = rng.beta(0.3, 0.3 * (1 - mean) / mean, (shots, 60))
-    errors = drawn(rng, letters_of(priors[..., None] * np.full(3, 1 / 3)))
-    return np.packbits(errors, axis=1, bitorder="little"), priors
-
-
 def hint_calibration() -> Iterator[Row]:
     yield [
         "Code",
@@ -126,9 +118,9 @@ def hint_calibration() -> Iterator[Row]:
         errors, erased = link.sample(code.n, shots, 1, True, return_erasures=True)
         failed, confidence, _ = _decoded(MarkovDecoder(code, link), errors, erasures=erased)
         yield [name, *_named(link), *by_band(failed, confidence)]
-    errors, priors = _random_priors(3 * 10**5, 0.1)
-    failed, confidence, _ = _decoded(MarkovDecoder(DENSE_60, LINKS[0]), errors, priors=priors)
-    yield ["[[60,13]]", "", "Priors, of mean 0.1", *by_band(failed, confidence)]
+    setting = Setting("[[60,13]]", MarkovChannel(0.06, 0.5), "soft priors", 15)
+    judged = outcome(MarkovDecoder(DENSE_60, setting.channel), *shots_of(setting))
+    yield ["[[60,13]]", "", "0.06, 0.5, soft priors", *by_band(*judged)]
 
 
 def hint_costs() -> Iterator[Row]:
@@ -147,15 +139,13 @@ def hint_costs() -> Iterator[Row]:
         _decoded(decoder, errors[:1], erasures=erased[:1])
         failed, _, each = _decoded(decoder, errors, 1, erasures=erased)
         yield [name, *_named(link), rate(int(failed.sum()), shots), duration(each)]
-    noise = MarkovChannel(0.05)
-    decoder, plain = MarkovDecoder(DENSE_60, noise), noise.sample(60, 10**5, 1, True)
-    for name, errors, priors in [
-        ("Priors, of mean 0.1", *_random_priors(10**5, 0.1)),
-        ("Priors, all 0.05", plain, np.full(60, 0.05)),
-        ("0.05, 0, with no priors", plain, None),
-    ]:
-        failed, _, each = _decoded(decoder, errors, 1, priors=priors)
-        yield ["[[60,13]]", "", name, rate(int(failed.sum()), len(errors)), duration(each)]
+    for hint in ("mild priors", "soft priors", "letter priors"):
+        setting = Setting("[[60,13]]", MarkovChannel(0.03, 0.5), hint, 15)
+        decoder, (errors, hints) = MarkovDecoder(DENSE_60, setting.channel), shots_of(setting)
+        for name, given in [(hint, hints), ("the same shots without them", {})]:
+            failed, _, each = _decoded(decoder, errors, 1, **given)
+            failures = rate(int(failed.sum()), len(errors))
+            yield ["[[60,13]]", "", f"0.03, 0.5, {name}", failures, duration(each)]
 
 
 _MEMORY = """
