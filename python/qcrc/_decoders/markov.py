@@ -19,20 +19,12 @@ class MarkovDecoder(UsableInSinter):
     """Finds the logical class that the channel makes likeliest, for any code on qubits.
 
     A *logical class* is a set of errors that differ only by stabilizers. The correction is the
-    likeliest error that was found in the likeliest class. The method depends on the code:
+    likeliest error that was found in the likeliest class. `method` says how it is sought.
 
-    - `QuantumCRC.interleaved(m, c, k)` with a small `m` is decoded on a trellis. The answer is
-      exact for `k = 1`, and for `m = 5` up to `k = 7`. For larger codes, the trellis may leave out
-      unlikely states of the channel, and may drop a near tie.
-    - Any other long interleaved code is decoded in time linear in its depth. Each copy, or *block*,
-      is searched as described below. The block is then searched again, with what its neighbours
-      have learnt about the bursts.
-    - For any other code of up to 11 qubits, the decoder adds up all the errors, which is exact.
-    - For a longer code, the decoder looks in a table of the likeliest errors, and then uses
-      information-set decoding. If the code has light stabilizers or logical operators, it also uses
-      belief propagation with ordered statistics. **The search can miss the likeliest error**, more
-      often as `n - k` grows past 100. The confidence allows for such misses, and `simulate` counts
-      them as `missed`.
+    The answer is exact for a code of up to 11 qubits, and for `QuantumCRC.interleaved(5, 1, k)` up
+    to `k = 7`: see `partial`. A long interleaved code is decoded in time linear in its depth. **A
+    search can miss the likeliest error**, more often as a block's `n - k` grows past 100. The
+    confidence allows for such misses, and `simulate` counts them as `missed`.
 
     You can also tell the decoder which qubits were erased, or give each qubit its own probability
     of an error: see `decode_batch`. The answer for a shot never depends on other shots.
@@ -188,13 +180,12 @@ class MarkovDecoder(UsableInSinter):
             erasures: Shape `(shots, n)`, or packed, with 1 for each qubit that was erased. Such a
                 qubit has I, X, Y or Z with probability 1/4 each. The other qubits follow the
                 priors, or else the decoder's channel.
-            priors: Each qubit's probability of an error, from 0 to 1. They take the place of
-                the channel's mean rate, and its memory is kept: the channel's probability of each
+            priors: Each qubit's probability of an error, from 0 to 1. They take the place of the
+                channel's mean rate, and its memory is kept: the channel's probability of each
                 letter is multiplied by the prior over that letter's mean rate. Without memory, the
-                priors alone are left. The shape is `(shots, n)`, or `(n,)` for
-                every shot, and the channel's bias splits each probability among X, Y and Z. To give
-                those three separately, use the shape `(shots, n, 3)` or `(1, n, 3)`. Priors are
-                never packed.
+                priors alone are left. The shape is `(shots, n)`, or `(n,)` for every shot, and the
+                channel's bias splits each probability among X, Y and Z. To give those three
+                separately, use the shape `(shots, n, 3)` or `(1, n, 3)`. Priors are never packed.
 
         Returns:
             `(corrections, ok)`, or `(corrections, ok, confidence)`. The corrections have the shape
@@ -202,8 +193,8 @@ class MarkovDecoder(UsableInSinter):
             budget. If the syndrome is possible at all, the correction reproduces it even then.
 
             The confidence is the probability that the correction succeeds. It is exact if the
-            decoder is exact, and is otherwise an estimate. It is 0 where `ok` is false. Under a
-            strong bias, the confidence of a dense CSS code errs on the low side.
+            decoder is exact, and is otherwise an estimate. It is 0 where `ok` is false. It errs on
+            the low side for a code with light checks, and for a CSS code under a strong bias.
 
             With erasures and no other noise, every code is decoded exactly, and the confidence is
             one over the number of logical classes that fit. The syndrome may show an error that the
