@@ -38,17 +38,15 @@ impl Draws {
     /// One of some numbers, each in proportion to its weight.
     pub(super) fn weighted(
         &mut self,
-        numbers: impl Iterator<Item = usize> + Clone,
+        mut numbers: impl Iterator<Item = usize> + Clone,
         weight: impl Fn(usize) -> f64,
     ) -> usize {
         let mut left = numbers.clone().map(&weight).sum::<f64>() * self.uniform();
-        for number in numbers {
+        let is_drawn = |&number: &usize| {
             left -= weight(number);
-            if left < 0.0 {
-                return number;
-            }
-        }
-        0
+            left < 0.0
+        };
+        numbers.find(is_drawn).unwrap_or(0)
     }
 
     pub(super) fn shuffle<T>(&mut self, items: &mut [T]) {

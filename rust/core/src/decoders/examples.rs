@@ -4,11 +4,10 @@ use super::problem::{Geometry, Hints, Model, SetUp, Shot};
 use super::{DEFAULT_BUDGET, Effort, RatingDecoder, TrellisDecoder};
 pub(super) use crate::Control;
 use crate::batch::{self, RowMap};
-use crate::bits;
 pub(super) use crate::channel::Channel;
 use crate::decoders::draws::Draws;
-use crate::gf2::Matrix;
 pub(super) use crate::quantum::{Interleaved, Stabilizer};
+use crate::{bits, gf2::Matrix};
 
 /// The letters, in the order of their numbers.
 const LETTERS: &str = "IXZY";
@@ -87,9 +86,8 @@ pub(super) fn mapped<Flag: Send + Default + Copy>(map: &dyn RowMap<Flag>, row: u
 pub(super) fn answer(own: &dyn RatingDecoder, geometry: &Geometry, row: &[u8]) -> (String, f64) {
     let (control, mut operator) = (Control::new(1), geometry.operator(""));
     let mut output = vec![0; geometry.n.div_ceil(4)];
-    let confidence =
-        own.session(Effort::Confidence, &control).unwrap()(row, &Hints::default(), &mut output)
-            .unwrap();
+    let mut session = own.session(Effort::Confidence, &control).unwrap();
+    let confidence = session(row, &Hints::default(), &mut output).unwrap();
     geometry.read(&output, &mut operator);
     (geometry.text(&operator), confidence)
 }

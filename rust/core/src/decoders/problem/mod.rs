@@ -12,6 +12,6 @@ pub(super) use erasure::{Erasure, Signatures, chance_of};
 pub(super) use geometry::{Digest, Geometry};
 pub use hints::Hints;
 pub(super) use model::Model;
-pub(super) use noise::{Noise, Outcomes};
+pub(super) use noise::{Noise, Outcomes, likeliest};
 pub(super) use pool::{Pool, log_sum};
 pub(super) use shot::{SetUp, Shot};

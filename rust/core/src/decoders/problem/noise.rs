@@ -25,6 +25,12 @@ const NO_CHAIN: Channel =
 /// For each state of the qubit before: the chance of each outcome on a qubit, at `4 * state + letter`.
 pub(crate) type Outcomes = [[f64; 8]; 2];
 
+/// The index of the greatest weight.
+#[inline(always)]
+pub(crate) fn likeliest(weights: [f64; 4]) -> usize {
+    (1..4).fold(0, |best, own| if weights[own] > weights[best] { own } else { best })
+}
+
 /// The log of a product of many factors, each from 1e-280 to 1e280.
 #[inline(always)]
 fn log_product(factors: impl Iterator<Item = f64>) -> f64 {

@@ -144,10 +144,8 @@ impl Pool {
 
     /// The share of a class of the pool, beside the others and a mass that was not seen.
     pub(crate) fn confidence(&self, digest: u64, log_unseen: f64) -> f64 {
-        let own = self
-            .indices
-            .get(digest)
-            .map_or(f64::NEG_INFINITY, |index| self.classes[index].log_mass);
+        let index = self.indices.get(digest);
+        let own = index.map_or(f64::NEG_INFINITY, |index| self.classes[index].log_mass);
         let found: f64 = self.classes.iter().map(|class| exp(class.log_mass - own)).sum();
         (found + exp(log_unseen - own)).recip().max(f64::MIN_POSITIVE)
     }

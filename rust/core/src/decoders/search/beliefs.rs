@@ -7,7 +7,7 @@
 //!
 //! The beliefs only order the qubits, so no answer depends on their being right.
 
-use crate::decoders::problem::{Geometry, Noise};
+use crate::decoders::problem::{Geometry, Noise, likeliest};
 
 /// No check is ever surer than this, so that it can be outvoted.
 const SUREST: f64 = 1.0 - 1e-6;
@@ -98,11 +98,8 @@ impl Beliefs {
                 noise.marginals(|qubit| self.evidence[qubit], &mut self.priors);
             }
             (0..checks.len()).for_each(|check| self.update_check(checks, check));
-            let likeliest = |qubit: usize| {
-                let weights = self.of(qubit);
-                (1..4).fold(0, |best, l| if weights[l] > weights[best] { l } else { best })
-            };
-            if (0..checks.len()).all(|c| checks.is_flipped(c, likeliest) == self.flipped[c]) {
+            let letter = |qubit: usize| likeliest(self.of(qubit));
+            if (0..checks.len()).all(|c| checks.is_flipped(c, letter) == self.flipped[c]) {
                 return true;
             }
         }

@@ -5,7 +5,7 @@
 //! each place, which is `3n` steps where trying the pairs is `9n²/2`, and three take one for each pair.
 
 use super::unseen::Unseen;
-use crate::decoders::problem::Shot;
+use crate::decoders::problem::{Shot, likeliest};
 use crate::decoders::tuning::{BELOW_BEST, MOST_NEARBY, TO_SETTLE};
 use crate::{Result, bits};
 
@@ -51,8 +51,7 @@ impl Nearby {
         // The greatest factors by which a change on one qubit multiplies the probability of the centre.
         let mut factors = [0.0; 4];
         for qubit in geometry.kept_qubits() {
-            let own = marginals[qubit];
-            let best = (1..4).fold(0, |best, l| if own[l] > own[best] { l } else { best });
+            let (own, best) = (marginals[qubit], likeliest(marginals[qubit]));
             geometry.add(&mut self.centre, 4 * qubit + best);
             bits::xor(&mut self.target, geometry.syndrome_at(4 * qubit + best));
             let mut factor = own[best ^ 1].max(own[best ^ 2]).max(own[best ^ 3]) / own[best];

@@ -41,6 +41,7 @@ mod block;
 mod chain;
 
 use super::choose::Method;
+use super::problem::likeliest;
 use super::rating::{About, Effort, MAX_BUDGET, RatingDecoder, Session};
 use super::recent::with_cache;
 use super::tuning::{HORIZON, LEAST_BOUNDARIES, PASS_COST, PREFIXES};
@@ -119,9 +120,7 @@ impl TrellisScratch<'_> {
             self.chain.pace()?;
             let mut chances = self.chain.chances::<V>(decoder, block, &mut self.forward);
             if choose {
-                let best =
-                    (1..4).fold(0, |best, c| if chances[c] > chances[best] { c } else { best });
-                self.classes[block] = best as u8;
+                self.classes[block] = likeliest(chances) as u8;
             }
             let class = usize::from(self.classes[block]);
             let chosen = std::mem::take(&mut chances[class]);
@@ -172,16 +171,10 @@ impl RatingDecoder for TrellisDecoder {
         let Interleaved { m, k, .. } = self.code;
         // A state takes about two word operations for each pass, and two for its evidence.
         let cost = (k << m).saturating_mul(self.boundaries + LANES) / 4;
-        let is_exact = k == 1 || self.boundaries == 1 << (m - 1);
-        let is_complete = is_exact && k <= HORIZON && self.width >= 1 << (2 * (k - 1));
+        let weighs_exactly = k == 1 || self.boundaries == 1 << (m - 1);
+        let is_complete = weighs_exactly && k <= HORIZON && self.width >= 1 << (2 * (k - 1));
         let (shape, method) = (Shape::new((m - 1) * k, 2 * m * k, cost), Method::Trellis);
-        About {
-            shape,
-            method,
-            is_complete,
-            weighs_exactly: is_exact,
-            weighs_hinted_exactly: is_exact,
-        }
+        About { shape, method, is_complete, weighs_exactly, weighs_hinted_exactly: weighs_exactly }
     }
 
     fn session<'a>(&'a self, _: Effort, control: &'a Control) -> Result<Session<'a>> {

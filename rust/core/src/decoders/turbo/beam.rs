@@ -186,11 +186,8 @@ fn merged(paths: &[Path]) -> Path {
         ..same.iter().copied().fold(same[0], heavier)
     };
     let best = paths.chunk_by(|a, b| a.classes == b.classes).map(sum).fold(paths[0], heavier);
-    Path {
-        crowd: (paths.iter().map(|path| path.weight * path.crowd).sum::<f64>() / best.weight)
-            .min(1.0 / LIGHTEST),
-        ..best
-    }
+    let all: f64 = paths.iter().map(|path| path.weight * path.crowd).sum();
+    Path { crowd: (all / best.weight).min(1.0 / LIGHTEST), ..best }
 }
 
 #[cfg(test)]
@@ -215,9 +212,7 @@ mod tests {
         let mut beam = Beam::default();
         beam.start(2);
         // The errors 2 and 3 are each less likely than 1, and share a class.
-        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| {
-            [0.0, 4.0, 3.0, 2.0][next as usize]
-        });
+        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| 5.0 - next as f64);
         step(&mut beam, &[[4, 0xC], [5, 0xD]], |last, next| {
             if (last, next) == (1, 5) { 0.5 } else { 1.0 / next as f64 }
         });
@@ -227,9 +222,7 @@ mod tests {
         assert_close(share, 2.0 / 5.25);
 
         beam.start(2);
-        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| {
-            [0.0, 4.0, 3.0, 2.0][next as usize]
-        });
+        step(&mut beam, &[[1, 0xA], [2, 0xB], [3, 0xB]], |_, next| 5.0 - next as f64);
         step(&mut beam, &[[4, 0xC]], |_, _| 1.0);
         let (end, share, log_all) = beam.finish();
         assert_eq!(beam.error(beam.paths[end].parent), [2, 0xB]);

@@ -178,14 +178,8 @@ impl Blocks {
         memory::extend(&mut self.ratios, 1.0, self.n)?;
         self.slots[block] = self.open.len() as u32;
         let (alone, log_share) = (confidence, -(shot.checks as f64) * LN_2);
-        self.open.push(Open {
-            block,
-            log_share,
-            confidence,
-            alone,
-            disturbance: 1.0,
-            ..Open::default()
-        });
+        let open = Open { block, log_share, confidence, alone, ..Open::default() };
+        self.open.push(Open { disturbance: 1.0, ..open });
         self.answer_mut(block).copy_from_slice(&shot.operator);
         self.keep(block, &shot.pool);
         let doubt = 1.0 - confidence;

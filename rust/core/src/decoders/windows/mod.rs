@@ -240,23 +240,14 @@ impl WindowDecoder {
             let place = |half: u64| u128::from(bits::rotate(half & bits::low_mask(b), start, n));
             let tag = bits::word_at(row, r);
             let error = place(tag) | place(tag >> b) << n;
-            scratch
-                .error
-                .iter_mut()
-                .zip([error as u64, (error >> 64) as u64])
-                .for_each(|(slot, word)| *slot = word);
+            let words = [error as u64, (error >> 64) as u64];
+            scratch.error.iter_mut().zip(words).for_each(|(slot, word)| *slot = word);
         } else {
             scratch.error.fill(0);
             let before = b.min(n - start);
-            for half in 0..2 {
-                bits::xor_range(&mut scratch.error, half * n + start, row, r + half * b, before);
-                bits::xor_range(
-                    &mut scratch.error,
-                    half * n,
-                    row,
-                    r + half * b + before,
-                    b - before,
-                );
+            for (first, tags) in [(0, r), (n, r + b)] {
+                bits::xor_range(&mut scratch.error, first + start, row, tags, before);
+                bits::xor_range(&mut scratch.error, first, row, tags + before, b - before);
             }
         }
         true

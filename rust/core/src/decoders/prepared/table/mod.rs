@@ -8,7 +8,6 @@ use crate::decoders::choose::{SUMMED_QUBITS, lists_all};
 use crate::decoders::problem::{Digest, Geometry, SetUp};
 use crate::decoders::tuning::BUDGET_PER_ERROR;
 use crate::{Result, memory, sort};
-
 use entries::{Entries, Entry, hash};
 use list::{List, Node};
 pub(crate) use shortlist::{Shortlist, Slot};
