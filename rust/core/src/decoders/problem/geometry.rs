@@ -122,6 +122,24 @@ impl Geometry {
         })
     }
 
+    /// Adds a place to a row, which has a syndrome and then an operator.
+    #[inline(always)]
+    pub(crate) fn add_to_row(&self, row: &mut [u64], place: usize) {
+        let (syndrome, operator) = row.split_at_mut(self.r.div_ceil(64));
+        bits::xor(syndrome, self.syndrome_at(place));
+        self.add(operator, place);
+    }
+
+    /// The operator after each other rotation that maps the code to itself.
+    pub(crate) fn rotations(&self, operator: &[u64]) -> impl Iterator<Item = Vec<u64>> {
+        (self.period..self.n).step_by(self.period).map(move |qubits| {
+            let mut rotated = vec![0; self.length()];
+            let places = self.places(operator).map(|place| (place + 4 * qubits) % (4 * self.n));
+            places.for_each(|place| self.add(&mut rotated, place));
+            rotated
+        })
+    }
+
     /// Makes an operator of the whole code one of this geometry: it loses its letters on the erased qubits.
     #[inline(always)]
     pub(crate) fn project(&self, operator: &mut [u64]) {
@@ -180,17 +198,17 @@ impl Geometry {
     }
 
     /// The places of an operator, by ascending qubit.
+    #[inline(always)]
     pub(crate) fn places(&self, operator: &[u64]) -> impl Iterator<Item = usize> {
         (0..self.words).flat_map(move |word| {
-            let hits = bits::ones_of(operator[word] | operator[self.words + word]);
-            hits.map(move |bit| 4 * (64 * word + bit) + self.letter(operator, 64 * word + bit))
+            let (x, z) = (operator[word], operator[self.words + word]);
+            let letter = move |bit: usize| (x >> bit & 1 | (z >> bit & 1) << 1) as usize;
+            bits::ones_of(x | z).map(move |bit| 4 * (64 * word + bit) + letter(bit))
         })
     }
 
     pub(crate) fn weight(&self, operator: &[u64]) -> usize {
-        (0..self.words)
-            .map(|i| (operator[i] | operator[self.words + i]).count_ones() as usize)
-            .sum()
+        self.places(operator).count()
     }
 
     /// Fills an operator from a packed Pauli row.
@@ -210,15 +228,7 @@ impl Geometry {
     /// Works out the class of an operator from its letters.
     #[inline(always)]
     pub(crate) fn classify(&self, operator: &mut [u64]) {
-        let mut class = 0;
-        for word in 0..self.words {
-            let (x, z) = (operator[word], operator[self.words + word]);
-            for bit in bits::ones_of(x | z) {
-                let letter = (x >> bit & 1) + 2 * (z >> bit & 1);
-                class ^= self.classes[4 * (64 * word + bit) + letter as usize];
-            }
-        }
-        operator[2 * self.words] = class;
+        operator[2 * self.words] = self.places(operator).fold(0, |sum, at| sum ^ self.classes[at]);
     }
 
     /// Fills a Pauli row from an operator.

@@ -64,7 +64,8 @@ fn a_dependence_mends_a_wrong_ranking() {
     use crate::decoders::examples::*;
     let (mut shot, mut ordered) =
         (shot(&five_qubit_code(), "IIXII", 0.01, 0.0), Ordered::default());
-    ordered.solve(&shot, |qubit| evenly(if qubit < 2 { 0.5 } else { 0.1 }), false).unwrap();
+    let weights = |qubit: usize| evenly(if qubit < 2 { 0.5 } else { 0.1 });
+    ordered.solve(&shot, weights, super::ordered::Centre::Identity).unwrap();
     let class = offer_with_rivals(&mut shot, &mut ordered, &[]).unwrap();
     assert_eq!((shot.answer(), class), ("IIXII".into(), shot.geometry.class(&shot.operator)));
     assert_eq!((shot.pool.classes.len(), shot.found().len()), (1 + RIVALS, 1 + RIVALS));

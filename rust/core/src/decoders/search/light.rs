@@ -71,12 +71,8 @@ impl Light {
             ordered.in_order(geometry, &qubits)?;
             for dependence in ordered.dependences.chunks(geometry.length()) {
                 if keep(dependence) {
-                    for places in (code.period..n).step_by(code.period).take(rotations_left) {
-                        operator.fill(0);
-                        for place in geometry.places(dependence) {
-                            geometry.add(&mut operator, (place + 4 * places) % (4 * n));
-                        }
-                        keep(&operator);
+                    for rotated in geometry.rotations(dependence).take(rotations_left) {
+                        keep(&rotated);
                         rotations_left -= 1;
                     }
                 }

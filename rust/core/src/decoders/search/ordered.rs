@@ -8,12 +8,21 @@
 //! solution on those is `XYIII`. The X on qubit 2 gives the dependence `XYXII`, and multiplying by it
 //! leaves `IIXII`, which is likelier.
 
-use crate::decoders::problem::{Geometry, Shot};
+use crate::decoders::problem::{Geometry, Shot, likeliest};
 use crate::gf2::Solver;
 use crate::{Result, bits, memory, simd};
 
 /// For a word of qubits: where a trap lacks an X part, a Z part, and a letter other than Y.
 pub(super) type Lacks = [u64; 3];
+
+/// The letters that a solution has outside its trap. A long run of one letter fits in no trap without them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Centre {
+    Identity,
+    /// Those of the pool's answer, which also come first in the trap whatever their weights.
+    Answer,
+    Likeliest,
+}
 
 #[derive(Default)]
 pub(super) struct Ordered {
@@ -23,6 +32,8 @@ pub(super) struct Ordered {
     /// For each qubit, where its first dependence is, if it has one.
     firsts: Vec<Option<usize>>,
     trap: Vec<Lacks>,
+    /// A syndrome, and then an operator that has it.
+    row: Vec<u64>,
     /// The latest solution, and all its dependences, one after the other.
     pub solution: Vec<u64>,
     pub dependences: Vec<u64>,
@@ -41,20 +52,25 @@ pub(super) fn ranked(weights: [f64; 3]) -> [usize; 3] {
 }
 
 impl Ordered {
-    /// Ranks the places by the weights of the four letters on each qubit, and solves the shot's syndrome. If
-    /// it `keeps_answer`, the letters of the pool's answer come first whatever their weights.
+    /// Ranks the places by the weights of the four letters on each qubit, and solves the shot's syndrome.
     pub(super) fn solve(
         &mut self,
         shot: &Shot,
         mut weights_of: impl FnMut(usize) -> [f64; 4],
-        keeps_answer: bool,
+        centre: Centre,
     ) -> Result<()> {
-        let (geometry, kept) = (&*shot.geometry, shot.pool.answer().filter(|_| keeps_answer));
+        let (geometry, head) = (&*shot.geometry, shot.syndrome.len());
+        let answer = shot.pool.answer().filter(|_| centre == Centre::Answer);
+        self.solution.clone_from(&shot.syndrome);
+        self.solution.resize(head + geometry.length(), 0);
         self.order.clear();
         for qubit in geometry.kept_qubits() {
             let mut own = weights_of(qubit);
             let total = own.iter().sum::<f64>();
-            kept.inspect(|error| own[geometry.letter(error, qubit)] += total);
+            answer.inspect(|error| own[geometry.letter(error, qubit)] += total);
+            if centre == Centre::Likeliest || answer.is_some() {
+                geometry.add_to_row(&mut self.solution, 4 * qubit + likeliest(own));
+            }
             // Any hit needs the qubit's likeliest letter in the trap. Another letter needs a second place.
             let [first, second, third] = ranked([own[1], own[2], own[3]]).map(|l| l + 1);
             let need = |weight: f64, letter: usize| (weight / total, (4 * qubit + letter) as u16);
@@ -62,31 +78,32 @@ impl Ordered {
             self.order.extend([need(own[first] + rest, first), need(rest, second)]);
         }
         self.order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        self.eliminate(geometry, &shot.syndrome)
+        self.eliminate(geometry)?;
+        self.solver.iter().for_each(|solver| solver.reduce(&mut self.solution));
+        self.solution.drain(..head);
+        Ok(())
     }
 
     /// Finds the dependences for an order of the qubits.
     pub(super) fn in_order(&mut self, geometry: &Geometry, qubits: &[usize]) -> Result<()> {
         self.order =
             qubits.iter().flat_map(|q| [1, 2].map(|l| (0.0, (4 * q + l) as u16))).collect();
-        self.eliminate(geometry, geometry.syndrome_at(0))
+        self.eliminate(geometry)
     }
 
-    fn eliminate(&mut self, geometry: &Geometry, syndrome: &[u64]) -> Result<()> {
-        let Self { order, solver, firsts, solution: row, dependences, .. } = self;
-        let (head, length) = (syndrome.len(), geometry.length());
+    fn eliminate(&mut self, geometry: &Geometry) -> Result<()> {
+        let Self { order, solver, firsts, row, dependences, .. } = self;
+        let (head, length) = (geometry.r.div_ceil(64), geometry.length());
         let solver = memory::made_once(solver, || Solver::new(geometry.r, length))?;
         solver.clear();
         dependences.clear();
         memory::reserve(dependences, (3 * geometry.n - geometry.r) * length)?;
         firsts.clear();
         firsts.resize(geometry.n, None);
-        // A row has a syndrome, and then an operator that has it.
         row.resize(head + length, 0);
         simd::tuned!(for place in order.iter().map(|&(_, place)| usize::from(place)) {
-            row[..head].copy_from_slice(geometry.syndrome_at(place));
-            row[head..].fill(0);
-            geometry.add(&mut row[head..], place);
+            row.fill(0);
+            geometry.add_to_row(row, place);
             if !solver.insert(row) {
                 let at = dependences.len();
                 dependences.extend_from_slice(&row[head..]);
@@ -97,10 +114,6 @@ impl Ordered {
                 }
             }
         });
-        row[..head].copy_from_slice(syndrome);
-        row[head..].fill(0);
-        solver.reduce(row);
-        row.drain(..head);
         Ok(())
     }
 
@@ -121,12 +134,12 @@ impl Ordered {
 #[test]
 fn the_likeliest_places_make_the_trap_and_the_others_make_dependences() {
     use crate::decoders::examples::*;
-    let (mut shot, mut ordered) = (shot(&five_qubit_code(), "IIXII", 0.1, 0.0), Ordered::default());
-    shot.offer_operator();
-    for (keeps_answer, expected) in [(true, "IIXII"), (false, "XYIII")] {
-        ordered.solve(&shot, |qubit| evenly(0.5 / (1 << qubit) as f64), keeps_answer).unwrap();
-        assert_eq!(ordered.solution, shot.geometry.operator(expected));
-    }
+    let (shot, mut ordered) = (shot(&five_qubit_code(), "IIXII", 0.1, 0.0), Ordered::default());
+    // Z on all five qubits has no syndrome, so Y with Z on the others is a solution too.
+    ordered.solve(&shot, |q| [0.0, 0.0, 0.9, f64::from(q == 2)], Centre::Likeliest).unwrap();
+    assert_eq!(ordered.solution, shot.geometry.operator("ZZYZZ"));
+    ordered.solve(&shot, |qubit| evenly(0.5 / (1 << qubit) as f64), Centre::Identity).unwrap();
+    assert_eq!(ordered.solution, shot.geometry.operator("XYIII"));
     assert_eq!(ordered.trap(&shot.geometry), [[!0b11; 3]]);
     // Each of the three qubits outside the trap has one for X, Z and Y.
     let found = Vec::from_iter(ordered.dependences.chunks(3).map(|own| shot.geometry.text(own)));

@@ -140,7 +140,7 @@ fn just_the_products_above_the_floor_are_offered() {
         let priors = |qubit: usize| [[9.0, 0.1, 0.5, 0.2], [0.1, 0.2, 1.0, 0.3]][qubit / 3];
         let mut shot = shot(&five_qubit_code(), "ZZIII", 0.1, mu).with(priors);
         let (mut sieve, mut ordered) = (Sieve::default(), Ordered::default());
-        ordered.solve(&shot, priors, false).unwrap();
+        ordered.solve(&shot, priors, super::ordered::Centre::Identity).unwrap();
         let (steps, floor) = (Vec::from_iter(ordered.dependences.chunks(3)), -8.0);
         let sets = (0..1u64 << steps.len()).filter(|set| set.count_ones() as usize <= order);
         let mut expected = Vec::from_iter(sets.filter_map(|set| {

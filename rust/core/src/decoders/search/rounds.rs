@@ -21,7 +21,7 @@ use super::beliefs::Beliefs;
 use super::descent::offer_with_rivals;
 use super::moves::{fill_in, moves_in};
 use super::nearby::Nearby;
-use super::ordered::Ordered;
+use super::ordered::{Centre, Ordered};
 use super::pairs::Sieve;
 use super::plan::Plan;
 use super::sample::{Sample, letters_outside};
@@ -100,13 +100,15 @@ impl Searcher {
 
     /// Returns whether the answer is confirmed, and is either sure or has had its rounds.
     fn guided_round(&mut self, plan: &Plan, shot: &mut Shot, number: usize) -> Result<bool> {
-        let (Self { ordered, beliefs, moves, votes, draws, .. }, has_beliefs) =
-            (self, plan.checks.len() > 0);
+        let Self { ordered, beliefs, moves, votes, draws, .. } = self;
+        let has_beliefs = plan.checks.len() > 0;
         beliefs.restart(|| if number == 0 { 1.0 } else { draws.nudge() });
         let fits =
             simd::tuned!(beliefs.propagate(&plan.checks, &shot.noise, SWEEPS)) && has_beliefs;
         // Every other round keeps the best error in the trap, and so looks for its rivals.
-        ordered.solve(shot, |qubit| beliefs.of(qubit), number % 2 == 1 || !has_beliefs)?;
+        let afresh = if fits { Centre::Likeliest } else { Centre::Identity };
+        let centre = if number % 2 == 1 || !has_beliefs { Centre::Answer } else { afresh };
+        ordered.solve(shot, |qubit| beliefs.of(qubit), centre)?;
         let class =
             offer_with_rivals(shot, ordered, moves_in(&shot.geometry, &plan.moves, moves)?)?;
         // Beliefs that fit every check by themselves need no second opinion.
@@ -145,7 +147,8 @@ impl Searcher {
             let distance = distance * libm::sqrt((clean / hit(qubit)).min(1e20));
             [hit(qubit) * (0..squarings).fold(distance, |power, _| power * power), x, z, y]
         };
-        ordered.solve(shot, weights, kind == Kind::Rivals)?;
+        let centre = if kind == Kind::Rivals { Centre::Answer } else { Centre::Identity };
+        ordered.solve(shot, weights, centre)?;
         let log_unseen = unseen.log_share_of(if kind == Kind::Rivals { 0.0 } else { unseen.mass });
         let floor_for = |best: f64| best.min((log_unseen - BELOW_UNSEEN).max(best - BELOW_BEST));
         simd::tuned!(sieve.offer(ordered, plan.order, shot, floor_for))
@@ -178,7 +181,7 @@ impl Searcher {
         for start in (0..starts).step_by(starts.div_ceil(plan.rounds.max(1))) {
             shot.control.check()?;
             let clean = |qubit: usize| if qubit.wrapping_sub(start) < width { 0.0 } else { 1e6 };
-            self.ordered.solve(shot, |qubit| [clean(qubit), x, z, y], false)?;
+            self.ordered.solve(shot, |qubit| [clean(qubit), x, z, y], Centre::Identity)?;
             offer_with_rivals(shot, &mut self.ordered, &[])?;
         }
         Ok(())
