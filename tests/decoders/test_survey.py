@@ -20,6 +20,16 @@ STATED = {
     Setting("Steane x 16", MarkovChannel(0.001, 0.9, bias=MOSTLY_Z), None, 100): 35,
     Setting("Paper [[102,6]]", MarkovChannel(0.036, 1, bias=MOSTLY_Z)): 12,
     Setting("Five x 20", GilbertElliottChannel(0.01, 0.9, 0.0008, 0.02, bias=(0, 0, 1))): 25,
+    # This code has a logical operator of just 12 Z.
+    Setting("[[105,21]]", MarkovChannel(0.078, bias=(1, 1, 8)), None, 2): 14,
+    Setting("[[105,21]]", MarkovChannel(0.12, bias=(0, 0, 1)), "erasures", 0.5): 20,
+    # In a CSS code, the rivals of a long run differ from it in their X or their Z parts alone.
+    Setting("BCH [[31,11]]", MarkovChannel(0.054, 0.99, bias=(1, 100, 1))): 1600,
+    Setting("BCH [[31,11]]", MarkovChannel(0.036, 0.95, bias=(1, 1, 0))): 2200,
+    Setting("BCH [[31,11]]", MarkovChannel(0.036, 0.95, bias=(1, 1, 0)), "both", 0.1): 250,
+    # A run through all the qubits fits in no trap.
+    Setting("Surface 9", MarkovChannel(0.144, 1, bias=MOSTLY_Z)): 125,
+    Setting("Surface 9", MarkovChannel(0.144, 0.99, bias=(1, 100, 1))): 180,
     # Each class has many likely errors, of which the search sees a few.
     Setting("Surface 9", MarkovChannel(0.02), "many erasures", 2): 190,
     Setting("Toric 4", MarkovChannel(0.05, 0.5), "letter priors", 0.3): 115,

@@ -129,7 +129,7 @@ impl BlockSession<'_> {
         if listed.is_some() && effort == Effort::Answer {
             return Ok(1.0);
         } else if let Some(entry) = listed.filter(|_| plan.moves.is_empty())
-            && (effort == Effort::Rough || traps.is_rated_at_once(entry.mass))
+            && (effort == Effort::Rough || (plan.rivals == 0 && traps.is_rated_at_once(entry.mass)))
         {
             return Ok(entry.confidence(traps.unlisted));
         } else if !hints.priors.is_empty() {
@@ -182,14 +182,14 @@ impl BlockSession<'_> {
 
         // 5. Look for the answer's rivals, and rate it.
         let is_rated = effort == Effort::Confidence;
-        if is_rated && plan.guided > 0 {
-            self.run(Kind::Rivals, plan.rounds.min(RIVAL_ROUNDS))?;
+        if is_rated && plan.rivals > 0 {
+            self.run(Kind::Rivals, plan.rivals)?;
             self.searcher.try_moves(plan, &mut self.shot)?;
         }
         if is_plain && !is_sparse && (is_rated || plan.guided > 0) {
             self.trap(Aim::Rate)?;
         }
-        self.log_unseen = traps.log_unseen(&self.traps);
+        self.log_unseen = traps.log_unseen(&self.traps) + plan.log_allowance;
         // Traps may not come upon a rival that the table knows, so the table's own figure is a limit.
         let most = listed.filter(|_| !is_sparse).map_or(1.0, |entry| entry.confidence(0.0));
         let confidence = if is_plain { self.share().min(most) } else { self.hinted_share() };
@@ -211,7 +211,7 @@ impl BlockSession<'_> {
         *unseen = Unseen::new(&plan.crowding, &self.shot);
         unseen.limit(-libm::expm1(best.min(-f64::EPSILON)));
         // An error that has half of all the probability is the answer in any code.
-        let is_random = plan.moves.is_empty() && plan.normalizer.is_none();
+        let is_random = plan.moves.is_empty() && plan.rivals == 0 && plan.normalizer.is_none();
         let is_sure = is_random && unseen.is_dwarfed(&self.shot.pool, TO_SETTLE[0]);
         if effort == Effort::Answer && best > -LN_2 {
             Some(1.0)

@@ -10,15 +10,15 @@ use crate::decoders::draws::Draws;
 use crate::decoders::problem::{Geometry, SetUp, Shot};
 use crate::decoders::tuning::*;
 use crate::gf2::Solver;
-use crate::{Result, bits, memory};
+use crate::{Result, memory};
 use std::f64::consts::LN_2;
 
 /// Adds the operators of the common letter that are likelier than any that a random code would have.
 ///
-/// Each is a product of *tails*, which have the letter on all qubits from some qubit on: `IZZIZ` is the
-/// product of the tails from 1, 3 and 4. So few runs are few tails, and in each of some random orders of
-/// the tails, elimination shows short dependences among them.
-pub(super) fn add_runs(set_up: SetUp, rounds: usize, moves: &mut Vec<u64>) -> Result<()> {
+/// In each of some random orders of the qubits, elimination shows those of few hits. It does the same for
+/// few runs with *tails*, which have the letter on all qubits from some qubit on: `IZZIZ` is the product of
+/// the tails from 1, 3 and 4.
+pub(super) fn add_common(set_up: SetUp, rounds: usize, moves: &mut Vec<u64>) -> Result<()> {
     let SetUp { geometry, model, control, .. } = set_up;
     let (n, length, letter) = (geometry.n, geometry.length(), model.letters[1]);
     if model.channel.shares[letter - 1] <= STRONG_BIAS {
@@ -27,23 +27,25 @@ pub(super) fn add_runs(set_up: SetUp, rounds: usize, moves: &mut Vec<u64>) -> Re
     let mut solver = Solver::new(geometry.r, length)?;
     let (head, mut random) = (solver.head(), Draws::new(0));
     memory::ensure_room(8 * n * 8 * (head + length))?;
-    let (mut tails, mut tail) = (Vec::new(), vec![0; head + length]);
-    for place in (0..n).rev().map(|qubit| 4 * qubit + letter) {
-        bits::xor(&mut tail[..head], geometry.syndrome_at(place));
-        geometry.add(&mut tail[head..], place);
-        tails.push(tail.clone());
-    }
     let mut found: Vec<(f64, Vec<u64>)> = Vec::new();
-    for _ in 0..rounds {
-        random.shuffle(&mut tails);
-        solver.clear();
-        for mut row in tails.iter().cloned() {
-            if !solver.insert(&mut row) {
-                found.push((model.log_probability(&row[head..]), row.split_off(head)));
-            }
-            control.check()?;
+    for has_tails in [true, false].repeat(rounds) {
+        let mut rows = vec![vec![0; head + length]; n];
+        for qubit in (0..n).rev() {
+            rows[qubit] = rows[if has_tails { (qubit + 1).min(n - 1) } else { qubit }].clone();
+            geometry.add_to_row(&mut rows[qubit], 4 * qubit + letter);
         }
-        found.retain(|(log_probability, _)| *log_probability > -(geometry.r as f64) * LN_2);
+        random.shuffle(&mut rows);
+        solver.clear();
+        rows.retain_mut(|row| control.check().is_ok() && !solver.insert(row));
+        control.check()?;
+        // The letter may reach just a few of the syndromes, and then any code has many light operators of it.
+        let checks = if has_tails { geometry.r } else { n - rows.len() };
+        let scored = |operator: Vec<u64>| (model.log_probability(&operator), operator);
+        let own = rows.iter().map(|row| scored(row[head..].to_vec()));
+        let own = Vec::from_iter(own.filter(|own| own.0 > -(checks as f64) * LN_2));
+        let likeliest = own.iter().filter(|_| !has_tails).max_by(|a, b| a.0.total_cmp(&b.0));
+        found.extend(likeliest.into_iter().flat_map(|own| geometry.rotations(&own.1)).map(scored));
+        found.extend(own);
         found.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         found.dedup();
         found.truncate(n);
@@ -118,7 +120,7 @@ mod tests {
         let runs = |mu: f64, shares: [f64; 3]| {
             let channel = markov(0.1, mu).biased(shares).unwrap();
             let (shot, mut moves) = (shot_under(&repetition_code(20), "", channel), Vec::new());
-            add_runs(shot.set_up(0), 2, &mut moves).unwrap();
+            add_common(shot.set_up(0), 2, &mut moves).unwrap();
             Vec::from_iter(moves.chunks(3).map(|run| shot.geometry.text(run)))
         };
         assert_eq!(runs(0.9, [0.9, 0.05, 0.05]), ["X".repeat(20)]);

@@ -2,13 +2,14 @@
 
 use super::beliefs::Checks;
 use super::light::Light;
-use super::moves::add_runs;
+use super::moves::add_common;
 use super::unseen::Crowding;
 use crate::Result;
 use crate::decoders::choose::{Method, is_small, lists_all};
-use crate::decoders::problem::SetUp;
+use crate::decoders::problem::{SetUp, log_sum};
 use crate::decoders::tuning::*;
 use crate::quantum::Stabilizer;
+use std::f64::consts::LN_2;
 
 pub(crate) struct Plan {
     pub method: Method,
@@ -22,15 +23,20 @@ pub(crate) struct Plan {
     pub cost: usize,
     /// The most guided rounds. A code that looks like a random one has none.
     pub guided: usize,
+    /// The rounds that look for an answer's rivals, where those are likelier than in a random code.
+    pub rivals: usize,
     pub(super) checks: Checks,
     /// Likely operators of zero syndrome, one after the other.
     pub moves: Vec<u64>,
     pub crowding: Crowding,
+    /// The log of a factor on the unseen errors, for the long runs that no search lists. In a CSS code, two runs
+    /// may have X parts of one syndrome, each with countless Z parts. In a sparse code, beliefs may miss a run.
+    pub log_allowance: f64,
 }
 
 impl Plan {
     pub(crate) fn new(code: &Stabilizer, set_up: SetUp) -> Result<Self> {
-        let (SetUp { geometry, budget, control, .. }, &Stabilizer { n, r, .. }) = (set_up, code);
+        let (SetUp { geometry, model, budget, control }, (n, r)) = (set_up, (code.n, code.r));
         // A round takes this to rank the places and solve the syndrome, and then a unit for each solution.
         let (solving, singles) = (n * (ROUND_BASE + r) / 8, 3 * (2 * n - r) / 2);
         let costs = [singles, singles * singles / 2].map(|count| solving + n.div_ceil(64) * count);
@@ -39,28 +45,35 @@ impl Plan {
         let affordable = if lists_all(n, budget) { 0 } else { budget / solving };
         let light = Light::new(code, geometry, affordable.min(LIGHT_ROUNDS), control)?;
         let mut moves = light.operators()?;
-        add_runs(set_up, affordable.min(LIGHT_ROUNDS), &mut moves)?;
+        add_common(set_up, affordable.min(LIGHT_ROUNDS), &mut moves)?;
         let (scale, has_light) = ((budget / DEFAULT_BUDGET).max(1), !light.is_empty());
         // Beliefs that rest on a few of the checks would mislead.
         let checks = light.stabilizers.iter().filter(|_| light.is_sparse).map(Vec::as_slice);
         let operators = || geometry.operators_of(code).as_chunks().0.to_vec();
         let has_triples = !light.is_sparse && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget;
+        // The beliefs of a sparse code make no use of crowding.
+        let crowding =
+            if light.is_sparse { Crowding::NONE } else { Crowding::new(geometry, control)? };
+        let rounds = (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale);
+        let is_crowded = affordable > 0 && model.channel.is_biased() && crowding.is_any();
+        // The chance that a run of the two commonest letters goes through all the qubits.
+        let rarest = model.channel.shares.into_iter().fold(1.0, f64::min);
+        let through = libm::pow(model.channel.memory().abs() * (1.0 - rarest), n as f64);
+        let is_doubted = is_crowded || (light.is_sparse && model.channel.is_biased());
+        let log_factor = if light.is_sparse { r as f64 * LN_2 / 2.0 } else { LEAST_CROWDING };
         Ok(Self {
             method: Method::of_block(n, budget, has_light, light.is_sparse),
             normalizer: is_small(n, 2 * n - r, budget).then(operators),
             nearby: if has_triples { 3 } else { 2 },
             order,
-            rounds: (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale),
+            rounds,
+            rivals: if has_light || is_crowded { rounds.min(RIVAL_ROUNDS) } else { 0 },
             cost: costs[order - 1],
             guided: if has_light { affordable.min(GUIDED_ROUNDS * scale) } else { 0 },
             checks: Checks::new(geometry, checks),
             moves,
-            // The beliefs of a sparse code need no allowance for crowding.
-            crowding: if light.is_sparse {
-                Crowding::NONE
-            } else {
-                Crowding::new(geometry, control)?
-            },
+            crowding,
+            log_allowance: log_sum(0.0, libm::log(f64::from(is_doubted) * through) + log_factor),
         })
     }
 

@@ -38,6 +38,10 @@ impl Crowding {
         control.check().map(|()| Self(Some(logs)))
     }
 
+    pub(super) fn is_any(&self) -> bool {
+        self.0.is_some_and(|logs| logs != [0.0; 3])
+    }
+
     /// The common letter, its share and the log of its crowding, if these shares have a strong bias.
     pub(crate) fn of(&self, shares: [f64; 3]) -> Option<(usize, f64, f64)> {
         let index = shares.iter().position(|&share| share > STRONG_BIAS)?;
