@@ -27,6 +27,11 @@ STATED = {
     Setting("BCH [[31,11]]", MarkovChannel(0.054, 0.99, bias=(1, 100, 1))): 1600,
     Setting("BCH [[31,11]]", MarkovChannel(0.036, 0.95, bias=(1, 1, 0))): 2200,
     Setting("BCH [[31,11]]", MarkovChannel(0.036, 0.95, bias=(1, 1, 0)), "both", 0.1): 250,
+    Setting("Golay", MarkovChannel(0.072, 0.95, bias=(1, 1, 0)), "letter priors", 0.3): 80,
+    Setting("Golay x 6", MarkovChannel(0.06, 0.99, bias=(1, 1, 0))): 100,
+    Setting("Golay x 2", MarkovChannel(0.072, 0.99, bias=(1, 1, 0)), "erasures", 0.3): 210,
+    # A long burst touches just the checks around it.
+    Setting("Surface 9", MarkovChannel(0.08, 0.99)): 275,
     # A run through all the qubits fits in no trap.
     Setting("Surface 9", MarkovChannel(0.144, 1, bias=MOSTLY_Z)): 125,
     Setting("Surface 9", MarkovChannel(0.144, 0.99, bias=(1, 100, 1))): 180,

@@ -346,7 +346,8 @@ impl BlockSession<'_> {
 
     /// The same with hints. An unseen error is as likely to be in that class as in any other.
     fn hinted_share(&mut self) -> f64 {
-        self.log_unseen = self.searcher.unseen.log_rivals(&self.shot);
+        let Self { searcher, shot, decoder, .. } = self;
+        self.log_unseen = searcher.unseen.log_rivals(shot) + decoder.plan.log_allowance;
         let unseen = 1.0 - self.shot.pool.share_found(self.log_unseen);
         (self.share() + unseen * chance_of(self.shot.logicals)).min(1.0)
     }

@@ -116,7 +116,7 @@ pub(super) const FEWEST_ROUNDS: usize = 8;
 /// before they are measured, and the second after. Wider ones miss less, and slow the hard shots.
 pub(super) const TO_SETTLE: [f64; 2] = [9.0, 6.5];
 /// Under a strong bias those margins grow by at least this. A good code may have many more light operators
-/// of one letter than a random code has. A CSS code gets the same allowance for long runs (`search/plan.rs`).
+/// of one letter than a random code has, and the surest answers would then seem surer than they are.
 pub(super) const LEAST_CROWDING: f64 = 4.0;
 /// The most solutions of two hits, and of three, that are scored. So many arise only where erasures leave
 /// just a few checks. More make the confidence of those shots sharper, and slow them.

@@ -29,8 +29,8 @@ pub(crate) struct Plan {
     /// Likely operators of zero syndrome, one after the other.
     pub moves: Vec<u64>,
     pub crowding: Crowding,
-    /// The log of a factor on the unseen errors, for the long runs that no search lists. In a CSS code, two runs
-    /// may have X parts of one syndrome, each with countless Z parts. In a sparse code, beliefs may miss a run.
+    /// The log of a factor on the unseen errors, for long runs. Those may differ in just half of the checks:
+    /// in a sparse code those near the run, and in a CSS code those of one kind.
     pub log_allowance: f64,
 }
 
@@ -56,11 +56,10 @@ impl Plan {
             if light.is_sparse { Crowding::NONE } else { Crowding::new(geometry, control)? };
         let rounds = (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale);
         let is_crowded = affordable > 0 && model.channel.is_biased() && crowding.is_any();
-        // The chance that a run of the two commonest letters goes through all the qubits.
+        // The chance of a run through all the qubits. It counts in a dense code if it lacks the rarest letter.
         let rarest = model.channel.shares.into_iter().fold(1.0, f64::min);
-        let through = libm::pow(model.channel.memory().abs() * (1.0 - rarest), n as f64);
-        let is_doubted = is_crowded || (light.is_sparse && model.channel.is_biased());
-        let log_factor = if light.is_sparse { r as f64 * LN_2 / 2.0 } else { LEAST_CROWDING };
+        let counts = if light.is_sparse { 1.0 } else { f64::from(is_crowded) * (1.0 - rarest) };
+        let log_through = n as f64 * libm::log(model.channel.memory().abs() * counts);
         Ok(Self {
             method: Method::of_block(n, budget, has_light, light.is_sparse),
             normalizer: is_small(n, 2 * n - r, budget).then(operators),
@@ -73,7 +72,7 @@ impl Plan {
             checks: Checks::new(geometry, checks),
             moves,
             crowding,
-            log_allowance: log_sum(0.0, libm::log(f64::from(is_doubted) * through) + log_factor),
+            log_allowance: log_sum(0.0, log_through + r as f64 / 2.0 * LN_2),
         })
     }
 

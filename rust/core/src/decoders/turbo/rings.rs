@@ -19,15 +19,15 @@ impl TurboSession<'_> {
     pub(super) fn settle_ring(&mut self, surest: usize, hints: &Hints) -> Result<()> {
         let depth = self.decoder.syndromes.depth;
         let tries = depth.min((RING_TRIES as f64 * self.hope + 0.5) as usize);
-        let mut agreeing = 0;
-        let mut confidence = self.blocks.open_mut(surest).confidence;
+        let (mut confidence, mut agreeing) = (self.blocks.open_mut(surest).confidence, 0);
         'tries: for attempt in 0..tries {
             let run =
                 Run { first: (surest + attempt * depth / tries) % depth, count: depth, depth };
             self.begin(run, attempt == 0 && !self.decoder.channel.is_biased())?;
             // If a ring has missed its origin, then in every block it has missed the true error.
-            let log_unseen =
-                self.find_origins(run.first, hints)? + self.blocks.log_share(run.blocks().skip(1));
+            let log_unseen = self.find_origins(run.first, hints)?
+                + self.blocks.log_share(run.blocks().skip(1))
+                + self.decoder.block.plan.log_allowance * depth as f64;
             for place in 0..depth {
                 let is_on_trial = attempt > 0 && place >= TRIAL_STEPS;
                 if is_on_trial && self.lead(run, place) < -BELOW_FLOOR {

@@ -137,9 +137,8 @@ impl<'a> TurboSession<'a> {
         output.fill(0);
         // Most qubits are clean, so setting the bits of the hits is quicker than a transposition.
         for block in 0..depth {
-            for (half, part) in
-                self.blocks.answer(block).chunks_exact(n.div_ceil(64)).take(2).enumerate()
-            {
+            let parts = self.blocks.answer(block).chunks_exact(n.div_ceil(64));
+            for (half, part) in parts.take(2).enumerate() {
                 bits::ones(part).for_each(|qubit| {
                     bits::flip_packed(output, (half * n + qubit) * depth + block)
                 });

@@ -21,10 +21,8 @@ impl TurboSession<'_> {
     fn chance_of_success(&self, hints: &Hints) -> f64 {
         let (n, open) = (self.decoder.block.geometry.n, &self.blocks.open);
         let mut noise = Noise::new(&self.decoder.stretch, n);
-        let mut chance = 1.0;
-        for &Open { block, log_share, .. } in
-            open.iter().step_by(open.len().div_ceil(HOPEFUL_BLOCKS))
-        {
+        let (mut chance, apart) = (1.0, open.len().div_ceil(HOPEFUL_BLOCKS));
+        for &Open { block, log_share, .. } in open.iter().step_by(apart) {
             noise.reset(self.blocks.packed_erased(block));
             if !hints.priors.is_empty() {
                 noise.weigh(false, |qubit| hints.priors[block * n + qubit]);
