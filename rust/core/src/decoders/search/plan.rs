@@ -55,7 +55,8 @@ impl Plan {
         let crowding =
             if light.is_sparse { Crowding::NONE } else { Crowding::new(geometry, control)? };
         let rounds = (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale);
-        let is_crowded = affordable > 0 && model.channel.is_biased() && crowding.is_any();
+        let log_factor = crowding.log_greatest().unwrap_or(r as f64 / 2.0 * LN_2);
+        let is_crowded = affordable > 0 && model.channel.is_biased() && log_factor > 0.0;
         // The chance of a run through all the qubits. It counts in a dense code if it lacks the rarest letter.
         let rarest = model.channel.shares.into_iter().fold(1.0, f64::min);
         let counts = if light.is_sparse { 1.0 } else { f64::from(is_crowded) * (1.0 - rarest) };
@@ -72,7 +73,7 @@ impl Plan {
             checks: Checks::new(geometry, checks),
             moves,
             crowding,
-            log_allowance: log_sum(0.0, log_through + r as f64 / 2.0 * LN_2),
+            log_allowance: log_sum(0.0, log_through + log_factor),
         })
     }
 

@@ -38,8 +38,8 @@ impl Crowding {
         control.check().map(|()| Self(Some(logs)))
     }
 
-    pub(super) fn is_any(&self) -> bool {
-        self.0.is_some_and(|logs| logs != [0.0; 3])
+    pub(super) fn log_greatest(&self) -> Option<f64> {
+        self.0.map(|[x, z, y]| x.max(z).max(y))
     }
 
     /// The common letter, its share and the log of its crowding, if these shares have a strong bias.
