@@ -208,7 +208,8 @@ impl Geometry {
     }
 
     pub(crate) fn weight(&self, operator: &[u64]) -> usize {
-        self.places(operator).count()
+        let hits = |i: usize| (operator[i] | operator[self.words + i]).count_ones() as usize;
+        (0..self.words).map(hits).sum()
     }
 
     /// Fills an operator from a packed Pauli row.

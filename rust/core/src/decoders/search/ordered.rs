@@ -134,12 +134,15 @@ impl Ordered {
 #[test]
 fn the_likeliest_places_make_the_trap_and_the_others_make_dependences() {
     use crate::decoders::examples::*;
-    let (shot, mut ordered) = (shot(&five_qubit_code(), "IIXII", 0.1, 0.0), Ordered::default());
+    let (mut shot, mut ordered) = (shot(&five_qubit_code(), "IIXII", 0.1, 0.0), Ordered::default());
     // Z on all five qubits has no syndrome, so Y with Z on the others is a solution too.
     ordered.solve(&shot, |q| [0.0, 0.0, 0.9, f64::from(q == 2)], Centre::Likeliest).unwrap();
     assert_eq!(ordered.solution, shot.geometry.operator("ZZYZZ"));
-    ordered.solve(&shot, |qubit| evenly(0.5 / (1 << qubit) as f64), Centre::Identity).unwrap();
-    assert_eq!(ordered.solution, shot.geometry.operator("XYIII"));
+    shot.offer_operator();
+    for (centre, expected) in [(Centre::Answer, "IIXII"), (Centre::Identity, "XYIII")] {
+        ordered.solve(&shot, |qubit| evenly(0.5 / (1 << qubit) as f64), centre).unwrap();
+        assert_eq!(ordered.solution, shot.geometry.operator(expected));
+    }
     assert_eq!(ordered.trap(&shot.geometry), [[!0b11; 3]]);
     // Each of the three qubits outside the trap has one for X, Z and Y.
     let found = Vec::from_iter(ordered.dependences.chunks(3).map(|own| shot.geometry.text(own)));

@@ -96,9 +96,7 @@ fn just_the_sure_answers_of_a_code_with_light_operators_are_tempered() {
     use crate::decoders::examples::*;
     let [sparse, dense] = [repetition_code(20), random_code(60, 13)]
         .map(|code| Plan::new(&code, shot(&code, "", 0.1, 0.0).set_up(DEFAULT_BUDGET)).unwrap());
-    assert_eq!(
-        [sparse.tempered(0.9), sparse.tempered(1.0), dense.tempered(0.999)],
-        [0.9, 1.0, 0.999]
-    );
+    assert_eq!([0.9, 1.0].map(|confidence| sparse.tempered(confidence)), [0.9, 1.0]);
+    assert_eq!(dense.tempered(0.999), 0.999);
     assert!((0.99..0.998).contains(&sparse.tempered(0.999)));
 }
