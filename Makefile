@@ -49,6 +49,7 @@ lint: $(VENV)/built $(VENV)/extra-lint
 	cargo fmt --all --check
 	rustfmt --edition 2024 --check fuzz/*.rs
 	PYO3_PYTHON=$(abspath $(BIN))/python cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --no-default-features -- -D warnings
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

@@ -4,7 +4,9 @@
 
 use qcrc_core::classical::Crc;
 use qcrc_core::frames::identify::{Layout, common_factor, registers, which_fit};
-use qcrc_core::frames::{Bits, Candidates, Hints, Model, Outcome, Parameters, Repairer, Request};
+use qcrc_core::frames::{
+    Bits, Candidates, Framing, Hints, Model, Outcome, Parameters, Repairer, Request,
+};
 use qcrc_core::{Control, Result, bits};
 use qcrc_fuzz::{cycled, start};
 
@@ -47,7 +49,8 @@ fn run(
             Model::new(&Parameters { g: &g, init, refin, refout, xorout, little_endian })
         };
         for found in registers(&bare(0, 0)?, &frames, most % 4, control)? {
-            let valid = which_fit(&bare(found.init, found.xorout)?, &frames, control)?;
+            let repairer = Repairer::new(bare(found.init, found.xorout)?, Framing::default());
+            let valid = which_fit(&repairer, &frames, control)?;
             assert_eq!(valid.iter().filter(|&&fits| fits == 1).count(), found.fits);
         }
         let layout = Layout { bytes: size % 3, refin, refout, little_endian };
@@ -69,11 +72,11 @@ fn run(
     let costs = (flags & 16 != 0 && model.width() < 20).then_some(&costs[..]);
     let is_erased = |at: &usize| data[at % data.len()] % 8 == 3;
     let erased: Vec<usize> = (0..received.count()).filter(is_erased).collect();
-    let hints = Hints { reliability: costs, erased: (flags & 32 != 0).then_some(&erased[..]) };
+    let hints = Hints { reliability: costs, erased: if flags & 32 != 0 { &erased } else { &[] } };
     let max_risk =
         if flags & 64 != 0 && costs.is_none() && candidates.is_some() { 1.0 } else { 0.002 };
-    let (repairer, request) =
-        (Repairer::new(model), Request { candidates, max_risk, max_erased_risk: 1.0 });
+    let repairer = Repairer::new(model, Framing::default());
+    let request = Request { candidates, max_risk, max_erased_risk: 1.0 };
     if let Outcome::Flip(positions) = repairer.repair(received, &request, hints, control)?.outcome {
         repairer.model.flip(&mut frame, &positions);
         assert!(repairer.model.check(Bits::new(&frame, count)?, control)?);
