@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,16 @@ def _checked_bias(bias: object) -> Bias:
     return (1.0, 1.0, 1.0) if x == y == z else (x, y, z)
 
 
+class States(NamedTuple):
+    """A chain with a good state and a bad one. Each pair is for those two, in that order."""
+
+    #: The probability that any one qubit is in the bad state.
+    bad: float
+    #: The probability that the next qubit is in the bad state, and that this one is hit.
+    to_bad: tuple[float, float]
+    hit: tuple[float, float]
+
+
 class Channel(Value):
     """What the two-state channels share."""
 
@@ -37,6 +47,7 @@ class Channel(Value):
     _erasure: None = None
     _model: _core.Channel
     _bias: Bias
+    _states: States
     #: The constructor's arguments but for the bias.
     _chain: dict[str, float]
 
@@ -153,6 +164,8 @@ class MarkovChannel(Channel):
         self._chain = {"p": _checks.probability("p", p), "mu": _checks.probability("mu", mu)}
         self._bias = _checked_bias(bias)
         self._model = _core.Channel.markov(self.p, self.mu, self._shares)
+        begin = (1 - self.mu) * self.p
+        self._states = States(self.p, (begin, begin + self.mu), (0, 1))
 
     @property
     def p(self) -> float:
@@ -216,6 +229,9 @@ class GilbertElliottChannel(Channel):
         self._model = _core.Channel.gilbert_elliott(
             (self.p_good, self.p_bad), (self.good_to_bad, self.bad_to_good), self._shares
         )
+        bad = self.good_to_bad / (self.good_to_bad + self.bad_to_good)
+        to_bad = self.good_to_bad, 1 - self.bad_to_good
+        self._states = States(bad, to_bad, (self.p_good, self.p_bad))
 
     @property
     def p_good(self) -> float:

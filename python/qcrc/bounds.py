@@ -1,8 +1,9 @@
-"""Upper bounds on what a code of length `n` and dimension `k` can correct."""
+"""Bounds on what a code can correct, and on the rate that a channel allows."""
 
-from . import _checks
+from . import _checks, _entropy
+from ._erasure import AnyChannel, checked_channel
 
-__all__ = ["quantum_reiger", "quantum_singleton", "reiger", "singleton"]
+__all__ = ["hashing", "quantum_reiger", "quantum_singleton", "reiger", "singleton"]
 
 
 def _redundancy(n: int, k: int) -> int:
@@ -74,3 +75,26 @@ def quantum_singleton(n: int, k: int) -> int:
     1
     """
     return _redundancy(n, k) // 4
+
+
+def hashing(channel: AnyChannel) -> float:
+    """The hashing bound: the rate `k / n` that long random codes can reach on a channel.
+
+    It is `1 - H`, where `H` is the entropy of the error in bits for each qubit, but never below 0.
+    An erased qubit has two bits, and the receiver knows its place. A degenerate code may pass the
+    bound by a little. At `mu = 1` one state holds for the whole code, so `H` is only a mean over
+    shots, and that rate cannot be reached.
+
+    The value is exact for a `MarkovChannel`. Where the chain's state is hidden, as it is in a
+    `GilbertElliottChannel` or under erasures, it is computed to about five digits.
+
+    Args:
+        channel: Any channel.
+
+    Raises:
+        TypeError: If it is not a channel.
+
+    >>> round(hashing(MarkovChannel(0.03, 0.5)), 3)
+    0.813
+    """
+    return max(0.0, 1 - _entropy.per_qubit(checked_channel("channel", channel)))
