@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
 use qcrc_core::decoders::{self, BlockDecoder, TrellisDecoder, TurboDecoder, WindowDecoder};
-use qcrc_core::gf2::{LinearMap, Matrix};
+use qcrc_core::gf2::{self, LinearMap, Matrix};
 use qcrc_core::quantum::{self, Goal};
 use std::sync::Arc;
 
@@ -148,8 +148,8 @@ pub fn row_reduce<'py>(
     rows: &[u8],
     columns: usize,
 ) -> PyResult<(Bound<'py, PyBytes>, Vec<usize>)> {
-    let mut matrix = Matrix::from_packed(rows, columns).map_err(raise)?;
-    let pivots = run(py, 1, None, |control| matrix.row_reduce(control))?;
+    let matrix = Matrix::from_packed(rows, columns).map_err(raise)?;
+    let (matrix, pivots) = run(py, 1, None, |control| gf2::row_reduce(matrix, control))?;
     Ok((to_bytes(py, matrix.words())?, pivots))
 }
 

@@ -50,6 +50,12 @@ pub(crate) fn is_zero(words: &[u64]) -> bool {
     words.iter().all(|&word| word == 0)
 }
 
+/// Whether an odd number of bits are set in both.
+#[inline(always)]
+pub(crate) fn dot(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ (a & b)).count_ones() % 2 == 1
+}
+
 /// The number of set bits.
 #[inline(always)]
 pub(crate) fn count(words: &[u64]) -> usize {
@@ -109,7 +115,7 @@ pub(crate) fn ones_of(mut word: u64) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// The positions of the set bits, in ascending order.
-pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
+pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> + Clone {
     words.iter().enumerate().flat_map(|(i, &word)| ones_of(word).map(move |bit| 64 * i + bit))
 }
 

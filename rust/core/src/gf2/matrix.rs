@@ -1,8 +1,8 @@
-//! Dense matrices and Gaussian elimination.
+//! Dense matrices, and a basis that grows row by row.
 
 use crate::bits;
 use crate::error::ensure;
-use crate::{Control, Result, memory};
+use crate::{Result, memory};
 
 /// A matrix whose rows are bit strings.
 #[derive(Debug, Clone)]
@@ -93,23 +93,6 @@ impl Matrix {
         for i in 0..self.stride {
             self.words[target * self.stride + i] ^= self.words[source * self.stride + i];
         }
-    }
-
-    /// Brings the matrix to reduced echelon form, and returns the pivot columns.
-    pub fn row_reduce(&mut self, control: &Control) -> Result<Vec<usize>> {
-        let mut pivots = Vec::new();
-        for column in 0..self.columns {
-            let rank = pivots.len();
-            if let Some(row) = (rank..self.rows()).find(|&row| bits::get(self.row(row), column)) {
-                if row != rank {
-                    self.add_row(rank, row);
-                }
-                self.clear_column(column, rank);
-                pivots.push(column);
-                control.check()?;
-            }
-        }
-        Ok(pivots)
     }
 
     /// Adds row `pivot` to every other row that has a 1 in the column.

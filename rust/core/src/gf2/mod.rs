@@ -1,10 +1,12 @@
 //! Polynomials and matrices over GF(2), as little-endian words.
 
 mod clmul;
+mod elimination;
 mod fingerprint;
 mod fold;
 mod gcd;
 mod linear_map;
+mod lists;
 mod matrix;
 mod modulus;
 mod plane_sums;
@@ -14,9 +16,12 @@ mod solver;
 mod sparse;
 
 pub(crate) use clmul::{Clmul, ClmulKernel, with_clmul};
+pub(crate) use elimination::Elimination;
+pub use elimination::row_reduce;
 pub(crate) use fingerprint::fingerprint;
 pub(crate) use gcd::odd_gcd;
 pub use linear_map::LinearMap;
+pub use lists::Lists;
 pub(crate) use matrix::Echelon;
 pub use matrix::Matrix;
 pub use modulus::Modulus;
