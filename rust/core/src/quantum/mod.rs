@@ -1,6 +1,7 @@
 //! Stabilizer codes on qubits.
 
 mod blockwise;
+mod clusters;
 mod general;
 mod interleaved;
 mod search;

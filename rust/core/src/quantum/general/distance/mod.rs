@@ -3,17 +3,16 @@
 //!
 //! - A CSS code has a lightest logical operator made of X alone or of Z alone, so the two kinds are
 //!   searched apart. Each has one letter for a qubit where there were three.
-//! - [`listing`] raises the bound for any code, and [`clusters`] far faster where checks are sparse.
+//! - [`listing`] raises the bound for any code, and `clusters.rs` far faster where checks are sparse.
 //!   The cost of a listing is known beforehand, so clusters get that much to do better.
 //! - A small share of the work goes to random information sets, which find light operators early.
 
-mod clusters;
 mod listing;
 
 use super::Stabilizer;
-use crate::gf2::{Echelon, Matrix};
+use crate::gf2::{Echelon, Lists, Matrix};
+use crate::quantum::clusters::{Clusters, DEEPEST, Sought};
 use crate::{Control, Result, bits};
-use clusters::{Clusters, DEEPEST};
 use listing::Listing;
 pub(in crate::quantum) use listing::Normalizer;
 use rand_xoshiro::SplitMix64;
@@ -23,6 +22,8 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 const PROBE_SHARE: u64 = 8;
 /// Steps that cost less are simply listed.
 const CHEAP: f64 = 2e4;
+/// Codes with a heavier generator are left to the listing.
+const HEAVIEST_CHECK: usize = 24;
 
 /// What is proved about a distance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,12 +47,22 @@ impl Lightest {
     fn new(n: usize) -> Self {
         Self { weight: n + 1, operator: vec![0; 2 * n.div_ceil(64)], work: 0 }
     }
+
+    /// Takes the operator with these ones in its Pauli row.
+    fn replace(&mut self, ones: &[usize], weight: usize, n: usize) {
+        self.weight = weight;
+        self.operator.fill(0);
+        ones.iter().for_each(|bit| {
+            bits::flip(&mut self.operator, bit / n * n.next_multiple_of(64) + bit % n)
+        });
+    }
 }
 
 /// The search among the logical operators of one kind: X, Z, or any.
 struct Part<'a> {
+    code: &'a Stabilizer,
     listing: Listing,
-    clusters: Option<Clusters<'a>>,
+    clusters: Option<Clusters>,
     /// None of this kind is lighter than this, except those found.
     lower: usize,
     /// Clusters last failed within this much work.
@@ -105,7 +116,14 @@ impl Part<'_> {
             && allowed > self.failed_within.saturating_mul(4)
             && self.lower <= DEEPEST
         {
-            if clusters.search(self.lower, allowed, found, control)? {
+            let is_logical =
+                |ones: &[usize]| !bits::is_zero(&self.code.signature(ones.iter().copied()));
+            let sought =
+                Sought { weight: self.lower, count: 1, budget: allowed, is_logical: &is_logical };
+            let (operators, work) = clusters.search(sought, control)?;
+            found.work += work;
+            if let Some(operators) = operators {
+                operators.first().inspect(|ones| found.replace(ones, self.lower, self.code.n));
                 self.lower += 1;
                 return Ok(true);
             }
@@ -127,9 +145,10 @@ impl Stabilizer {
         })
     }
 
-    fn signature(&self, pauli: &[u64]) -> Vec<u64> {
+    /// Of the Pauli row with these ones.
+    fn signature(&self, ones: impl Iterator<Item = usize>) -> Vec<u64> {
         let mut signature = vec![0; self.signatures.stride()];
-        bits::ones(pauli).for_each(|bit| bits::xor(&mut signature, self.signatures.row(bit)));
+        ones.for_each(|bit| bits::xor(&mut signature, self.signatures.row(bit)));
         signature
     }
 
@@ -137,12 +156,23 @@ impl Stabilizer {
     fn is_css(&self, control: &Control) -> Result<bool> {
         let x_parts = self.keeping(1)?;
         for row in 0..self.r {
-            if !bits::is_zero(&self.signature(x_parts.row(row))) {
+            if !bits::is_zero(&self.signature(bits::ones(x_parts.row(row)))) {
                 return Ok(false);
             }
             control.check()?;
         }
         Ok(true)
+    }
+
+    /// For the operators made of these letters. None unless the checks are sparse.
+    fn clusters(&self, letters: &[usize]) -> Result<Option<Clusters>> {
+        if (0..self.r).any(|row| bits::count(self.operators.row(row)) > HEAVIEST_CHECK) {
+            return Ok(None);
+        }
+        let flipped =
+            |bit| bits::ones(self.signatures.row(bit)).take_while(|&check| check < self.r);
+        let by_bit = Lists::collect((0..2 * self.n).map(flipped))?;
+        Clusters::new(&by_bit, self.r, letters, |qubit| qubit % self.period).map(Some)
     }
 
     /// The search among the operators whose letters lie within `kind`.
@@ -162,7 +192,7 @@ impl Stabilizer {
             normalizer.add_pauli(i, paulis.row(row));
             // A generator has no class, and in a CSS code neither have its parts.
             if row >= r {
-                let signature = self.signature(paulis.row(row));
+                let signature = self.signature(bits::ones(paulis.row(row)));
                 bits::ones(&signature)
                     .filter(|&bit| bit >= r)
                     .for_each(|bit| normalizer.flip_class(i, bit - r));
@@ -170,8 +200,9 @@ impl Stabilizer {
         }
         let letters: Vec<usize> = (1..=3).filter(|letter| letter & !kind == 0).collect();
         Ok(Part {
+            code: self,
             listing: Listing::new(normalizer, control)?,
-            clusters: Clusters::new(self, &letters)?,
+            clusters: self.clusters(&letters)?,
             lower: 1,
             failed_within: 0,
             probes: 0,
