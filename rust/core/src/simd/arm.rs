@@ -3,6 +3,7 @@
 use super::Kernel;
 use super::columns::Register;
 use super::columns::{Cell, Zip};
+use super::shorts::short_ops;
 use super::vector::Wide;
 use bytemuck::{Pod, Zeroable, cast};
 use std::arch::aarch64::*;
@@ -63,3 +64,10 @@ impl Register for Quad {
         self.shifted(-i64::from(count))
     }
 }
+
+short_ops!(
+    Quad,
+    [add: vaddq_s16, sub: vsubq_s16, least: vminq_s16, most: vmaxq_s16,
+     excess: vqsubq_u16, mul: vmulq_s16, scaled: vqrdmulhq_s16],
+    [abs: vabsq_s16, sign: vshrq_n_s16::<15>]
+);

@@ -12,6 +12,7 @@
 //!
 //! A plain word has no zip, and transposes by [`transpose8`].
 
+use super::shorts::ShortOps;
 use crate::bits::pack::pack_byte;
 use bytemuck::{Pod, cast, cast_slice};
 use std::slice::from_ref;
@@ -27,7 +28,7 @@ pub(crate) trait Columns: Sized {
 }
 
 /// One machine register, as 64-bit lanes. Shift counts are below 64.
-pub(crate) trait Register: Pod + Columns {
+pub(crate) trait Register: Pod + Columns + ShortOps {
     fn splat(word: u64) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;

@@ -5,6 +5,7 @@ mod arm;
 mod columns;
 mod ln;
 pub(crate) mod padding;
+mod shorts;
 pub(crate) mod transpose;
 mod vector;
 #[cfg(target_arch = "x86_64")]
@@ -12,6 +13,7 @@ mod x86;
 
 pub(crate) use columns::{Cell, Register, transpose8};
 pub(crate) use ln::ln;
+pub(crate) use shorts::SHORTS;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 pub(crate) use vector::{Aligned, Narrow, Vector};
 

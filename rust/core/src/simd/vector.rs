@@ -1,13 +1,19 @@
 //! The vector trait, and vectors made of several registers.
 
 use super::columns::Register;
+use super::shorts::ShortOps;
 use crate::{Control, Result, memory};
 use bytemuck::{Pod, Zeroable};
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 /// A row of 64-bit lanes with the bit operators.
 pub(crate) trait Vector:
-    Pod + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+    Pod
+    + ShortOps
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Not<Output = Self>
 {
     type Register: Register;
     const BYTES: usize = size_of::<Self>();
@@ -31,6 +37,12 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn zero() -> Self {
         Self::splat(0)
+    }
+
+    /// The same number in every lane of 16 bits.
+    #[inline(always)]
+    fn short(value: i16) -> Self {
+        Self::splat(bytemuck::cast([value; 4]))
     }
 
     #[inline(always)]
@@ -166,6 +178,30 @@ impl<R: Register, const N: usize> Vector for Wide<R, N> {
     each_register!(float_times, float_times, other: Self, i => other.0[i]);
     each_register!(left, left, count: u32, i => count);
     each_register!(right, right, count: u32, i => count);
+}
+
+impl<R: Register, const N: usize> ShortOps for Wide<R, N> {
+    each_register!(add, add, other: Self, i => other.0[i]);
+    each_register!(sub, sub, other: Self, i => other.0[i]);
+    each_register!(least, least, other: Self, i => other.0[i]);
+    each_register!(most, most, other: Self, i => other.0[i]);
+    each_register!(excess, excess, other: Self, i => other.0[i]);
+    each_register!(mul, mul, other: Self, i => other.0[i]);
+    each_register!(scaled, scaled, other: Self, i => other.0[i]);
+    #[inline(always)]
+    fn abs(mut self) -> Self {
+        for i in 0..N {
+            self.0[i] = self.0[i].abs();
+        }
+        self
+    }
+    #[inline(always)]
+    fn sign(mut self) -> Self {
+        for i in 0..N {
+            self.0[i] = self.0[i].sign();
+        }
+        self
+    }
 }
 
 #[rustfmt::skip]

@@ -5,6 +5,7 @@
 
 use super::columns::Register;
 use super::columns::{Cell, Zip};
+use super::shorts::short_ops;
 use super::vector::Wide;
 use super::{Kernel, Level};
 use bytemuck::{Pod, Zeroable, cast};
@@ -122,4 +123,16 @@ register!(
     [and: _mm512_and_si512, or: _mm512_or_si512, xor: _mm512_xor_si512, plus: _mm512_add_epi64,
      float_plus: _mm512_add_pd, float_times: _mm512_mul_pd],
     [left: _mm512_sllv_epi64, right: _mm512_srlv_epi64]
+);
+short_ops!(
+    Ymm,
+    [add: _mm256_add_epi16, sub: _mm256_sub_epi16, least: _mm256_min_epi16, most: _mm256_max_epi16,
+     excess: _mm256_subs_epu16, mul: _mm256_mullo_epi16, scaled: _mm256_mulhrs_epi16],
+    [abs: _mm256_abs_epi16, sign: _mm256_srai_epi16::<15>]
+);
+short_ops!(
+    Zmm,
+    [add: _mm512_add_epi16, sub: _mm512_sub_epi16, least: _mm512_min_epi16, most: _mm512_max_epi16,
+     excess: _mm512_subs_epu16, mul: _mm512_mullo_epi16, scaled: _mm512_mulhrs_epi16],
+    [abs: _mm512_abs_epi16, sign: _mm512_srai_epi16::<15>]
 );
