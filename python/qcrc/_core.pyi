@@ -9,6 +9,7 @@ __all__ = [
     "DEFAULT_MARKOV_BUDGET",
     "DISCARD",
     "FAILED",
+    "JUDGED_QUBITS",
     "MAX_DENSE_QUBITS",
     "MAX_GUESSES",
     "MAX_LENGTH",
@@ -17,6 +18,7 @@ __all__ = [
     "MAX_QUBITS",
     "MAX_SEARCH_QUBITS",
     "MAX_SHOTS",
+    "MAX_SPARSE_QUBITS",
     "MAX_STRATIFIED",
     "MISSED",
     "VERSION",
@@ -26,6 +28,7 @@ __all__ = [
     "Found",
     "Frames",
     "Interleaved",
+    "LightChecks",
     "LossySampler",
     "Modulus",
     "RatedRowMap",
@@ -33,11 +36,13 @@ __all__ = [
     "Request",
     "RowMap",
     "Sampler",
+    "Sparse",
     "Stabilizer",
     "Strata",
     "available_cores",
     "common_factor",
     "ensure_room",
+    "first_clash",
     "layout",
     "linear_map",
     "multiply",
@@ -51,11 +56,14 @@ __all__ = [
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 _Reals: TypeAlias = NDArray[np.float64]
+_Ones: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.uint32]]
 _Progress: TypeAlias = Callable[[int], object] | None
 
 VERSION: str
 MAX_QUBITS: int
 MAX_DENSE_QUBITS: int
+MAX_SPARSE_QUBITS: int
+JUDGED_QUBITS: int
 MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 DEFAULT_MARKOV_BUDGET: int
@@ -261,9 +269,37 @@ class Stabilizer:
         self, budget: int, threads: int, progress: _Progress
     ) -> tuple[int, int, bytes]: ...
     def burst_decoder(self, burst: int, threads: int) -> RowMap: ...
-    def is_sparse(self) -> bool: ...
     def block_decoder(
         self, depth: int, bursts: object, channel: Channel, budget: int, threads: int
+    ) -> RatingDecoder: ...
+
+@final
+class Sparse:
+    def __new__(cls, rows: _Ones, n: int) -> Self: ...
+    def basis(self) -> list[int]: ...
+    def factors(self, row: int) -> list[int]: ...
+    def implied_signs(self, is_negative: Sequence[bool]) -> list[bool]: ...
+    def syndromes(self, of_all: bool) -> RowMap: ...
+    def classes(self) -> RowMap: ...
+    def pick(self) -> RowMap: ...
+    def spread(self) -> RowMap: ...
+    def distance(
+        self, leaders: Sequence[int], budget: int, threads: int, progress: _Progress
+    ) -> tuple[int, int, bytes]: ...
+
+@final
+class LightChecks:
+    @staticmethod
+    def of_sparse(code: Sparse) -> LightChecks: ...
+    @staticmethod
+    def of_dense(code: Stabilizer, given: bytes, n: int) -> LightChecks | None: ...
+    def decoder(
+        self,
+        depth: int,
+        judged: tuple[Stabilizer, object] | None,
+        channel: Channel,
+        budget: int,
+        threads: int,
     ) -> RatingDecoder: ...
 
 @final
@@ -275,6 +311,7 @@ class Found:
     exhaustive: bool
     best_distance: bool
 
+def first_clash(rows: _Ones, n: int) -> tuple[int, int] | None: ...
 def linear_map(rows: bytes, columns: int) -> RowMap: ...
 def available_cores() -> int: ...
 def ensure_room(size: int) -> None: ...

@@ -40,10 +40,10 @@ def decoded(decoder, errors):
 
 def test_the_code_decides_which_decoder_it_gets():
     family = QuantumCRC.interleaved
-    whole = [SEARCHED.interleave(2), FIVE.interleave(14), family(17, 4, 4), family(129, 32, 31)]
-    whole += [family(5, 1, 2**17), family(13, 3, 512), surface(5).interleave(6), DENSE_60]
+    whole = [SEARCHED.interleave(2), FIVE.interleave(14), family(17, 4, 4), family(129, 32, 32)]
+    whole += [family(5, 1, 2**17), family(13, 3, 512), surface(5).interleave(60), DENSE_60]
     by_blocks = [SEARCHED.interleave(3), DENSE_60.interleave(2), FIVE.interleave(15)]
-    by_blocks += [family(17, 4, 5), family(129, 32, 32), family(5, 1, 2**17 + 1)]
+    by_blocks += [family(17, 4, 5), surface(3).interleave(9), family(5, 1, 2**17 + 1)]
     assert [code for code in whole if code._engine.is_blockwise("markov")] == []
     assert [code for code in by_blocks if not code._engine.is_blockwise("markov")] == []
 

@@ -19,6 +19,7 @@ class BurstDecoder(UsableInSinter):
 
     Raises:
         ValueError: If the decoder's tables would take more than 1 GiB.
+        BudgetExceededError: If the code's burst length is out of reach.
 
     Warns:
         BurstLengthWarning: If the code corrects shorter bursts than the paper promises.

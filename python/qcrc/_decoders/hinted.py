@@ -13,6 +13,9 @@ from .._quantum.stabilizer import StabilizerCode
 from .._rows import Flags, Rows
 from .hints import Hints, packed_rows
 
+#: So many rows with priors take up to 25 MiB, if they have at most so many bits of correction.
+_LANE_ROWS, _LONG_ROW = 64, 2 * _core.MAX_SPARSE_QUBITS
+
 
 class Hinted:
     """What a `MarkovDecoder` needs once its shots have hints."""
@@ -56,7 +59,9 @@ class Hinted:
         row_map: Any = decoder.with_confidence() if confidences else decoder.flagged(0.0)
         flags = confidences[0] if confidences else ok.view(np.uint8)
         width, bits = row_map.input_bits // 8, 2 * self._code.n
-        step = max(threads, _maps.SLAB // max(width, bits))
+        # Belief propagation needs a row for each of its lanes, and more to keep them full.
+        least = threads * (_LANE_ROWS if decoder.method == "beliefs" and bits <= _LONG_ROW else 1)
+        step = max(least, _maps.SLAB // max(width, bits))
         room = np.empty((min(step, len(syndromes)), width), np.uint8)
         for shots in (slice(first, first + step) for first in range(0, len(syndromes), step)):
             basis, is_possible = self._of_basis(packed_rows(syndromes[shots], hints.is_packed))

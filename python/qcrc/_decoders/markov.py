@@ -22,9 +22,10 @@ class MarkovDecoder(UsableInSinter):
     likeliest error that was found in the likeliest class. `method` says how it is sought.
 
     The answer is exact for a code of up to 11 qubits, and for `QuantumCRC.interleaved(5, 1, k)` up
-    to `k = 7`: see `partial`. A long interleaved code is decoded in time linear in its depth. **A
-    search can miss the likeliest error**, more often as a block's `n - k` grows past 100. The
-    confidence allows for such misses, and `simulate` counts them as `missed`.
+    to `k = 7`: see `partial`. A code with light checks, such as a `QuasiCyclicCode`, is decoded
+    in time linear in `n`, and any interleaved code in time linear in its depth. **A search can miss
+    the likeliest error**, more often as a dense block's `n - k` grows past 100. The confidence
+    allows for such misses, and `simulate` counts them as `missed`.
 
     You can also tell the decoder which qubits were erased, or give each qubit its own probability
     of an error: see `decode_batch`. The answer for a shot never depends on other shots.
@@ -35,10 +36,12 @@ class MarkovDecoder(UsableInSinter):
             the qubits that were not erased, and each call needs `erasures`.
         budget: The most work for one shot, or for each block of a long interleaved code. A unit is
             about one solution tried. The budget also bounds the tables, at about 40 bytes a unit.
-            Most shots need a tiny part of the budget.
+            With light checks, each 2^16 units pay for one run of belief propagation. Most shots
+            need a tiny part of the budget.
 
     Raises:
-        ValueError: For a code over an odd prime, or one whose blocks have over 4096 qubits.
+        ValueError: For a code over an odd prime, or a block of the paper's family with over 4096
+            qubits.
 
     >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.9))
     >>> error = "I" * 10 + "XYZZYXXYZ" + "I" * 16  # too long for BurstDecoder
@@ -86,7 +89,8 @@ class MarkovDecoder(UsableInSinter):
           finds others.
         - `"guided"`: a dense code with a few light operators. Ordered statistics then look around
           the best error.
-        - `"beliefs"`: a sparse code. Belief propagation leads the ordered statistics.
+        - `"beliefs"`: a code with light checks, or interleaved copies of one. Belief propagation
+          runs on many shots at once, so batches are far faster than single shots.
 
         >>> MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=7), MarkovChannel(0.03, 0.5)).method
         'trellis'

@@ -83,11 +83,21 @@ class Engine(ABC):
         return None
 
     def layout(self, is_apart: bool = False) -> str:
-        """How `MarkovDecoder` takes the blocks: on a `"trellis"`, as a `"whole"`, or as `"blocks"`.
+        """How `MarkovDecoder` takes the blocks: `"trellis"`, `"lanes"`, `"whole"` or `"blocks"`.
 
         `is_apart` says that the shots have hints and that the qubits are independent.
         """
-        return "whole"
+        return _core.layout((self.n, 1), False, is_apart, lambda: self.light_checks is not None)
+
+    @property
+    def dense(self) -> "Dense":
+        """The same code on qubits, with dense matrices."""
+        raise NotImplementedError
+
+    @lazy
+    def light_checks(self) -> _core.LightChecks | None:
+        """The checks of a block for belief propagation, if most of them are light."""
+        return None
 
     def is_blockwise(self, decoder: str) -> bool:
         """Whether the `"burst"` or `"markov"` decoder runs a block's own decoder on each block."""
@@ -95,16 +105,44 @@ class Engine(ABC):
 
     def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
         """Of a code on qubits."""
-        raise NotImplementedError
+        if layout != "lanes":
+            return self._searching_decoder(noise, budget, layout)
+        assert self.light_checks is not None
+        is_short = self.n <= _core.JUDGED_QUBITS
+        judged = (self.dense._matrices, self._longest_bursts()) if is_short else None
+        return self.light_checks.decoder(self.depth, judged, noise, budget, _checks.threads())
+
+    def _searching_decoder(
+        self, noise: _core.Channel, budget: int, layout: str
+    ) -> _core.RatingDecoder:
+        """Of any layout but the lanes."""
+        return self.dense.block_decoder(noise, budget, 1, self._longest_bursts)
+
+    def _longest_bursts(self) -> AnyRowMap:
+        return self.burst_decoder(self.burst_length())
 
 
 class Dense(Engine):
-    """Any code on qubits."""
+    """Any code on qubits. `checks` are all the generators that were given, dependent ones too."""
 
-    def __init__(self, n: int, k: int, build: Callable[[], Rows], packed_g: PackedG = None) -> None:
+    def __init__(
+        self,
+        n: int,
+        k: int,
+        build: Callable[[], Rows],
+        packed_g: PackedG = None,
+        checks: Rows | None = None,
+    ) -> None:
         super().__init__(n, k, 2, build)
-        self._packed_g = packed_g
+        self._packed_g, self._checks = (
+            packed_g,
+            b"" if checks is None else _rows.pack(checks).tobytes(),
+        )
         self._burst_decoders: dict[int, AnyRowMap] = {}
+
+    @property
+    def dense(self) -> "Dense":
+        return self
 
     @lazy
     def _matrices(self) -> _core.Stabilizer:
@@ -127,9 +165,8 @@ class Dense(Engine):
         return self._burst_length
 
     @lazy
-    def is_sparse(self) -> bool:
-        """Whether most checks are light, however the generators were mixed."""
-        return self._matrices.is_sparse()
+    def light_checks(self) -> _core.LightChecks | None:
+        return _core.LightChecks.of_dense(self._matrices, self._checks, self.n)
 
     def collision(self, length: int) -> list[Rows] | None:
         pair = self._matrices.collision(length)
@@ -144,9 +181,6 @@ class Dense(Engine):
         if burst not in self._burst_decoders:
             self._burst_decoders[burst] = self._matrices.burst_decoder(burst, _checks.threads())
         return self._burst_decoders[burst]
-
-    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
-        return self.block_decoder(noise, budget, 1, lambda: self.burst_decoder(self.burst_length()))
 
     def block_decoder(
         self, noise: _core.Channel, budget: int, depth: int, bursts: Callable[[], AnyRowMap]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _rows
-from .._rows import Rows
-from . import columns, generators, notation, symplectic
+from . import columns, generators, notation, ones, symplectic
 from .generators import Written
+from .ones import Matrix, Ones
 
 Signs = frozenset[int] | None
 
@@ -83,11 +83,13 @@ def whole_numbers(name: str, value: Any) -> Any:
     return array.astype(np.int16)
 
 
-def matrix(name: str, value: Any, p: int, columns_per_qubit: int) -> Rows:
+def matrix(name: str, value: Any, p: int, columns_per_qubit: int) -> Matrix:
     """A checked copy of a matrix: dense, sparse or a table, of integers or of whole floats."""
     shape: tuple[int, ...] = getattr(value, "shape", ())
     if len(shape) == 2:
         symplectic.check_size(shape[0], shape[1] // columns_per_qubit, p)
+        if symplectic.is_long(shape[1] // columns_per_qubit) and not _is_from("pandas", value):
+            return ones.checked(name, value)
     if _is_matrix(value):
         value = value.toarray()
     elif _is_from("pandas", value):
@@ -96,7 +98,9 @@ def matrix(name: str, value: Any, p: int, columns_per_qubit: int) -> Rows:
             raise ValueError(f"{name} has a column of signs, which only stabilizers can have")
     rows = _rows.matrix(name, whole_numbers(name, value), p)
     symplectic.check_size(len(rows), rows.shape[1] // columns_per_qubit, p)
-    return rows
+    return (
+        ones.checked(name, rows) if symplectic.is_long(rows.shape[1] // columns_per_qubit) else rows
+    )
 
 
 def signed(own: Signs, column: Signs, fits: bool, p: int) -> Signs:
@@ -116,7 +120,8 @@ def two_lengths(name: str, words: list[str], per_qubit: int = 1) -> ValueError:
 
 
 def _stacked(values: Sequence[Any], names: Sequence[str], p: int, stated: int | None) -> Written:
-    (values, n), rows, signs = notation.with_length(values, stated), [], {}
+    (values, n), signs, width = notation.with_length(values, stated), {}, 0
+    rows: list[Any] = []
     for index, (name, value) in enumerate(zip(names, values, strict=True)):
         symplectic.check_size(len(values), n or 0, p)
         if notation.is_numbers(value):
@@ -127,13 +132,15 @@ def _stacked(values: Sequence[Any], names: Sequence[str], p: int, stated: int | 
             row = _rows.row(name, whole_numbers(name, value), None, p)
         if signs.get(index, 1).imag:
             raise ValueError(f"{name} has an imaginary sign, so it is not a stabilizer")
-        symplectic.check_length(len(row) // 2, p)
-        rows.append(row)
-        if len(row) != len(rows[0]):
-            own, usual = (len(each) / (2 if signs else 1) for each in (row, rows[0]))
+        symplectic.check_size(len(values), len(row) // 2, p)
+        if len(row) != (width := width if rows else len(row)):
+            own, usual = (each / (2 if signs else 1) for each in (len(row), width))
             raise ValueError(f"{name} has length {own:g}, but {names[0]} has {usual:g}")
-    negative = frozenset(index for index, sign in signs.items() if sign.real < 0)
-    return Written(np.array(rows or np.zeros((0, 0)), np.uint8), p, negative if signs else None)
+        rows.append(ones.of_row(name, row) if symplectic.is_long(width // 2) else row)
+    negative = frozenset(index for index, sign in signs.items() if sign.real < 0) if signs else None
+    if symplectic.is_long(width // 2):
+        return Written(Ones.of_rows(rows, width), p, negative)
+    return Written(np.array(rows or np.zeros((0, 0)), np.uint8), p, negative)
 
 
 def operators(values: Sequence[Any], names: Sequence[str], p: int, n: int | None) -> Written:
@@ -153,7 +160,7 @@ def operators(values: Sequence[Any], names: Sequence[str], p: int, n: int | None
         with contextlib.suppress(ValueError):
             generators.checked(written := _stacked(*reading, p, n))
             # No one lists the identity as a generator, but III is a usual group.
-            codes += [written] if written.rows.any(axis=1).all() else []
+            codes += [written] if all(map(len, Ones.of(written.rows).each_row())) else []
     if len(codes) == 2:
         index = next(i for i, value in enumerate(values) if len(notation.words(value)) > 1)
         raise two_lengths(names[index], notation.words(values[index]))
@@ -196,4 +203,4 @@ def css(hx: Any, hz: Any, p: object) -> Written:
         raise ValueError(f"hx and hz must each have a column for each qubit; got {widths} columns")
     x, z = (found.get(key, np.zeros((0, widths[0]), np.uint8)) for key, _ in given)
     labels = [f"{name}[{i}]" for name, h in found.items() for i in range(len(h))]
-    return Written(np.block([[x, 0 * x], [0 * z, z]]), prime, labels=labels)
+    return Written(ones.diagonal(x, z), prime, labels=labels)

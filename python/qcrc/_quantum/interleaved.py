@@ -34,7 +34,7 @@ class Interleaved(Engine):
         self.block, self.depth, self._packed_g = block, depth, packed_g
 
     @lazy
-    def _whole(self) -> Dense:
+    def dense(self) -> Dense:
         """The same code with no blocks, for a search of the whole of a short one."""
         return Dense(self.n, self.k, self.generators.view, self._packed_g)
 
@@ -71,33 +71,35 @@ class Interleaved(Engine):
 
     def layout(self, is_apart: bool = False) -> str:
         sizes, is_paper = (self.block.n, self.depth), isinstance(self, PaperFamily)
-        return _core.layout(sizes, is_paper, is_apart, lambda: self._dense_block.is_sparse)
+        return _core.layout(sizes, is_paper, is_apart, lambda: self.light_checks is not None)
 
-    @property
-    def _dense_block(self) -> Dense:
-        """The block, which is dense unless the code is over an odd prime."""
-        assert isinstance(self.block, Dense)
-        return self.block
+    @lazy
+    def light_checks(self) -> _core.LightChecks | None:
+        if isinstance(self.block, Dense) and self.block.n > _core.MAX_DENSE_QUBITS:
+            return None
+        return self.block.light_checks
 
     def is_blockwise(self, decoder: str) -> bool:
         return decoder == "burst" or (decoder == "markov" and self.layout() == "blocks")
 
-    def _bursts_of_whole(self) -> AnyRowMap:
+    def _longest_bursts(self) -> AnyRowMap:
         """The burst decoder that a search of the whole code consults."""
-        return self._whole.burst_decoder(self.burst_length())
+        return self.dense.burst_decoder(self.burst_length())
 
     def _bursts_of_block(self) -> AnyRowMap:
         return self.block.burst_decoder(self.block.burst_length())
 
-    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
+    def _searching_decoder(
+        self, noise: _core.Channel, budget: int, layout: str
+    ) -> _core.RatingDecoder:
         if self.block.n > _core.MAX_DENSE_QUBITS:
             raise ValueError(
                 f"a block of this code has {self.block.n} qubits, and the limit for MarkovDecoder "
                 f'is {_core.MAX_DENSE_QUBITS}; use BurstDecoder, or decoder="burst"'
             )
         if layout == "whole":
-            return self._whole.block_decoder(noise, budget, 1, self._bursts_of_whole)
-        return self._dense_block.block_decoder(noise, budget, self.depth, self._bursts_of_block)
+            return super()._searching_decoder(noise, budget, layout)
+        return self.block.dense.block_decoder(noise, budget, self.depth, self._bursts_of_block)
 
 
 class PaperBlock(Dense):
@@ -159,13 +161,15 @@ class PaperFamily(Interleaved):
     def is_blockwise(self, decoder: str) -> bool:
         return decoder == "markov" and self.layout() == "blocks"
 
-    def _bursts_of_whole(self) -> AnyRowMap:
+    def _longest_bursts(self) -> AnyRowMap:
         return self.burst_decoder(self.burst_length())
 
     def _bursts_of_block(self) -> AnyRowMap:
         return self._block_kernels.burst_decoder(self.block.burst_length())
 
-    def markov_decoder(self, noise: _core.Channel, budget: int, layout: str) -> _core.RatingDecoder:
+    def _searching_decoder(
+        self, noise: _core.Channel, budget: int, layout: str
+    ) -> _core.RatingDecoder:
         if layout == "trellis":
             return self._kernels.trellis_decoder(noise, budget)
-        return super().markov_decoder(noise, budget, layout)
+        return super()._searching_decoder(noise, budget, layout)

@@ -102,6 +102,14 @@ def pauli_text(row: Rows) -> str:
     return PAULIS.symbols(join_letters(row)).tobytes().decode()
 
 
+def indexed_text(ones: Sequence[int], n: int) -> str:
+    """The operator with these ones in its Pauli row, as in `X0*Z3`."""
+    letters: dict[int, int] = {}
+    for part, qubit in (divmod(bit, n) for bit in ones):
+        letters[qubit] = letters.get(qubit, 0) | 1 << part
+    return "*".join(f"{'IXZY'[letters[qubit]]}{qubit}" for qubit in sorted(letters)) or "I0"
+
+
 def pauli_result(row: Rows, p: int) -> Any:
     """An operator as results give it: a string, or a row over an odd prime."""
     return pauli_text(row) if p == 2 else row.copy()

@@ -17,13 +17,15 @@ from .._lazy import cached, lazy
 from .._maps import AnyRowMap
 from .._rows import Rows
 from .._value import Value, digest
-from . import blocks, circuits, generators, inputs, notation, symplectic
+from . import blocks, circuits, generators, inputs, notation, ones, symplectic
 from .design import check_shifts
 from .distances import Distances
 from .engines import Dense, Engine
-from .generators import Generators, Map, Redundancy
+from .generators import Generators, SparseGenerators
 from .interleaved import Interleaved
 from .qudits import Qudits
+from .redundancy import Map, Redundancy
+from .sparse import Sparse
 
 if TYPE_CHECKING:
     import stim
@@ -37,9 +39,12 @@ class StabilizerCode(Distances, Value):
     Generators may be dependent. All are kept, so a syndrome has one value for each. The syndrome of
     the operator `(x | z)` against the rows `(A | B)` is `A z - B x`.
 
-    If the code is interleaved copies of a shorter one, qcrc finds `block` and `depth`, however the
-    generators are written. Two codes are equal if they have the same signed generators in the same
-    order.
+    A code on qubits may have `n` up to 4096. If no generator acts on more than 32 qubits, `n` may
+    be up to 16,384.
+
+    If the code is interleaved copies of a shorter one, qcrc finds `block` and `depth`. Up to 4096
+    qubits it does so however the generators are written. Two codes are equal if they have the same
+    signed generators in the same order.
 
     Args:
         stabilizers: A list of operators, each a string (`"-XZZXI"`, `"X0*Z3"`, `"10010|01100"`), a
@@ -94,16 +99,19 @@ class StabilizerCode(Distances, Value):
         self._negative = negative
         return self
 
-    def _start_from(self, given: Generators) -> Self:
+    def _start_from(self, given: Generators | SparseGenerators) -> Self:
         if written := blocks.as_written(given):
             return self._start_as_copies(StabilizerCode._of(written[0]), written[1])
+        if isinstance(given, SparseGenerators):
+            return self._start(Sparse(given), given.negative, given.redundancy)
         if found := blocks.rewritten(given):
             block, depth, redundancy = found
             self._block = StabilizerCode._of(block)
             return self._start(Interleaved(self._block._engine, depth), given.negative, redundancy)
-        rows, n = given.independent, given.independent.shape[1] // 2
-        k = n - len(rows)
-        engine = Dense(n, k, rows.view) if given.p == 2 else Qudits(n, k, given.p, rows.view)
+        n, k, build = given.n, given.k, given.independent.view
+        engine = (
+            Dense(n, k, build, checks=given.rows) if given.p == 2 else Qudits(n, k, given.p, build)
+        )
         return self._start(engine, given.negative, given.redundancy)
 
     def _start_as_copies(self, unit: StabilizerCode, count: int) -> Self:
@@ -113,7 +121,7 @@ class StabilizerCode(Distances, Value):
         return self._start(engine, unit._negative, redundancy)
 
     @staticmethod
-    def _of(given: Generators) -> StabilizerCode:
+    def _of(given: Generators | SparseGenerators) -> StabilizerCode:
         return object.__new__(StabilizerCode)._start_from(given)
 
     @staticmethod
@@ -220,6 +228,8 @@ class StabilizerCode(Distances, Value):
         """
         p = inputs.prime_of(p, H)
         checks = inputs.matrix("H", H, p, 1)
+        symplectic.check_length(checks.shape[1], p)
+        checks = ones.dense(checks)
         if checks.size == 0:
             raise ValueError(f"H must not be empty; got shape {checks.shape}")
         total = np.zeros(checks.shape, np.uint32)
@@ -300,11 +310,19 @@ class StabilizerCode(Distances, Value):
         """
         return self._redundancy.check_matrix if self._redundancy else self._engine.generators
 
+    @property
+    def _rows(self) -> ones.Matrix:
+        """The same, in the form in which a long code can be held."""
+        return self._engine.given.rows if isinstance(self._engine, Sparse) else self.check_matrix
+
     @lazy
     def burst_length(self) -> int:
         """The greatest `b` for which the code corrects every error within `b` neighbouring qubits.
 
         The value is proved. A burst may wrap around the end, and degeneracy is counted.
+
+        Raises:
+            BudgetExceededError: For a code with light generators whose block has over 4096 qubits.
         """
         return self._engine.burst_length()
 
@@ -345,10 +363,19 @@ class StabilizerCode(Distances, Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).stabilizers()
         ['YZIZY', 'IXZZX', 'ZZXIX', 'ZIZYY']
         """
-        operators = [notation.pauli_result(row, self.p) for row in self.check_matrix]
+        return self._signed([notation.pauli_result(row, self.p) for row in self.check_matrix])
+
+    def _signed(self, operators: list[Any]) -> list[Any]:
         for index in self._of_every_copy(self._negative):
             operators[index] = "-" + operators[index]
         return operators
+
+    def _written_out(self) -> list[Any]:
+        """The generators as they are stored. Those of a long code name just their own qubits."""
+        if not isinstance(self._engine, Sparse):
+            return self.stabilizers()
+        rows = self._engine.given.rows.each_row()
+        return self._signed([notation.indexed_text(row.tolist(), self.n) for row in rows])
 
     def logicals(self) -> tuple[list[Any], list[Any]]:
         """`(xs, zs)`, `k` of each. `xs[i]` and `zs[j]` commute unless `i == j`.
@@ -371,6 +398,7 @@ class StabilizerCode(Distances, Value):
 
         Raises:
             ValueError: If `length` is negative.
+            BudgetExceededError: As for `burst_length`.
 
         >>> QuantumCRC.interleaved(m=6, c=1, k=1).collision(1)
         ('YIIIII', 'IIIYII')
@@ -471,7 +499,7 @@ class StabilizerCode(Distances, Value):
     @cached
     def _plain_label(self) -> str:
         """The label of a code with these generators, in which no blocks are seen."""
-        return "stabilizers " + digest(" ".join(self.stabilizers()))[:32]
+        return "stabilizers " + digest(" ".join(self._written_out()))[:32]
 
     def _warn_if_short(self) -> None:
         """Warns if the code corrects less than it was designed to. This one has no design."""
@@ -539,12 +567,16 @@ class StabilizerCode(Distances, Value):
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         if self._source:
             return "StabilizerCode.interleave", {"self": self._source, "depth": self._count}
+        if isinstance(self._engine, Sparse):
+            return "StabilizerCode", {"stabilizers": self._written_out(), "n": self.n}
         generators = self.stabilizers() if self.p == 2 else self.check_matrix.tolist()
         return "StabilizerCode", {"stabilizers": generators, "p": self.p}
 
     def _key(self) -> object:
         if self._source:
             return self._source, self._count
+        if isinstance(self._engine, Sparse):
+            return self._engine.given.rows.key(), self._negative
         return self.p, self.n, self.check_matrix.tobytes(), self._negative
 
     def __repr__(self) -> str:

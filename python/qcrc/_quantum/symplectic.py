@@ -9,7 +9,7 @@ from .._rows import Rows
 
 MAX_QUDITS = 256
 #: Dependent generators included.
-MAX_GENERATORS = 1 << 14
+MAX_GENERATORS = _core.MAX_SPARSE_QUBITS
 
 
 def check_length(n: int, p: int, name: str = "n") -> None:
@@ -19,8 +19,19 @@ def check_length(n: int, p: int, name: str = "n") -> None:
         raise ValueError(f"{name} is {n}, and the limit for {scope} is {limit}")
 
 
+def is_long(n: int) -> bool:
+    """Whether a code is too long for dense matrices, so that its generators must be light."""
+    return n > _core.MAX_DENSE_QUBITS
+
+
 def check_size(generators: int, n: int, p: int) -> None:
-    check_length(n, p)
+    if p != 2:
+        check_length(n, p)
+    elif n > _core.MAX_SPARSE_QUBITS:
+        raise ValueError(
+            f"n is {n}, and the limit for work on a code's dense matrices is "
+            f"{_core.MAX_DENSE_QUBITS}. With light generators it is {_core.MAX_SPARSE_QUBITS}"
+        )
     if generators > MAX_GENERATORS:
         raise ValueError(f"there are {generators} generators, and the limit is {MAX_GENERATORS}")
 

@@ -39,6 +39,8 @@ NO_SHOTS = Segment(0, 0, 0, 0, 0, 0.0)
 _SHORT_BATCH = 4096
 #: But one shot can take the Markov decoder a tenth of a second, so its first batch is smaller.
 _FIRST_MARKOV_BATCH = 16
+#: Belief propagation takes about this long for each hit near its threshold, at any length.
+_NANOSECONDS_IN_LANES = 1000
 
 
 class Limits(NamedTuple):
@@ -62,7 +64,9 @@ def _longest_batch(code: StabilizerCode, channel: AnyChannel, decoder: str) -> i
     """
     hits, is_blockwise = code.n * channel._touched, code._engine.is_blockwise(decoder)
     searched = code.block.n if is_blockwise else code.n
-    if decoder != "burst":
+    if decoder == "markov" and code._engine.layout() == "lanes":
+        nanoseconds_per_hit = _NANOSECONDS_IN_LANES
+    elif decoder != "burst":
         nanoseconds_per_hit = 128 * searched
     elif code._family is not None:
         nanoseconds_per_hit = 4

@@ -2,6 +2,7 @@
 //!
 //! Polynomials cross as little-endian bytes. The Python layer checks arguments and words the errors.
 
+mod beliefs;
 mod buffer;
 mod classical;
 mod frames;
@@ -12,6 +13,7 @@ mod quick;
 mod row_map;
 mod run;
 mod simulate;
+mod sparse;
 
 use pyo3::prelude::*;
 
@@ -22,6 +24,8 @@ mod _core {
     use pyo3::prelude::*;
     use qcrc_core::simd::{self, Level};
 
+    #[pymodule_export]
+    use crate::beliefs::LightChecks;
     #[pymodule_export]
     use crate::classical::{Crc, Modulus, multiply};
     #[pymodule_export]
@@ -36,6 +40,8 @@ mod _core {
     use crate::row_map::{RatedRowMap, RowMap};
     #[pymodule_export]
     use crate::simulate::{Channel, Experiment, LossySampler, Sampler, Strata};
+    #[pymodule_export]
+    use crate::sparse::{Sparse, first_clash};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -44,7 +50,11 @@ mod _core {
     #[pymodule_export]
     const MAX_DENSE_QUBITS: usize = qcrc_core::limits::MAX_DENSE_QUBITS;
     #[pymodule_export]
+    const MAX_SPARSE_QUBITS: usize = qcrc_core::limits::MAX_SPARSE_QUBITS;
+    #[pymodule_export]
     const MAX_SEARCH_QUBITS: usize = qcrc_core::quantum::MAX_SEARCH_QUBITS;
+    #[pymodule_export]
+    const JUDGED_QUBITS: usize = qcrc_core::decoders::JUDGED_QUBITS;
     #[pymodule_export]
     const MAX_MARKOV_BUDGET: usize = qcrc_core::decoders::MAX_BUDGET;
     #[pymodule_export]

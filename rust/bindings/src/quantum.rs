@@ -7,7 +7,7 @@ use crate::simulate::{Channel, Sampler};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use qcrc_core::bits::to_words;
-use qcrc_core::decoders::{self, BlockDecoder, TrellisDecoder, TurboDecoder, WindowDecoder};
+use qcrc_core::decoders::{BlockDecoder, TrellisDecoder, TurboDecoder, WindowDecoder};
 use qcrc_core::gf2::{self, LinearMap, Matrix};
 use qcrc_core::quantum::{self, Goal};
 use std::sync::Arc;
@@ -61,7 +61,7 @@ impl Interleaved {
 
 #[pyclass(frozen, module = "qcrc._core")]
 pub struct Stabilizer {
-    code: quantum::Stabilizer,
+    pub code: quantum::Stabilizer,
     /// The generator, if this is a quantum CRC code.
     g: Option<Vec<u64>>,
 }
@@ -115,10 +115,6 @@ impl Stabilizer {
             WindowDecoder::new(&self.code, burst, self.g.as_deref(), control)
         })
         .map(RowMap::new)
-    }
-
-    fn is_sparse(&self, py: Python<'_>) -> PyResult<bool> {
-        run(py, 1, None, |control| decoders::is_sparse(&self.code, control))
     }
 
     /// The decoder of `depth` interleaved copies of this code. `bursts` decodes one copy.

@@ -7,8 +7,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ... import _checks, _text
-from .. import generators, inputs
-from ..generators import Generators, Written
+from .. import generators, inputs, ones
+from ..generators import Generators, SparseGenerators, Written
 from . import arrays, market, objects, text
 from .contents import FORMATS, MAX_BYTES, Contents, Options
 
@@ -62,11 +62,12 @@ def _in_halves(contents: Contents, layout: str | None) -> Written:
         return halves
     if rows.shape[1] % 2:
         raise ValueError(f"{rows.shape[1]} columns are not 2n; for hx or hz, give both files")
-    alternating = halves._replace(rows=np.hstack([rows[:, ::2], rows[:, 1::2]]))
+    order = np.arange(rows.shape[1]).reshape(-1, 2).T.ravel()
+    alternating = halves._replace(rows=ones.with_columns(rows, order))
     if layout == "alternating":
         return alternating
     commuting = [w for w in (halves, alternating) if generators.first_clash(w.rows, p) is None]
-    if len(commuting) == 2 and not np.array_equal(halves.rows, alternating.rows):
+    if len(commuting) == 2 and not ones.are_equal(halves.rows, alternating.rows):
         cause = "the rows commute both as (X | Z) and with X and Z columns alternating"
         raise ValueError(f"{cause}; give layout, as 'halves' or 'alternating'")
     return commuting[0] if commuting else halves
@@ -84,14 +85,13 @@ def _css(x: Contents, z: Contents, layout: str | None) -> Written:
     return inputs.css(hx, hz, x.p)
 
 
-def _code_of(matrices: list[Contents], options: Options) -> Generators:
+def _code_of(matrices: list[Contents], options: Options) -> Generators | SparseGenerators:
     (first, *others), layout = matrices, options.layout
     if len(others) > 1:
         raise ValueError("one of these holds both hx and hz; give it alone")
     written = _css(first, others[0], layout) if others else _in_halves(first, layout)
     code = generators.checked(written, options.n)
-    n = code.independent.shape[1] // 2
-    k = n - len(code.independent)
+    n, k = code.n, code.k
     for place, said_n, said_k, is_own in (claim for each in matrices for claim in each.claims):
         if (is_own or said_n == n) and (said_n not in (None, n) or said_k not in (None, k)):
             said = f"n = {said_n or n}, k = {k if said_k is None else said_k}"
@@ -99,7 +99,9 @@ def _code_of(matrices: list[Contents], options: Options) -> Generators:
     return code
 
 
-def load(files: list[File], p: object, layout: object, n: object = None) -> Generators:
+def load(
+    files: list[File], p: object, layout: object, n: object = None
+) -> Generators | SparseGenerators:
     """The code of one file, or of the two that hold `hx` and `hz`."""
     if layout is not None and not (isinstance(layout, str) and layout in ("halves", "alternating")):
         raise ValueError(f"layout must be 'halves' or 'alternating'; got {_checks.shown(layout)}")

@@ -18,7 +18,7 @@ use super::choose::Method;
 use super::prepared::{Aim, Shortlist, Slot, Table, TrapScratch, Traps};
 use super::problem::{Erasure, Geometry, Hints, Model, SetUp, Shot, Signatures, chance_of};
 use super::rating::{About, Effort, MAX_BUDGET, RatingDecoder, Session, both};
-use super::search::{Kind, Plan, Searcher, Unseen, add_up};
+use super::search::{Kind, Lead, Plan, Searcher, Unseen, add_up};
 use super::tuning::*;
 use crate::batch::{RowMap, Shape, Worker};
 use crate::channel::Channel;
@@ -50,14 +50,35 @@ impl BlockDecoder {
         budget: usize,
         control: &Control,
     ) -> Result<Self> {
+        Self::build(code, bursts, channel, (budget, false), control)
+    }
+
+    /// The same for a sparse code, whose search the tries of `beliefs/` will lead.
+    pub fn judge(
+        code: &Stabilizer,
+        bursts: Option<Arc<dyn RowMap>>,
+        channel: &Channel,
+        budget: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        Self::build(code, bursts, channel, (budget, true), control)
+    }
+
+    fn build(
+        code: &Stabilizer,
+        bursts: Option<Arc<dyn RowMap>>,
+        channel: &Channel,
+        (budget, is_judge): (usize, bool),
+        control: &Control,
+    ) -> Result<Self> {
         ensure!((1..=MAX_BUDGET).contains(&budget), "the budget must lie in 1..={MAX_BUDGET}");
         let fits = |shape: Shape| (shape.input, shape.output) == (code.r, 2 * code.n);
         ensure!(bursts.iter().all(|map| fits(map.shape())), "the burst decoder is of another code");
         let (geometry, model) = (Geometry::new(code, control)?, Model::new(channel, code.n));
         let set_up = SetUp { geometry: &geometry, model: &model, budget, control };
         let table = Table::new(set_up)?;
-        let plan = Plan::new(code, set_up)?;
-        let budget = if plan.method == Method::Beliefs { budget / THRIFT } else { budget };
+        let plan = Plan::new(code, is_judge, set_up)?;
+        let budget = if is_judge { budget / THRIFT } else { budget };
         let crowding = plan.crowding.of(model.channel.shares).map_or(0.0, |(.., log)| log);
         let traps = Traps::new(SetUp { budget, ..set_up }, &table, crowding)?;
         let (shortlist, signatures) = (Shortlist::new(&table, &geometry)?, Signatures::new(code)?);
@@ -80,6 +101,7 @@ impl BlockDecoder {
             bursts: self.bursts.as_ref().map(|map| map.worker(control)).transpose()?,
             traps: self.traps.scratch(&self.geometry)?,
             searcher: Searcher::default(),
+            given: Vec::new(),
         })
     }
 }
@@ -106,6 +128,8 @@ pub(super) struct BlockSession<'a> {
     bursts: Option<Worker<'a>>,
     traps: TrapScratch,
     searcher: Searcher,
+    /// The answer, if the caller has fixed one and wants just its confidence.
+    given: Vec<u64>,
 }
 
 impl BlockSession<'_> {
@@ -154,10 +178,11 @@ impl BlockSession<'_> {
             return Ok(self.share());
         }
 
-        // 3. Search: by beliefs, then in random traps, and then around the best error.
+        // 3. Search: from the leads, then in random traps, and then around the best error.
         let is_sparse = plan.method == Method::Beliefs;
         self.traps.start(&self.shot.syndrome);
         if is_sparse {
+            self.offer_leads();
             self.run(Kind::Guided, plan.guided)?;
         }
         let before = self.shot.pool.log_likeliest();
@@ -194,6 +219,38 @@ impl BlockSession<'_> {
         let most = listed.filter(|_| !is_sparse).map_or(1.0, |entry| entry.confidence(0.0));
         let confidence = if is_plain { self.share().min(most) } else { self.hinted_share() };
         Ok(if is_rated { plan.tempered(confidence) } else { confidence })
+    }
+
+    /// As [`Self::decode`] for a judge. With an `answer`, it returns the confidence in that one.
+    pub(super) fn decode_led(
+        &mut self,
+        syndrome: &[u8],
+        hints: &Hints,
+        effort: Effort,
+        leads: Vec<Lead>,
+        answer: Option<&[u64]>,
+    ) -> Result<f64> {
+        self.searcher.leads = leads;
+        answer.unwrap_or(&[]).clone_into(&mut self.given);
+        self.decode(syndrome, hints, effort)
+    }
+
+    /// Offers the errors of the leads, and the given answer.
+    fn offer_leads(&mut self) {
+        let Self { searcher, given, shot: Shot { geometry, noise, pool, .. }, .. } = self;
+        let errors = searcher.leads.iter_mut().filter_map(|lead| lead.error.as_mut());
+        for error in errors.chain([given]).filter(|error| !error.is_empty()) {
+            geometry.classify(error);
+            geometry.project(error);
+            pool.offer(error, noise.log_probability(error));
+        }
+    }
+
+    /// Whether the table lists a plain shot. If so, its answer is left in `shot.operator`.
+    pub(super) fn look_up(&mut self, syndrome: &[u8]) -> Result<bool> {
+        self.pose(syndrome, &[])?;
+        let Shot { geometry, syndrome, operator, .. } = &mut self.shot;
+        Ok(self.decoder.table.find(geometry, syndrome, operator).is_some())
     }
 
     /// Turns to a shot with this packed syndrome and these erased qubits, under the channel alone.
@@ -315,7 +372,7 @@ impl BlockSession<'_> {
 
     /// Writes the operator as a packed correction, with its letters on the erased qubits. Returns their chance.
     #[inline(never)]
-    fn write(&mut self, output: &mut [u8]) -> f64 {
+    pub(super) fn write(&mut self, output: &mut [u8]) -> f64 {
         let chance = self.erasure.complete(&mut self.shot.operator);
         self.decoder.geometry.write(&self.shot.operator, &mut self.row);
         bits::write_row(output, &self.row);
@@ -334,9 +391,11 @@ impl BlockSession<'_> {
         self.decoder.traps.search(&mut self.shot, aim, &mut self.traps)
     }
 
-    /// Makes the answer of the pool the shot's operator, if it has one.
+    /// Makes the given answer the shot's operator, or else that of the pool, if it has one.
     fn take_answer(&mut self) -> bool {
-        self.shot.pool.answer().map(|answer| self.shot.operator.copy_from_slice(answer)).is_some()
+        let is_given = !self.given.is_empty() && self.decoder.plan.normalizer.is_none();
+        let answer = if is_given { Some(&self.given[..]) } else { self.shot.pool.answer() };
+        answer.map(|answer| self.shot.operator.copy_from_slice(answer)).is_some()
     }
 
     /// The share of the operator's class, beside the others in the pool and the unseen errors.
@@ -418,7 +477,7 @@ mod tests {
         assert!(decoder.table.find(&decoder.geometry, &syndrome, &mut unused).is_none());
         // The only other error of X alone with this syndrome is its complement, of 13 hits.
         let (answer, confidence) = decoded(&decoder, "IXXIIXXXIXXXIXXIXIXX");
-        assert_eq!((answer.as_str(), decoder.plan.method), (error, Method::Beliefs));
+        assert_eq!((answer.as_str(), decoder.plan.method), (error, Method::Guided));
         assert!(0.0 < confidence && confidence <= 1.0);
     }
 }

@@ -53,7 +53,7 @@ pub(super) fn geometry_of(code: &Stabilizer) -> Geometry {
     Geometry::new(code, &Control::new(1)).unwrap()
 }
 
-pub(super) fn markov(p: f64, mu: f64) -> Channel {
+pub(crate) fn markov(p: f64, mu: f64) -> Channel {
     Channel::new(p, mu).unwrap()
 }
 

@@ -2,8 +2,9 @@
 //!
 //! A row has the packed syndrome, then the packed erasures, and then any priors. Each part starts on a byte.
 
+use super::choose::Method;
 use super::problem::Hints;
-use super::rating::{About, Effort, RatingDecoder, Session};
+use super::rating::{About, Batches, Effort, RatingDecoder, Session, Shots};
 use crate::batch::Shape;
 use crate::channel::Channel;
 use crate::error::ensure;
@@ -94,35 +95,90 @@ fn is_ruled_out(correction: &[u8], n: usize, hints: Hints) -> bool {
     })
 }
 
+/// Room for the hints of one row.
+struct Reader<'a> {
+    hinted: &'a Hinted,
+    n: usize,
+    /// The bytes of a syndrome.
+    start: usize,
+    erased: Vec<u64>,
+    priors: Vec<[f64; 4]>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(hinted: &'a Hinted) -> Result<Self> {
+        let Shape { input, output, .. } = hinted.decoders[0].about().shape;
+        let (n, erased) = (output / 2, memory::filled(0, output.div_ceil(128))?);
+        let priors = memory::filled([0.0; 4], n * hinted.width.min(1))?;
+        Ok(Self { hinted, n, start: input.div_ceil(8), erased, priors })
+    }
+
+    /// A plain decoder reads ahead for the next syndromes, and here they do not follow. So this one is cut off.
+    #[inline(always)]
+    fn read<'b>(&'b mut self, row: &'b [u8]) -> (&'b [u8], Hints<'b>) {
+        let (syndrome, after) = row.split_at(self.start);
+        bits::read_row(&mut self.erased, after, self.n);
+        (
+            syndrome,
+            self.hinted.read(&after[self.n.div_ceil(8)..], &mut self.erased, &mut self.priors),
+        )
+    }
+}
+
+/// Rows with hints, as the shots that they hold.
+impl Shots for (&mut Reader<'_>, &mut dyn Shots) {
+    fn get(&mut self, index: usize) -> (&[u8], Hints<'_>) {
+        self.0.read(self.1.get(index).0)
+    }
+}
+
 impl RatingDecoder for Hinted {
     fn about(&self) -> About {
         let [plain, other] = [0, 1].map(|i| self.decoders[i].about());
         let Shape { input, output, chunk } = plain.shape;
         let (n, width) = (output / 2, if self.shared.is_empty() { self.width } else { 0 });
         let input = 8 * (input.div_ceil(8) + n.div_ceil(8) + 8 * width * n);
-        let shape = Shape { input, output, chunk: chunk.min(other.shape.chunk).min(64) };
+        // Lanes need many rows to stay full, but few with priors fit in the cache.
+        let most = if plain.method == Method::Beliefs && width == 0 {
+            chunk
+        } else {
+            other.shape.chunk.min(64)
+        };
+        let shape = Shape { input, output, chunk: chunk.min(most) };
         let weighs_exactly = plain.weighs_exactly && other.weighs_hinted_exactly;
         About { shape, weighs_exactly, ..plain }
     }
 
     fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>> {
-        let Shape { input: r, output: pauli, .. } = self.decoders[0].about().shape;
-        let (n, mut erased) = (pauli / 2, memory::filled(0, pauli.div_ceil(128))?);
-        let mut priors = memory::filled([0.0; 4], n * self.width.min(1))?;
+        let mut reader = Reader::new(self)?;
         // Each is made on first use, since a long code's is large.
         let mut sessions: [Option<Session>; 2] = [None, None];
         let is_one = Arc::ptr_eq(&self.decoders[0], &self.decoders[1]);
         Ok(Box::new(move |row, _, output| {
-            let after = &row[r.div_ceil(8)..];
-            bits::read_row(&mut erased, after, n);
-            let hints = self.read(&after[n.div_ceil(8)..], &mut erased, &mut priors);
+            let (n, (syndrome, hints)) = (reader.n, reader.read(row));
             let which = usize::from(is_one || !hints.is_plain());
             let start = || self.decoders[which].session(effort, control);
-            let session = memory::made_once(&mut sessions[which], start)?;
-            // A plain decoder reads ahead for the next syndromes, and here they do not follow.
-            let confidence = session(&row[..r.div_ceil(8)], &hints, output)?;
+            let confidence =
+                memory::made_once(&mut sessions[which], start)?(syndrome, &hints, output)?;
             Ok(if is_ruled_out(output, n, hints) { 0.0 } else { confidence })
         }))
+    }
+
+    fn batches<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Option<Batches<'a>>> {
+        let is_one = Arc::ptr_eq(&self.decoders[0], &self.decoders[1]);
+        let inner = if is_one { self.decoders[0].batches(effort, control)? } else { None };
+        let Some(mut inner) = inner else { return Ok(None) };
+        let mut reader = Reader::new(self)?;
+        Ok(Some(Box::new(move |rows, corrections, confidences| {
+            let (n, mut shots) = (reader.n, (&mut reader, rows));
+            inner(&mut shots, corrections, confidences)?;
+            for (index, correction) in corrections.chunks(n.div_ceil(4)).enumerate() {
+                if is_ruled_out(correction, n, shots.get(index).1) {
+                    confidences[index] = 0.0;
+                }
+            }
+            Ok(())
+        })))
     }
 }
 

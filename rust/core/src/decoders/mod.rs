@@ -1,5 +1,6 @@
 //! The decoders of codes on qubits. docs/architecture.md follows a shot through them.
 
+mod beliefs;
 mod block;
 mod choose;
 mod draws;
@@ -17,11 +18,11 @@ mod turbo;
 mod widened;
 mod windows;
 
+pub use beliefs::LightChecks;
 pub use block::BlockDecoder;
-pub use choose::{Layout, Method};
+pub use choose::{JUDGED_QUBITS, Layout, Method};
 pub use hinted::Hinted;
 pub use rating::{About, Confidences, Corrections, Effort, MAX_BUDGET, RatingDecoder};
-pub use search::is_sparse;
 pub use trellis::TrellisDecoder;
 pub use tuning::DEFAULT_BUDGET;
 pub use turbo::TurboDecoder;

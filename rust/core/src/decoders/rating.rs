@@ -14,6 +14,39 @@ pub const MAX_BUDGET: usize = 1 << 28;
 /// the probability that its logical class is right. That is 0 just where no error was found.
 pub type Session<'a> = Box<dyn FnMut(&[u8], &Hints, &mut [u8]) -> Result<f64> + 'a>;
 
+/// The shots of one call, which a decoder may read in any order.
+pub trait Shots {
+    /// The packed syndrome of a shot, which may run on into the next, and its hints.
+    fn get(&mut self, index: usize) -> (&[u8], Hints<'_>);
+}
+
+/// Takes some shots, and fills in the packed correction and the confidence of each.
+pub type Batches<'a> = Box<dyn FnMut(&mut dyn Shots, &mut [u8], &mut [f64]) -> Result<()> + 'a>;
+
+/// Shots with no hints, in packed rows of so many bytes.
+struct PlainShots<'a>(&'a [u8], usize);
+
+impl Shots for PlainShots<'_> {
+    fn get(&mut self, index: usize) -> (&[u8], Hints<'_>) {
+        (&self.0[index * self.1..], Hints::default())
+    }
+}
+
+/// One shot alone.
+impl Shots for (&[u8], Hints<'_>) {
+    fn get(&mut self, _: usize) -> (&[u8], Hints<'_>) {
+        *self
+    }
+}
+
+/// The session of a decoder that works on batches.
+pub(super) fn one_by_one(mut batches: Batches) -> Session {
+    Box::new(move |syndrome, hints, correction| {
+        let mut confidence = [0.0];
+        batches(&mut (syndrome, *hints), correction, &mut confidence).map(|()| confidence[0])
+    })
+}
+
 /// What a caller wants to know of the correction, which is the same for the first and the last.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -40,6 +73,11 @@ pub trait RatingDecoder: Send + Sync {
     fn about(&self) -> About;
     /// A session with its own scratch memory.
     fn session<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Session<'a>>;
+
+    /// The same for many shots at once, if that is faster. The results are those of a session.
+    fn batches<'a>(&'a self, _: Effort, _: &'a Control) -> Result<Option<Batches<'a>>> {
+        Ok(None)
+    }
 }
 
 /// The confidence that two answers are both right. It is 0 only if one of them was not found.
@@ -54,7 +92,17 @@ fn worker<'a, Flag>(
     control: &'a Control,
     flag_of: impl Fn(f64) -> Flag + 'a,
 ) -> Result<Worker<'a, Flag>> {
-    let (shape, mut session) = (decoder.about().shape, decoder.session(effort, control)?);
+    let shape = decoder.about().shape;
+    if let Some(mut batches) = decoder.batches(effort, control)? {
+        let mut confidences = Vec::new();
+        return Ok(Box::new(move |input, output, flags| {
+            confidences.resize(flags.len(), 0.0);
+            batches(&mut PlainShots(input, shape.strides().0), output, &mut confidences)?;
+            flags.iter_mut().zip(&confidences).for_each(|(flag, &own)| *flag = flag_of(own));
+            Ok(())
+        }));
+    }
+    let mut session = decoder.session(effort, control)?;
     Ok(Box::new(move |input, output, flags| {
         for (syndrome, output, flag) in shape.rows(input, output, flags) {
             *flag = flag_of(session(syndrome, &Hints::default(), output)?);

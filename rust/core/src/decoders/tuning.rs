@@ -21,7 +21,7 @@ pub(super) const TO_DECIDE: f64 = 5.0;
 /// A confidence needs more: the first in the first panel, and the second after it. A code with a few more
 /// light logical operators than a random one has likelier rivals than the survey expects.
 pub(super) const TO_RATE: [f64; 2] = [14.0, 8.0];
-/// A search that only backs up a better one gets the budget over this: random traps beside beliefs, and a
+/// A search that only backs up a better one gets the budget over this: random traps in a judge, and a
 /// block before it has heard from its neighbours. More would catch little, and slow each hard shot.
 pub(super) const THRIFT: usize = 16;
 /// What one unit of budget buys: bytes of traps, and word operations to invert them. More of either
@@ -54,7 +54,7 @@ pub(super) const LEAST_SHARE: f64 = 0.005;
 
 // The guided search: the infidelity and the time in `sparse_codes`.
 
-/// A round takes `n (ROUND_BASE + r) / 8` of the budget: its beliefs cost in proportion
+/// A round takes `n (ROUND_BASE + r) / 8` of the budget: its ranking costs in proportion
 /// to `n`, and its elimination to `n r`. A lower price buys a long code more rounds, and more time.
 pub(super) const ROUND_BASE: usize = 1024;
 /// The most rounds for an answer that no second round confirms, and for one that is confirmed but in
@@ -64,8 +64,6 @@ pub(super) const ROUNDS_IN_DOUBT: usize = 12;
 /// An answer with less confidence is in doubt. A higher figure gives more shots those rounds, and more
 /// runs of blocks a beam search.
 pub(super) const SURE: f64 = 0.999;
-/// Sweeps of belief propagation in a round. More rank the qubits better, and slow every round.
-pub(super) const SWEEPS: usize = 8;
 /// The most orders of the qubits in which light operators are sought. More find rarer ones, for a
 /// longer set-up.
 pub(super) const LIGHT_ROUNDS: usize = 16;
@@ -189,3 +187,70 @@ pub(super) const RING_FOUND: f64 = 0.9;
 /// The errors of two blocks count as unlisted up to this far above their syndromes' share, in log
 /// probability. More lowers the confidence under heavy noise.
 pub(super) const PAIR_SLACK: f64 = 2.0;
+
+// The lanes: the infidelity and the time in `quasi_cyclic_rates` and `sparse_codes`. Where there are two numbers, the
+// second is for a degenerate code, and a third is for one with a judge.
+
+/// The budget that one try takes. With a judge, the tries get only one part in so many of the budget.
+pub(super) const BUDGET_PER_TRY: usize = 1 << 16;
+pub(super) const JUDGES_SHARE: usize = 2;
+/// The tries of the first wave, and the votes that confirm an answer. More catch a rival more often, and slow
+/// every shot.
+pub(super) const FIRST_TRIES: [usize; 2] = [1, 4];
+pub(super) const VOTES: [usize; 2] = [2, 6];
+/// An error that is less likely than chance needs this many times the votes. Wrong ones hardly ever agree.
+pub(super) const VOTES_IF_UNLIKELY: usize = 3;
+/// A wave has this many times the tries before it, up to a limit. Larger waves waste tries, but fill the lanes for
+/// a lone shot, whose time grows with the number of its waves.
+pub(super) const GROWTH: [usize; 2] = [31, 3];
+pub(super) const LARGEST_WAVE: usize = 64;
+/// A rival is close unless it falls this far behind in log odds. A confirmed answer with a close rival gets up to
+/// so many tries. More of either find better errors in both classes, and slow more shots.
+pub(super) const CLEAR: f64 = 4.0;
+pub(super) const TRIES_IN_DOUBT: usize = 16;
+/// The most times that all the tries are weighed after one wave, while the best class keeps changing.
+pub(super) const WEIGHINGS: usize = 3;
+/// A try ends after so many iterations with no fewer failing checks, and after so many in all. More let slow
+/// tries converge near the threshold, and slow the hopeless shots.
+pub(super) const PATIENCE: [usize; 2] = [24, 8];
+pub(super) const MOST_ITERATIONS: usize = 60;
+/// The range of a try's greatest shift of a prior, in log odds. Near the threshold large shifts spoil the beliefs,
+/// but a degenerate code needs them to break its ties.
+pub(super) const SHIFTS: [[f64; 2]; 2] = [[0.4, 0.7], [1.2, 2.0]];
+/// The extra weight that a later try gives to evidence. More shakes a try out of a stall, and makes more tries
+/// converge to nonsense.
+pub(super) const GAIN: f64 = 0.02;
+/// If a run of the commonest letter goes on with this probability, half of the tries start from long runs, whose
+/// hits get this bonus in log odds, and the first wave grows by a factor. A lower probability slows more channels.
+pub(super) const LONG_RUN: f64 = 0.4;
+pub(super) const RUN_BONUS: f64 = 1.5;
+pub(super) const RUN_FACTORS: [usize; 3] = [3, 4, 8];
+/// The last step takes on at most so many failing checks of a block that is not degenerate, and a cluster has at
+/// most the root of the budget over so many flips. More finds an error for more tries, but seldom the right one.
+pub(super) const MENDABLE: usize = 64;
+pub(super) const CLUSTER_SHARES: [usize; 2] = [16, 1];
+/// What a flip's check outside the cluster adds to its price, in log odds. More keeps a cluster compact.
+pub(super) const OUTSIDE_CHECK: f64 = 1.5;
+
+// The confidence of the lanes: `sparse_calibration`. More of each search brings it closer, and takes longer.
+
+/// The tries that look for rivals, and what each of the answer's flips costs them extra, in log odds.
+pub(super) const PUSHED_TRIES: usize = 4;
+pub(super) const PUSH: f64 = 1.5;
+/// For each of those tries and each block: the logical operators that elimination finds, and those of them
+/// whose classes are weighed.
+pub(super) const LOGICALS_SOUGHT: usize = 16;
+pub(super) const LOGICALS_WEIGHED: usize = 4;
+/// The most logical operators that are listed for each qubit, and the word operations spent to find them:
+/// first for the answers, and then for the confidences.
+pub(super) const LISTED_PER_QUBIT: usize = 8;
+pub(super) const LISTING_BUDGETS: [u64; 2] = [1 << 24, 1 << 28];
+/// The power to which the odds of the rivals are raised. A higher one makes answers look surer than they are.
+pub(super) const RIVAL_POWERS: [f64; 2] = [0.7, 0.4];
+/// The same for the odds of chance. A sparse code has far more light logical operators than a random one.
+pub(super) const CHANCE_POWER: f64 = 0.2;
+/// The logical operators that are supposed at the first weight that the list does not reach.
+pub(super) const UNLISTED: usize = 8;
+/// The odds against an answer that lacks its votes, and against one whose tries nearly all failed to converge.
+pub(super) const UNCONFIRMED: f64 = 3.0;
+pub(super) const STRUGGLE: f64 = 0.03;

@@ -102,6 +102,17 @@ impl<'a> Noise<'a> {
         self.weights.get(qubit).map_or(1.0, |own| own[letter] / (own[0] * share))
     }
 
+    /// The factors by which the priors multiply the channel's odds of X, Z and Y on a qubit.
+    #[inline(always)]
+    pub(crate) fn gains(&self, qubit: usize) -> [f64; 3] {
+        let mean = if self.has_chain { [1.0; 4] } else { self.model.channel.mean_letters() };
+        [1, 2, 3].map(|letter| self.gain(qubit, letter) * (mean[0] / mean[letter]))
+    }
+
+    pub(crate) fn erased(&self) -> &[u64] {
+        &self.erased
+    }
+
     #[inline(always)]
     pub(crate) fn is_plain(&self) -> bool {
         !self.has_erasures && self.weights.is_empty()
@@ -144,6 +155,21 @@ impl<'a> Noise<'a> {
             bits::ones_of(x | z).map(move |bit| self.gain(64 * word + bit, letter(bit)))
         });
         sum + self.offset + log_product(gains)
+    }
+
+    /// The same for an operator that may act on erased qubits. `spare` is room for another.
+    #[inline(always)]
+    pub(crate) fn log_probability_kept(&self, operator: &[u64], spare: &mut [u64]) -> f64 {
+        if !self.has_erasures {
+            return self.log_probability(operator);
+        }
+        let erased = self.erased.iter().cycle();
+        spare
+            .iter_mut()
+            .zip(operator)
+            .zip(erased)
+            .for_each(|((own, word), erased)| *own = word & !erased);
+        self.log_probability(spare)
     }
 
     /// Fills `product` with `a` times `b`, and returns its log probability.

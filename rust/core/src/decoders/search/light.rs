@@ -4,7 +4,7 @@
 use super::ordered::Ordered;
 use crate::decoders::draws::Draws;
 use crate::decoders::problem::Geometry;
-use crate::gf2::Solver;
+use crate::gf2::{Matrix, Solver};
 use crate::quantum::Stabilizer;
 use crate::{Control, Result, bits, memory};
 use rustc_hash::FxHashSet;
@@ -16,9 +16,11 @@ const MAX_WEIGHT: usize = 32;
 
 /// It is empty if the code looks like a random one.
 #[derive(Default)]
-pub(super) struct Light {
+pub(crate) struct Light {
     /// Independent, and as light as were found.
     pub stabilizers: Vec<Vec<u64>>,
+    /// Products of those, which are no heavier than the heaviest.
+    pub dependent: Vec<Vec<u64>>,
     pub logicals: Vec<Vec<u64>>,
     /// Whether the stabilizers span half of all, or more.
     pub is_sparse: bool,
@@ -34,17 +36,13 @@ fn greatest_weight(n: usize, bits: f64) -> usize {
     (0..n.min(MAX_WEIGHT)).find(is_heavy).unwrap_or(n.min(MAX_WEIGHT))
 }
 
-/// Whether light stabilizers span half of a code's stabilizers, or more. Two rounds are enough to tell.
-pub fn is_sparse(code: &Stabilizer, control: &Control) -> Result<bool> {
-    Ok(Light::new(code, &Geometry::new(code, control)?, 2, control)?.is_sparse)
-}
-
 impl Light {
-    /// Looks among the generators, and among the dependences that `rounds` random orders of the
-    /// qubits show. That finds a sparse code however its generators were mixed.
-    pub(super) fn new(
+    /// Looks among the generators and the `given` stabilizers, and among the dependences that `rounds` random
+    /// orders of the qubits show. That finds a sparse code however its generators were mixed.
+    pub(crate) fn new(
         code: &Stabilizer,
         geometry: &Geometry,
+        given: &Matrix,
         rounds: usize,
         control: &Control,
     ) -> Result<Self> {
@@ -57,8 +55,11 @@ impl Light {
             is_new
         };
         let mut operator = vec![0; geometry.length()];
-        for row in 0..if rounds > 0 { code.r } else { 0 } {
-            geometry.read(bits::as_bytes(code.operators.row(row)), &mut operator);
+        let generators = (0..code.r).map(|row| code.operators.row(row));
+        for row in
+            generators.chain((0..given.rows()).map(|row| given.row(row))).filter(|_| rounds > 0)
+        {
+            geometry.read(bits::as_bytes(row), &mut operator);
             keep(&operator);
         }
         let (mut ordered, mut random) = (Ordered::default(), Draws::new(0));
@@ -84,14 +85,19 @@ impl Light {
         found.sort_by_key(|operator| geometry.weight(operator));
         let rare = greatest_weight(n, code.r as f64 - RARITY);
         let has_rare = found.first().is_some_and(|lightest| geometry.weight(lightest) <= rare);
-        let (mut stabilizers, mut logicals): (Vec<_>, Vec<_>) =
+        let (stabilizers, mut logicals): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|operator| geometry.class(operator) == 0);
         let mut span = Solver::new(64 * (geometry.length() - 1), 0)?;
-        stabilizers.retain(|operator| span.insert(&mut operator[..operator.len() - 1].to_vec()));
+        let is_new =
+            |operator: &Vec<u64>| span.insert(&mut operator[..operator.len() - 1].to_vec());
+        let (stabilizers, mut dependent): (Vec<_>, Vec<_>) =
+            stabilizers.into_iter().partition(is_new);
+        let heaviest = stabilizers.last().map_or(0, |operator| geometry.weight(operator));
+        dependent.retain(|operator| geometry.weight(operator) <= heaviest);
         logicals.truncate(3 * n);
         let is_sparse = 2 * stabilizers.len() >= code.r;
         Ok(if is_sparse || has_rare {
-            Self { stabilizers, logicals, is_sparse }
+            Self { stabilizers, dependent, logicals, is_sparse }
         } else {
             Self::default()
         })
@@ -124,7 +130,9 @@ mod tests {
     fn a_repetition_code_is_sparse_and_has_a_light_logical_on_each_qubit() {
         let code = repetition_code(12);
         let geometry = geometry_of(&code);
-        let light = Light::new(&code, &geometry, 1, &Control::new(1)).unwrap();
+        let light =
+            Light::new(&code, &geometry, &Matrix::zeros(0, 1).unwrap(), 1, &Control::new(1))
+                .unwrap();
         let weights = |operators: &[Vec<u64>]| {
             operators.iter().map(|o| geometry.weight(o)).collect::<Vec<_>>()
         };
@@ -136,6 +144,16 @@ mod tests {
     #[test]
     fn the_five_qubit_code_has_no_light_operator() {
         let code = five_qubit_code();
-        assert!(Light::new(&code, &geometry_of(&code), 8, &Control::new(1)).unwrap().is_empty());
+        assert!(
+            Light::new(
+                &code,
+                &geometry_of(&code),
+                &Matrix::zeros(0, 1).unwrap(),
+                8,
+                &Control::new(1)
+            )
+            .unwrap()
+            .is_empty()
+        );
     }
 }

@@ -4,7 +4,6 @@
 //! `rounds.rs` looks further, and `moves.rs` visits the neighbours of the best errors. They all add to the
 //! shot's pool, and `unseen.rs` accounts for the errors that they have not tried.
 
-mod beliefs;
 mod descent;
 mod enumerate;
 mod light;
@@ -18,7 +17,7 @@ mod sample;
 mod unseen;
 
 pub(super) use enumerate::add_up;
-pub use light::is_sparse;
+pub(super) use light::Light;
 pub(super) use plan::Plan;
-pub(super) use rounds::{Kind, Searcher};
+pub(super) use rounds::{Kind, Lead, Searcher};
 pub(super) use unseen::Unseen;

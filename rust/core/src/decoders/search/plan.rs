@@ -1,6 +1,5 @@
 //! What the searches know of a code, and what the budget allows them.
 
-use super::beliefs::Checks;
 use super::light::Light;
 use super::moves::add_common;
 use super::unseen::Crowding;
@@ -8,6 +7,7 @@ use crate::Result;
 use crate::decoders::choose::{Method, is_small, lists_all};
 use crate::decoders::problem::{SetUp, log_sum};
 use crate::decoders::tuning::*;
+use crate::gf2::Matrix;
 use crate::quantum::Stabilizer;
 use std::f64::consts::LN_2;
 
@@ -25,7 +25,6 @@ pub(crate) struct Plan {
     pub guided: usize,
     /// The rounds that look for an answer's rivals, where those are likelier than in a random code.
     pub rivals: usize,
-    pub(super) checks: Checks,
     /// Likely operators of zero syndrome, one after the other.
     pub moves: Vec<u64>,
     pub crowding: Crowding,
@@ -35,7 +34,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(code: &Stabilizer, set_up: SetUp) -> Result<Self> {
+    pub(crate) fn new(code: &Stabilizer, is_judge: bool, set_up: SetUp) -> Result<Self> {
         let (SetUp { geometry, model, budget, control }, (n, r)) = (set_up, (code.n, code.r));
         // A round takes this to rank the places and solve the syndrome, and then a unit for each solution.
         let (solving, singles) = (n * (ROUND_BASE + r) / 8, 3 * (2 * n - r) / 2);
@@ -43,17 +42,20 @@ impl Plan {
         let order = if budget / costs[1] >= FEWEST_ROUNDS { 2 } else { 1 };
         // A table of every error leaves nothing to guide.
         let affordable = if lists_all(n, budget) { 0 } else { budget / solving };
-        let light = Light::new(code, geometry, affordable.min(LIGHT_ROUNDS), control)?;
+        let light = Light::new(
+            code,
+            geometry,
+            &Matrix::zeros(0, 1)?,
+            affordable.min(LIGHT_ROUNDS),
+            control,
+        )?;
         let mut moves = light.operators()?;
         add_common(set_up, affordable.min(LIGHT_ROUNDS), &mut moves)?;
         let (scale, has_light) = ((budget / DEFAULT_BUDGET).max(1), !light.is_empty());
-        // Beliefs that rest on a few of the checks would mislead.
-        let checks = light.stabilizers.iter().filter(|_| light.is_sparse).map(Vec::as_slice);
         let operators = || geometry.operators_of(code).as_chunks().0.to_vec();
-        let has_triples = !light.is_sparse && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget;
-        // The beliefs of a sparse code make no use of crowding.
-        let crowding =
-            if light.is_sparse { Crowding::NONE } else { Crowding::new(geometry, control)? };
+        let has_triples = !is_judge && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget;
+        // A search that beliefs lead makes no use of crowding.
+        let crowding = if is_judge { Crowding::NONE } else { Crowding::new(geometry, control)? };
         let rounds = (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale);
         let log_factor = crowding.log_greatest().unwrap_or(r as f64 / 2.0 * LN_2);
         let is_crowded = affordable > 0 && model.channel.is_biased() && log_factor > 0.0;
@@ -62,7 +64,7 @@ impl Plan {
         let counts = if light.is_sparse { 1.0 } else { f64::from(is_crowded) * (1.0 - rarest) };
         let log_through = n as f64 * libm::log(model.channel.memory().abs() * counts);
         Ok(Self {
-            method: Method::of_block(n, budget, has_light, light.is_sparse),
+            method: Method::of_block(n, budget, has_light, is_judge),
             normalizer: is_small(n, 2 * n - r, budget).then(operators),
             nearby: if has_triples { 3 } else { 2 },
             order,
@@ -70,7 +72,6 @@ impl Plan {
             rivals: if has_light || is_crowded { rounds.min(RIVAL_ROUNDS) } else { 0 },
             cost: costs[order - 1],
             guided: if has_light { affordable.min(GUIDED_ROUNDS * scale) } else { 0 },
-            checks: Checks::new(geometry, checks),
             moves,
             crowding,
             log_allowance: log_sum(0.0, log_through + log_factor),
@@ -94,8 +95,9 @@ impl Plan {
 #[test]
 fn just_the_sure_answers_of_a_code_with_light_operators_are_tempered() {
     use crate::decoders::examples::*;
-    let [sparse, dense] = [repetition_code(20), random_code(60, 13)]
-        .map(|code| Plan::new(&code, shot(&code, "", 0.1, 0.0).set_up(DEFAULT_BUDGET)).unwrap());
+    let [sparse, dense] = [repetition_code(20), random_code(60, 13)].map(|code| {
+        Plan::new(&code, false, shot(&code, "", 0.1, 0.0).set_up(DEFAULT_BUDGET)).unwrap()
+    });
     assert_eq!([0.9, 1.0].map(|confidence| sparse.tempered(confidence)), [0.9, 1.0]);
     assert_eq!(dense.tempered(0.999), 0.999);
     assert!((0.99..0.998).contains(&sparse.tempered(0.999)));

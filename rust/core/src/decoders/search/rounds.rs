@@ -12,12 +12,10 @@
 //! no more than that. If it is a tiny part of all that the syndrome may have, found or not, the search ends.
 //! That is also how it gives up on a hopeless shot.
 //!
-//! *Guided* rounds suit a code with light operators, such as a surface code. Random traps rarely hold its
-//! errors, and an error times a light operator is nearly as likely as the error. So belief propagation ranks
-//! the qubits, after a nudge, and the solution is improved step by step (`descent.rs`). The rounds ask just
-//! this of `beliefs.rs`: weights for the letters of each qubit, and whether the likeliest fit every check.
+//! *Guided* rounds suit a code with light operators. An error times one of those is nearly as likely as the
+//! error. So these rounds keep the best error in the trap, and improve each solution step by step (`descent.rs`).
+//! In a sparse code they have *leads*, which are the tries of `beliefs/`. Each round takes its ranking from one.
 
-use super::beliefs::Beliefs;
 use super::descent::offer_with_rivals;
 use super::moves::{fill_in, moves_in};
 use super::nearby::Nearby;
@@ -45,16 +43,25 @@ pub(crate) enum Kind {
     Guided,
 }
 
+/// What one try of belief propagation has found.
+pub(crate) struct Lead {
+    /// The weight of each letter on each qubit, and whether the likeliest letters fit every check.
+    pub weights: Vec<[f64; 4]>,
+    pub fits: bool,
+    /// An error with the syndrome, whose class is not filled in.
+    pub error: Option<Vec<u64>>,
+}
+
 /// One thread's memory for the searches. It grows on first use.
 #[derive(Default)]
 pub(crate) struct Searcher {
     pub unseen: Unseen,
+    pub leads: Vec<Lead>,
     draws: Draws,
     ordered: Ordered,
     nearby: Nearby,
     sieve: Sieve,
     sample: Sample,
-    beliefs: Beliefs,
     /// The weight of each letter on each qubit, and for each qubit its distance from the nearest centre.
     marginals: Vec<[f64; 4]>,
     distances: Vec<f64>,
@@ -74,11 +81,10 @@ impl Searcher {
     ) -> Result<Option<usize>> {
         if numbers.is_empty() {
             return Ok(None);
-        } else if kind == Kind::Guided {
-            self.beliefs.observe(&plan.checks, &shot.geometry, &shot.operator);
-            self.votes.clear();
-        } else {
-            simd::tuned!(shot.noise.marginals(|_| [1.0; 4], &mut self.marginals));
+        }
+        simd::tuned!(shot.noise.marginals(|_| [1.0; 4], &mut self.marginals));
+        self.votes.clear();
+        if kind != Kind::Guided {
             simd::tuned!(self.sieve.fit(shot));
         }
         for (made, number) in (1..).zip(numbers) {
@@ -100,15 +106,19 @@ impl Searcher {
 
     /// Returns whether the answer is confirmed, and is either sure or has had its rounds.
     fn guided_round(&mut self, plan: &Plan, shot: &mut Shot, number: usize) -> Result<bool> {
-        let Self { ordered, beliefs, moves, votes, draws, .. } = self;
-        let has_beliefs = plan.checks.len() > 0;
-        beliefs.restart(|| if number == 0 { 1.0 } else { draws.nudge() });
-        let fits =
-            simd::tuned!(beliefs.propagate(&plan.checks, &shot.noise, SWEEPS)) && has_beliefs;
+        let Self { ordered, marginals, leads, moves, votes, draws, .. } = self;
+        let lead = leads.get(number % leads.len().max(1));
+        let (weights, fits) = lead.map_or((&*marginals, false), |own| (&own.weights, own.fits));
+        let is_nudged = number >= leads.len().max(1);
+        let mut nudge = || if is_nudged { draws.nudge() } else { 1.0 };
+        let nudged = |qubit: usize| {
+            let [clean, x, z, y] = weights[qubit];
+            [clean, x * nudge(), z * nudge(), y * nudge()]
+        };
         // Every other round keeps the best error in the trap, and so looks for its rivals.
-        let afresh = if fits { Centre::Likeliest } else { Centre::Identity };
-        let centre = if number % 2 == 1 || !has_beliefs { Centre::Answer } else { afresh };
-        ordered.solve(shot, |qubit| beliefs.of(qubit), centre)?;
+        let centre =
+            if number % 2 == 1 || lead.is_none() { Centre::Answer } else { Centre::Likeliest };
+        ordered.solve(shot, nudged, centre)?;
         let class =
             offer_with_rivals(shot, ordered, moves_in(&shot.geometry, &plan.moves, moves)?)?;
         // Beliefs that fit every check by themselves need no second opinion.
@@ -207,7 +217,7 @@ mod tests {
 
     /// The answer of some rounds, and how many they were.
     fn searched(code: &Stabilizer, mut shot: Shot, kind: Kind) -> (String, usize) {
-        let plan = Plan::new(code, shot.set_up(DEFAULT_BUDGET)).unwrap();
+        let plan = Plan::new(code, false, shot.set_up(DEFAULT_BUDGET)).unwrap();
         let unseen = Unseen::new(&plan.crowding, &shot);
         let made = Searcher { unseen, ..Searcher::default() }.run(&plan, &mut shot, kind, 0..256);
         (shot.answer().trim_end_matches('I').into(), made.unwrap().unwrap_or(256))
