@@ -21,9 +21,9 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _checks, _fields
-from ..._rows import Rows
-from .. import generators, notation
+from ... import _checks
+from .. import generators, notation, symplectic
+from ..ones import Matrix, Ones
 from .contents import Contents, Line, check_shape
 
 Numbers = NDArray[np.int64]
@@ -43,14 +43,21 @@ def start(lines: list[Line]) -> int | None:
     return index if is_alist else None
 
 
-def _matrix(name: str, weights: Numbers, places: Numbers, values: Numbers, length: int) -> Rows:
-    """A row for each of `weights`, from the places and the values of all their entries."""
+def _entries(name: str, weights: Numbers, places: Numbers, values: Numbers, length: int) -> Numbers:
+    """The list, the place and the value of each entry, where the lists have these `weights`."""
     if (last := places.max(initial=0)) > length:
         raise ValueError(f"a {name} of this alist has an entry at {last}, past its {length} places")
-    matrix = np.zeros((len(weights), length), np.uint8)
-    matrix[np.repeat(np.arange(len(weights)), weights), places - 1] = values
-    if np.count_nonzero(matrix) < len(places):
+    lists = np.repeat(np.arange(len(weights)), weights)
+    if len(np.unique(lists * length + places)) < len(places):
         raise ValueError(f"a {name} of this alist lists a place twice")
+    return np.stack([lists, places - 1, values])
+
+
+def _matrix(shape: tuple[int, int], entries: Numbers) -> Matrix:
+    if symplectic.is_long(shape[1] // 2):
+        return Ones(shape, entries[0], entries[1])
+    matrix = np.zeros(shape, np.uint8)
+    matrix[entries[0], entries[1]] = entries[2]
     return matrix
 
 
@@ -67,15 +74,19 @@ def _lists(rest: Numbers, count: int, size: int | None) -> tuple[list[Numbers], 
     return [by_column, by_row, column_values, row_values], 4
 
 
-def _over_gf4(letters: Rows) -> Contents:
-    rows = notation.split_letters(letters)
+def _over_gf4(rows: int, n: int, entries: Numbers) -> Contents:
+    def paulis(count: int, row: Numbers, qubit: Numbers, letter: Numbers) -> Matrix:
+        parts = np.hstack([[row, qubit, letter & 1], [row, n + qubit, letter >> 1]])
+        return _matrix((count, 2 * n), parts[:, parts[2] == 1])
+
     # Multiplying by ω turns X into Z, Z into Y, and Y into X.
-    both = np.vstack([rows, notation.split_letters(np.array([0, 2, 3, 1], np.uint8)[letters])])
-    ranks = [len(_fields.row_reduce(each, 2)[1]) for each in (rows, both)]
-    if ranks[0] < ranks[1] and generators.first_clash(both, 2) is None:
+    times_omega = [rows + entries[0], entries[1], np.array([0, 2, 3, 1])[entries[2]]]
+    given = paulis(rows, *entries)
+    both = paulis(2 * rows, *np.hstack([entries, times_omega]))
+    if generators.first_clash(both, 2) is None and generators.rank(given) < generators.rank(both):
         cause = "ω times these rows gives further generators that commute, as in a linear code"
         raise ValueError(f"{cause}. List those rows too, or else write the code in Pauli strings")
-    return Contents(rows, 2, "halves", True)
+    return Contents(given, 2, "halves", True)
 
 
 def read(lines: list[Line], p: int | None) -> Contents:
@@ -97,7 +108,10 @@ def read(lines: list[Line], p: int | None) -> Contents:
         raise ValueError(f"this alist is over GF({size}), which disagrees with p = {p}")
     if (largest := max(column_values.max(initial=0), row_values.max(initial=0))) >= size:
         raise ValueError(f"this alist has the value {largest}, which is not in GF({size})")
-    matrix = _matrix("row", row_weights, by_row, row_values, columns)
-    if (_matrix("column", column_weights, by_column, column_values, rows) != matrix.T).any():
+    entries = _entries("row", row_weights, by_row, row_values, columns)
+    again = _entries("column", column_weights, by_column, column_values, rows)[[1, 0, 2]]
+    if not np.array_equal(entries[:, np.lexsort(entries)], again[:, np.lexsort(again)]):
         raise ValueError("the columns of this alist and its rows list different entries")
-    return _over_gf4(matrix) if size == 4 else Contents(matrix, prime, may_be_transposed=True)
+    if size == 4:
+        return _over_gf4(rows, columns, entries)
+    return Contents(_matrix((rows, columns), entries), prime, may_be_transposed=True)

@@ -10,7 +10,7 @@ import numpy as np
 from ... import _checks
 from .. import columns
 from . import objects
-from .contents import MAX_BYTES, Contents, Options, check_shape
+from .contents import MAX_BYTES, Contents, Options, check_shape, residues
 
 #: How an `.npy` file starts, and an `.npz` file.
 MARKS = b"\x93NUMPY", b"PK\x03\x04"
@@ -31,14 +31,14 @@ def _array(file: IO[bytes]) -> Any:
 
 def _sparse(archive: zipfile.ZipFile, data: bytes, p: int) -> Any:
     members = {name: _array(archive.open(name)) for name in archive.namelist()}
-    check_shape(tuple(members["shape.npy"].tolist()), p)
+    is_wide = check_shape(tuple(members["shape.npy"].tolist()), p)
     matrix = _checks.extra("scipy.sparse", "scipy").load_npz(io.BytesIO(data))
     # SciPy trusts the indices that it loads, and would write outside the dense matrix.
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
         if (np.diff(matrix.indptr) < 0).any():
             raise ValueError("the file is damaged: its row pointers do not ascend")
-    return matrix.toarray()
+    return residues(matrix, p) if is_wide else matrix.toarray()
 
 
 def _unpacked(data: bytes, p: int) -> Any:

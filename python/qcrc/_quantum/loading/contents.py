@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._rows import Rows
-from .. import inputs, notation, symplectic
+from .. import inputs, notation, ones, symplectic
+from ..ones import Matrix
 
 FORMATS = (
     "The formats read are text, with one Pauli string or one row of numbers on each line; "
@@ -42,7 +42,7 @@ class Claim(NamedTuple):
 class Contents(NamedTuple):
     """One matrix over F_p."""
 
-    rows: Rows
+    rows: Matrix
     p: int
     #: How the file shows its X and Z columns to stand, if it does. The rows are then `(A | B)`.
     layout: str | None = None
@@ -57,15 +57,21 @@ class Contents(NamedTuple):
     may_be_transposed: bool = False
 
 
-def check_shape(shape: tuple[int, ...], p: int) -> None:
-    """Refuses a matrix that is too large for a code, before any memory is taken for it."""
+def check_shape(shape: tuple[int, ...], p: int) -> bool:
+    """Refuses a matrix that is too large for a code, before any memory is taken for it.
+
+    Returns whether it is too wide to be held as an array.
+    """
     if len(shape) != 2:
         raise ValueError(f"expected a matrix; got an array of shape {shape}")
     symplectic.check_size(shape[0], shape[1] // 2, p)
+    return symplectic.is_long(shape[1] // 2)
 
 
-def residues(values: Any, p: int) -> Rows:
+def residues(values: Any, p: int) -> Matrix:
     """A file's numbers as elements of F_p, where -1 stands for `p - 1`."""
+    if hasattr(values, "shape") and check_shape(values.shape, p):
+        return ones.checked("entry ", values, signed=True)
     numbers = np.asarray(inputs.whole_numbers("entry ", values))
     check_shape(numbers.shape, p)
     if numbers.dtype.kind not in "biu":

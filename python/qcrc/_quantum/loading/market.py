@@ -9,7 +9,8 @@ import re
 import numpy as np
 
 from ... import _checks
-from .. import notation
+from .. import notation, ones
+from ..ones import Matrix
 from . import lines, remarks, titles
 from .contents import Contents, Line, Options, check_shape, residues
 
@@ -47,7 +48,7 @@ def read(text: str, banner: re.Match[str], options: Options) -> Contents:
     (size, *entries), is_sparse = every[len(above) :], kinds[1] == "coordinate"
     (height, width, *count), parts = _numbers(size, 2 + is_sparse), 1 + (kinds[2] == "complex")
     mirror = np.array(_MIRRORS[kinds[3]][:parts])
-    check_shape((height, parts * width), p)
+    is_wide = check_shape((height, parts * width), p)
     if min(height, width) < 1 or (mirror.any() and height != width):
         raise ValueError(f"a {kinds[3]} matrix of {height} x {width} cannot be a check matrix")
     if not is_sparse:
@@ -61,11 +62,19 @@ def read(text: str, banner: re.Match[str], options: Options) -> Contents:
     if (is_outside := (i < 0) | (i >= height) | (j < 0) | (j >= width)).any():
         raise ValueError(f"line {entries[is_outside.argmax()].number} lies outside the matrix")
     values = np.ones((len(i), 1), int) if kinds[2] == "pattern" else table[:, -parts:]
-    matrix = np.zeros((height, width, parts), np.int64)
-    np.add.at(matrix, (i, j), values)
     if mirror.any():
-        np.add.at(matrix, (j, i), values * mirror * (i != j)[:, None])
+        values = np.vstack([values, values * mirror * (i != j)[:, None]])
+        i, j = np.append(i, j), np.append(j, i)
+    # The imaginary parts go to the right of the real ones. Entries at one place add up.
+    shape, columns_of_parts = (height, parts * width), j[:, None] + width * np.arange(parts)
+    places, where = np.unique(i[:, None] * shape[1] + columns_of_parts, return_inverse=True)
+    np.add.at(sums := np.zeros(len(places), np.int64), where.ravel(), values.ravel())
     # A file that names its field may hold any whole numbers, as QDistRnd's do.
-    rows = residues(np.hstack(list(np.moveaxis(matrix % p if field else matrix, 2, 0))), p)
+    sums = sums % p if field else sums
+    if is_wide:
+        rows: Matrix = ones.of_entries("entry ", shape, np.divmod(places, shape[1]), abs(sums))
+    else:
+        np.put(matrix := np.zeros(shape, np.int64), places, sums)
+        rows = residues(matrix, p)
     found = Contents(rows, p, "halves", True) if parts == 2 else Contents(rows, p)
     return remarks.obeyed(found, said, options)

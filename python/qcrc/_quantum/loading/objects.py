@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import _checks
 from .. import columns, inputs
+from ..ones import Ones
 from . import remarks
 from .contents import Claim, Contents, Options, of_texts, residues
 
@@ -41,6 +42,8 @@ def parsed(text: str) -> Any:
 
 def matrix(key: str, value: Any, p: int, n: int | None) -> Contents:
     """An array, or a list or an object of rows or of operators."""
+    if isinstance(value, Ones):
+        return Contents(value, p)
     if isinstance(value, np.ndarray) and value.dtype.kind in "US" and value.ndim == 1:
         value = value.astype(str).tolist()
     if not isinstance(value, np.ndarray | list | dict):

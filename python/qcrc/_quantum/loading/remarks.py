@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ... import _checks
+from .. import ones
 from .contents import Claim, Contents, Line, Options
 
 #: Each text, after the words for its place, such as "line 3".
@@ -75,7 +76,8 @@ def obeyed(contents: Contents, remarks: Remarks, options: Options) -> Contents:
     x_first, z_first = _place(X_FIRST, remarks), _place(Z_FIRST, remarks)
     if bool(x_first) != bool(z_first):
         turn = contents.rows.shape[1] // 2 if z_first else 0
-        return contents._replace(rows=np.roll(contents.rows, turn, axis=1), layout="halves")
+        order = np.roll(np.arange(contents.rows.shape[1]), turn)
+        return contents._replace(rows=ones.with_columns(contents.rows, order), layout="halves")
     if doubt := z_first or _place(_PERHAPS_Z_FIRST, remarks):
         raise ValueError(f"{doubt} may put the Z columns first; write just (Z|X), or (X|Z)")
     return contents
