@@ -1,12 +1,14 @@
 """Codes and figures for judging decoders. The benchmarks use them too."""
 
+import json
 import math
+from functools import cache
 from unittest import mock
 
 import flint
 import numpy as np
-from helpers import symplectic
-from qcrc import QuantumCRC, StabilizerCode
+from helpers import DATA, symplectic
+from qcrc import QuantumCRC, QuasiCyclicCode, StabilizerCode
 from qcrc._quantum.search import _Generators
 
 DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
@@ -100,6 +102,20 @@ def bicycle(length, width):
     a = monomial(3, 0) + monomial(0, 1) + monomial(0, 2)
     b = monomial(0, 3) + monomial(1, 0) + monomial(2, 0)
     return css(np.hstack([a, b]), np.hstack([b.T, a.T]))
+
+
+@cache
+def quasi_cyclic(name):
+    """A code of `data/quasi_cyclic.json`, such as "1016,258"."""
+    return QuasiCyclicCode(**json.loads((DATA / "quasi_cyclic.json").read_text())[name])
+
+
+def twisted(code, seed=0):
+    """The code with X, Y and Z permuted at random on each qubit, so that it is no longer CSS."""
+    x, z = np.hsplit(code.check_matrix, 2)
+    orders = np.random.default_rng(seed).permuted(np.tile([1, 2, 3], (code.n, 1)), axis=1)
+    letters = np.pad(orders, ((0, 0), (1, 0)))[np.arange(code.n), x + 2 * z]
+    return StabilizerCode(np.hstack([letters & 1, letters >> 1]))
 
 
 def forms(n, channel):

@@ -26,6 +26,7 @@ from ._exact.ideal import ideal_infidelity
 from ._frames.model import CRCModel, Repair
 from ._quantum.crc import QuantumCRC, SearchReport
 from ._quantum.lookup import lookup_table
+from ._quantum.quasi_cyclic import QuasiCyclicCode
 from ._quantum.search import search
 from ._quantum.stabilizer import StabilizerCode
 from ._simd import simd_level
@@ -51,6 +52,7 @@ __all__ = [
     "MarkovDecoder",
     "Polynomial",
     "QuantumCRC",
+    "QuasiCyclicCode",
     "Repair",
     "SearchReport",
     "SimulationResult",

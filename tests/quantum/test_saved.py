@@ -21,6 +21,8 @@ STORED = {
     "searched": qcrc.search(15, 6),
     "signed": SIGNED.interleave(10**5),
     "qudits": QUDITS.interleave(2),
+    "quasi_cyclic": qcrc.QuasiCyclicCode([[0, 1, 2, 4]], [[0, 1, 4, 1]], 5, seed=3).interleave(2),
+    "sparse": StabilizerCode(["-X0*X4100", "Z0*Y7*Z4100", "I0"], n=4201),
 }
 OTHERS = {
     "family by its generator": QuantumCRC(PAPER.g, 35, [7]),

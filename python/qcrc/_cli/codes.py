@@ -4,9 +4,12 @@ from argparse import Namespace
 from typing import Any
 
 from .. import bounds
+from .._errors import BudgetExceededError
 from .._quantum import notation
 from .._quantum.crc import QuantumCRC
+from .._quantum.generators import Written, checked
 from .._quantum.lookup import lookup_table
+from .._quantum.quasi_cyclic import QuasiCyclicCode
 from .._quantum.search import search as search_codes
 from .._quantum.stabilizer import StabilizerCode
 from . import files, report
@@ -25,7 +28,7 @@ def _load(paths: list[str], arguments: Namespace) -> StabilizerCode:
     code = saved.load(sources, arguments.prime, arguments.layout, arguments.n)
     # No command depends on signs, so they are no part of what a results file calls the code.
     if code._negative:
-        return StabilizerCode(code._unit.check_matrix).interleave(code._count)
+        return StabilizerCode._of(checked(Written(code._unit._rows, 2))).interleave(code._count)
     return code
 
 
@@ -48,6 +51,8 @@ def _read_block(arguments: Namespace) -> StabilizerCode:
         return _load(paths, arguments)
     if arguments.n is not None:
         raise ValueError("--n goes with --g, or with a code's file")
+    if arguments.quasi_cyclic is not None:
+        return QuasiCyclicCode.design(*arguments.quasi_cyclic, threads=arguments.threads)
     if len(arguments.interleaved) != 3:
         raise ValueError(
             f"--interleaved needs three numbers, M,C,K; got {len(arguments.interleaved)}"
@@ -60,6 +65,14 @@ def read_code(arguments: Namespace) -> StabilizerCode:
     return block if arguments.depth is None else block.interleave(arguments.depth)
 
 
+def _burst_length(code: StabilizerCode) -> int | None:
+    """None where its proof is out of reach."""
+    try:
+        return code.burst_length
+    except BudgetExceededError:
+        return None
+
+
 def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
     n, k = code.n, code.k
     facts: dict[str, Any] = {"n": n, "k": k} | ({} if code.p == 2 else {"p": code.p})
@@ -67,9 +80,11 @@ def _facts(code: StabilizerCode, distance: tuple[int, int]) -> dict[str, Any]:
         is_long = code._family is not None and code._family[0] > _MAX_TERMS
         facts["g"] = f"X^{n - k}+X^{n - 2 * k}+...+X^{k}+1" if is_long else str(code.g)
         facts |= {"shifts": list(code.shifts), "designed_burst_length": code.designed_burst_length}
+    if isinstance(code.block, QuasiCyclicCode):
+        facts |= code.block._recipe()[1]
     return facts | {
         "depth": code.depth,
-        "burst_length": code.burst_length,
+        "burst_length": _burst_length(code),
         "reiger_bound": bounds.quantum_reiger(n, k),
         "distance": distance[0] if distance[0] == distance[1] else None,
         "distance_bounds": list(distance),
@@ -84,9 +99,15 @@ def _fields(facts: dict[str, Any]) -> dict[str, object]:
     if "g" in facts:
         fields["g"], fields["shifts"] = facts["g"], ",".join(map(str, facts["shifts"])) or "none"
         fields["designed burst length"] = facts["designed_burst_length"]
+    if "lift" in facts:
+        fields["lift"] = facts["lift"]
+        for name in "x_powers", "z_powers":
+            rows = (",".join(map(str, row)) for row in facts[name])
+            fields[name.replace("_", " ")] = " / ".join(rows)
+    burst = facts["burst_length"]
     partial = "between {} and {} (partial: raise --budget)".format(*facts["distance_bounds"])
     return fields | {
-        "burst length": f"{facts['burst_length']} (proved)",
+        "burst length": "out of reach at this length" if burst is None else f"{burst} (proved)",
         "Reiger bound": f"burst length at most {facts['reiger_bound']}",
         "distance": facts["distance"] or partial,
         "Singleton bound": f"random errors at most {facts['singleton_bound']}",
@@ -102,8 +123,8 @@ def info(arguments: Namespace) -> int:
         fields["code"] = (
             f"{fields['code']}: [[{code.block.n},{code.block.k}]] at depth {code.depth}"
         )
-    is_short = code.burst_length < facts.get("designed_burst_length", facts["reiger_bound"])
-    if is_short and (pair := code.collision(code.burst_length + 1)):
+    burst, wanted = facts["burst_length"], facts.get("designed_burst_length", facts["reiger_bound"])
+    if burst is not None and burst < wanted and (pair := code.collision(burst + 1)):
         values = code.syndrome(pair[0])
         syndrome = notation.syndrome_text(values) if code.p == 2 else values.tolist()
         if code.p != 2:

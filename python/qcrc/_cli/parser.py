@@ -9,7 +9,19 @@ from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
 from . import classical, codes, columns, frames, identify, quantum, simulation
-from .values import erasures, grid, number, numbers, rates, register, trailer, truth, whole, wholes
+from .values import (
+    erasures,
+    grid,
+    length_and_rate,
+    number,
+    numbers,
+    rates,
+    register,
+    trailer,
+    truth,
+    whole,
+    wholes,
+)
 
 _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
@@ -20,11 +32,17 @@ _DECODER_HELP = "markov (the default), burst, or one of sinter's, such as pymatc
 
 def _add_code(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "the code: --interleaved, or --g and --n, or --stabilizers, or --hx and --hz"
+        "the code: --interleaved, --quasi-cyclic, --g and --n, --stabilizers, or --hx and --hz"
     )
     choice = group.add_mutually_exclusive_group(required=True)
     choice.add_argument(
         "--interleaved", type=wholes, metavar="M,C,K", help="K blocks of M qubits, shift CK"
+    )
+    choice.add_argument(
+        "--quasi-cyclic",
+        type=length_and_rate,
+        metavar="MAX_N,RATE",
+        help="a designed code with light checks, as in 4000,0.5",
     )
     choice.add_argument("--g", help="a divisor of X^N+1, as in X^4+X+1 or 0x13")
     choice.add_argument(

@@ -34,6 +34,12 @@ def whole(text: str) -> int:
     return int(value)
 
 
+def length_and_rate(text: str) -> tuple[int, float]:
+    if len(parts := text.split(",")) != 2:
+        raise argparse.ArgumentTypeError(f"expected two numbers, as in 4000,0.5; got {text!r}")
+    return whole(parts[0]), number(parts[1])
+
+
 class Register(int):
     """A parameter of a CRC."""
 

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _checks
-from . import loading
+from . import loading, symplectic
 from .crc import QuantumCRC, SearchReport
 from .loading import objects
+from .quasi_cyclic import QuasiCyclicCode
 from .stabilizer import StabilizerCode
 
 FORMAT = 1
@@ -18,7 +19,11 @@ _MARK = re.compile(r'"package"\s*:\s*"qcrc"')
 _KINDS: dict[str, Callable[..., StabilizerCode]] = {
     "paper": lambda m, c: QuantumCRC.interleaved(m, c, 1),
     "crc": lambda g, n, shifts: QuantumCRC(g, n, shifts),
+    "quasi-cyclic": lambda x_powers, z_powers, lift, seed: QuasiCyclicCode(
+        x_powers, z_powers, lift, seed=seed
+    ),
     "stabilizers": lambda p, generators: StabilizerCode(generators, p),
+    "sparse": lambda n, generators: StabilizerCode(generators, n=n),
 }
 
 
@@ -27,7 +32,11 @@ def _described(block: StabilizerCode) -> dict[str, Any]:
         if block._design.constructor == "QuantumCRC.interleaved":
             return {"kind": "paper", "m": block.n, "c": block.shifts[0]}
         return {"kind": "crc", "g": f"{int(block.g):#x}", "n": block.n, "shifts": block.shifts}
-    rows = block.stabilizers()
+    if isinstance(block, QuasiCyclicCode):
+        return {"kind": "quasi-cyclic", **block._recipe()[1]}
+    rows = block._written_out()
+    if symplectic.is_long(block.n):
+        return {"kind": "sparse", "n": block.n, "generators": rows}
     generators = rows if block.p == 2 else [" ".join(map(str, row)) for row in rows]
     return {"kind": "stabilizers", "p": block.p, "generators": generators}
 
