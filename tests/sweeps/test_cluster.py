@@ -15,6 +15,7 @@ from pathlib import Path
 import distributed
 import pytest
 import qcrc
+from codes import quasi_cyclic
 from helpers import SEARCHED, unix_only
 from qcrc._sweeps import cluster
 from sweeping import LONG, reported, run, stored, wait_for_rows
@@ -98,6 +99,18 @@ def test_a_long_code_on_a_cluster(machines, cli, path):
     assert (point.shots, point.failures, point.missed) == (300, here.failures, here.missed)
     assert here.failures > 0
     assert point.metadata["code"] == "g 0x133ebb47 shifts 2,5,7,10,12,14,15 depth 200"
+
+
+def test_a_long_sparse_code_on_a_cluster(machines, cli, path, tmp_path):
+    machines.scheduler()
+    machines.worker()
+    (code := quasi_cyclic("8168,2046")).save(saved := tmp_path / "code.json")
+    noise = ["--p", 0.135, "--mu", 0.5, "--shots", 16, "--seed", 1, "--out", path]
+    assert cli("simulate", "--stabilizers", saved, *noise, "--scheduler", machines.address)[0] == 0
+    [point] = qcrc.read_results(path)
+    here = qcrc.simulate(code, qcrc.MarkovChannel(0.135, 0.5), 16, 1)
+    assert 0 < point.failures == here.failures < 16
+    assert point.metadata["code"].startswith("quasi-cyclic ")
 
 
 def stored_so_far(path):
