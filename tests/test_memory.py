@@ -50,6 +50,11 @@ CALLS = [
         "d.decode_batch(e[:, : 2**20], True, erasures=e)",
         16,
     ),
+    (
+        "c = QuasiCyclicCode.design(8000, 0.25)",
+        "simulate(QuasiCyclicCode(c.x_powers, c.z_powers, c.lift), channel, 9, 1, threads=1)",
+        16,
+    ),
     ("", "search(1023, 341, budget=2**20)", 16),
     ("", "infidelity_bound(4096, 100, MarkovChannel(0.3, 0.5))", 100),
     ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, 'burst', max_shots=100)", 16),

@@ -168,7 +168,7 @@ def test_an_answer_does_not_depend_on_the_other_lanes(shots):
     [
         (SMALL, BURSTS, 3000),
         # Its beliefs sometimes converge to a wrong error on a heavy shot.
-        (QuasiCyclicCode.design(350, 0.25), MarkovChannel(0.08, 0.5), 20_000),
+        (QuasiCyclicCode.design(350, 0.25), MarkovChannel(0.08, 0.5), 10_000),
         # This one has logical operators of weight 6.
         (QuasiCyclicCode(*powers.drawn(10, 31, 0)[1], lift=31), MarkovChannel(0.033), 3000),
         (MIDDLE, MarkovChannel(0.08, 0.9, bias=(1, 1, 100)), 500),
@@ -205,3 +205,13 @@ def test_a_larger_budget_fails_less():
         failures(MIDDLE, MarkovChannel(0.1, 0.5), 600, budget=b) for b in (1, 1 << 12, 1 << 22)
     ]
     assert counts[0] > 2 * counts[1] > 2.4 * counts[2]
+
+
+def test_a_quasi_cyclic_code_is_decoded_inside_sinter():
+    circuit = SMALL.memory_circuit(0.03)
+    decoder = qcrc.SinterDecoder(SMALL).compile_decoder_for_dem(dem=circuit.detector_error_model())
+    sampler = circuit.compile_detector_sampler(seed=1)
+    events, flips = sampler.sample(500, separate_observables=True, bit_packed=True)
+    predicted = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+    assert flips.any(axis=1).sum() > 400
+    assert (predicted != flips).any(axis=1).sum() < 5

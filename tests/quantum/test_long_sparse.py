@@ -99,6 +99,11 @@ def test_bad_generators_are_refused(generators, message):
         StabilizerCode(generators)
 
 
+def test_a_short_file_that_promises_a_huge_array_is_refused_at_once(load):
+    with pytest.raises(ValueError, match="promises 536870912 entries, and there are 1"):
+        load("%%MatrixMarket matrix array integer general\n16384 32768\n1\n")
+
+
 def test_a_syndrome_that_no_error_has_is_flagged():
     decoder, syndrome = qcrc.MarkovDecoder(TORIC, MarkovChannel(0.01)), TORIC.syndrome("X7")
     assert decoder.decode(syndrome) == "I" * 7 + "X" + "I" * (N - 8)

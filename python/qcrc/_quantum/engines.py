@@ -134,10 +134,8 @@ class Dense(Engine):
         checks: Rows | None = None,
     ) -> None:
         super().__init__(n, k, 2, build)
-        self._packed_g, self._checks = (
-            packed_g,
-            b"" if checks is None else _rows.pack(checks).tobytes(),
-        )
+        self._packed_g = packed_g
+        self._checks = b"" if checks is None else _rows.pack(checks).tobytes()
         self._burst_decoders: dict[int, AnyRowMap] = {}
 
     @property

@@ -98,9 +98,8 @@ def matrix(name: str, value: Any, p: int, columns_per_qubit: int) -> Matrix:
             raise ValueError(f"{name} has a column of signs, which only stabilizers can have")
     rows = _rows.matrix(name, whole_numbers(name, value), p)
     symplectic.check_size(len(rows), rows.shape[1] // columns_per_qubit, p)
-    return (
-        ones.checked(name, rows) if symplectic.is_long(rows.shape[1] // columns_per_qubit) else rows
-    )
+    is_long = symplectic.is_long(rows.shape[1] // columns_per_qubit)
+    return ones.checked(name, rows) if is_long else rows
 
 
 def signed(own: Signs, column: Signs, fits: bool, p: int) -> Signs:

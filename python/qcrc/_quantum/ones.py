@@ -70,6 +70,12 @@ class Ones:
         columns, starts = self.lists()
         return iter(np.split(columns, starts[1:-1]))
 
+    def __iter__(self) -> Iterator[Rows]:
+        """The rows as arrays, one at a time."""
+        for columns in self.each_row():
+            np.put(row := np.zeros(self.shape[1], np.uint8), columns, 1)
+            yield row
+
     def toarray(self) -> Rows:
         _checks.matrix_size("the check matrix", *self.shape)
         matrix = np.zeros(self.shape, np.uint8)

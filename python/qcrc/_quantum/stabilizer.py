@@ -108,10 +108,8 @@ class StabilizerCode(Distances, Value):
             block, depth, redundancy = found
             self._block = StabilizerCode._of(block)
             return self._start(Interleaved(self._block._engine, depth), given.negative, redundancy)
-        n, k, build = given.n, given.k, given.independent.view
-        engine = (
-            Dense(n, k, build, checks=given.rows) if given.p == 2 else Qudits(n, k, given.p, build)
-        )
+        n, k, p, build = given.n, given.k, given.p, given.independent.view
+        engine = Dense(n, k, build, checks=given.rows) if p == 2 else Qudits(n, k, p, build)
         return self._start(engine, given.negative, given.redundancy)
 
     def _start_as_copies(self, unit: StabilizerCode, count: int) -> Self:
@@ -363,7 +361,7 @@ class StabilizerCode(Distances, Value):
         >>> QuantumCRC.interleaved(m=5, c=1, k=1).stabilizers()
         ['YZIZY', 'IXZZX', 'ZZXIX', 'ZIZYY']
         """
-        return self._signed([notation.pauli_result(row, self.p) for row in self.check_matrix])
+        return self._signed([notation.pauli_result(row, self.p) for row in self._rows])
 
     def _signed(self, operators: list[Any]) -> list[Any]:
         for index in self._of_every_copy(self._negative):
@@ -372,10 +370,11 @@ class StabilizerCode(Distances, Value):
 
     def _written_out(self) -> list[Any]:
         """The generators as they are stored. Those of a long code name just their own qubits."""
-        if not isinstance(self._engine, Sparse):
+        if not isinstance(rows := self._rows, ones.Ones):
             return self.stabilizers()
-        rows = self._engine.given.rows.each_row()
-        return self._signed([notation.indexed_text(row.tolist(), self.n) for row in rows])
+        return self._signed(
+            [notation.indexed_text(row.tolist(), self.n) for row in rows.each_row()]
+        )
 
     def logicals(self) -> tuple[list[Any], list[Any]]:
         """`(xs, zs)`, `k` of each. `xs[i]` and `zs[j]` commute unless `i == j`.

@@ -51,14 +51,15 @@ def read(text: str, banner: re.Match[str], options: Options) -> Contents:
     is_wide = check_shape((height, parts * width), p)
     if min(height, width) < 1 or (mirror.any() and height != width):
         raise ValueError(f"a {kinds[3]} matrix of {height} x {width} cannot be a check matrix")
-    if not is_sparse:
-        # The entries run down the columns. With a mirror, they start on the diagonal or below it.
-        j, i = np.triu_indices(width, int(mirror[0] < 0) if mirror.any() else -width, height)
-    if len(entries) != (promised := count[0] if is_sparse else len(i)):
+    # The entries of an array run down the columns. With a mirror, they start on the diagonal or
+    # below it.
+    below = int(mirror[0] < 0) if mirror.any() else -width
+    whole = (width - below) * (width - below + 1) // 2 if mirror.any() else height * width
+    if len(entries) != (promised := count[0] if is_sparse else whole):
         raise ValueError(f"the header promises {promised} entries, and there are {len(entries)}")
     columns = 2 * is_sparse + parts - (kinds[2] == "pattern")
     table = np.array([_numbers(line, columns) for line in entries], np.int64).reshape(-1, columns)
-    i, j = table.T[:2] - 1 if is_sparse else (i, j)
+    i, j = table.T[:2] - 1 if is_sparse else np.triu_indices(width, below, height)[::-1]
     if (is_outside := (i < 0) | (i >= height) | (j < 0) | (j >= width)).any():
         raise ValueError(f"line {entries[is_outside.argmax()].number} lies outside the matrix")
     values = np.ones((len(i), 1), int) if kinds[2] == "pattern" else table[:, -parts:]
@@ -74,7 +75,8 @@ def read(text: str, banner: re.Match[str], options: Options) -> Contents:
     if is_wide:
         rows: Matrix = ones.of_entries("entry ", shape, np.divmod(places, shape[1]), abs(sums))
     else:
-        np.put(matrix := np.zeros(shape, np.int64), places, sums)
+        matrix = np.zeros(shape, np.min_scalar_type(-1 - abs(sums).max(initial=0)))
+        np.put(matrix, places, sums)
         rows = residues(matrix, p)
     found = Contents(rows, p, "halves", True) if parts == 2 else Contents(rows, p)
     return remarks.obeyed(found, said, options)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from ... import _checks
-from .. import columns, notation, ones
+from .. import columns, notation
 from . import remarks
 from .contents import Contents, Line
 from .lines import unlabelled
@@ -96,7 +96,7 @@ def check(titles: list[Line], rows: list[str], contents: Contents) -> None:
     for number, title in titles:
         found = operators_in(title, width // 2, notation.is_indexed(rows[0]))
         if found and contents.p == 2 and not columns.OTHER_OPERATOR.search(title):
-            letters = map(notation.pauli_text, ones.dense(contents.rows)) if contents.layout else ()
+            letters = map(notation.pauli_text, contents.rows) if contents.layout else ()
             is_lost = bool(set(map(plain, found)) - {*letters, *map(plain, rows)})
         else:
             is_lost = not found and holds_row(title, width if are_numbers else width // 2)

@@ -130,6 +130,10 @@ impl Shots for (&mut Reader<'_>, &mut dyn Shots) {
     fn get(&mut self, index: usize) -> (&[u8], Hints<'_>) {
         self.0.read(self.1.get(index).0)
     }
+
+    fn most_priors(&self) -> usize {
+        self.0.priors.len()
+    }
 }
 
 impl RatingDecoder for Hinted {

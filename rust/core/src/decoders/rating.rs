@@ -18,6 +18,11 @@ pub type Session<'a> = Box<dyn FnMut(&[u8], &Hints, &mut [u8]) -> Result<f64> + 
 pub trait Shots {
     /// The packed syndrome of a shot, which may run on into the next, and its hints.
     fn get(&mut self, index: usize) -> (&[u8], Hints<'_>);
+
+    /// The most qubits that have priors in one shot.
+    fn most_priors(&self) -> usize {
+        0
+    }
 }
 
 /// Takes some shots, and fills in the packed correction and the confidence of each.

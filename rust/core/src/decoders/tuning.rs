@@ -247,8 +247,9 @@ pub(super) const LISTED_PER_QUBIT: usize = 8;
 pub(super) const LISTING_BUDGETS: [u64; 2] = [1 << 24, 1 << 28];
 /// The power to which the odds of the rivals are raised. A higher one makes answers look surer than they are.
 pub(super) const RIVAL_POWERS: [f64; 2] = [0.7, 0.4];
-/// The same for the odds of chance. A sparse code has far more light logical operators than a random one.
-pub(super) const CHANCE_POWER: f64 = 0.2;
+/// The same for the odds of chance. A sparse code has far more light logical operators than a random one, and only
+/// in a degenerate code does elimination find them.
+pub(super) const CHANCE_POWERS: [f64; 2] = [0.2, 1.0];
 /// The logical operators that are supposed at the first weight that the list does not reach.
 pub(super) const UNLISTED: usize = 8;
 /// The odds against an answer that lacks its votes, and against one whose tries nearly all failed to converge.

@@ -18,6 +18,9 @@ impl Matrix {
         Ok(Self { columns, stride, words: memory::filled(0, rows * stride)? })
     }
 
+    /// A matrix with no rows.
+    pub(crate) const EMPTY: Self = Self { columns: 0, stride: 1, words: Vec::new() };
+
     pub(crate) fn try_clone(&self) -> Result<Self> {
         let mut words = memory::with_capacity(self.words.len())?;
         words.extend_from_slice(&self.words);

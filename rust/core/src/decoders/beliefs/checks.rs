@@ -79,7 +79,7 @@ fn a_sparse_code_keeps_a_dependent_check_and_a_dense_one_gets_none() {
     let logicals = ["X".repeat(12), format!("Z{}", "I".repeat(11))];
     let star =
         code(&Vec::from_iter(generators.iter().map(String::as_str)), &[&logicals[0], &logicals[1]]);
-    let none = Matrix::zeros(0, 24).unwrap();
+    let none = Matrix::EMPTY;
     let given = Matrix::from_packed(&[0, 0b110_0000, 0], 24).unwrap();
     let checks = LightChecks::of_dense(&star, &given, &Control::new(1)).unwrap().unwrap();
     assert!(checks.code.generators.len() == 12 && checks.code.generators.longest() == 2);

@@ -171,9 +171,11 @@ impl Shot<'_> {
             scales,
             control,
         )?);
-        let tempered = |log_odds: f64, power: f64| log_odds.max(log_odds * power);
-        let of_found = tempered(found, RIVAL_POWERS[usize::from(plan.is_degenerate)]);
-        let of_chance = tempered(self.log_odds_of_chance(), CHANCE_POWER);
+        let tempered = |log_odds: f64, powers: [f64; 2]| {
+            log_odds.max(log_odds * powers[usize::from(plan.is_degenerate)])
+        };
+        let of_found = tempered(found, RIVAL_POWERS);
+        let of_chance = tempered(self.log_odds_of_chance(), CHANCE_POWERS);
         let allowance = self.odds_of_unlisted(light, plan) + self.odds_of_struggle(plan);
         let log_odds = log_sum(log_sum(of_found, of_chance), log(allowance + f64::MIN_POSITIVE));
         Ok(both(

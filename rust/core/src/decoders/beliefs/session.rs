@@ -108,11 +108,8 @@ impl<'a> Session<'a> {
         if hints.is_silent {
             self.solve_erased(place)?;
             let Shot { best, guesses, .. } = &self.shots[place];
-            return Ok(Next::End(if best.is_complete() {
-                chance_of(guesses.count())
-            } else {
-                0.0
-            }));
+            let confidence = if best.is_complete() { chance_of(guesses.count()) } else { 0.0 };
+            return Ok(Next::End(confidence));
         } else if let Some(judge) = &mut self.judge
             && let Some((correction, confidence)) = judge.look_up(syndrome, &hints, self.effort)?
         {

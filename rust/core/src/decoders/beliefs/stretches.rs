@@ -28,14 +28,21 @@ struct Cut<'a> {
     room: &'a mut Room,
 }
 
+/// The syndrome and the hints of a shot or of a stretch.
 #[derive(Default)]
-struct Room {
-    /// The shot whose hints were read last, with those hints. Reading them takes time for the whole shot.
-    index: Option<usize>,
-    whole: (Vec<u8>, Vec<u8>, Vec<[f64; 4]>, bool),
+struct Copied {
     syndrome: Vec<u64>,
     erased: Vec<u64>,
     priors: Vec<[f64; 4]>,
+    is_silent: bool,
+}
+
+#[derive(Default)]
+struct Room {
+    /// The shot that was read last. Reading its hints takes time for the whole shot, so they are kept.
+    index: Option<usize>,
+    whole: Copied,
+    stretch: Copied,
 }
 
 /// The first block of a shot's stretch.
@@ -43,37 +50,40 @@ fn first_block(stretch: usize, [width, depth]: [usize; 2]) -> usize {
     (stretch * width).min(depth - width)
 }
 
-/// Fills `part` with the first `length` bits of a stretch in a packed row.
-fn cut(part: &mut Vec<u64>, row: &[u8], length: usize, first: usize, [width, depth]: [usize; 2]) {
+/// Fills `part` with the first `length` bits of a stretch in a row.
+fn cut(part: &mut Vec<u64>, row: &[u64], length: usize, first: usize, [width, depth]: [usize; 2]) {
     part.clear();
     part.resize(length.div_ceil(64), 0);
-    for (run, at) in
-        (0..length / width).flat_map(|run| (0..width).step_by(64).map(move |at| (run, at)))
-    {
-        let word = bits::bits_at(row, run * depth + first + at);
-        bits::xor_range(part, run * width + at, &[word], 0, 64.min(width - at));
-    }
+    (0..length / width)
+        .for_each(|run| bits::xor_range(part, run * width, row, run * depth + first, width));
+}
+
+/// Fills `words` with the first `count` bits of a packed row.
+fn copy(words: &mut Vec<u64>, row: &[u8], count: usize) {
+    words.resize(count.div_ceil(64), 0);
+    bits::read_row(words, row, count);
 }
 
 impl Shots for Cut<'_> {
     fn get(&mut self, index: usize) -> (&[u8], Hints<'_>) {
         let (sizes @ [width, depth], [r, n]) = (self.sizes, self.lengths);
-        let (count, Room { index: known, whole, syndrome, erased, priors }) =
+        let (count, Room { index: known, whole, stretch }) =
             (depth.div_ceil(width), &mut *self.room);
         if known.replace(index / count) != Some(index / count) {
             let (row, hints) = self.shots.get(index / count);
-            row[..(r / width * depth).div_ceil(8)].clone_into(&mut whole.0);
-            hints.erased.clone_into(&mut whole.1);
-            hints.priors.clone_into(&mut whole.2);
-            whole.3 = hints.is_silent;
+            copy(&mut whole.syndrome, row, r / width * depth);
+            copy(&mut whole.erased, hints.erased, 8 * hints.erased.len());
+            hints.priors.clone_into(&mut whole.priors);
+            whole.is_silent = hints.is_silent;
         }
-        let first = first_block(index % count, sizes);
-        cut(syndrome, &whole.0, r, first, sizes);
-        cut(erased, &whole.1, if whole.1.is_empty() { 0 } else { n }, first, sizes);
+        let (first, Copied { syndrome, erased, priors, .. }) =
+            (first_block(index % count, sizes), stretch);
+        cut(syndrome, &whole.syndrome, r, first, sizes);
+        cut(erased, &whole.erased, if whole.erased.is_empty() { 0 } else { n }, first, sizes);
         priors.clear();
-        whole.2.chunks(depth).for_each(|run| priors.extend_from_slice(&run[first..][..width]));
+        whole.priors.chunks(depth).for_each(|run| priors.extend_from_slice(&run[first..][..width]));
         let erased = if bits::is_zero(erased) { &[] } else { bits::as_bytes(erased) };
-        (bits::as_bytes(syndrome), Hints { erased, priors, skipped: 0, is_silent: whole.3 })
+        (bits::as_bytes(syndrome), Hints { erased, priors, skipped: 0, is_silent: whole.is_silent })
     }
 }
 
@@ -87,6 +97,10 @@ impl<D: RatingDecoder> Stretches<D> {
             let mut parts = memory::filled(0, confidences.len() * count * bytes)?;
             let mut shares = memory::filled(0.0, confidences.len() * count)?;
             room.index = None;
+            // Reading a shot cannot fail, so the room for its hints is taken here.
+            room.whole.priors.clear();
+            memory::reserve(&mut room.whole.priors, shots.most_priors())?;
+            memory::ensure_room(output / width * depth / 8)?;
             let mut shots =
                 Cut { shots, sizes: [width, depth], lengths: [input, output / 2], room: &mut room };
             inner(&mut shots, &mut parts, &mut shares)?;
@@ -130,6 +144,6 @@ impl<D: RatingDecoder> RatingDecoder for Stretches<D> {
 fn the_last_stretch_overlaps_the_one_before() {
     assert_eq!([0, 1, 2].map(|stretch| first_block(stretch, [4, 10])), [0, 4, 6]);
     let mut part = Vec::new();
-    cut(&mut part, &u32::to_le_bytes(0b1001 << 16 | 0b0110 << 6 | 0b11_1111), 8, 6, [4, 10]);
+    cut(&mut part, &[0b1001 << 16 | 0b0110 << 6 | 0b11_1111], 8, 6, [4, 10]);
     assert_eq!(part, [0b1001_0110]);
 }

@@ -130,9 +130,7 @@ mod tests {
     fn a_repetition_code_is_sparse_and_has_a_light_logical_on_each_qubit() {
         let code = repetition_code(12);
         let geometry = geometry_of(&code);
-        let light =
-            Light::new(&code, &geometry, &Matrix::zeros(0, 1).unwrap(), 1, &Control::new(1))
-                .unwrap();
+        let light = Light::new(&code, &geometry, &Matrix::EMPTY, 1, &Control::new(1)).unwrap();
         let weights = |operators: &[Vec<u64>]| {
             operators.iter().map(|o| geometry.weight(o)).collect::<Vec<_>>()
         };
@@ -145,15 +143,9 @@ mod tests {
     fn the_five_qubit_code_has_no_light_operator() {
         let code = five_qubit_code();
         assert!(
-            Light::new(
-                &code,
-                &geometry_of(&code),
-                &Matrix::zeros(0, 1).unwrap(),
-                8,
-                &Control::new(1)
-            )
-            .unwrap()
-            .is_empty()
+            Light::new(&code, &geometry_of(&code), &Matrix::EMPTY, 8, &Control::new(1))
+                .unwrap()
+                .is_empty()
         );
     }
 }

@@ -42,13 +42,8 @@ impl Plan {
         let order = if budget / costs[1] >= FEWEST_ROUNDS { 2 } else { 1 };
         // A table of every error leaves nothing to guide.
         let affordable = if lists_all(n, budget) { 0 } else { budget / solving };
-        let light = Light::new(
-            code,
-            geometry,
-            &Matrix::zeros(0, 1)?,
-            affordable.min(LIGHT_ROUNDS),
-            control,
-        )?;
+        let light =
+            Light::new(code, geometry, &Matrix::EMPTY, affordable.min(LIGHT_ROUNDS), control)?;
         let mut moves = light.operators()?;
         add_common(set_up, affordable.min(LIGHT_ROUNDS), &mut moves)?;
         let (scale, has_light) = ((budget / DEFAULT_BUDGET).max(1), !light.is_empty());
