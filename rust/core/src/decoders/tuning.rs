@@ -252,6 +252,8 @@ pub(super) const RIVAL_POWERS: [f64; 2] = [0.7, 0.4];
 pub(super) const CHANCE_POWERS: [f64; 2] = [0.2, 1.0];
 /// The logical operators that are supposed at the first weight that the list does not reach.
 pub(super) const UNLISTED: usize = 8;
+/// The odds against any answer. The surest fail about this often under noise near the threshold.
+pub(super) const LEAST_DOUBT: f64 = 1e-5;
 /// The odds against an answer that lacks its votes, and against one whose tries nearly all failed to converge.
 pub(super) const UNCONFIRMED: f64 = 3.0;
 pub(super) const STRUGGLE: f64 = 0.03;

@@ -177,7 +177,7 @@ impl Shot<'_> {
         let of_found = tempered(found, RIVAL_POWERS);
         let of_chance = tempered(self.log_odds_of_chance(), CHANCE_POWERS);
         let allowance = self.odds_of_unlisted(light, plan) + self.odds_of_struggle(plan);
-        let log_odds = log_sum(log_sum(of_found, of_chance), log(allowance + f64::MIN_POSITIVE));
+        let log_odds = log_sum(log_sum(of_found, of_chance), log(allowance + LEAST_DOUBT));
         Ok(both(
             (1.0 + exp(log_odds)).recip().max(f64::MIN_POSITIVE),
             chance_of(self.guesses.count()),
