@@ -17,6 +17,7 @@ import interrupts
 import long_codes
 import numpy as np
 import qcrc
+import quasi_cyclic
 import real_noise
 import scaling
 import searched
@@ -47,7 +48,9 @@ TABLES += [searched.burst_depths, searched.confidence_costs]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
 TABLES += [erasures.erasures, erasures.hint_calibration, erasures.hint_costs, erasures.hint_memory]
-TABLES += [sparse_rival.sparse_rival, long_codes.long_rates]
+TABLES += [quasi_cyclic.quasi_cyclic_costs, quasi_cyclic.quasi_cyclic_set_up]
+TABLES += [quasi_cyclic.sparse_calibration, sparse_rival.sparse_rival, sparse_rival.short_rival]
+TABLES += [quasi_cyclic.quasi_cyclic_rates, long_codes.long_rates]
 
 
 def _rows(comparisons: Iterator[Comparison]) -> Iterator[list[str]]:

@@ -1,23 +1,18 @@
-"""An interleaved code beside a quantum LDPC code of about the same length and rate."""
+"""An interleaved code beside two LDPC codes of about its length and rate, under `MarkovDecoder`."""
 
 import itertools
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-import ldpc
 import numpy as np
 import qcrc
-from accuracy import Row, rate
-from codes import DENSE_60
-from timing import duration
+from accuracy import Row
+from codes import DENSE_60, quasi_cyclic
+from quasi_cyclic import counted
 
-LIFT, FAILURES = 21, 100
+#: A point runs for at most so many seconds.
+LIFT, SECONDS = 21, 30
 #: Of the codes of the seeds 0 to 7, this one failed least often at p = 0.03 and μ = 0.5.
 SEED = 2
-#: The best of the factors 0.625, 0.75, 0.875 and 1. The parallel schedule takes half the time, and
-#: fails about twice as often at that point.
-_BP_OSD = {"bp_method": "ms", "ms_scaling_factor": 0.625, "schedule": "serial", "max_iter": 100}
-_BP_OSD |= {"osd_method": "osd_cs", "osd_order": 7}
 
 
 def _has_short_cycle(powers: np.ndarray) -> bool:
@@ -62,45 +57,19 @@ def lifted_product(seed: int = SEED) -> tuple[np.ndarray, np.ndarray]:
     return hx[:, order].astype(np.uint8), hz[:, order].astype(np.uint8)
 
 
-def bp_osd(hx: np.ndarray, hz: np.ndarray, p: float) -> Callable[[np.ndarray], np.ndarray]:
-    """Decodes the X flips, and then the Z flips given those: a qubit with X has Z at even odds."""
-    of_x, of_z = (ldpc.BpOsdDecoder(h, error_rate=2 * p / 3, **_BP_OSD) for h in (hz, hx))
-
-    def decode(syndrome: np.ndarray) -> np.ndarray:
-        x = of_x.decode(syndrome[len(hx) :])
-        of_z.update_channel_probs(np.where(x, 0.5, p / 3 / (1 - 2 * p / 3)))
-        return np.concatenate([x, of_z.decode(syndrome[: len(hx)])])
-
-    return lambda syndromes: np.array([decode(row) for row in syndromes], np.uint8)
-
-
-def _trial(
-    code: qcrc.StabilizerCode,
-    channel: qcrc.MarkovChannel,
-    decode: Callable[[np.ndarray], np.ndarray],
-    seconds: float,
-) -> Row:
-    """The rate and the time for a shot. Fewer than `FAILURES` failures give no rate."""
-    shots, failures, spent = 0, 0, 0.0
-    while failures < FAILURES and spent < seconds:
-        errors = channel.sample(code.n, min(10 + shots // 4, 10_000), seed=shots)
-        syndromes, start = code.syndrome_batch(errors), time.perf_counter()
-        corrections = decode(syndromes)
-        spent += time.perf_counter() - start
-        shots += len(errors)
-        failures += int(code.observables_batch(errors ^ corrections).any(axis=1).sum())
-    shown = rate(failures, shots) if failures >= FAILURES else f"{failures} in {shots:,} shots"
-    return [shown, duration(spent / shots * 1e9)]
-
-
 def sparse_rival() -> Iterator[Row]:
-    hx, hz = lifted_product()
-    rival, ours = qcrc.StabilizerCode.css(hx, hz), DENSE_60.interleave(16)
-    names = [f"[[{code.n},{code.k}]] (failures)" for code in (ours, rival)]
-    yield ["p", "μ", names[0], "For a shot", names[1], "For a shot"]
-    for p, mu in [(0.03, 0.5), (0.06, 0.5), (0.08, 0.8), (0.06, 0.2), (0.05, 0)]:
-        channel = qcrc.MarkovChannel(p, mu)
-        decoder = qcrc.MarkovDecoder(ours, channel)
-        # `long_rates` counts the rarest failures of this code, so here it gets less time.
-        own = _trial(ours, channel, lambda rows, d=decoder: d.decode_batch(rows, threads=1)[0], 30)
-        yield [f"{p:g}", f"{mu:g}", *own, *_trial(rival, channel, bp_osd(hx, hz, p), 600)]
+    product = qcrc.StabilizerCode.css(*lifted_product())
+    codes = DENSE_60.interleave(16), product, quasi_cyclic("1016,258")
+    yield ["p", "μ", *(cell for c in codes for cell in (f"[[{c.n},{c.k}]]", "Time for a shot"))]
+    for p, mu in [(0.07, 0), (0.09, 0.5), (0.08, 0.8), (0.05, 0.9)]:
+        cells = (counted(code, qcrc.MarkovChannel(p, mu), SECONDS) for code in codes)
+        yield [f"{p:g}", f"{mu:g}", *(cell for own in cells for cell in own)]
+
+
+def short_rival() -> Iterator[Row]:
+    """Where a quasi-cyclic code overtakes the interleaved one, at p = 0.06 and μ = 0.5."""
+    yield ["Interleaved", "Infidelity", "Time for a shot", "Quasi-cyclic", "Infidelity", "Time"]
+    for depth, max_n in (3, 184), (6, 360), (8, 488):
+        codes = DENSE_60.interleave(depth), qcrc.QuasiCyclicCode.design(max_n, 0.25)
+        channel = qcrc.MarkovChannel(0.06, 0.5)
+        yield [cell for c in codes for cell in (f"[[{c.n},{c.k}]]", *counted(c, channel, SECONDS))]
