@@ -61,6 +61,7 @@ docs: $(VENV)/built $(VENV)/extra-docs  ## The manual and the API as a site, in 
 
 pictures: $(VENV)/built $(VENV)/extra-test  ## The manual's pictures, and the notebook's outputs
 	$(BIN)/python tools/pictures.py docs/pictures
+	$(BIN)/python tools/threshold.py docs/pictures/threshold.png
 	$(BIN)/qcrc figures target/figures
 	cp target/figures/infidelity_vs_mu.png target/figures/infidelity_vs_n.png docs/pictures
 	$(BIN)/python tools/getting_started.py

@@ -15,6 +15,7 @@ import getting_started
 import pictures
 import pytest
 import qcrc
+import threshold
 from helpers import span, unix_only
 from public_names import members
 
@@ -151,6 +152,13 @@ def test_the_script_draws_the_pictures_that_open_the_tutorial(tmp_path):
     pictures.draw(tmp_path)
     ideas = (ROOT / "docs" / "quantum.md").read_text(encoding="utf-8").split("\n## ")[1]
     assert sorted(os.listdir(tmp_path)) == sorted(re.findall(r"\(pictures/(.*?)\)", ideas))
+
+
+def test_the_picture_of_the_threshold_marks_the_hashing_bound():
+    *curves, bound = threshold.threshold([184], qubits=30_000).axes[0].lines
+    channel = qcrc.MarkovChannel(bound.get_xdata()[0], threshold.MU)
+    assert qcrc.bounds.hashing(channel) == pytest.approx(0.25, abs=1e-4)
+    assert [curve.get_ydata()[0] > 0.3 for curve in curves] == [True, True]
 
 
 @pytest.mark.parametrize("error", ["IIXIZI", "XIIIIZ", "IIIYII", "XIIYIIIZII"])
