@@ -155,7 +155,7 @@ def test_the_script_draws_the_pictures_that_open_the_tutorial(tmp_path):
 
 
 def test_the_picture_of_the_threshold_marks_the_hashing_bound():
-    *curves, bound = threshold.threshold([184], qubits=30_000).axes[0].lines
+    *curves, bound = threshold.threshold([184], qubits=60_000).axes[0].lines
     channel = qcrc.MarkovChannel(bound.get_xdata()[0], threshold.MU)
     assert qcrc.bounds.hashing(channel) == pytest.approx(0.25, abs=1e-4)
     assert [curve.get_ydata()[0] > 0.3 for curve in curves] == [True, True]

@@ -51,8 +51,8 @@ CALLS = [
         16,
     ),
     (
-        "c = QuasiCyclicCode.design(8000, 0.25)",
-        "simulate(QuasiCyclicCode(c.x_powers, c.z_powers, c.lift), channel, 9, 1, threads=1)",
+        "from qcrc._quantum.powers import drawn; x, z = drawn(8, 2039, 0)[0]",
+        "simulate(QuasiCyclicCode(x, z, 2039), channel, 9, 1, threads=1)",
         16,
     ),
     ("", "search(1023, 341, budget=2**20)", 16),

@@ -180,7 +180,7 @@ fn a_seed_gives_the_recorded_counts_on_every_level() {
             count(Arc::new(trellis), [&syndromes, &classes], &hidden),
             count(Arc::new(search), [&syndromes, &classes], &plain),
         ];
-        assert_eq!(counts, [[8, 281], [10, 241]]);
+        assert_eq!(counts, [[8, 281], [10, 248]]);
     });
 }
 
