@@ -5,6 +5,7 @@
 //! they hear of bursts from one side alone. If the stretches do not divide the depth, the last overlaps the one
 //! before it. With 10 blocks in stretches of 4, those start at the blocks 0, 4 and 6.
 
+use super::decoder::BeliefDecoder;
 use crate::batch::Shape;
 use crate::decoders::problem::Hints;
 use crate::decoders::rating::{
@@ -12,9 +13,9 @@ use crate::decoders::rating::{
 };
 use crate::{Control, Result, bits, memory};
 
-pub(super) struct Stretches<D> {
+pub(super) struct Stretches {
     /// The decoder of one stretch, of `width` blocks.
-    pub inner: D,
+    pub inner: BeliefDecoder,
     pub width: usize,
     pub depth: usize,
 }
@@ -87,9 +88,9 @@ impl Shots for Cut<'_> {
     }
 }
 
-impl<D: RatingDecoder> Stretches<D> {
+impl Stretches {
     fn start<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Batches<'a>> {
-        let mut inner = self.inner.batches(effort, control)?.expect("the lanes work on batches");
+        let mut inner = self.inner.start(effort, control)?;
         let (Shape { input, output, .. }, &Self { width, depth, .. }) =
             (self.inner.about().shape, self);
         let (count, bytes, mut room) = (depth.div_ceil(width), output.div_ceil(8), Room::default());
@@ -123,7 +124,7 @@ impl<D: RatingDecoder> Stretches<D> {
     }
 }
 
-impl<D: RatingDecoder> RatingDecoder for Stretches<D> {
+impl RatingDecoder for Stretches {
     fn about(&self) -> About {
         let (inner, count) = (self.inner.about(), self.depth.div_ceil(self.width));
         let [input, output] =
