@@ -69,10 +69,9 @@ impl Graph {
         graph.has_sums = graph.edges != graph.rows;
         let readers = graph.edges.transposed(3 * stride)?;
         let is_read = |variable: usize| readers.get(variable).len() > 0;
-        graph.unread.extend(
-            (0..2 * stride).filter(|&flip| !is_read(flip) && is_read(2 * stride + flip % stride)),
-        );
-        graph.unread.retain(|&flip| is_read(partner(flip, stride)));
+        graph.unread.extend((0..2 * stride).filter(|&flip| {
+            !is_read(flip) && is_read(partner(flip, stride)) && is_read(2 * stride + flip % stride)
+        }));
         graph.columns = graph.rows.transposed(2 * stride)?;
         // X flips the checks that read an X flip or a sum, and so on.
         graph.flipped_by = [1, 0, 2].map(|blind| {
