@@ -21,7 +21,7 @@ use crate::{Control, Result, bits};
 use libm::{exp, log, pow};
 
 impl Shot<'_> {
-    /// Fixes the answer, and marks its flips for the tries that follow.
+    /// Marks the answer's flips as less likely in the tries that follow.
     pub(super) fn push_away(&mut self) {
         let (Self { graph, noise, best, marks: [_, against], .. }, push) =
             (self, (PUSH * UNIT) as i16);
