@@ -61,9 +61,13 @@ def probability(name: str, value: object) -> float:
     return abs(float(value))
 
 
+def is_prime(number: int) -> bool:
+    return number > 1 and all(number % factor for factor in range(2, math.isqrt(number) + 1))
+
+
 def prime(p: object) -> int:
     number = integer("p", p, 2, MAX_PRIME)
-    if any(number % factor == 0 for factor in range(2, math.isqrt(number) + 1)):
+    if not is_prime(number):
         raise ValueError(f"p must be a prime; got {number}")
     return number
 

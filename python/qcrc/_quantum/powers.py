@@ -8,11 +8,12 @@ random. These are the *pair partitions* of Okada and Kasai. With `h` half the co
 
 import hashlib
 import itertools
-import math
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .. import _checks
 
 Powers: TypeAlias = NDArray[np.int64]
 
@@ -36,8 +37,7 @@ def shuffled(n: int, seed: int) -> NDArray[np.intp]:
 
 def greatest_prime(limit: int) -> int:
     """The greatest prime up to a limit, or 0."""
-    numbers = range(limit, 1, -1)
-    return next((n for n in numbers if all(n % d for d in range(2, math.isqrt(n) + 1))), 0)
+    return next(filter(_checks.is_prime, range(limit, 1, -1)), 0)
 
 
 def places(powers: Powers, lift: int) -> NDArray[np.int64]:
