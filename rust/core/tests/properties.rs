@@ -6,11 +6,11 @@ use qcrc_core::batch::{self, RowMap};
 use qcrc_core::channel::{Channel, Sampler};
 use qcrc_core::classical::Crc;
 use qcrc_core::decoders::{
-    BlockDecoder, Corrections, RatingDecoder, TrellisDecoder, WindowDecoder,
+    BlockDecoder, Corrections, LightChecks, RatingDecoder, TrellisDecoder, WindowDecoder,
 };
 use qcrc_core::frames::{Model, Parameters};
-use qcrc_core::gf2::Matrix;
-use qcrc_core::quantum::{Blockwise, Interleaved, Stabilizer};
+use qcrc_core::gf2::{Lists, Matrix};
+use qcrc_core::quantum::{Blockwise, Interleaved, Sparse, Stabilizer};
 use qcrc_core::simd::{self, Level};
 use qcrc_core::simulate::Experiment;
 use qcrc_core::{Control, Error};
@@ -182,6 +182,41 @@ fn a_seed_gives_the_recorded_counts_on_every_level() {
         ];
         assert_eq!(counts, [[8, 281], [10, 248]]);
     });
+}
+
+/// Belief propagation is in 16-bit integers, so its counts must be the same on every CPU too.
+#[test]
+fn the_lanes_give_the_recorded_counts_on_every_level() {
+    let (control, channel) = (Control::new(2), Channel::new(0.07, 0.5).unwrap());
+    // The first is a toric code, which is degenerate. The second has checks on 10 qubits.
+    let codes =
+        [bicycle(25, [&[0, 1], &[0, 7]]), bicycle(63, [&[0, 1, 14, 16, 22], &[0, 3, 13, 20, 42]])];
+    let count = |(n, code): &(usize, Arc<Sparse>)| {
+        let decoder = LightChecks::of_sparse(code).decoder(1, None, &channel, 1 << 20, &control);
+        let decoder = &Corrections { decoder: decoder.unwrap(), min_confidence: 0.6 };
+        let (syndrome, judge) = (&code.syndromes(false).unwrap(), &code.classes());
+        let experiment =
+            Experiment { syndrome, decoder, judge, assumed: &channel, is_lossy: false };
+        let counts = experiment.count(&Sampler::new(&channel, *n, 1).unwrap(), 0..500, &control);
+        counts.map(|own| [own.failures, own.discards]).unwrap()
+    };
+    on_every_level(|| assert_eq!(codes.each_ref().map(count), [[7, 23], [0, 17]]));
+}
+
+/// The length and the code with X checks `[A B]` and Z checks `[Bᵀ Aᵀ]`, for two circulants with these powers.
+fn bicycle(size: usize, [a, b]: [&[usize]; 2]) -> (usize, Arc<Sparse>) {
+    let (mut items, mut starts) = (Vec::new(), vec![0]);
+    for (part, [left, right], sign) in [(0, [a, b], 1), (2, [b, a], size - 1)] {
+        for row in 0..size {
+            for (block, powers) in [(part, left), (part + 1, right)] {
+                let bit = |power: &usize| (block * size + (row + sign * power) % size) as u32;
+                items.extend(powers.iter().map(bit));
+            }
+            starts.push(items.len() as u32);
+        }
+    }
+    let generators = Lists::new(&items, &starts).unwrap();
+    (2 * size, Arc::new(Sparse::new(generators, 2 * size, &Control::new(1)).unwrap()))
 }
 
 /// A code's matrices, from the syndromes and classes of the errors on one qubit.
