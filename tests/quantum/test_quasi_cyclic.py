@@ -29,6 +29,15 @@ def test_the_checks_are_shifted_identities_on_shuffled_qubits():
     assert order[:6].tolist() == [89, 124, 153, 110, 171, 134]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_burst_length_of_a_long_code_is_where_collisions_start(seed):
+    # The proof takes this code's windows in groups, and `collision` takes them one at a time.
+    given = quasi_cyclic("1016,258")
+    code = QuasiCyclicCode(given.x_powers, given.z_powers, given.lift, seed=seed)
+    assert code.collision(code.burst_length) is None
+    assert code.collision(code.burst_length + 1) is not None
+
+
 def test_it_is_the_same_code_as_its_matrix():
     dense, rng = StabilizerCode(SMALL.check_matrix), np.random.default_rng(0)
     errors = rng.integers(2, size=(20, 368), dtype=np.uint8)

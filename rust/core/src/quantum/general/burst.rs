@@ -5,7 +5,12 @@ use crate::bits::{self, with_width};
 use crate::error::ensure;
 use crate::gf2::{Echelon, Matrix};
 use crate::{Control, Result, memory, simd};
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// A long code's first windows are tested in about so many groups, and singly only where a group collides.
+/// Fewer groups are wider, so more of them collide.
+const GROUPS: usize = 512;
 
 /// Finds a second window that, with a given first one, holds a logical operator.
 ///
@@ -56,20 +61,20 @@ impl WindowTest {
         0
     }
 
-    /// The start of a second window of `length` qubits that collides with the one at `first`.
+    /// The start of a second window of `length` qubits that collides with the union of those at `firsts`.
     #[inline(always)]
     pub(in crate::quantum) fn partner(
         &mut self,
         signatures: &Matrix,
-        first: usize,
+        firsts: Range<usize>,
         length: usize,
     ) -> Option<usize> {
-        let n = self.n;
+        let (n, first, union) = (self.n, firsts.start, length + firsts.len() - 1);
         self.times.fill(0);
         // Of any two windows, one starts at most half way round from the other.
-        with_width!(signatures.stride(), W => for offset in 0..(n / 2).max(length) + length {
+        with_width!(signatures.stride(), W => for offset in 0..(n / 2).max(length) + union {
             let qubit = if first + offset < n { first + offset } else { (first + offset) % n };
-            let time = if offset < length { usize::MAX } else { offset };
+            let time = if offset < union { usize::MAX } else { offset };
             for row in [qubit, n + qubit] {
                 let oldest = self.insert::<W>(signatures.row(row), time);
                 if oldest != 0 && oldest.saturating_add(length) > offset {
@@ -92,7 +97,7 @@ impl WindowTest {
     ) -> Result<usize> {
         let mut length = most;
         while known < most {
-            if simd::tuned!(self.partner(signatures, first, length)).is_some() {
+            if simd::tuned!(self.partner(signatures, first..first + 1, length)).is_some() {
                 most = length - 1;
             } else {
                 known = length;
@@ -107,7 +112,7 @@ impl WindowTest {
 }
 
 impl Stabilizer {
-    fn first_windows(&self) -> std::ops::Range<usize> {
+    fn first_windows(&self) -> Range<usize> {
         0..if self.period == 1 { 1 } else { self.n }
     }
 
@@ -115,14 +120,21 @@ impl Stabilizer {
     pub fn burst_length(&self, control: &Control) -> Result<usize> {
         // The quantum Reiger bound, which holds for degenerate codes too.
         let best = AtomicUsize::new(self.r / 4);
+        let (all, width) = (self.first_windows(), self.n.div_ceil(GROUPS));
         control.for_each(
-            self.first_windows(),
+            all.clone().step_by(width).map(|start| start..all.end.min(start + width)),
             || WindowTest::new(self.n, self.r),
-            |test, first| {
-                best.fetch_min(
-                    test.longest(&self.signatures, first, 0, best.load(Relaxed), control)?,
-                    Relaxed,
-                );
+            |test, firsts| {
+                let (signatures, length) = (&self.signatures, best.load(Relaxed));
+                if firsts.len() == 1
+                    || simd::tuned!(test.partner(signatures, firsts.clone(), length)).is_some()
+                {
+                    for first in firsts {
+                        let own =
+                            test.longest(signatures, first, 0, best.load(Relaxed), control)?;
+                        best.fetch_min(own, Relaxed);
+                    }
+                }
                 Ok(())
             },
         )?;
@@ -136,7 +148,9 @@ impl Stabilizer {
         let mut test = WindowTest::new(n, self.r)?;
         for first in self.first_windows() {
             control.check()?;
-            let Some(second) = simd::tuned!(test.partner(&self.signatures, first, length)) else {
+            let Some(second) =
+                simd::tuned!(test.partner(&self.signatures, first..first + 1, length))
+            else {
                 continue;
             };
             // Eliminate again, now recording which bits of which burst make up each vector.

@@ -178,7 +178,7 @@ pub fn search(
                     for shift in family.members(&current) {
                         family.toggle(&mut signatures, shift);
                     }
-                    known == 0 || test.partner(&signatures, 0, known).is_none()
+                    known == 0 || test.partner(&signatures, 0..1, known).is_none()
                 });
                 current = mask;
                 if reaches {
