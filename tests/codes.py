@@ -7,8 +7,9 @@ from unittest import mock
 
 import flint
 import numpy as np
+import qcrc
 from helpers import DATA, symplectic
-from qcrc import QuantumCRC, QuasiCyclicCode, StabilizerCode
+from qcrc import QuantumCRC, StabilizerCode
 from qcrc._quantum.search import _Generators
 
 DENSE_45 = QuantumCRC(0x26BC4D789AF, 45, [3, 4, 5, 6, 9, 10, 11, 14, 15, 18, 20])
@@ -107,7 +108,8 @@ def bicycle(length, width):
 @cache
 def quasi_cyclic(name):
     """A code of `data/quasi_cyclic.json`, such as "1016,258"."""
-    return QuasiCyclicCode(**json.loads((DATA / "quasi_cyclic.json").read_text())[name])
+    # The yardstick loads this module with older builds too, which lack the name.
+    return qcrc.QuasiCyclicCode(**json.loads((DATA / "quasi_cyclic.json").read_text())[name])
 
 
 def twisted(code, seed=0):
