@@ -16,7 +16,10 @@
 
 use super::choose::Method;
 use super::prepared::{Aim, Shortlist, Slot, Table, TrapScratch, Traps};
-use super::problem::{Erasure, Geometry, Hints, Model, SetUp, Shot, Signatures, chance_of};
+use super::problem::{
+    Erasure, Geometry, Hints, Model, SetUp, Shot, Signatures, chance_of, read_letters,
+    write_letters,
+};
 use super::rating::{About, Effort, MAX_BUDGET, RatingDecoder, Session, both};
 use super::search::{Kind, Lead, Plan, Searcher, Unseen, add_up};
 use super::tuning::*;
@@ -287,7 +290,7 @@ impl BlockSession<'_> {
         } else {
             geometry.pure_errors.apply(bits::as_bytes(left), &mut self.row);
         }
-        geometry.read_letters(bits::as_bytes(&self.row), operator);
+        read_letters(geometry.n, bits::as_bytes(&self.row), operator);
         if is_burst == [1] || !noise.is_plain() || self.decoder.plan.normalizer.is_some() {
             geometry.classify(operator);
             geometry.project(operator);
@@ -374,7 +377,7 @@ impl BlockSession<'_> {
     #[inline(never)]
     pub(super) fn write(&mut self, output: &mut [u8]) -> f64 {
         let chance = self.erasure.complete(&mut self.shot.operator);
-        self.decoder.geometry.write(&self.shot.operator, &mut self.row);
+        write_letters(self.decoder.geometry.n, &self.shot.operator, &mut self.row);
         bits::write_row(output, &self.row);
         chance
     }

@@ -6,10 +6,8 @@
 
 use super::cluster::Cluster;
 use super::graph::Graph;
+use crate::decoders::problem::MOST_GUESSES;
 use crate::{Control, Result, bits, memory};
-
-/// A probability of one in 2 to this power is the least that a confidence shows.
-const MOST_GUESSES: usize = 1022;
 
 /// The classes of the logical operators that lie on the erased qubits, as a basis. The lowest bit of each is in no
 /// later one.

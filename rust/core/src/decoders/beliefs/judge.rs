@@ -6,10 +6,10 @@
 use super::costs::UNIT;
 use super::shot::Shot;
 use crate::decoders::block::{BlockDecoder, BlockSession};
-use crate::decoders::problem::Hints;
+use crate::decoders::problem::{Hints, read_letters};
 use crate::decoders::rating::{Effort, both};
 use crate::decoders::search::Lead;
-use crate::{Control, Result, bits};
+use crate::{Control, Result};
 
 pub(super) struct Judge<'a> {
     decoder: &'a BlockDecoder,
@@ -98,9 +98,7 @@ impl<'a> Judge<'a> {
 impl Shot<'_> {
     /// Takes a packed correction as the best error.
     pub(super) fn take(&mut self, correction: &[u8]) {
-        let (n, words) = (self.graph.n, self.graph.stride / 64);
-        bits::read_bits(&mut self.best.error[..words], correction, 0, n);
-        bits::read_bits(&mut self.best.error[words..2 * words], correction, n, n);
+        read_letters(self.graph.n, correction, &mut self.best.error);
         self.best.failing.fill(0);
     }
 }

@@ -9,7 +9,7 @@ use super::shot::{Outcome, Shot};
 use super::tries::{Tries, Try};
 use super::weighing::{Found, Scales};
 use crate::batch::Worker;
-use crate::decoders::problem::chance_of;
+use crate::decoders::problem::{chance_of, write_letters};
 use crate::decoders::rating::{Effort, Shots};
 use crate::decoders::tuning::*;
 use crate::simd::{self, SHORTS};
@@ -241,10 +241,8 @@ impl<'a> Session<'a> {
         if !best.is_complete() {
             simd::tuned!(graph.complete(&mut best.error, &best.failing));
         }
-        let (words, bytes) = (graph.stride / 64, graph.n.div_ceil(4));
-        row[..words].copy_from_slice(&best.error[..words]);
-        row[words..].fill(0);
-        bits::xor_range(row, graph.n, &best.error[words..], 0, graph.n);
+        let bytes = graph.n.div_ceil(4);
+        write_letters(graph.n, &best.error, row);
         bits::write_row(&mut call.corrections[*index * bytes..][..bytes], row);
         call.confidences[*index] = confidence;
         self.free.push(place);

@@ -205,9 +205,12 @@ impl<'a> Erasure<'a> {
     }
 }
 
+/// More guesses are not counted, since one in 2 to this power is the least normal float.
+pub(crate) const MOST_GUESSES: usize = 1022;
+
 /// The chance that so many guesses are all right. It is never 0.
 pub(crate) fn chance_of(guesses: usize) -> f64 {
-    f64::from_bits((1023 - guesses.min(1022) as u64) << 52)
+    f64::from_bits((1023 - guesses.min(MOST_GUESSES) as u64) << 52)
 }
 
 #[cfg(test)]

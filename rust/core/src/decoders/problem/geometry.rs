@@ -214,16 +214,8 @@ impl Geometry {
 
     /// Fills an operator from a packed Pauli row.
     pub(crate) fn read(&self, row: &[u8], operator: &mut [u64]) {
-        self.read_letters(row, operator);
+        read_letters(self.n, row, operator);
         self.classify(operator);
-    }
-
-    /// The same, but for its class.
-    #[inline(always)]
-    pub(crate) fn read_letters(&self, row: &[u8], operator: &mut [u64]) {
-        let (x, z) = operator.split_at_mut(self.words);
-        bits::read_bits(x, row, 0, self.n);
-        bits::read_bits(&mut z[..self.words], row, self.n, self.n);
     }
 
     /// Works out the class of an operator from its letters.
@@ -231,14 +223,23 @@ impl Geometry {
     pub(crate) fn classify(&self, operator: &mut [u64]) {
         operator[2 * self.words] = self.places(operator).fold(0, |sum, at| sum ^ self.classes[at]);
     }
+}
 
-    /// Fills a Pauli row from an operator.
-    #[inline(always)]
-    pub(crate) fn write(&self, operator: &[u64], row: &mut [u64]) {
-        row.fill(0);
-        row[..self.words].copy_from_slice(&operator[..self.words]);
-        bits::xor_range(row, self.n, &operator[self.words..], 0, self.n);
-    }
+/// Fills the X part and the Z part of an operator on `n` qubits from a packed Pauli row.
+#[inline(always)]
+pub(crate) fn read_letters(n: usize, row: &[u8], operator: &mut [u64]) {
+    let (x, z) = operator.split_at_mut(n.div_ceil(64));
+    bits::read_bits(x, row, 0, n);
+    bits::read_bits(&mut z[..x.len()], row, n, n);
+}
+
+/// Fills a Pauli row from an operator on `n` qubits.
+#[inline(always)]
+pub(crate) fn write_letters(n: usize, operator: &[u64], row: &mut [u64]) {
+    let (x, z) = operator.split_at(n.div_ceil(64));
+    row.fill(0);
+    row[..x.len()].copy_from_slice(x);
+    bits::xor_range(row, n, z, 0, n);
 }
 
 #[cfg(test)]
@@ -262,7 +263,7 @@ mod tests {
         let geometry = geometry_of(&repetition_code(65));
         let operator = geometry.operator(&format!("Z{}Y", "I".repeat(63)));
         let (mut row, mut read) = ([!0; 3], vec![!0; geometry.length()]);
-        geometry.write(&operator, &mut row);
+        write_letters(geometry.n, &operator, &mut row);
         assert_eq!(bits::ones(&row).collect::<Vec<_>>(), [64, 65, 129]);
         geometry.read(bits::as_bytes(&row), &mut read);
         assert_eq!(read, operator);

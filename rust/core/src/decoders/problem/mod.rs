@@ -8,8 +8,8 @@ mod noise;
 mod pool;
 mod shot;
 
-pub(super) use erasure::{Erasure, Signatures, chance_of};
-pub(super) use geometry::{Digest, Geometry};
+pub(super) use erasure::{Erasure, MOST_GUESSES, Signatures, chance_of};
+pub(super) use geometry::{Digest, Geometry, read_letters, write_letters};
 pub use hints::Hints;
 pub(super) use model::Model;
 pub(super) use noise::{Noise, Outcomes, likeliest};

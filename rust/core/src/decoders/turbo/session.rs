@@ -8,7 +8,7 @@ use super::neighbours::{Evidence, Neighbours};
 use crate::bits::interleaving::GROUP;
 use crate::channel::Square;
 use crate::decoders::block::BlockSession;
-use crate::decoders::problem::{Hints, Shot};
+use crate::decoders::problem::{Hints, Shot, read_letters};
 use crate::decoders::rating::{Effort, both};
 use crate::decoders::tuning::{DOUBT_PER_P2, KEPT, MOST_DOUBT};
 use crate::{Control, Result, bits, memory, simd};
@@ -72,7 +72,7 @@ impl<'a> TurboSession<'a> {
             let known = slot.and_then(|slot| slot.answer(effort == Effort::Answer));
             if let Some((row, confidence)) = known.filter(|known| known.1 >= least) {
                 // The class of a certain block is never asked for.
-                decoder.block.geometry.read_letters(row, self.blocks.answer_mut(block));
+                read_letters(decoder.block.geometry.n, row, self.blocks.answer_mut(block));
                 return Ok(both(certain, confidence));
             }
             let confidence = self.block.decode(syndrome, &own, effort)?;

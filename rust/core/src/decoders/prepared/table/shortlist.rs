@@ -6,7 +6,7 @@
 
 use super::Table;
 use super::entries::{hash, place_of};
-use crate::decoders::problem::Geometry;
+use crate::decoders::problem::{Geometry, write_letters};
 use crate::{Result, bits, memory, simd};
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -67,7 +67,7 @@ impl Shortlist {
             if let Some(entry) = rivals.max_by(|a, b| a.total.total_cmp(&b.total)) {
                 operator.fill(0);
                 table.places(entry).for_each(|place| geometry.add(&mut operator, place));
-                geometry.write(&operator, &mut correction);
+                write_letters(geometry.n, &operator, &mut correction);
                 hash = entry.hash;
             }
             slots.push(Slot { hash, correction, confidence: AtomicU64::new(0) });
