@@ -49,8 +49,10 @@ impl Plan {
         let (scale, has_light) = ((budget / DEFAULT_BUDGET).max(1), !light.is_empty());
         let operators = || geometry.operators_of(code).as_chunks().0.to_vec();
         let has_triples = !is_judge && 9 * n * n / 2 * BUDGET_PER_TRIPLE <= budget;
-        // A search that beliefs lead makes no use of crowding.
-        let crowding = if is_judge { Crowding::NONE } else { Crowding::new(geometry, control)? };
+        // Most errors that crowd a sparse code differ by a light operator, which the moves find far sooner than
+        // the traps. A code of a few short blocks is sparse too, though it is no judge.
+        let is_sparse = is_judge || light.is_sparse;
+        let crowding = if is_sparse { Crowding::NONE } else { Crowding::new(geometry, control)? };
         let rounds = (budget / costs[order - 1]).min(RANDOM_ROUNDS * scale);
         let log_factor = crowding.log_greatest().unwrap_or(r as f64 / 2.0 * LN_2);
         let is_crowded = affordable > 0 && model.channel.is_biased() && log_factor > 0.0;
@@ -96,4 +98,14 @@ fn just_the_sure_answers_of_a_code_with_light_operators_are_tempered() {
     assert_eq!([0.9, 1.0].map(|confidence| sparse.tempered(confidence)), [0.9, 1.0]);
     assert_eq!(dense.tempered(0.999), 0.999);
     assert!((0.99..0.998).contains(&sparse.tempered(0.999)));
+}
+
+#[test]
+fn a_sparse_code_seeks_no_crowded_errors_even_without_beliefs() {
+    use crate::decoders::examples::*;
+    let seeks = |code: Stabilizer| {
+        let plan = Plan::new(&code, false, shot(&code, "", 0.1, 0.0).set_up(DEFAULT_BUDGET));
+        plan.unwrap().crowding.of([0.0, 1.0, 0.0]).is_some()
+    };
+    assert_eq!([repetition_code(20), random_code(60, 13)].map(seeks), [false, true]);
 }
