@@ -1,7 +1,7 @@
 """What computes a code's properties and builds its decoders, and the engine of dense matrices.
 
 An engine knows `n - k` independent generators, and nothing of signs or of how they were written.
-The other engines are in interleaved.py and qudits.py.
+The other engines are in sparse.py, interleaved.py and qudits.py.
 """
 
 from abc import ABC, abstractmethod

@@ -15,7 +15,7 @@ from .._maps import AnyRowMap
 from .._progress import Report
 from .._rows import Rows
 from .engines import Counter, Dense, Distance, Engine, PackedG
-from .symplectic import interleaved
+from .symplectic import interleaved, is_long
 
 
 def _generators(block: Engine, depth: int) -> Rows:
@@ -75,7 +75,7 @@ class Interleaved(Engine):
 
     @lazy
     def light_checks(self) -> _core.LightChecks | None:
-        if isinstance(self.block, Dense) and self.block.n > _core.MAX_DENSE_QUBITS:
+        if isinstance(self.block, Dense) and is_long(self.block.n):
             return None
         return self.block.light_checks
 
@@ -92,7 +92,7 @@ class Interleaved(Engine):
     def _searching_decoder(
         self, noise: _core.Channel, budget: int, layout: str
     ) -> _core.RatingDecoder:
-        if self.block.n > _core.MAX_DENSE_QUBITS:
+        if is_long(self.block.n):
             raise ValueError(
                 f"a block of this code has {self.block.n} qubits, and the limit for MarkovDecoder "
                 f'is {_core.MAX_DENSE_QUBITS}; use BurstDecoder, or decoder="burst"'

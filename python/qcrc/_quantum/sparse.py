@@ -13,6 +13,7 @@ from .._rows import Rows
 from .engines import Dense, Distance, Engine
 from .generators import SparseGenerators
 from .ones import Ones
+from .symplectic import is_long
 
 
 class Sparse(Engine):
@@ -46,7 +47,7 @@ class Sparse(Engine):
     @lazy
     def dense(self) -> Dense:
         """The same code with dense matrices, which every proof about bursts needs."""
-        if self.n > _core.MAX_DENSE_QUBITS:
+        if is_long(self.n):
             raise BudgetExceededError(
                 f"the burst length of a block of {self.n} qubits is out of reach; it can be proved "
                 f"for at most {_core.MAX_DENSE_QUBITS}. MarkovDecoder does not need it"
