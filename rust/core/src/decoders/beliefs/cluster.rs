@@ -5,7 +5,7 @@
 //! check needs no elimination at all. On a path of checks a, b, c, of which a and c fail, the flip ab leaves c
 //! unknown and a failing. The flip bc then brings c, and the two together solve the cluster.
 
-use super::graph::Graph;
+use super::tanner::Tanner;
 use crate::{Result, bits, memory};
 
 const OUTSIDE: u32 = u32::MAX;
@@ -46,7 +46,7 @@ impl Sum {
 }
 
 impl Cluster {
-    pub(super) fn new(graph: &Graph) -> Result<Self> {
+    pub(super) fn new(graph: &Tanner) -> Result<Self> {
         let (checks, flips, pivots, rows, left, latest) = Default::default();
         Ok(Self {
             numbers: memory::filled(OUTSIDE, graph.checks())?,
@@ -88,7 +88,12 @@ impl Cluster {
 
     /// Takes in a flip and its checks. Returns false if it is a sum of earlier flips: see [`Self::dependence`].
     #[inline(always)]
-    pub(super) fn add_flip(&mut self, graph: &Graph, flip: usize, failing: &[u64]) -> Result<bool> {
+    pub(super) fn add_flip(
+        &mut self,
+        graph: &Tanner,
+        flip: usize,
+        failing: &[u64],
+    ) -> Result<bool> {
         graph.columns.get(flip).for_each(|check| self.add_check(check, failing));
         let Self { flips, numbers, pivots, rows, left, latest, .. } = self;
         left.flips.resize(flips.len() / 64 + 1, 0);
@@ -121,7 +126,7 @@ impl Cluster {
     }
 
     /// Adds the solution of a solved cluster to an error, and takes it out of the failing checks.
-    pub(super) fn apply(&self, graph: &Graph, error: &mut [u64], failing: &mut [u64]) {
+    pub(super) fn apply(&self, graph: &Tanner, error: &mut [u64], failing: &mut [u64]) {
         let solution = || bits::ones(&self.left.flips).map(|number| self.flips[number]);
         solution().for_each(|flip| graph.add(error, flip));
         graph.add_syndrome(failing, solution());

@@ -1,18 +1,19 @@
 //! The checks of a sparse code, or of some interleaved copies of one, as a graph.
 //!
-//! An *error* is a slice of words, laid out as in `geometry.rs`: the X flips, the Z flips, and the digest of its
-//! logical class. A *flip* is the number of one of those bits. A check reads one binary *variable* from each of
-//! its qubits. Z reads the X flip, and X reads the Z flip. Y reads their sum, which is a third variable. Only the
-//! noise ties the variables of a qubit together.
+//! The flips are laid out as in `geometry.rs`: the X flips, and then the Z flips. A check reads one binary *variable*
+//! from each of its qubits. Z reads the X flip, and X reads the Z flip. Y reads their sum, which is a third variable.
+//! Only the noise ties the variables of a qubit together.
 
+use super::tanner::Tanner;
 use crate::decoders::draws::Draws;
 use crate::decoders::problem::Digest;
-use crate::gf2::Lists;
 use crate::quantum::{Sparse, partner};
 use crate::{Control, Result, bits, memory};
+use std::ops::Deref;
 use std::sync::Arc;
 
 pub(super) struct Graph {
+    tanner: Tanner,
     /// One block.
     pub code: Arc<Sparse>,
     pub n: usize,
@@ -20,15 +21,6 @@ pub(super) struct Graph {
     pub stride: usize,
     /// Whether any check has a Y.
     pub has_sums: bool,
-    /// The flips that no check reads, on the qubits whose other two variables are read.
-    pub unread: Vec<usize>,
-    /// The variables of each check.
-    pub edges: Lists,
-    /// The flips that each check sees, and the checks that see each flip.
-    pub rows: Lists,
-    pub columns: Lists,
-    /// The digest of each flip's class.
-    pub classes: Vec<u64>,
     /// The number of independent checks.
     pub rank: usize,
     /// The share of the checks that each of X, Z and Y can flip.
@@ -36,23 +28,28 @@ pub(super) struct Graph {
     pub depth: usize,
 }
 
+impl Deref for Graph {
+    type Target = Tanner;
+
+    #[inline(always)]
+    fn deref(&self) -> &Tanner {
+        &self.tanner
+    }
+}
+
 impl Graph {
     pub(super) fn new(code: Arc<Sparse>, depth: usize, control: &Control) -> Result<Self> {
         let (n, stride) = (code.n * depth, (code.n * depth).next_multiple_of(64));
-        let (edges, rows, columns) = Default::default();
-        let (classes, rank) = (memory::filled(0, 2 * stride)?, code.basis().len() * depth);
+        let tanner = Tanner { classes: memory::filled(0, 2 * stride)?, ..Tanner::default() };
+        let (rank, flipped_by) = (code.basis().len() * depth, [0.0; 3]);
         let mut graph = Self {
+            tanner,
             code: code.clone(),
             n,
             stride,
             has_sums: false,
-            unread: Vec::new(),
-            edges,
-            rows,
-            columns,
-            classes,
             rank,
-            flipped_by: [0.0; 3],
+            flipped_by,
             depth,
         };
         for (check, block) in (0..code.generators.len() * depth).map(|at| (at / depth, at % depth))
@@ -63,16 +60,20 @@ impl Graph {
             seen.sort_by_key(|flip| flip % stride);
             let variable =
                 |own: &[usize]| if own.len() == 1 { own[0] } else { 2 * stride + own[0] % stride };
-            graph.edges.push(seen.chunk_by(|a, b| a % stride == b % stride).map(variable))?;
-            graph.rows.push(seen)?;
+            graph
+                .tanner
+                .edges
+                .push(seen.chunk_by(|a, b| a % stride == b % stride).map(variable))?;
+            graph.tanner.rows.push(seen)?;
         }
         graph.has_sums = graph.edges != graph.rows;
         let readers = graph.edges.transposed(3 * stride)?;
         let is_read = |variable: usize| readers.get(variable).len() > 0;
-        graph.unread.extend((0..2 * stride).filter(|&flip| {
-            !is_read(flip) && is_read(partner(flip, stride)) && is_read(2 * stride + flip % stride)
-        }));
-        graph.columns = graph.rows.transposed(2 * stride)?;
+        let trios =
+            (0..2 * stride).map(|flip| [flip, partner(flip, stride), 2 * stride + flip % stride]);
+        graph.tanner.unread.extend(trios.filter(|trio| trio.map(is_read) == [false, true, true]));
+        graph.tanner.variables = (2 + usize::from(graph.has_sums)) * stride;
+        graph.tanner.columns = graph.rows.transposed(2 * stride)?;
         // X flips the checks that read an X flip or a sum, and so on.
         graph.flipped_by = [1, 0, 2].map(|blind| {
             let is_flipped =
@@ -92,7 +93,7 @@ impl Graph {
             let own = digest.of(&class);
             for (block, keys) in keys.chunks(64).enumerate() {
                 let flip = graph.flip(bit, block);
-                graph.classes[flip] = bits::ones_of(own).fold(0, |sum, at| sum ^ keys[at]);
+                graph.tanner.classes[flip] = bits::ones_of(own).fold(0, |sum, at| sum ^ keys[at]);
             }
             control.check()?;
         }
@@ -105,56 +106,16 @@ impl Graph {
         bit / m * self.stride + bit % m * self.depth + block
     }
 
-    pub(super) fn checks(&self) -> usize {
-        self.edges.len()
-    }
-
-    pub(super) fn variables(&self) -> usize {
-        (2 + usize::from(self.has_sums)) * self.stride
-    }
-
-    /// Words in an error.
-    pub(super) fn length(&self) -> usize {
-        self.stride / 32 + 1
-    }
-
     /// The flip of the other kind on the same qubit.
     #[inline(always)]
     pub(super) fn partner(&self, flip: usize) -> usize {
         partner(flip, self.stride)
     }
 
-    #[inline(always)]
-    pub(super) fn add(&self, error: &mut [u64], flip: usize) {
-        bits::flip(error, flip);
-        error[self.stride / 32] ^= self.classes[flip];
-    }
-
     /// Multiplies an error by the stabilizer of a check.
     #[inline(always)]
     pub(super) fn add_stabilizer(&self, error: &mut [u64], check: usize) {
         self.rows.get(check).for_each(|flip| bits::flip(error, self.partner(flip)));
-    }
-
-    #[inline(always)]
-    pub(super) fn flips<'a>(&self, error: &'a [u64]) -> impl Iterator<Item = usize> + use<'a> {
-        bits::ones(&error[..self.stride / 32])
-    }
-
-    #[inline(always)]
-    pub(super) fn class(&self, error: &[u64]) -> u64 {
-        error[self.stride / 32]
-    }
-
-    /// Works out the class of an error from its flips.
-    #[inline(always)]
-    pub(super) fn classify(&self, error: &mut [u64]) {
-        error[self.stride / 32] = self.class_of(self.flips(error));
-    }
-
-    #[inline(always)]
-    pub(super) fn class_of(&self, flips: impl Iterator<Item = usize>) -> u64 {
-        flips.fold(0, |sum, flip| sum ^ self.classes[flip])
     }
 
     /// The block of some flips of one block, and their class in full.
@@ -179,12 +140,6 @@ impl Graph {
                 self.code.pure_error(&own).for_each(|bit| self.add(error, self.flip(bit, block)));
             }
         }
-    }
-
-    /// Adds the syndrome of some flips.
-    #[inline(always)]
-    pub(super) fn add_syndrome(&self, syndrome: &mut [u64], flips: impl Iterator<Item = usize>) {
-        flips.for_each(|flip| self.columns.get(flip).for_each(|check| bits::flip(syndrome, check)));
     }
 }
 

@@ -13,7 +13,7 @@
 //! Lanes never mix, and a new try starts from zeros. So its outcome depends on nothing but itself.
 
 use super::costs::{UNIT, just_one};
-use super::graph::Graph;
+use super::tanner::Tanner;
 use crate::decoders::draws::Draws;
 use crate::simd::{Aligned, SHORTS, Vector, prefetch};
 use crate::{Result, memory};
@@ -113,17 +113,17 @@ impl<V: Vector> Variables<'_, V> {
 }
 
 impl Lanes {
-    pub(super) fn new(graph: &Graph) -> Result<Self> {
+    pub(super) fn new(graph: &Tanner) -> Result<Self> {
         let (vectors, mut random) = (|count: usize| Aligned::new(512 * count), Draws::new(0));
-        let mut draws = memory::filled(0, graph.variables())?;
+        let mut draws = memory::filled(0, graph.variables)?;
         draws.fill_with(|| random.word() as i16);
         let by_degree = STRONGEST_EVIDENCE / graph.columns.longest().max(1);
         Ok(Self {
-            beliefs: vectors(graph.variables())?,
-            priors: vectors(graph.variables())?,
+            beliefs: vectors(graph.variables)?,
+            priors: vectors(graph.variables)?,
             messages: vectors(graph.edges.items().len())?,
             syndromes: vectors(graph.checks().div_ceil(16))?,
-            signs: memory::filled(0, graph.variables())?,
+            signs: memory::filled(0, graph.variables)?,
             draws,
             nudges: Default::default(),
             kept: Lane::default(),
@@ -167,7 +167,7 @@ impl Lanes {
 
     /// Updates every check.
     #[inline(always)]
-    pub(super) fn update_checks<V: Vector>(&mut self, graph: &Graph) {
+    pub(super) fn update_checks<V: Vector>(&mut self, graph: &Tanner) {
         let signs = &mut self.signs[..];
         let (beliefs, messages) =
             (&mut self.beliefs.view::<V>()[..signs.len()], self.messages.view::<V>());
@@ -213,10 +213,9 @@ impl Lanes {
 
     /// Sees in which lanes the likelier values of the flips have the syndrome.
     #[inline(always)]
-    pub(super) fn test<V: Vector>(&mut self, graph: &Graph) {
-        for &flip in &graph.unread {
-            self.signs[flip] = self.signs[graph.partner(flip)]
-                ^ self.signs[2 * graph.stride + flip % graph.stride];
+    pub(super) fn test<V: Vector>(&mut self, graph: &Tanner) {
+        for &[flip, first, second] in &graph.unread {
+            self.signs[flip] = self.signs[first] ^ self.signs[second];
         }
         let (signs, mut unsolved) = (&self.signs[..], 0);
         for (group, &(mut values)) in self.syndromes.read::<V>().iter().enumerate() {

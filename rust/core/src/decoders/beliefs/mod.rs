@@ -19,6 +19,7 @@ mod decoder;
 mod erased;
 #[cfg(test)]
 mod examples;
+mod found;
 mod graph;
 mod judge;
 mod lanes;
@@ -28,6 +29,7 @@ mod rivals;
 mod session;
 mod shot;
 mod stretches;
+mod tanner;
 mod tries;
 mod weighing;
 

@@ -3,6 +3,7 @@
 use super::costs::UNIT;
 use super::graph::Graph;
 use super::lanes::Nudge;
+use super::repair::Reach;
 use crate::decoders::choose::is_degenerate;
 use crate::decoders::draws::Draws;
 use crate::decoders::problem::Model;
@@ -22,9 +23,9 @@ pub(super) struct Plan {
     /// The most iterations of a try, and the most in a row that bring no progress.
     pub iterations: usize,
     pub patience: usize,
-    /// The last step takes on at most so many failing checks, with clusters of at most so many flips.
+    /// The last step takes on at most so many failing checks.
     pub mendable: usize,
-    pub largest: usize,
+    pub reach: Reach,
     /// The mean length of the bad state, within the code.
     run_length: f64,
 }
@@ -47,7 +48,7 @@ impl Plan {
             iterations: MOST_ITERATIONS.min(budget.isqrt()),
             patience: PATIENCE[own],
             mendable: if is_degenerate { usize::MAX } else { MENDABLE * graph.depth },
-            largest: budget.isqrt() / CLUSTER_SHARES[own],
+            reach: Reach { largest: budget.isqrt() / CLUSTER_SHARES[own], misses: graph.depth },
             run_length: chain.step[1][0].recip().min(graph.n as f64),
         }
     }

@@ -7,11 +7,20 @@
 
 use super::cluster::Cluster;
 use super::costs::UNIT;
-use super::graph::Graph;
+use super::tanner::Tanner;
 use crate::decoders::tuning::*;
 use crate::{Control, Result, bits};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// How far the last step goes.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// The most flips of a cluster.
+    pub largest: usize,
+    /// It stops once so many clusters have stayed unsolved.
+    pub misses: usize,
+}
 
 pub(super) struct Repair {
     pub cluster: Cluster,
@@ -21,21 +30,22 @@ pub(super) struct Repair {
 }
 
 impl Repair {
-    pub(super) fn new(graph: &Graph) -> Result<Self> {
+    pub(super) fn new(graph: &Tanner) -> Result<Self> {
         let (frontier, is_taken) = (BinaryHeap::new(), vec![0; graph.length()]);
         Ok(Self { cluster: Cluster::new(graph)?, frontier, is_taken })
     }
 
-    /// Mends an error's `failing` checks, as far as clusters of at most `largest` flips can.
+    /// Mends an error's `failing` checks, as far as its reach allows.
     pub(super) fn mend(
         &mut self,
-        graph: &Graph,
+        graph: &Tanner,
         [error, failing]: [&mut [u64]; 2],
         belief: impl Fn(usize) -> i16,
-        largest: usize,
+        reach: Reach,
         control: &Control,
     ) -> Result<()> {
         let Self { cluster, frontier, is_taken } = self;
+        is_taken.fill(0);
         let outside = (OUTSIDE_CHECK * UNIT) as u32;
         let (mut given_up, mut misses) = (vec![0; failing.len()], 0);
         for seed in Vec::from_iter(bits::ones(failing)) {
@@ -46,9 +56,8 @@ impl Repair {
             cluster.clear();
             cluster.add_check(seed, failing);
             frontier.clear();
-            is_taken.fill(0);
             let mut opened = 0;
-            while !cluster.is_solved() && cluster.flips.len() < largest {
+            while !cluster.is_solved() && cluster.flips.len() < reach.largest {
                 for &check in &cluster.checks[opened..] {
                     for flip in graph.rows.get(check).filter(|&flip| !bits::get(is_taken, flip)) {
                         let is_far = |&own: &usize| !cluster.has(own) && !bits::get(failing, own);
@@ -64,12 +73,13 @@ impl Repair {
                 bits::flip(is_taken, flip);
                 cluster.add_flip(graph, flip, failing)?;
             }
+            cluster.flips.iter().for_each(|&flip| bits::flip(is_taken, flip));
             if cluster.is_solved() {
                 cluster.apply(graph, error, failing);
             } else {
                 cluster.checks.iter().for_each(|check| given_up[check / 64] |= 1 << (check % 64));
                 misses += 1;
-                if misses == graph.depth {
+                if misses == reach.misses {
                     break;
                 }
             }
@@ -86,7 +96,15 @@ fn clusters_follow_the_weak_beliefs_as_far_as_their_size_allows() {
         let ([_, mut failing], [mut error, _]) = (graph.error(&weak), graph.error(&[]));
         let (mut repair, belief) =
             (Repair::new(&graph).unwrap(), |flip| if weak.contains(&flip) { -9 } else { 900 });
-        repair.mend(&graph, [&mut error, &mut failing], belief, largest, &Control::new(1)).unwrap();
+        repair
+            .mend(
+                &graph,
+                [&mut error, &mut failing],
+                belief,
+                Reach { largest, misses: 1 },
+                &Control::new(1),
+            )
+            .unwrap();
         (Vec::from_iter(graph.flips(&error)), bits::count(&failing))
     };
     assert_eq!([4, 3].map(mended), [(weak.to_vec(), 0), (vec![], 4)]);

@@ -9,9 +9,10 @@
 
 use super::cluster::Cluster;
 use super::costs::UNIT;
+use super::found::Rivals;
 use super::plan::Plan;
 use super::shot::Shot;
-use super::weighing::{Rivals, Scales};
+use super::weighing::Scales;
 use crate::decoders::problem::{chance_of, log_sum};
 use crate::decoders::rating::both;
 use crate::decoders::tuning::*;

@@ -3,11 +3,12 @@
 
 use super::decoder::BeliefDecoder;
 use super::erased;
+use super::found::Found;
 use super::judge::Judge;
 use super::repair::Repair;
 use super::shot::{Outcome, Shot};
 use super::tries::{Tries, Try};
-use super::weighing::{Found, Scales};
+use super::weighing::Scales;
 use crate::batch::Worker;
 use crate::decoders::problem::{chance_of, write_letters};
 use crate::decoders::rating::{Effort, Shots};
@@ -140,24 +141,11 @@ impl<'a> Session<'a> {
             ended.number,
             #[inline(always)]
             |shot, outcome| {
-                let Outcome {
-                    found: Found { error, failing, log_probability },
-                    has_converged,
-                    beliefs,
-                    logicals,
-                } = outcome;
-                error.resize(graph.length(), 0);
-                lanes.read(lane, error);
-                graph.classify(error);
-                failing.clone_from(&shot.syndrome);
-                *has_converged = lanes.is_solved(lane);
-                if *has_converged {
-                    failing.fill(0);
-                } else {
-                    graph.add_syndrome(failing, graph.flips(error));
-                    if bits::count(failing) <= plan.mendable {
-                        repair.mend(graph, [error, failing], belief, plan.largest, control)?;
-                    }
+                let Outcome { found, has_converged, beliefs, logicals } = outcome;
+                *has_converged = found.read(graph, lanes, lane, &shot.syndrome);
+                let Found { error, failing, log_probability } = found;
+                if !*has_converged && bits::count(failing) <= plan.mendable {
+                    repair.mend(graph, [error, failing], belief, plan.reach, control)?;
                 }
                 *log_probability = shot.noise.log_probability_kept(error, row);
                 logicals.clear();

@@ -9,9 +9,10 @@
 use super::chain::Mark;
 use super::costs::cost;
 use super::erased::Guesses;
+use super::found::{Found, Rivals};
 use super::graph::Graph;
 use super::plan::Plan;
-use super::weighing::{Found, Rivals, Scales};
+use super::weighing::Scales;
 use crate::decoders::problem::{Hints, Model, Noise};
 use crate::decoders::tuning::*;
 use crate::gf2::Lists;

@@ -9,65 +9,14 @@
 //! checks `g` near the part acted independently: `P(e) · ∏ (1 + P(e·g) / P(e))`. In a surface code, two flips round
 //! a corner of a face are as likely as the two round the opposite corner, and so they count twice.
 
+use super::found::{Found, Rivals};
 use super::graph::Graph;
 use crate::channel::TIE;
 use crate::decoders::problem::Noise;
 use crate::decoders::tuning::ERROR_GAP;
 use crate::gf2::Lists;
-use crate::{Control, Result, bits};
+use crate::{Control, Result};
 use libm::{exp, log};
-
-/// An error, and what is known of it.
-#[derive(Clone, Default)]
-pub(super) struct Found {
-    pub error: Vec<u64>,
-    /// The checks that it leaves failing.
-    pub failing: Vec<u64>,
-    pub log_probability: f64,
-}
-
-impl Found {
-    #[inline(always)]
-    pub(super) fn is_complete(&self) -> bool {
-        bits::is_zero(&self.failing)
-    }
-
-    #[inline(always)]
-    pub(super) fn beats(&self, other: &Self) -> bool {
-        let [own, others] = [bits::count(&self.failing), bits::count(&other.failing)];
-        own < others || (own == others && self.log_probability > other.log_probability + TIE)
-    }
-
-    /// Becomes a copy of another, in its own memory.
-    #[inline(always)]
-    pub(super) fn copy(&mut self, other: &Self) {
-        self.error.clone_from(&other.error);
-        self.failing.clone_from(&other.failing);
-        self.log_probability = other.log_probability;
-    }
-}
-
-/// For each rival: how its class differs from the best error's, and the log of its odds.
-#[derive(Default)]
-pub(super) struct Rivals(Vec<(u64, f64)>);
-
-impl Rivals {
-    /// Each estimate is of a whole class, so a class keeps its highest.
-    pub(super) fn note(&mut self, class: u64, log_odds: f64) {
-        match self.0.iter_mut().find(|own| own.0 == class) {
-            Some(known) => known.1 = known.1.max(log_odds),
-            None => self.0.push((class, log_odds)),
-        }
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = &(u64, f64)> {
-        self.0.iter()
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.0.clear();
-    }
-}
 
 /// One thread's memory for weighing.
 pub(super) struct Scales<'a> {
@@ -88,32 +37,6 @@ impl<'a> Scales<'a> {
     pub(super) fn new(graph: &'a Graph, is_degenerate: bool, control: &'a Control) -> Self {
         let ((parts, trial, near), spare) = (Default::default(), vec![0; graph.length()]);
         Self { graph, control, is_degenerate, parts, trial, near, spare }
-    }
-
-    /// Cuts the difference of two errors into parts. If there are several, the whole follows as one more.
-    #[inline(always)]
-    fn cut(&mut self, a: &[u64], b: &[u64], parts: &mut Lists) -> Result<()> {
-        let Self { graph, near: flips, spare: left, .. } = self;
-        left.iter_mut().zip(a.iter().zip(b)).for_each(|(word, (a, b))| *word = a ^ b);
-        flips.clear();
-        parts.clear();
-        while let Some(first) = bits::lowest(&left[..a.len() - 1]) {
-            let start = flips.len();
-            bits::flip(left, first);
-            flips.push(first);
-            let mut done = start;
-            while let Some(&flip) = flips.get(done) {
-                for other in graph.columns.get(flip).flat_map(|check| graph.rows.get(check)) {
-                    if bits::get(left, other) {
-                        bits::flip(left, other);
-                        flips.push(other);
-                    }
-                }
-                done += 1;
-            }
-            parts.push(flips[start..].iter().copied())?;
-        }
-        if parts.len() > 1 { parts.push(flips.iter().copied()) } else { Ok(()) }
     }
 
     /// Leaves the best error times some flips in `trial`. Returns the log of the factor on its probability.
@@ -220,7 +143,11 @@ impl<'a> Scales<'a> {
         may_take: bool,
     ) -> Result<()> {
         let (mut parts, mut has_taken) = (std::mem::take(&mut self.parts), false);
-        self.cut(&best.error, &other.error, &mut parts)?;
+        self.graph.cut([&best.error, &other.error], &mut self.spare, &mut self.near, &mut parts)?;
+        // If there are several parts, the whole follows as one more.
+        if parts.len() > 1 {
+            parts.push(self.near.iter().copied())?;
+        }
         for index in 0..parts.len() {
             // The whole is the difference only for as long as no part has been taken.
             if !has_taken || index + 1 < parts.len() {
