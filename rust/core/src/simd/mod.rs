@@ -17,6 +17,9 @@ pub(crate) use shorts::SHORTS;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 pub(crate) use vector::{Aligned, Narrow, Vector};
 
+/// The vector of the portable level.
+pub(crate) type Portable = vector::Wide<u64, 8>;
+
 /// An instruction set, from the least to the most capable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -94,7 +97,7 @@ pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
         Level::Avx2 => unsafe { x86::run_avx2(kernel) },
         #[cfg(target_arch = "aarch64")]
         Level::Neon => arm::run_neon(kernel),
-        _ => kernel.run::<vector::Wide<u64, 8>>(),
+        _ => kernel.run::<Portable>(),
     }
 }
 

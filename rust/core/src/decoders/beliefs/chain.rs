@@ -181,3 +181,58 @@ impl Chain {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decoders::beliefs::{examples::*, lanes::Lanes, lanes::Nudge, shot::Shot};
+    use crate::decoders::problem::{Hints, Model};
+    use crate::simd::Portable;
+
+    /// The belief in the X flip of each qubit, after some iterations on the syndrome of one flip.
+    fn beliefs(code: Sparse, channel: Channel, flip: usize, hints: Hints) -> Vec<i16> {
+        let (model, graph) = (Model::new(&channel, code.n), graph_of(code));
+        let (mut shot, mut marks) = (Shot::new(&graph, &model), Marks::default());
+        shot.pose(0, &hints).unwrap();
+        marks.set(0, graph.n, &shot.marks).unwrap();
+        let mut lanes = Lanes::new(&graph).unwrap();
+        lanes.start(0, &graph.error(&[flip])[1], Nudge::default());
+        for _ in 0..6 {
+            Chain::new(&channel, [1, 1]).pass::<Portable, 2>(&graph, lanes.variables(), &marks);
+            lanes.update_checks::<Portable>(&graph);
+        }
+        Vec::from_iter((0..graph.n).map(|qubit| lanes.belief(0, qubit)))
+    }
+
+    #[track_caller]
+    fn assert_odds(found: Vec<i16>, odds: &[f64]) {
+        let is_close = |(found, &odds): (&i16, &f64)| (found - cost(odds)).abs() <= 12;
+        assert!(found.iter().zip(odds).all(is_close), "{found:?}");
+    }
+
+    #[test]
+    fn on_a_tree_the_beliefs_are_exact() {
+        // A qubit has X or Y with probability 0.1, so XII has the odds 9 : 1 against IXX.
+        let (code, plain) = (|| path(3), Hints::default());
+        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, plain), &[9.0, 1.0 / 9.0, 1.0 / 9.0]);
+        let erased = Hints { erased: &[0b110], ..plain };
+        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, erased), &[1.0 / 9.0, 9.0, 9.0]);
+        let priors = Hints {
+            priors: &[[0.99, 0.01, 0.0, 0.0], [0.5, 0.5, 0.0, 0.0], [0.5, 0.0, 0.0, 0.5]],
+            ..plain
+        };
+        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, priors), &[1.0 / 99.0, 99.0, 99.0]);
+    }
+
+    #[test]
+    fn a_sure_hit_raises_the_odds_along_the_chain() {
+        // The one check says that qubit 0 has X. A later qubit is hit with probability p + (1 - p) μ^d.
+        let (code, only_x) = (|| Sparse::of(&["ZIII"]), [1.0, 0.0, 0.0]);
+        let found = beliefs(code(), markov(0.1, 0.5).biased(only_x).unwrap(), 0, Hints::default());
+        assert_odds(found[1..].to_vec(), &[0.55 / 0.45, 0.325 / 0.675, 0.2125 / 0.7875]);
+        // The state is then bad with probability 0.9, and next with 0.74. That gives a hit with 0.692.
+        let hidden = Channel::gilbert_elliott([0.1, 0.9], [0.2, 0.2]).unwrap();
+        let found = beliefs(code(), hidden.biased(only_x).unwrap(), 0, Hints::default());
+        assert_odds(found[1..].to_vec(), &[0.692 / 0.308]);
+    }
+}

@@ -47,6 +47,7 @@ use decoder::BeliefDecoder;
 use session::Call;
 use std::sync::Arc;
 use stretches::Stretches;
+use tries::Tries;
 
 /// A chunk has about so many qubits in all its shots. Its last tries leave lanes idle, so a larger chunk wastes
 /// less, and shares the work less evenly among threads.
@@ -84,8 +85,12 @@ impl LightChecks {
 impl BeliefDecoder {
     fn start<'a>(&'a self, effort: Effort, control: &'a Control) -> Result<Batches<'a>> {
         let mut session = session::Session::new(self, effort, control)?;
+        let mut tries = Tries::new(&self.graph, self.plan.stamina, control);
         Ok(Box::new(move |shots, corrections, confidences| {
-            session.decode(Call { shots, corrections, confidences })
+            tries.run(
+                confidences.len(),
+                &mut (&mut session, Call { shots, corrections, confidences }),
+            )
         }))
     }
 }

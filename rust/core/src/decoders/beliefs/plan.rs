@@ -4,6 +4,7 @@ use super::costs::UNIT;
 use super::graph::Graph;
 use super::lanes::Nudge;
 use super::repair::Reach;
+use super::tries::Stamina;
 use crate::decoders::choose::is_degenerate;
 use crate::decoders::draws::Draws;
 use crate::decoders::problem::Model;
@@ -20,9 +21,7 @@ pub(super) struct Plan {
     pub tries: usize,
     /// The votes that confirm an answer.
     pub votes: usize,
-    /// The most iterations of a try, and the most in a row that bring no progress.
-    pub iterations: usize,
-    pub patience: usize,
+    pub stamina: Stamina,
     /// The last step takes on at most so many failing checks.
     pub mendable: usize,
     pub reach: Reach,
@@ -45,8 +44,10 @@ impl Plan {
             first: (FIRST_TRIES[own] * factor).min(tries),
             tries,
             votes: VOTES[own],
-            iterations: MOST_ITERATIONS.min(budget.isqrt()),
-            patience: PATIENCE[own],
+            stamina: Stamina {
+                iterations: MOST_ITERATIONS.min(budget.isqrt()),
+                patience: PATIENCE[own],
+            },
             mendable: if is_degenerate { usize::MAX } else { MENDABLE * graph.depth },
             reach: Reach { largest: budget.isqrt() / CLUSTER_SHARES[own], misses: graph.depth },
             run_length: chain.step[1][0].recip().min(graph.n as f64),

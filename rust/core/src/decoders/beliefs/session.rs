@@ -1,19 +1,20 @@
-//! Takes each shot through its steps, and keeps the lanes full. A lane whose try has ended takes the next try that
-//! waits, or else the next shot.
+//! The steps of a shot of a code.
 
+use super::chain::Marks;
 use super::decoder::BeliefDecoder;
 use super::erased;
 use super::found::Found;
 use super::judge::Judge;
+use super::lanes::{Lanes, Nudge, Variables};
 use super::repair::Repair;
 use super::shot::{Outcome, Shot};
-use super::tries::{Tries, Try};
+use super::tries::{Steps, Try, Wave};
 use super::weighing::Scales;
 use crate::batch::Worker;
 use crate::decoders::problem::{chance_of, write_letters};
 use crate::decoders::rating::{Effort, Shots};
 use crate::decoders::tuning::*;
-use crate::simd::{self, SHORTS};
+use crate::simd::{self, Vector};
 use crate::{Control, Result, bits};
 
 pub(super) struct Session<'a> {
@@ -21,10 +22,9 @@ pub(super) struct Session<'a> {
     effort: Effort,
     control: &'a Control<'a>,
     values: Worker<'a>,
-    tries: Tries<'a>,
-    /// The shots that are under way, and the places among them that are free.
+    marks: Marks,
+    /// The shots that are under way.
     shots: Vec<Shot<'a>>,
-    free: Vec<usize>,
     repair: Repair,
     scales: Scales<'a>,
     judge: Option<Judge<'a>>,
@@ -48,21 +48,54 @@ enum Next {
     End(f64),
 }
 
+impl Steps for (&mut Session<'_>, Call<'_>) {
+    fn admit(&mut self, place: usize, index: usize) -> Result<Wave> {
+        let (session, call) = self;
+        let next = session.admit(place, index, call.shots)?;
+        session.go_on(place, next, call)
+    }
+
+    fn start(&mut self, own: Try, lane: usize) -> Result<(&[u64], Nudge)> {
+        let Session { decoder, shots, marks, .. } = self.0;
+        marks.set(lane, decoder.graph.n, &shots[own.place].marks)?;
+        Ok((&shots[own.place].syndrome, decoder.plan.nudge(own.number)))
+    }
+
+    #[inline(always)]
+    fn give_priors<V: Vector>(&self, variables: Variables<V>) {
+        let BeliefDecoder { graph, chain, .. } = self.0.decoder;
+        match graph.has_sums {
+            false => chain.pass::<V, 2>(graph, variables, &self.0.marks),
+            true => chain.pass::<V, 3>(graph, variables, &self.0.marks),
+        }
+    }
+
+    #[inline(always)]
+    fn record(&mut self, own: Try, lanes: &Lanes, lane: usize) -> Result<()> {
+        self.0.record(own, lanes, lane)
+    }
+
+    fn after_wave(&mut self, place: usize) -> Result<Wave> {
+        let (session, call) = self;
+        let next = session.after_wave(place, call.shots)?;
+        session.go_on(place, next, call)
+    }
+}
+
 impl<'a> Session<'a> {
     pub(super) fn new(
         decoder: &'a BeliefDecoder,
         effort: Effort,
         control: &'a Control,
     ) -> Result<Self> {
-        let BeliefDecoder { graph, chain, plan, values, judge, .. } = decoder;
+        let BeliefDecoder { graph, plan, values, judge, .. } = decoder;
         Ok(Self {
             decoder,
             effort,
             control,
             values: values.worker(control)?,
-            tries: Tries::new(graph, chain, plan),
+            marks: Marks::default(),
             shots: Vec::new(),
-            free: Vec::new(),
             repair: Repair::new(graph)?,
             scales: Scales::new(graph, plan.is_degenerate, control),
             judge: judge.as_ref().map(|judge| Judge::new(judge, control)).transpose()?,
@@ -70,37 +103,11 @@ impl<'a> Session<'a> {
         })
     }
 
-    pub(super) fn decode(&mut self, mut call: Call) -> Result<()> {
-        let mut later = 0..call.confidences.len();
-        loop {
-            while self.tries.has_room()
-                && let Some(index) = later.next()
-            {
-                let place = self.free.pop().unwrap_or_else(|| {
-                    self.shots.push(Shot::new(&self.decoder.graph, &self.decoder.model));
-                    self.shots.len() - 1
-                });
-                let next = self.admit(place, index, call.shots)?;
-                self.go_on(place, next, &mut call)?;
-                self.control.check()?;
-            }
-            if !self.tries.iterate(&self.shots)? {
-                return Ok(());
-            }
-            self.control.check()?;
-            for lane in 0..SHORTS {
-                let Some(ended) = self.tries.take_ended(lane) else { continue };
-                simd::tuned!(self.record(lane, ended))?;
-                if self.shots[ended.shot].running == 0 {
-                    let next = self.after_wave(ended.shot, call.shots)?;
-                    self.go_on(ended.shot, next, &mut call)?;
-                }
-            }
-        }
-    }
-
     /// Takes in a new shot. Erasures with no other noise are solved exactly, and the table may have the answer.
     fn admit(&mut self, place: usize, index: usize, shots: &mut dyn Shots) -> Result<Next> {
+        if place == self.shots.len() {
+            self.shots.push(Shot::new(&self.decoder.graph, &self.decoder.model));
+        }
         let (shot, (syndrome, hints)) = (&mut self.shots[place], shots.get(index));
         let (from, to) = self.decoder.values.shape().strides();
         let values = &mut bytemuck::cast_slice_mut(&mut shot.syndrome)[..to];
@@ -131,13 +138,12 @@ impl<'a> Session<'a> {
 
     /// Takes the outcome of a lane's try, after the last step if it needs one.
     #[inline(always)]
-    fn record(&mut self, lane: usize, ended: Try) -> Result<()> {
+    fn record(&mut self, ended: Try, lanes: &Lanes, lane: usize) -> Result<()> {
         let Self {
             decoder: BeliefDecoder { graph, plan, judge, .. }, repair, row, control, ..
         } = self;
-        let lanes = self.tries.lanes();
         let belief = |flip: usize| lanes.belief(lane, flip);
-        self.shots[ended.shot].record(
+        self.shots[ended.place].record(
             ended.number,
             #[inline(always)]
             |shot, outcome| {
@@ -211,9 +217,9 @@ impl<'a> Session<'a> {
     }
 
     /// Starts a shot's next wave, or writes its results.
-    fn go_on(&mut self, place: usize, next: Next, call: &mut Call) -> Result<()> {
+    fn go_on(&mut self, place: usize, next: Next, call: &mut Call) -> Result<Wave> {
         let confidence = match next {
-            Next::Tries(count) => return self.tries.ask(place, &mut self.shots[place], count),
+            Next::Tries(count) => return self.shots[place].ask(count),
             Next::End(confidence) => confidence,
             Next::Answer if self.effort == Effort::Answer => 1.0,
             Next::Answer => {
@@ -222,7 +228,7 @@ impl<'a> Session<'a> {
                     self.solve_erased(place)?;
                 }
                 self.shots[place].push_away();
-                return self.tries.ask(place, &mut self.shots[place], PUSHED_TRIES);
+                return self.shots[place].ask(PUSHED_TRIES);
             }
         };
         let (Shot { graph, index, best, .. }, row) = (&mut self.shots[place], &mut self.row);
@@ -233,7 +239,6 @@ impl<'a> Session<'a> {
         write_letters(graph.n, &best.error, row);
         bits::write_row(&mut call.corrections[*index * bytes..][..bytes], row);
         call.confidences[*index] = confidence;
-        self.free.push(place);
-        Ok(())
+        Ok(0..0)
     }
 }

@@ -1,8 +1,5 @@
 //! One shot, from its first try to its answer.
 //!
-//! Tries come in *waves*. Those of one wave run side by side, and the shot looks at their errors in a fixed
-//! order once all have ended. So its answer does not depend on which lanes were free.
-//!
 //! A try *votes* for the class of its error: twice if its beliefs converged, and once if the last step had to mend
 //! them. The answer is *settled* once its class has enough votes, and no rival is close.
 
@@ -12,13 +9,13 @@ use super::erased::Guesses;
 use super::found::{Found, Rivals};
 use super::graph::Graph;
 use super::plan::Plan;
+use super::tries::Wave;
 use super::weighing::Scales;
 use crate::decoders::problem::{Hints, Model, Noise};
 use crate::decoders::tuning::*;
 use crate::gf2::Lists;
 use crate::{Result, bits, memory};
 use std::f64::consts::LN_2;
-use std::ops::Range;
 
 /// What a try has found.
 #[derive(Default)]
@@ -49,9 +46,8 @@ pub(super) struct Shot<'a> {
     pub marks: [Vec<Mark>; 2],
     /// It may have more than were asked for, which an earlier shot has left.
     outcomes: Vec<Outcome>,
-    /// The numbers of the latest wave's tries, and how many of those are still running.
-    pub wave: Range<usize>,
-    pub running: usize,
+    /// The numbers of the latest wave's tries.
+    pub wave: Wave,
     pub best: Found,
     pub rivals: Rivals,
     pub votes: usize,
@@ -70,7 +66,6 @@ impl<'a> Shot<'a> {
             marks: Default::default(),
             outcomes: Vec::new(),
             wave: 0..0,
-            running: 0,
             best: Found { error: vec![0; graph.length()], ..Found::default() },
             rivals: Rivals::default(),
             votes: 0,
@@ -104,13 +99,13 @@ impl<'a> Shot<'a> {
     }
 
     /// Starts a wave of so many tries.
-    pub(super) fn ask(&mut self, count: usize) -> Result<()> {
-        (self.wave, self.running) = (self.wave.end..self.wave.end + count, count);
+    pub(super) fn ask(&mut self, count: usize) -> Result<Wave> {
+        self.wave = self.wave.end..self.wave.end + count;
         if self.outcomes.len() < self.wave.end {
             memory::ensure_room(count * 16 * self.graph.length())?;
             self.outcomes.resize_with(self.wave.end, Outcome::default);
         }
-        Ok(())
+        Ok(self.wave.clone())
     }
 
     pub(super) fn outcomes(&self) -> &[Outcome] {
@@ -127,7 +122,6 @@ impl<'a> Shot<'a> {
         let mut outcome = std::mem::take(&mut self.outcomes[number]);
         fill(self, &mut outcome)?;
         self.outcomes[number] = outcome;
-        self.running -= 1;
         Ok(())
     }
 

@@ -1,157 +1,167 @@
-//! The tries that run in the lanes, and those that wait for one.
+//! Runs the tries of many shots, and keeps the lanes full. A lane whose try has ended takes the next try that
+//! waits, or else the first of a new shot.
+//!
+//! A shot asks for its tries in *waves*. Those of one wave run side by side, and the shot looks at their outcomes
+//! in a fixed order once all have ended. So its answer does not depend on which lanes were free.
 
-use super::chain::{Chain, Marks};
-use super::graph::Graph;
-use super::lanes::Lanes;
-use super::plan::Plan;
-use super::shot::Shot;
+use super::lanes::{Lanes, Nudge, Variables};
+use super::tanner::Tanner;
 use crate::simd::{self, Kernel, SHORTS, Vector};
-use crate::{Result, memory};
+use crate::{Control, Result, memory};
 use std::collections::VecDeque;
+use std::ops::Range;
 
+/// The numbers of some tries of one shot. A shot that asks for none has ended.
+pub(super) type Wave = Range<usize>;
+
+/// What a decoder does at each step of a shot. A shot that is under way has a *place*, which a later one reuses.
+pub(super) trait Steps {
+    /// Takes in the shot with this index, at an old place or the next new one.
+    fn admit(&mut self, place: usize, index: usize) -> Result<Wave>;
+    /// Readies the priors for a try in a lane, and gives that try's syndrome and nudge.
+    fn start(&mut self, own: Try, lane: usize) -> Result<(&[u64], Nudge)>;
+    /// Gives every variable its belief for the next iteration. It must be `#[inline(always)]`.
+    fn give_priors<V: Vector>(&self, variables: Variables<V>);
+    /// Takes the outcome of a try that has ended. It must be `#[inline(always)]`.
+    fn record(&mut self, own: Try, lanes: &Lanes, lane: usize) -> Result<()>;
+    fn after_wave(&mut self, place: usize) -> Result<Wave>;
+}
+
+/// The place of a shot, and the number of a try in that shot.
 #[derive(Clone, Copy)]
 pub(super) struct Try {
-    /// Its shot's place in the session, and its number in that shot.
-    pub shot: usize,
+    pub place: usize,
     pub number: usize,
+}
+
+/// A try ends once it has converged, or after so many iterations: in all, and in a row with no progress.
+#[derive(Clone, Copy)]
+pub(super) struct Stamina {
+    pub iterations: usize,
+    pub patience: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Progress {
     iterations: usize,
     /// The fewest checks that have failed, and the iteration in which they first did.
     fewest: (u16, usize),
 }
 
 pub(super) struct Tries<'a> {
-    graph: &'a Graph,
-    chain: &'a Chain,
-    plan: &'a Plan,
+    graph: &'a Tanner,
+    stamina: Stamina,
+    control: &'a Control<'a>,
     /// They are made on first use, since they are large and some calls need none.
     lanes: Option<Lanes>,
-    marks: Marks,
-    running: [Option<Try>; SHORTS],
-    waiting: VecDeque<Try>,
-    /// The tries that are running or waiting.
-    count: usize,
+    running: [Option<(Try, Progress)>; SHORTS],
+    queue: Queue,
 }
 
-struct Iteration<'a>(&'a Graph, &'a Chain, &'a mut Lanes, &'a Marks);
+#[derive(Default)]
+struct Queue {
+    waiting: VecDeque<Try>,
+    /// The tries that are running or waiting: in all, and at each place.
+    count: usize,
+    open: Vec<usize>,
+    free: Vec<usize>,
+}
 
-impl Kernel for Iteration<'_> {
+impl Queue {
+    fn free_place(&mut self) -> usize {
+        self.free.pop().unwrap_or_else(|| {
+            self.open.push(0);
+            self.open.len() - 1
+        })
+    }
+
+    fn push(&mut self, place: usize, wave: Wave) {
+        (self.open[place], self.count) = (wave.len(), self.count + wave.len());
+        self.free.extend(wave.is_empty().then_some(place));
+        self.waiting.extend(wave.map(|number| Try { place, number }));
+    }
+
+    /// Returns whether that was the last try of its wave.
+    fn end(&mut self, own: Try) -> bool {
+        (self.open[own.place], self.count) = (self.open[own.place] - 1, self.count - 1);
+        self.open[own.place] == 0
+    }
+}
+
+struct Iteration<'a, S>(&'a Tanner, &'a S, &'a mut Lanes);
+
+impl<S: Steps> Kernel for Iteration<'_, S> {
     type Output = ();
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self(graph, chain, lanes, marks) = self;
-        match graph.has_sums {
-            false => chain.pass::<V, 2>(graph, lanes.variables(), marks),
-            true => chain.pass::<V, 3>(graph, lanes.variables(), marks),
-        }
+        let Self(graph, steps, lanes) = self;
+        steps.give_priors::<V>(lanes.variables());
         lanes.update_checks::<V>(graph);
         lanes.test::<V>(graph);
     }
 }
 
-impl<'a> Tries<'a> {
-    pub(super) fn new(graph: &'a Graph, chain: &'a Chain, plan: &'a Plan) -> Self {
-        let (marks, running, waiting) = Default::default();
-        Self { graph, chain, plan, lanes: None, marks, running, waiting, count: 0 }
-    }
-
-    /// Whether some lane would have no try.
-    pub(super) fn has_room(&self) -> bool {
-        self.count < SHORTS
-    }
-
-    /// Queues a wave of tries for the shot at some place.
-    pub(super) fn ask(&mut self, place: usize, shot: &mut Shot, count: usize) -> Result<()> {
-        shot.ask(count)?;
-        let new = |number| Try { shot: place, number, iterations: 0, fewest: (u16::MAX, 0) };
-        self.waiting.extend(shot.wave.clone().map(new));
-        self.count += count;
-        Ok(())
-    }
-
-    /// Fills the free lanes, and makes one iteration. Returns false if there are no tries.
-    pub(super) fn iterate(&mut self, shots: &[Shot]) -> Result<bool> {
-        if self.count == 0 {
-            return Ok(false);
-        }
-        let lanes = memory::made_once(&mut self.lanes, || Lanes::new(self.graph))?;
-        for (lane, own) in self.running.iter_mut().enumerate().filter(|(_, own)| own.is_none()) {
-            let Some(next) = self.waiting.pop_front() else { break };
-            let Shot { syndrome, marks, .. } = &shots[own.insert(next).shot];
-            lanes.start(lane, syndrome, self.plan.nudge(next.number));
-            self.marks.set(lane, self.graph.n, marks)?;
-        }
-        simd::dispatch(Iteration(self.graph, self.chain, lanes, &self.marks));
-        Ok(true)
-    }
-
-    /// After an iteration, frees a lane whose try has converged, or has stalled for too long.
-    pub(super) fn take_ended(&mut self, lane: usize) -> Option<Try> {
-        let (own, lanes) = (self.running[lane].as_mut()?, self.lanes.as_ref()?);
-        own.iterations += 1;
-        own.fewest = own.fewest.min((lanes.failing[lane] as u16, own.iterations));
-        let last = self.plan.iterations.min(own.fewest.1 + self.plan.patience);
-        let ended =
-            self.running[lane].take_if(|own| lanes.is_solved(lane) || own.iterations >= last);
-        self.count -= usize::from(ended.is_some());
-        ended
-    }
-
-    /// A lane keeps the beliefs of an ended try until the next iteration.
-    pub(super) fn lanes(&self) -> &Lanes {
-        self.lanes.as_ref().expect("a try has ended, so there are lanes")
+impl Progress {
+    /// Counts an iteration that left so many checks failing. Returns whether the try has run out of stamina.
+    fn is_spent(&mut self, failing: u16, stamina: Stamina) -> bool {
+        self.iterations += 1;
+        self.fewest = self.fewest.min((failing, self.iterations));
+        self.iterations >= stamina.iterations.min(self.fewest.1 + stamina.patience)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::channel::Channel;
-    use crate::decoders::beliefs::{costs::cost, examples::*};
-    use crate::decoders::problem::{Hints, Model};
-
-    /// The belief in the X flip of each qubit, after some iterations on the syndrome of one flip.
-    fn beliefs(code: Sparse, channel: Channel, flip: usize, hints: Hints) -> Vec<i16> {
-        let (model, graph) = (Model::new(&channel, code.n), graph_of(code));
-        let (chain, plan) =
-            (Chain::new(&channel, [1, 1]), Plan::new(&graph, &model, 1 << 22, false));
-        let (mut tries, mut shots) =
-            (Tries::new(&graph, &chain, &plan), [Shot::new(&graph, &model)]);
-        [_, shots[0].syndrome] = graph.error(&[flip]);
-        shots[0].pose(0, &hints).unwrap();
-        tries.ask(0, &mut shots[0], 1).unwrap();
-        (0..6).for_each(|_| assert!(tries.iterate(&shots).unwrap()));
-        Vec::from_iter((0..graph.n).map(|qubit| tries.lanes().belief(0, qubit)))
+impl<'a> Tries<'a> {
+    pub(super) fn new(graph: &'a Tanner, stamina: Stamina, control: &'a Control) -> Self {
+        let (running, queue) = Default::default();
+        Self { graph, stamina, control, lanes: None, running, queue }
     }
 
-    #[track_caller]
-    fn assert_odds(found: Vec<i16>, odds: &[f64]) {
-        let is_close = |(found, &odds): (&i16, &f64)| (found - cost(odds)).abs() <= 12;
-        assert!(found.iter().zip(odds).all(is_close), "{found:?}");
+    /// Takes so many shots through their steps.
+    pub(super) fn run(&mut self, shots: usize, steps: &mut impl Steps) -> Result<()> {
+        let (Self { graph, stamina, control, lanes, running, queue }, mut later) = (self, 0..shots);
+        loop {
+            while queue.count < SHORTS
+                && let Some(index) = later.next()
+            {
+                let place = queue.free_place();
+                queue.push(place, steps.admit(place, index)?);
+                control.check()?;
+            }
+            if queue.count == 0 {
+                return Ok(());
+            }
+            let lanes = memory::made_once(lanes, || Lanes::new(graph))?;
+            for (lane, slot) in running.iter_mut().enumerate().filter(|(_, slot)| slot.is_none()) {
+                let Some(next) = queue.waiting.pop_front() else { break };
+                let (syndrome, nudge) = steps.start(next, lane)?;
+                lanes.start(lane, syndrome, nudge);
+                *slot = Some((next, Progress { iterations: 0, fewest: (u16::MAX, 0) }));
+            }
+            simd::dispatch(Iteration(graph, steps, lanes));
+            control.check()?;
+            for (lane, slot) in running.iter_mut().enumerate() {
+                let has_ended = |(_, progress): &mut (Try, Progress)| {
+                    lanes.is_solved(lane) || progress.is_spent(lanes.failing[lane] as u16, *stamina)
+                };
+                let Some((ended, _)) = slot.take_if(has_ended) else { continue };
+                simd::tuned!(steps.record(ended, lanes, lane))?;
+                if queue.end(ended) {
+                    queue.push(ended.place, steps.after_wave(ended.place)?);
+                }
+            }
+        }
     }
+}
 
-    #[test]
-    fn on_a_tree_the_beliefs_are_exact() {
-        // A qubit has X or Y with probability 0.1, so XII has the odds 9 : 1 against IXX.
-        let (code, plain) = (|| path(3), Hints::default());
-        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, plain), &[9.0, 1.0 / 9.0, 1.0 / 9.0]);
-        let erased = Hints { erased: &[0b110], ..plain };
-        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, erased), &[1.0 / 9.0, 9.0, 9.0]);
-        let priors = Hints {
-            priors: &[[0.99, 0.01, 0.0, 0.0], [0.5, 0.5, 0.0, 0.0], [0.5, 0.0, 0.0, 0.5]],
-            ..plain
-        };
-        assert_odds(beliefs(code(), markov(0.15, 0.0), 0, priors), &[1.0 / 99.0, 99.0, 99.0]);
-    }
-
-    #[test]
-    fn a_sure_hit_raises_the_odds_along_the_chain() {
-        // The one check says that qubit 0 has X. A later qubit is hit with probability p + (1 - p) μ^d.
-        let (code, only_x) = (|| Sparse::of(&["ZIII"]), [1.0, 0.0, 0.0]);
-        let found = beliefs(code(), markov(0.1, 0.5).biased(only_x).unwrap(), 0, Hints::default());
-        assert_odds(found[1..].to_vec(), &[0.55 / 0.45, 0.325 / 0.675, 0.2125 / 0.7875]);
-        // The state is then bad with probability 0.9, and next with 0.74. That gives a hit with 0.692.
-        let hidden = Channel::gilbert_elliott([0.1, 0.9], [0.2, 0.2]).unwrap();
-        let found = beliefs(code(), hidden.biased(only_x).unwrap(), 0, Hints::default());
-        assert_odds(found[1..].to_vec(), &[0.692 / 0.308]);
-    }
+#[test]
+fn a_try_goes_on_while_fewer_checks_fail() {
+    let spent_after = |failing: [u16; 6]| {
+        let mut progress = Progress { iterations: 0, fewest: (u16::MAX, 0) };
+        let stamina = Stamina { iterations: 6, patience: 2 };
+        failing.into_iter().position(|count| progress.is_spent(count, stamina)).map(|at| at + 1)
+    };
+    assert_eq!(
+        [[9, 9, 9, 1, 1, 1], [9, 9, 8, 9, 8, 1], [9, 8, 7, 6, 5, 4]].map(spent_after),
+        [3, 5, 6].map(Some)
+    );
 }
