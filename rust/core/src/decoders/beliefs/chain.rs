@@ -195,7 +195,7 @@ mod tests {
         let (mut shot, mut marks) = (Shot::new(&graph, &model), Marks::default());
         shot.pose(0, &hints).unwrap();
         marks.set(0, graph.n, &shot.marks).unwrap();
-        let mut lanes = Lanes::new(&graph).unwrap();
+        let mut lanes = Lanes::new(&graph, 8000).unwrap();
         lanes.start(0, &graph.error(&[flip])[1], Nudge::default());
         for _ in 0..6 {
             Chain::new(&channel, [1, 1]).pass::<Portable, 2>(&graph, lanes.variables(), &marks);

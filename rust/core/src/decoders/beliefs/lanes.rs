@@ -2,7 +2,7 @@
 //!
 //! A variable's *belief* is the cost of its being 1. That is its *prior*, which comes from the noise, plus its
 //! *evidence*, which is the sum of a *message* from each of its checks. An iteration takes new priors from
-//! `chain.rs`, and then updates the checks one after another.
+//! the decoder, and then updates the checks one after another.
 //!
 //! A check takes its own messages out of the beliefs, and tells each variable what the others imply. The weakest
 //! variable gets the exact sum-product message. All others get the message that all the variables imply, which is
@@ -22,9 +22,10 @@ use bytemuck::pod_read_unaligned;
 /// A number for each lane.
 pub(super) type Lane = [i16; SHORTS];
 
-/// No message is stronger, and no evidence. The sums of `chain.rs` then stay within 16 bits.
+/// No message is stronger.
 const STRONGEST_MESSAGE: usize = 20 * UNIT as usize;
-const STRONGEST_EVIDENCE: usize = 8000;
+/// A prior moves toward a belief as if that were no farther off. The next belief then stays within 16 bits.
+const FARTHEST_MEMORY: i16 = 2000;
 
 /// The beliefs are fetched so many edges before they are needed.
 const AHEAD: usize = 32;
@@ -41,6 +42,9 @@ pub(super) struct Nudge {
     /// The first iteration assumes runs of hits on some qubits. A counter starts at the first number, and grows
     /// by the second at each qubit. The runs are where it is negative.
     pub runs: [i16; 2],
+    /// A fixed prior moves by a share toward the last belief. That is the first number, give or take up to the
+    /// second, in shares of 2^15.
+    pub memory: [i16; 2],
 }
 
 pub(super) struct Lanes {
@@ -54,7 +58,7 @@ pub(super) struct Lanes {
     /// A random number for each variable.
     draws: Vec<i16>,
     /// The numbers of a [`Nudge`], in their order.
-    nudges: [Lane; 5],
+    nudges: [Lane; 7],
     /// 0 for a lane that has just been started, and −1 for the others.
     kept: Lane,
     strongest: i16,
@@ -74,7 +78,7 @@ fn vector<V: Vector>(lane: &Lane) -> V {
     pod_read_unaligned(bytemuck::bytes_of(lane))
 }
 
-/// What `chain.rs` sees of the lanes.
+/// What the giver of the priors sees of the lanes.
 pub(super) struct Variables<'a, V> {
     pub beliefs: &'a mut [V],
     pub priors: &'a mut [V],
@@ -84,6 +88,8 @@ pub(super) struct Variables<'a, V> {
     /// The key, the shift and the gain, unless no lane has any.
     nudges: Option<[V; 3]>,
     runs: [V; 2],
+    /// The key and the memory.
+    memory: [V; 3],
 }
 
 impl<V: Vector> Variables<'_, V> {
@@ -100,6 +106,17 @@ impl<V: Vector> Variables<'_, V> {
         counter.sign()
     }
 
+    /// A fixed prior, moved toward the variable's last belief.
+    #[inline(always)]
+    pub(super) fn remembering(&self, variable: usize, prior: V) -> V {
+        let [key, mean, spread] = self.memory;
+        let share = V::short(self.draws[variable].swap_bytes()).mul(key).scaled(spread).add(mean);
+        let limit = V::short(FARTHEST_MEMORY);
+        prior.add(
+            self.beliefs[variable].sub(prior).least(limit).most(V::zero().sub(limit)).scaled(share),
+        )
+    }
+
     /// Gives a variable the belief that its evidence and the noise make.
     #[inline(always)]
     pub(super) fn set(&mut self, variable: usize, evidence: V, mut belief: V) {
@@ -113,11 +130,12 @@ impl<V: Vector> Variables<'_, V> {
 }
 
 impl Lanes {
-    pub(super) fn new(graph: &Tanner) -> Result<Self> {
+    /// The messages to one variable never add up to more than `most_evidence`.
+    pub(super) fn new(graph: &Tanner, most_evidence: usize) -> Result<Self> {
         let (vectors, mut random) = (|count: usize| Aligned::new(512 * count), Draws::new(0));
         let mut draws = memory::filled(0, graph.variables)?;
         draws.fill_with(|| random.word() as i16);
-        let by_degree = STRONGEST_EVIDENCE / graph.columns.longest().max(1);
+        let by_degree = most_evidence / graph.columns.longest().max(1);
         Ok(Self {
             beliefs: vectors(graph.variables)?,
             priors: vectors(graph.variables)?,
@@ -139,8 +157,8 @@ impl Lanes {
         for (vector, part) in self.syndromes.view::<Lane>().iter_mut().zip(parts) {
             vector[lane] = part.reverse_bits() as i16;
         }
-        let Nudge { key, shift, gain, runs: [counter, step] } = nudge;
-        let numbers = [key, shift, gain, counter, step];
+        let Nudge { key, shift, gain, runs: [counter, step], memory: [mean, spread] } = nudge;
+        let numbers = [key, shift, gain, counter, step, mean, spread];
         self.nudges.iter_mut().zip(numbers).for_each(|(own, number)| own[lane] = number);
         self.kept[lane] = 0;
     }
@@ -149,7 +167,7 @@ impl Lanes {
     pub(super) fn variables<V: Vector>(&mut self) -> Variables<'_, V> {
         let Self { beliefs, priors, signs, draws, nudges, kept, .. } = self;
         let is_nudged = nudges[1..3] != [Lane::default(); 2];
-        let [key, shift, gain, counter, step]: [V; 5] =
+        let [key, shift, gain, counter, step, mean, spread]: [V; 7] =
             pod_read_unaligned(bytemuck::bytes_of(nudges));
         let kept: V = vector(kept);
         let (nudges, runs) =
@@ -162,6 +180,7 @@ impl Lanes {
             kept,
             nudges,
             runs,
+            memory: [key, mean & kept, spread & kept],
         }
     }
 

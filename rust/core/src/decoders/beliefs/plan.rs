@@ -75,7 +75,13 @@ impl Plan {
             2 => [-1, 0],
             _ => [start, (32768.0 / self.run_length / (0.5 + draws.uniform())).min(16384.0) as i16],
         };
-        Nudge { key: draws.word() as i16 | 1, shift, gain: (GAIN * 32768.0) as i16, runs }
+        Nudge {
+            key: draws.word() as i16 | 1,
+            shift,
+            gain: (GAIN * 32768.0) as i16,
+            runs,
+            memory: [0, 0],
+        }
     }
 }
 

@@ -49,6 +49,8 @@ enum Next {
 }
 
 impl Steps for (&mut Session<'_>, Call<'_>) {
+    const MOST_EVIDENCE: usize = 8000;
+
     fn admit(&mut self, place: usize, index: usize) -> Result<Wave> {
         let (session, call) = self;
         let next = session.admit(place, index, call.shots)?;

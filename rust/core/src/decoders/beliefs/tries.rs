@@ -16,6 +16,9 @@ pub(super) type Wave = Range<usize>;
 
 /// What a decoder does at each step of a shot. A shot that is under way has a *place*, which a later one reuses.
 pub(super) trait Steps {
+    /// The most evidence on a variable, for which the sums of `give_priors` stay within 16 bits.
+    const MOST_EVIDENCE: usize;
+
     /// Takes in the shot with this index, at an old place or the next new one.
     fn admit(&mut self, place: usize, index: usize) -> Result<Wave>;
     /// Readies the priors for a try in a lane, and gives that try's syndrome and nudge.
@@ -117,7 +120,7 @@ impl<'a> Tries<'a> {
     }
 
     /// Takes so many shots through their steps.
-    pub(super) fn run(&mut self, shots: usize, steps: &mut impl Steps) -> Result<()> {
+    pub(super) fn run<S: Steps>(&mut self, shots: usize, steps: &mut S) -> Result<()> {
         let (Self { graph, stamina, control, lanes, running, queue }, mut later) = (self, 0..shots);
         loop {
             while queue.count < SHORTS
@@ -130,7 +133,7 @@ impl<'a> Tries<'a> {
             if queue.count == 0 {
                 return Ok(());
             }
-            let lanes = memory::made_once(lanes, || Lanes::new(graph))?;
+            let lanes = memory::made_once(lanes, || Lanes::new(graph, S::MOST_EVIDENCE))?;
             for (lane, slot) in running.iter_mut().enumerate().filter(|(_, slot)| slot.is_none()) {
                 let Some(next) = queue.waiting.pop_front() else { break };
                 let (syndrome, nudge) = steps.start(next, lane)?;
