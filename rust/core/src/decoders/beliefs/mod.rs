@@ -16,6 +16,7 @@ mod checks;
 mod cluster;
 mod costs;
 mod decoder;
+mod dem;
 mod erased;
 #[cfg(test)]
 mod examples;
