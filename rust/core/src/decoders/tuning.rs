@@ -257,3 +257,50 @@ pub(super) const LEAST_DOUBT: f64 = 1e-5;
 /// The odds against an answer that lacks its votes, and against one whose tries nearly all failed to converge.
 pub(super) const UNCONFIRMED: f64 = 3.0;
 pub(super) const STRUGGLE: f64 = 0.03;
+
+// Detector error models: `model_rates`.
+
+/// A model's tables take at most so many steps for each unit of the budget, and have at most so many dimensions.
+/// More make more models exact, and take longer to build.
+pub(super) const TABLE_STEPS_PER_BUDGET: u64 = 64;
+pub(super) const MOST_DIMENSIONS: usize = 22;
+/// The patience of a try, the growth of the waves and the greatest shift of a prior. They trade as a code's do.
+pub(super) const MODEL_PATIENCE: usize = 8;
+pub(super) const MODEL_GROWTH: usize = 3;
+pub(super) const MODEL_SHIFT: f64 = 1.0;
+/// The mean share by which a later try moves a prior toward its belief, and the most that a flip's own share differs
+/// from that. A wider range frees more tries from a stall, and keeps more from ever converging.
+pub(super) const MEMORY: [f64; 2] = [-0.1, 0.3];
+/// The last step gives up after so many unsolved clusters. More mend more of a hopeless try, and take longer.
+pub(super) const MODEL_MISSES: usize = 4;
+/// The votes that confirm an answer. The second is for a dense model, whose beliefs often converge to a wrong
+/// error. More catch a rival more often, but with 3 or more no shot ends with its first try.
+pub(super) const MODEL_VOTES: [usize; 2] = [2, 3];
+/// A sweep takes so many suspects, and so many more for each flip of its error. More find longer cycles, and slow
+/// every try.
+pub(super) const SUSPECTS: [usize; 2] = [64, 8];
+
+// The walk: `dense_models`.
+
+/// A model is dense if a flip is seen on average by one check in so many. More give the walk to more models, and it
+/// only slows those whose beliefs are good.
+pub(super) const DENSE_SHARE: usize = 8;
+/// The budget that one word operation of a walk takes. Less buys longer walks, for the hardest shots alone.
+pub(super) const BUDGET_PER_STEP: usize = 8;
+/// A walk ends once its error is likelier than chance by the exponential of this. More miss less, and slow more shots.
+pub(super) const TO_END_WALK: f64 = 3.0;
+/// One flip of a pair is among so many of the likeliest. More make each look surer, and leave steps for fewer looks.
+pub(super) const PAIRED: usize = 128;
+/// An error with more flips among the first 64 of the basis is not weighed. More weigh many sums of no promise.
+pub(super) const MOST_TERMS: u32 = 12;
+
+// The confidence for a model: `model_calibration`. More of each search brings it closer, and takes longer.
+
+/// The tries that look for rivals, and how many times as many suspects their sweeps take.
+pub(super) const RATING_TRIES: usize = 4;
+pub(super) const RATING_WIDTH: usize = 3;
+/// The rivals that are taken from each window, and those of them that are first improved within their class.
+pub(super) const WINDOW_RIVALS: usize = 64;
+pub(super) const POLISHED: usize = 8;
+/// The power to which the odds of a rival are raised. A higher one makes answers look surer than they are.
+pub(super) const MODEL_POWER: f64 = 0.55;

@@ -1,0 +1,109 @@
+//! The graph of a model, with a flip for each error and a check for each detector.
+//!
+//! The evidence on a flip must fit in 16 bits, so no flip may have very many checks. A wider error is shared among
+//! several flips, and further checks *tie* each of those to the next. If at most two detectors were allowed, `D0 D1
+//! D2` would become `D0 D1 T` and `D2 T`, where T never fires. The first of them has the weight and the observables.
+
+use super::chance::Chance;
+use super::model::Model;
+use crate::decoders::beliefs::costs::cost;
+use crate::decoders::beliefs::tanner::Tanner;
+use crate::decoders::draws::Draws;
+use crate::decoders::tuning::DENSE_SHARE;
+use crate::gf2::Lists;
+use crate::{Control, Result, bits, memory};
+use libm::{exp, log, log1p};
+
+/// The most detectors of one flip. More make fewer ties, and weaken every message.
+const WIDEST: usize = 40;
+
+pub(super) struct Graph {
+    pub tanner: Tanner,
+    /// Minus the log of each flip's odds, and the same as a cost of the lanes.
+    pub weights: Vec<f64>,
+    pub costs: Vec<i16>,
+    /// The observables of each flip, and the number of all.
+    pub observables: Lists,
+    pub width: usize,
+    /// Whether a flip is seen by a large share of all the checks.
+    pub is_dense: bool,
+    pub chance: Chance,
+    /// The log of the probability that no error happens.
+    log_quiet: f64,
+}
+
+impl Graph {
+    pub(super) fn new(model: &Model, control: &Control) -> Result<Self> {
+        let (mut columns, mut observables) = (Lists::default(), Lists::default());
+        let (mut weights, mut checks) = (Vec::new(), model.detectors);
+        for (error, &p) in model.probabilities.iter().enumerate() {
+            let detectors = Vec::from_iter(model.detectors_of(error));
+            for (number, share) in detectors.chunks(WIDEST).enumerate() {
+                let (is_first, is_last) = (number == 0, (number + 1) * WIDEST >= detectors.len());
+                let ties = checks - usize::from(!is_first)..checks + usize::from(!is_last);
+                checks = ties.end;
+                columns.push(share.iter().copied().chain(ties))?;
+                observables.push(model.observables_of(error).filter(|_| is_first))?;
+                memory::extend(&mut weights, if is_first { log1p(-p) - log(p) } else { 0.0 }, 1)?;
+            }
+            control.check()?;
+        }
+        // The first 64 observables have a bit each in a digest, and the others a random word.
+        let key = |own: usize| if own < 64 { 1 << own } else { Draws::new(own as u64).word() };
+        let mut classes = memory::filled(0, weights.len().next_multiple_of(64))?;
+        for (flip, class) in classes[..weights.len()].iter_mut().enumerate() {
+            *class = observables.get(flip).fold(0, |sum, own| sum ^ key(own));
+        }
+        let (rows, edges) = (columns.transposed(checks)?, columns.transposed(checks)?);
+        let tanner =
+            Tanner { rows, columns, edges, variables: classes.len(), classes, unread: Vec::new() };
+        let costs = weights.iter().map(|weight| cost(exp(-weight))).collect();
+        let log_quiet = model.probabilities.iter().map(|p| log1p(-p)).sum();
+        let chance = Chance::new(&tanner, &weights, control)?;
+        let is_dense = DENSE_SHARE * tanner.columns.items().len() >= weights.len() * checks;
+        Ok(Self {
+            tanner,
+            weights,
+            costs,
+            observables,
+            width: model.observables,
+            is_dense,
+            chance,
+            log_quiet,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn log_probability(&self, error: &[u64]) -> f64 {
+        self.log_quiet - self.tanner.flips(error).map(|flip| self.weights[flip]).sum::<f64>()
+    }
+
+    /// The change in that, if some flips are added.
+    #[inline(always)]
+    pub(super) fn log_gain(&self, error: &[u64], flips: impl Iterator<Item = usize>) -> f64 {
+        let gain = |flip: usize| {
+            if bits::get(error, flip) { self.weights[flip] } else { -self.weights[flip] }
+        };
+        flips.map(gain).sum()
+    }
+}
+
+#[test]
+fn the_flips_of_a_wide_error_have_its_symptom_only_together() {
+    let wide = Vec::from_iter(0..=100);
+    let graph = super::examples::graph_of([100, 1], &[(0.25, &wide), (0.5, &[7])]);
+    let syndrome = |flips: &[usize]| {
+        let mut syndrome = [0; 2];
+        graph.tanner.add_syndrome(&mut syndrome, flips.iter().copied());
+        Vec::from_iter(bits::ones(&syndrome))
+    };
+    assert_eq!(
+        (syndrome(&[0, 1, 2]), syndrome(&[1])),
+        (wide[..100].to_vec(), [&wide[40..80], &[100, 101]].concat())
+    );
+    let error = graph.error(&[0, 1, 2]);
+    assert!(
+        graph.tanner.class(&error) == 1
+            && (exp(graph.log_probability(&error)) - 0.125).abs() < 1e-12
+    );
+}
