@@ -8,3 +8,4 @@ mod model;
 mod rows;
 mod sweep;
 mod table;
+mod walk;
