@@ -11,6 +11,8 @@ __all__ = [
     "FAILED",
     "JUDGED_QUBITS",
     "MAX_DENSE_QUBITS",
+    "MAX_DETECTORS",
+    "MAX_ENTRIES",
     "MAX_GUESSES",
     "MAX_LENGTH",
     "MAX_LOOK_UPS",
@@ -24,6 +26,7 @@ __all__ = [
     "VERSION",
     "Channel",
     "Crc",
+    "DemDecoder",
     "Experiment",
     "Found",
     "Frames",
@@ -68,6 +71,8 @@ MAX_SEARCH_QUBITS: int
 MAX_MARKOV_BUDGET: int
 DEFAULT_MARKOV_BUDGET: int
 MAX_GUESSES: int
+MAX_DETECTORS: int
+MAX_ENTRIES: int
 MAX_LENGTH: int
 MAX_LOOK_UPS: int
 MAX_SHOTS: int
@@ -286,6 +291,23 @@ class Sparse:
     def distance(
         self, leaders: Sequence[int], budget: int, threads: int, progress: _Progress
     ) -> tuple[int, int, bytes]: ...
+
+@final
+class DemDecoder:
+    def __new__(
+        cls,
+        sizes: tuple[int, int],
+        symptoms: tuple[NDArray[np.uint32], NDArray[np.uint32]],
+        probabilities: NDArray[np.float64],
+        budget: int,
+    ) -> DemDecoder: ...
+    def decode(
+        self,
+        events: NDArray[np.uint8],
+        flips: NDArray[np.uint8],
+        confidences: NDArray[np.float64],
+        is_rated: bool,
+    ) -> None: ...
 
 @final
 class LightChecks:

@@ -5,6 +5,7 @@
 mod beliefs;
 mod buffer;
 mod classical;
+mod dem;
 mod frames;
 mod identify;
 mod markov;
@@ -28,6 +29,8 @@ mod _core {
     use crate::beliefs::LightChecks;
     #[pymodule_export]
     use crate::classical::{Crc, Modulus, multiply};
+    #[pymodule_export]
+    use crate::dem::DemDecoder;
     #[pymodule_export]
     use crate::frames::{Frames, Request};
     #[pymodule_export]
@@ -59,6 +62,10 @@ mod _core {
     const MAX_MARKOV_BUDGET: usize = qcrc_core::decoders::MAX_BUDGET;
     #[pymodule_export]
     const DEFAULT_MARKOV_BUDGET: usize = qcrc_core::decoders::DEFAULT_BUDGET;
+    #[pymodule_export]
+    const MAX_DETECTORS: usize = qcrc_core::limits::MAX_DETECTORS;
+    #[pymodule_export]
+    const MAX_ENTRIES: usize = qcrc_core::limits::MAX_ENTRIES;
     #[pymodule_export]
     const MAX_LENGTH: usize = qcrc_core::classical::MAX_LENGTH;
     #[pymodule_export]

@@ -18,7 +18,7 @@ mod turbo;
 mod widened;
 mod windows;
 
-pub use beliefs::LightChecks;
+pub use beliefs::{DemDecoder, LightChecks};
 pub use block::BlockDecoder;
 pub use choose::{JUDGED_QUBITS, Layout, Method};
 pub use hinted::Hinted;

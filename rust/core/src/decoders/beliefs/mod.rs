@@ -45,6 +45,7 @@ use crate::simd::transpose::ROWS;
 use crate::{Control, Result};
 pub use checks::LightChecks;
 use decoder::BeliefDecoder;
+pub use dem::DemDecoder;
 use session::Call;
 use std::sync::Arc;
 use stretches::Stretches;
