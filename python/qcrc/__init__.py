@@ -17,7 +17,7 @@ from ._classical.polynomial import Polynomial, remainder
 from ._classical.table import c_property_table
 from ._decoders.burst import BurstDecoder
 from ._decoders.markov import MarkovDecoder
-from ._decoders.sinter_decoder import SinterDecoder
+from ._decoders.sinter_decoder import SinterDecoder, sinter_decoders
 from ._erasure import ErasureChannel
 from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, UncorrectableError
 from ._exact.bound import infidelity_bound
@@ -74,6 +74,7 @@ __all__ = [
     "search",
     "simd_level",
     "simulate",
+    "sinter_decoders",
     "sweep",
 ]
 

@@ -90,7 +90,7 @@ def slabs(array: NDArray[Any]) -> Iterator[slice]:
 
 def first_bad_padding(packed: Rows, bits: int) -> int | None:
     """The first row that has a 1 after its `bits` bits."""
-    is_bad = packed[:, -1] > 0xFF >> (-bits % 8)
+    is_bad = packed[:, -1:] > 0xFF >> (-bits % 8)
     return int(is_bad.argmax()) if is_bad.any() else None
 
 

@@ -10,6 +10,7 @@ import pytest
 import qcrc
 import sinter
 import stim
+from circuits import with_gate, with_noise
 from codes import surface
 from helpers import FIVE_QUBIT, PAPER, REAL_CHANNELS, SEARCHED, within_noise
 from ldpc.sinter_decoders import SinterBpOsdDecoder
@@ -213,10 +214,6 @@ def test_an_outside_decoder_past_three_quarters(p):
     assert simulate(surface(3), MarkovChannel(p), 300, 1, "pymatching").shots == 300
 
 
-def with_gate(circuit, gate):
-    return stim.Circuit(str(circuit).replace("TICK", f"TICK\n{gate}", 1))
-
-
 @pytest.mark.parametrize("gate", ["E(0.05) X3 X4 X5", "DEPOLARIZE2(0.01) 0 1 2 3 4 5"])
 @pytest.mark.parametrize("bias", [(1, 1, 1), (0, 0, 1)])
 def test_a_model_may_have_errors_on_several_qubits_too(gate, bias):
@@ -225,19 +222,26 @@ def test_a_model_may_have_errors_on_several_qubits_too(gate, bias):
     dem = circuit.detector_error_model(approximate_disjoint_errors=True)
     sampler = circuit.compile_detector_sampler(seed=1)
     events, flips = sampler.sample(2000, separate_observables=True, bit_packed=True)
-    with pytest.warns(UserWarning, match="errors on several qubits as independent"):
-        told = qcrc.SinterDecoder(PAPER, SEARCHED).compile_decoder_for_dem(dem=dem)
+    told = qcrc.SinterDecoder(PAPER, SEARCHED).compile_decoder_for_dem(dem=dem)
     plain = [
         decoder.compile_decoder_for_dem(dem=dem)
         for decoder in (BurstDecoder(SEARCHED), MarkovDecoder(SEARCHED, MarkovChannel(0.01, 0.3)))
     ]
-    assert told.decoder.code == SEARCHED
-    # X on qubit 4 comes from the channel, and from the gate: 4 of DEPOLARIZE2's 15 errors have it.
-    added = 0.05 if gate.startswith("E") else 0.01 * 4 / 15
-    assert told.model.letters[4, 1] == pytest.approx(0.01 * bias[0] / sum(bias) + added, rel=0.03)
     for compiled in (told, *plain):
         predicted = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
         assert (predicted != flips).any(axis=1).sum() < flips.any(axis=1).sum() / 3
+
+
+def test_errors_of_x_and_z_show_the_code_among_many_errors_on_pairs():
+    qubits, pairs = " ".join(map(str, range(35))), " ".join(f"{i} {i + 1}" for i in range(34))
+    xx_and_xz = f"PAULI_CHANNEL_2({'0, ' * 4}0.002, 0, 0.002{', 0' * 8})"
+    gates = f"X_ERROR(0.005) {qubits}\nZ_ERROR(0.005) {qubits}\n{xx_and_xz} {pairs}"
+    dem = with_noise(SEARCHED, gates).detector_error_model(approximate_disjoint_errors=True)
+    events, flips, _ = dem.compile_sampler(seed=1).sample(1000, bit_packed=True)
+    for decoder in qcrc.SinterDecoder(SEARCHED), MarkovDecoder(SEARCHED, MarkovChannel(0.01, 0.2)):
+        compiled = decoder.compile_decoder_for_dem(dem=dem)
+        predicted = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=events)
+        assert (predicted != flips).any(axis=1).sum() < flips.any(axis=1).sum() / 30
 
 
 def test_a_code_that_shares_a_letter_with_another_is_not_taken_for_it():

@@ -7,6 +7,7 @@ import pytest
 import qcrc
 import sinter
 import stim
+from circuits import model_of, with_noise
 from codes import DENSE_60, padded, surface, toric
 from erasing import class_masses, letters_of
 from helpers import FIVE_QUBIT, PAPER, SEARCHED, all_rows, as_numbers, pack, within_noise
@@ -25,26 +26,6 @@ from qcrc._decoders.models import read_model
 FIVE = StabilizerCode(FIVE_QUBIT)
 REPETITION = StabilizerCode(["ZZII", "IZZI", "IIZZ"])
 LINK = ErasureChannel(0.15, 0.01)
-
-
-def model_of(circuit):
-    """The model that sinter would make."""
-    try:
-        return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-    except ValueError:
-        return circuit.detector_error_model(approximate_disjoint_errors=True)
-
-
-def with_noise(code, gates, heralds=0):
-    """The code's circuit with these gates as its noise, and a detector for each herald."""
-    measure, _, rest = str(code.memory_circuit(0)).split("TICK")
-    count, checks = code.memory_circuit(0).num_measurements // 2, len(code.check_matrix)
-    changes = [f"rec[{i - 2 * count - heralds}] rec[{i - count}]" for i in range(count)]
-    lines = [measure, gates, rest.split("DETECTOR")[0]]
-    lines += [f"DETECTOR {change}" for change in changes[:checks]]
-    lines += [f"DETECTOR rec[{i - heralds - count}]" for i in range(heralds)]
-    lines += [f"OBSERVABLE_INCLUDE({i}) {change}" for i, change in enumerate(changes[checks:])]
-    return stim.Circuit("\n".join(lines))
 
 
 def predicted(decoder, circuit, events, dem=None):
@@ -172,27 +153,30 @@ def test_it_is_a_value_that_a_results_file_can_name(path):
     decoder = SinterDecoder(FIVE, PAPER, min_confidence=0.5, budget=1000)
     copy = pickle.loads(pickle.dumps(decoder))
     assert decoder == copy == eval(repr(decoder), vars(qcrc)) != SinterDecoder(FIVE, PAPER)
-    for each in (decoder, copy, SinterDecoder(FIVE, PAPER)):
+    assert eval(repr(SinterDecoder()), vars(qcrc)) == SinterDecoder()
+    for each in (decoder, copy, SinterDecoder(FIVE, PAPER), SinterDecoder()):
         sweep(FIVE, LINK, 1000, 1, each, path=path)
-    assert [point.discards > 0 for point in qcrc.read_results(path)] == [True, False]
+    assert [point.discards > 0 for point in qcrc.read_results(path)] == [True, False, False]
 
 
 def test_refusals():
     for arguments, message in [
-        ((), "needs the code of each task"),
         (([FIVE],), "each code must be a StabilizerCode"),
         ((StabilizerCode([[1, 1, 0, 0]], p=3),), "needs a code on qubits"),
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             SinterDecoder(*arguments)
-    dem = model_of(SEARCHED.memory_circuit(LINK))
-    with pytest.raises(
-        ValueError, match=r"k=7\): no error on one qubit gives.*\n.*the code has 4 and 2"
-    ):
-        SinterDecoder(FIVE, PAPER).compile_decoder_for_dem(dem=dem)
     with pytest.raises(ValueError, match="detection_event_data must have 8 columns"):
         predicted(SinterDecoder(SEARCHED), SEARCHED.memory_circuit(LINK), np.zeros((1, 28), bool))
+
+
+def test_a_model_that_is_not_just_a_given_codes_is_decoded_whole():
     # One herald for two qubits does not say which of them was lost.
-    shared = str(model_of(FIVE.memory_circuit(LINK))).replace("D5", "D4")
-    with pytest.raises(ValueError, match="the errors that flip D4 are not of one qubit"):
-        SinterDecoder(FIVE).compile_decoder_for_dem(dem=stim.DetectorErrorModel(shared))
+    shared = stim.DetectorErrorModel(str(model_of(FIVE.memory_circuit(LINK))).replace("D5", "D4"))
+    for dem in shared, model_of(SEARCHED.memory_circuit(LINK)):
+        events = dem.compile_sampler(seed=1).sample(50)[0]
+        given, none = SinterDecoder(FIVE, PAPER), SinterDecoder()
+        assert np.array_equal(
+            predicted(given, None, events, dem), predicted(none, None, events, dem)
+        )
+        assert not hasattr(given.compile_decoder_for_dem(dem=dem), "decoder")

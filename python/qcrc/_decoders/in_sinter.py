@@ -93,14 +93,14 @@ class ThroughFiles:
             num_shots: The shots to read.
             num_dets: The detectors of a shot.
             num_obs: Not used: the model gives the observables.
-            dem_path: The detector error model of `code.memory_circuit`.
+            dem_path: A detector error model that `compile_decoder_for_dem` takes.
             dets_b8_in_path: The detection events, in Stim's `b8` format.
             obs_predictions_b8_out_path: Where to write the observable flips, in that format.
             tmp_dir: Not used.
 
         Raises:
-            ValueError: If the model is not one of this code, or the events end early. Also if the
-                decoder has a `min_confidence`, since these files cannot hold a discard.
+            ValueError: If the model is refused, or the events end early. Also if the decoder
+                has a `min_confidence`, since these files cannot hold a discard.
 
         >>> import sinter
         >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
@@ -152,6 +152,6 @@ class UsableInSinter(Decoder, ThroughFiles):
         >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
         array([[3]], dtype=uint8)
         """
-        model = read_model(self._code, checked_dem(dem), any_heralds=False)
+        model = read_model(self._code, checked_dem(dem), is_exact=False)
         has_heralds = model.detectors > self._code._syndrome_length
         return CompiledDecoder(self, model if has_heralds else None)

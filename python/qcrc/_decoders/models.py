@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _rows
+from .. import _core, _rows
 from .._quantum.stabilizer import StabilizerCode
 from .._quantum.symplectic import check_length
+from .model_errors import Errors
 
 if TYPE_CHECKING:
     import stim
@@ -46,8 +48,6 @@ class Model:
     heralds: list[Herald]
     #: The detectors of a shot, heralds included.
     detectors: int
-    #: The probability of each symptom that takes several qubits. `letters` leaves those out.
-    correlated: dict[int, float] = field(default_factory=dict)
 
 
 def product(first: Letters, second: Letters) -> Letters:
@@ -55,7 +55,7 @@ def product(first: Letters, second: Letters) -> Letters:
     return np.asarray(sum(first[..., np.arange(4) ^ i] * second[i] for i in range(4)))
 
 
-def strike(letters: Letters, qubit: int, letter: int, chance: float) -> None:
+def _strike(letters: Letters, qubit: int, letter: int, chance: float) -> None:
     """Adds an independent error to one qubit's letters."""
     letters[qubit] = (1 - chance) * letters[qubit] + chance * letters[qubit, np.arange(4) ^ letter]
 
@@ -63,6 +63,17 @@ def strike(letters: Letters, qubit: int, letter: int, chance: float) -> None:
 def _either(first: float, second: float) -> float:
     """The probability that just one of two independent errors happens."""
     return first + second - 2 * first * second
+
+
+def _is_even(chances: list[float]) -> bool:
+    return math.isclose(min(chances), max(chances), rel_tol=_EVEN)
+
+
+def _written(chance: float, targets: Sequence[int]) -> str:
+    """An error as Stim writes it."""
+    detectors = [f"D{own}" for own in sorted(targets) if own >= 0]
+    observables = [f"L{~own}" for own in sorted(targets, reverse=True) if own < 0]
+    return " ".join([f"error({chance:g})", *detectors, *observables])
 
 
 def _symptoms(code: StabilizerCode) -> list[list[int]]:
@@ -76,7 +87,8 @@ def _symptoms(code: StabilizerCode) -> list[list[int]]:
 class _Reader:
     """Collects the errors of a model by their heralds and their symptoms."""
 
-    def __init__(self, code: StabilizerCode) -> None:
+    def __init__(self, code: StabilizerCode, is_exact: bool) -> None:
+        self._is_exact = is_exact
         self._checks, self._symptoms = code._syndrome_length, _symptoms(code)
         #: The qubits and the letters that have each symptom.
         self._places: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -87,31 +99,28 @@ class _Reader:
         self._errors: dict[int | None, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         #: The heralds of which Stim has split some error into edges.
         self._decomposed: set[int | None] = set()
-        #: The probability of each symptom that no one qubit explains, and the first such error.
-        self.others: dict[int, float] = {}
+        #: The symptoms that no one qubit explains, and the first such error.
+        self._others: set[int] = set()
         self._first_other = ""
 
-    def add(self, error: stim.DemInstruction) -> None:
-        # The parts of a decomposed error add up to the whole.
-        symptom, heralds, targets = 0, set[int](), error.targets_copy()
+    def add(self, chance: float, targets: Sequence[int], is_decomposed: bool) -> None:
+        symptom, heralds = 0, []
         for target in targets:
-            if target.is_logical_observable_id():
-                symptom ^= 1 << (self._checks + target.val)
-            elif target.is_relative_detector_id() and target.val < self._checks:
-                symptom ^= 1 << target.val
-            elif target.is_relative_detector_id():
-                heralds ^= {target.val - self._checks}
+            if target < self._checks:
+                symptom ^= 1 << (target if target >= 0 else self._checks + ~target)
+            else:
+                heralds.append(target - self._checks)
         is_local = not symptom or symptom in self._places
-        if len(heralds) > 1 or (heralds and not is_local):
-            raise ValueError(f"no error on one qubit gives {error}")
+        if len(heralds) > 1 or (not is_local and (heralds or self._is_exact)):
+            raise ValueError(f"no error on one qubit gives {_written(chance, targets)}")
         if not is_local:
-            self.others[symptom] = _either(self.others.get(symptom, 0), error.args_copy()[0])
-            self._first_other = self._first_other or str(error)
+            self._others.add(symptom)
+            self._first_other = self._first_other or _written(chance, targets)
             return
         herald = min(heralds, default=None)
         known = self._errors[herald]
-        known[symptom] = _either(known[symptom], error.args_copy()[0])
-        if any(target.is_separator() for target in targets):
+        known[symptom] = _either(known[symptom], chance)
+        if is_decomposed:
             self._decomposed.add(herald)
 
     def check_others(self) -> None:
@@ -120,11 +129,11 @@ class _Reader:
         Some letter must strike every qubit. Another code may share a letter with this one, as
         quantum CRC codes with one `g` do. Its two other letters then leave 2n errors unexplained.
         """
-        if not self.others:
+        if not self._others:
             return
         seen = {0}.union(*self._errors.values())
         shared = sum(all(row[i] in seen for row in self._symptoms) for i in (1, 2, 3))
-        if shared == 0 or (shared < 3 and len(self.others) > len(self._symptoms)):
+        if shared == 0 or (shared == 1 and len(self._others) > len(self._symptoms)):
             raise ValueError(
                 f"no error on one qubit gives {self._first_other}, and the model "
                 "lacks the errors on each qubit that would show it to be this code's"
@@ -140,7 +149,7 @@ class _Reader:
             if len(places) > 1:
                 chance = -math.expm1(math.log1p(-2 * chance) / len(places)) / 2
             for qubit, letter in places:
-                strike(letters, qubit, letter, chance)
+                _strike(letters, qubit, letter, chance)
         return letters
 
     def heralds(self) -> list[Herald]:
@@ -165,16 +174,17 @@ class _Reader:
         for symptom, chance in errors.items():
             merged[symptom & mask] = _either(merged[symptom & mask], chance)
             letters[symptoms.index(symptom)] = chance
-        is_erasure = math.isclose(min(merged.values()), max(merged.values()), rel_tol=_EVEN)
+        # It keeps those apart that flip no check, so they tell an erasure from a heralded X.
+        unseen = [errors.get(own, 0) for own in symptoms if not own & ((1 << self._checks) - 1)]
+        is_erasure = _is_even(list(merged.values())) and _is_even(unseen)
         return Herald(number, qubit, None if is_erasure else letters / letters.sum())
 
 
-def read_model(
-    code: StabilizerCode, dem: stim.DetectorErrorModel, any_heralds: bool = True
-) -> Model:
+def read_model(code: StabilizerCode, dem: stim.DetectorErrorModel, is_exact: bool = True) -> Model:
     """Reads the model of `code.memory_circuit` under any noise, and refuses another code's.
 
-    Unless `any_heralds`, the model must have a herald for every qubit or for none.
+    If `is_exact`, each error must be on one qubit, so that the result leaves out none. Otherwise
+    the model just has to show its code, and must have a herald for every qubit or for none.
     """
     code._need_qubits("a detector error model")
     check_length(code.n, 2)
@@ -182,19 +192,19 @@ def read_model(
     refusal = f"this detector error model is not that of memory_circuit() of {code!r}"
     heralds = dem.num_detectors - checks
     if (
-        not (heralds >= 0 if any_heralds else heralds in (0, code.n))
+        not (heralds >= 0 if is_exact else heralds in (0, code.n))
         or dem.num_observables != observables
     ):
         raise ValueError(
             f"{refusal}: it has {dem.num_detectors} detectors and {dem.num_observables} "
             f"observables, and the code has {checks} and {observables}"
         )
-    reader = _Reader(code)
+    # A long, dense code's own errors may pass the usual limit: three to a qubit, and four heralded.
+    reader, own = _Reader(code, is_exact), 7 * code.n * (checks + observables + 1)
     try:
-        for instruction in dem.flattened():
-            if instruction.type == "error":
-                reader.add(instruction)
+        for each in Errors(dem, _core.MAX_ENTRIES + own):
+            reader.add(*each)
         reader.check_others()
-        return Model(reader.letters(), reader.heralds(), dem.num_detectors, reader.others)
+        return Model(reader.letters(), reader.heralds(), dem.num_detectors)
     except ValueError as error:
         raise ValueError(f"{refusal}: {error}") from None

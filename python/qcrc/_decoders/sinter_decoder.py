@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks, _core, _maps, _rows
+from .. import _checks, _core, _maps
 from .._channel import UNBIASED, MarkovChannel
-from .._errors import warn
-from .._quantum import notation
 from .._quantum.stabilizer import StabilizerCode
 from .._rows import Rows
 from .._value import Value, restore
+from .any_model import CompiledForAnyModel
 from .in_sinter import ThroughFiles, checked_dem, checked_events, erased_by, split_events
 from .markov import MarkovDecoder
-from .models import Model, product, read_model, strike
+from .models import Model, product, read_model
 
 if TYPE_CHECKING:
     import stim
@@ -26,8 +24,6 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-9
 #: From the letters I, X, Z, Y to priors.
 _XYZ = [1, 3, 2]
-#: The noise under which an error on several qubits is placed: few of them, and rather neighbours.
-_FEW_AND_CLOSE = MarkovChannel(0.01, 0.1)
 
 
 def _common_channel(model: Model) -> MarkovChannel | None:
@@ -40,33 +36,9 @@ def _common_channel(model: Model) -> MarkovChannel | None:
     return MarkovChannel(min(1.0, x + y + z), bias=UNBIASED if is_even else (x, y, z))
 
 
-def _with_correlated(code: StabilizerCode, model: Model) -> Model:
-    """The model with the rate of each error on several qubits added to each of those qubits.
-
-    A model does not say which qubits they are, so a decoder finds the likeliest with the symptom.
-    """
-    checks, bits = code._syndrome_length, code._syndrome_length + 2 * code.k
-    packed = b"".join(symptom.to_bytes((bits + 7) // 8, "little") for symptom in model.correlated)
-    symptoms = _rows.unpack(
-        np.frombuffer(packed, np.uint8).reshape(len(model.correlated), -1), bits
-    )
-    errors, ok = MarkovDecoder(code, _FEW_AND_CLOSE).decode_batch(symptoms[:, :checks])
-    ok &= (code.observables_batch(errors) == symptoms[:, checks:]).all(axis=1)
-    letters, chances = model.letters.copy(), np.array(list(model.correlated.values()))
-    for error, chance in zip(notation.join_letters(errors[ok]), chances[ok], strict=True):
-        for qubit in np.flatnonzero(error).tolist():
-            strike(letters, qubit, error[qubit], chance)
-    lost = "" if ok.all() else f", and leaves out {np.sum(~ok)} that the code cannot correct"
-    warn(
-        f"SinterDecoder takes this model's {len(ok)} errors on several qubits as independent "
-        f"errors on each of their qubits{lost}. Its confidence is then only approximate"
-    )
-    return dataclasses.replace(model, letters=letters, correlated={})
-
-
 @dataclass(frozen=True)
 class CompiledForModel:
-    """What `SinterDecoder.compile_decoder_for_dem` returns."""
+    """What `SinterDecoder.compile_decoder_for_dem` returns for a code's memory circuit."""
 
     decoder: MarkovDecoder
     model: Model
@@ -116,11 +88,13 @@ class CompiledForModel:
 class SinterDecoder(ThroughFiles, Value):
     """A decoder for `sinter.collect`, which reads the noise from each task's error model.
 
-    Make each task from the `memory_circuit` of one of the codes. The decoder finds that code from
-    the task's detector error model. It then decodes as a `MarkovDecoder` does, with each qubit's
-    rates of X, Y and Z from that model.
+    It decodes any detector error model, such as that of a circuit with noisy measurements or
+    correlated errors, and leaves out no error. A small model gets its exact answers from a table. A
+    larger one gets belief propagation and ordered statistics, on one thread.
 
-    Any detector after those of the syndrome is a *herald*, which signals an error on one qubit.
+    If a task is the `memory_circuit` of one of the given codes, it is decoded as a `MarkovDecoder`
+    would, with each qubit's rates of X, Y and Z from the model. That is faster. In such a circuit,
+    any detector after those of the syndrome is a *herald*, which signals an error on one qubit.
     `HERALDED_ERASE` makes that qubit an erasure, and `HERALDED_PAULI_CHANNEL_1` gives it priors.
 
     If an error on one qubit is a logical operator, Stim may drop its observables from a heralded
@@ -128,12 +102,12 @@ class SinterDecoder(ThroughFiles, Value):
     decomposed.
 
     Args:
-        codes: The codes of the tasks, as separate arguments. Each has at most 4096 qubits.
+        codes: Any codes whose memory circuits are among the tasks, as separate arguments.
         min_confidence: The shots with less confidence become sinter's discards.
-        budget: As in `MarkovDecoder`.
+        budget: Bounds the work for a shot, as in `MarkovDecoder`.
 
     Raises:
-        ValueError: If there is no code, or one is over an odd prime.
+        ValueError: If a code is over an odd prime.
 
     >>> code = QuantumCRC.interleaved(m=5, c=1, k=1)
     >>> circuit = code.memory_circuit(ErasureChannel(0.1, noise=0.01))
@@ -150,8 +124,6 @@ class SinterDecoder(ThroughFiles, Value):
         min_confidence: float | None = None,
         budget: int = _core.DEFAULT_MARKOV_BUDGET,
     ) -> None:
-        if not codes:
-            raise ValueError("SinterDecoder needs the code of each task, as in SinterDecoder(a, b)")
         for code in codes:
             _checks.instance("each code", code, StabilizerCode)._need_qubits("SinterDecoder")
         self._codes = codes
@@ -159,13 +131,13 @@ class SinterDecoder(ThroughFiles, Value):
         self._min_confidence = _checks.probability("min_confidence", least)
         self._budget = _checks.integer("budget", budget, 1, _core.MAX_MARKOV_BUDGET)
 
-    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledForModel:
+    def compile_decoder_for_dem(
+        self, *, dem: stim.DetectorErrorModel
+    ) -> CompiledForModel | CompiledForAnyModel:
         """Sinter's decoder protocol, for `sinter.collect(custom_decoders=…)`.
 
         Args:
-            dem: The detector error model of some code's `memory_circuit`, with any noise on
-                each qubit. It may have errors on several qubits too, which count towards the
-                rates of those qubits. If the model fits several codes, the code with the most
+            dem: Any detector error model. If it fits several of the codes, the code with the most
                 generators is taken.
 
         Returns:
@@ -173,33 +145,29 @@ class SinterDecoder(ThroughFiles, Value):
             With `min_confidence`, each shot has one more byte, which is 1 for a discard.
 
         Raises:
-            ValueError: If the model fits none of the codes. The message gives the reason for each
-                code.
+            ValueError: If the model fits no code, and has more than 50,000 detectors or 5 million
+                entries. An *entry* is a detector or an observable that an error flips.
 
-        Warns:
-            UserWarning: If the model has errors on several qubits.
-
-        >>> small, large = (QuantumCRC.interleaved(m=5, c=1, k=k) for k in (1, 7))
-        >>> dem = small.memory_circuit(0.01).detector_error_model()
-        >>> compiled = SinterDecoder(large, small).compile_decoder_for_dem(dem=dem)
-        >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b1101]])
-        array([[3]], dtype=uint8)
+        >>> import stim
+        >>> dem = stim.DetectorErrorModel("error(0.1) D0 L0 \\n error(0.1) D0 D1 \\n error(0.1) D1")
+        >>> compiled = SinterDecoder().compile_decoder_for_dem(dem=dem)
+        >>> compiled.decode_shots_bit_packed(bit_packed_detection_event_data=[[0b01], [0b11]])
+        array([[1],
+               [0]], dtype=uint8)
         """
-        dem, refusals = checked_dem(dem), []
+        dem = checked_dem(dem)
         # The last check of a longer repetition code can pass for a herald of a shorter one.
         for code in sorted(self._codes, key=lambda code: -code._syndrome_length):
             try:
                 model = read_model(code, dem)
-            except ValueError as error:
-                refusals.append(str(error))
+            except ValueError:
                 continue
+            channel = _common_channel(model)
             # sinter runs a process on each core.
             with _checks.using_threads(1):
-                model = _with_correlated(code, model) if model.correlated else model
-                channel = _common_channel(model)
                 decoder = MarkovDecoder(code, channel or MarkovChannel(0), self._budget)
             return CompiledForModel(decoder, model, channel is not None, self._min_confidence)
-        raise ValueError("\n".join(refusals))
+        return CompiledForAnyModel(dem, self._min_confidence, self._budget)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         options = {"min_confidence": self._min_confidence, "budget": self._budget}
@@ -212,4 +180,16 @@ class SinterDecoder(ThroughFiles, Value):
 
     def __repr__(self) -> str:
         options = f"min_confidence={self._min_confidence}, budget={self._budget}"
-        return f"SinterDecoder({', '.join(map(repr, self._codes))}, {options})"
+        return f"SinterDecoder({', '.join([*map(repr, self._codes), options])})"
+
+
+def sinter_decoders() -> dict[str, SinterDecoder]:
+    """The decoders for `sinter collect --custom_decoders_module_function qcrc:sinter_decoders`.
+
+    Returns:
+        The decoder of any model, under the name `"qcrc"`.
+
+    >>> sinter_decoders() == {"qcrc": SinterDecoder()}
+    True
+    """
+    return {"qcrc": SinterDecoder()}
