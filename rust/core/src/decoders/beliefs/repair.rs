@@ -27,12 +27,14 @@ pub(super) struct Repair {
     /// The flips beside the cluster by their prices. A flip may be there more than once.
     frontier: BinaryHeap<Reverse<(u32, u32)>>,
     is_taken: Vec<u64>,
+    /// The flips of the checks that the latest flip has brought in.
+    beside: Vec<usize>,
 }
 
 impl Repair {
     pub(super) fn new(graph: &Tanner) -> Result<Self> {
         let (frontier, is_taken) = (BinaryHeap::new(), vec![0; graph.length()]);
-        Ok(Self { cluster: Cluster::new(graph)?, frontier, is_taken })
+        Ok(Self { cluster: Cluster::new(graph)?, frontier, is_taken, beside: Vec::new() })
     }
 
     /// Mends an error's `failing` checks, as far as its reach allows.
@@ -44,7 +46,7 @@ impl Repair {
         reach: Reach,
         control: &Control,
     ) -> Result<()> {
-        let Self { cluster, frontier, is_taken } = self;
+        let Self { cluster, frontier, is_taken, beside } = self;
         is_taken.fill(0);
         let outside = (OUTSIDE_CHECK * UNIT) as u32;
         let (mut given_up, mut misses) = (vec![0; failing.len()], 0);
@@ -58,13 +60,20 @@ impl Repair {
             frontier.clear();
             let mut opened = 0;
             while !cluster.is_solved() && cluster.flips.len() < reach.largest {
-                for &check in &cluster.checks[opened..] {
-                    for flip in graph.rows.get(check).filter(|&flip| !bits::get(is_taken, flip)) {
-                        let is_far = |&own: &usize| !cluster.has(own) && !bits::get(failing, own);
-                        let far = graph.columns.get(flip).filter(is_far).count() as u32;
-                        let price = u32::from(belief(flip).unsigned_abs()) + outside * far;
-                        frontier.push(Reverse((price, flip as u32)));
+                // Those checks may share most of their flips, so each is marked until it has its price.
+                for flip in cluster.checks[opened..].iter().flat_map(|&check| graph.rows.get(check))
+                {
+                    if !bits::get(is_taken, flip) {
+                        bits::flip(is_taken, flip);
+                        beside.push(flip);
                     }
+                }
+                for flip in beside.drain(..) {
+                    let is_far = |&own: &usize| !cluster.has(own) && !bits::get(failing, own);
+                    let far = graph.columns.get(flip).filter(is_far).count() as u32;
+                    let price = u32::from(belief(flip).unsigned_abs()) + outside * far;
+                    frontier.push(Reverse((price, flip as u32)));
+                    bits::flip(is_taken, flip);
                 }
                 opened = cluster.checks.len();
                 let mut cheapest =
