@@ -24,7 +24,7 @@ from circuits import (
     with_noise,
     with_pairs,
 )
-from codes import DENSE_60, bicycle, surface
+from codes import DENSE_60, DENSE_105, bicycle, surface
 from helpers import FIVE_QUBIT, SEARCHED
 from qcrc import ErasureChannel, SinterDecoder, StabilizerCode
 from stim import DetectorErrorModel
@@ -224,6 +224,11 @@ def test_a_dense_code_with_errors_on_pairs_does_as_well_as_its_own_decoder():
     assert 0 < failures(dem, 3000, SEARCHED) <= count + 2 * count**0.5
 
 
+@pytest.mark.parametrize("code", [DENSE_105, SEARCHED.interleave(3)], ids=["wide", "blocks"])
+def test_a_longer_dense_code_with_errors_on_pairs_is_decoded(code):
+    assert failures(model_of(with_pairs(code, 0.012, 0.003)), 150, code) <= 1
+
+
 def test_heralds_and_many_observables_need_no_code():
     link, code = ErasureChannel(0.2, 0.01), surface(5).interleave(40)
     dem = model_of(code.memory_circuit(link))
@@ -285,6 +290,17 @@ def test_the_confidence_is_not_too_high_and_changes_no_answer(circuit, shots):
     assert (1 - sure).sum() < 5 * is_wrong.sum()
 
 
+@pytest.mark.parametrize("budget", [1, 1 << 8, 1 << 14])
+def test_a_small_budget_makes_no_answer_look_sure(budget):
+    dem = model_of(surface(7).memory_circuit(0.08))
+    events, truth = sampled(dem, 6000)
+    flips, sure = compiled(dem, budget=budget).decode(events, True)
+    is_wrong, expected = (flips != truth).any(axis=1), (1 - sure)[sure > 0.99].sum()
+    assert (
+        is_wrong[sure > 0.99].sum() <= expected + 2 * expected**0.5 + 1 < (sure > 0.99).sum() / 50
+    )
+
+
 def test_an_answer_depends_on_no_other_shot_and_outlives_a_pickle():
     dem = colour_circuit(5, 0.006).detector_error_model()
     decoder, (events, _) = compiled(dem, min_confidence=0.9, budget=1 << 20), sampled(dem, 200)
@@ -293,6 +309,18 @@ def test_an_answer_depends_on_no_other_shot_and_outlives_a_pickle():
     apart = [copy.decode_shots_bit_packed(bit_packed_detection_event_data=[own]) for own in events]
     assert np.array_equal(together, np.vstack(apart))
     assert together.any(axis=0).all()
+
+
+def rated_shots():
+    circuits = colour_circuit(5, 0.006), with_pairs(SEARCHED, 0.03, 0.01)
+    each = (compiled(dem).decode(sampled(dem, 60)[0], True) for dem in map(model_of, circuits))
+    return [np.column_stack(own).tolist() for own in each]
+
+
+def test_every_vector_path_gives_the_same_answers(level):
+    own = rated_shots()
+    qcrc._core.set_simd_ceiling("portable")
+    assert own == rated_shots()
 
 
 @pytest.mark.parametrize(

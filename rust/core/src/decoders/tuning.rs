@@ -271,8 +271,6 @@ pub(super) const MODEL_SHIFT: f64 = 1.0;
 /// The mean share by which a later try moves a prior toward its belief, and the most that a flip's own share differs
 /// from that. A wider range frees more tries from a stall, and keeps more from ever converging.
 pub(super) const MEMORY: [f64; 2] = [-0.1, 0.3];
-/// The last step gives up after so many unsolved clusters. More mend more of a hopeless try, and take longer.
-pub(super) const MODEL_MISSES: usize = 4;
 /// The votes that confirm an answer. The second is for a dense model, whose beliefs often converge to a wrong
 /// error. More catch a rival more often, but with 3 or more no shot ends with its first try.
 pub(super) const MODEL_VOTES: [usize; 2] = [2, 3];
@@ -285,9 +283,7 @@ pub(super) const SUSPECTS: [usize; 2] = [64, 8];
 /// A model is dense if a flip is seen on average by one check in so many. More give the walk to more models, and it
 /// only slows those whose beliefs are good.
 pub(super) const DENSE_SHARE: usize = 8;
-/// The budget that one word operation of a walk takes. Less buys longer walks, for the hardest shots alone.
-pub(super) const BUDGET_PER_STEP: usize = 8;
-/// A walk ends once its error is likelier than chance by the exponential of this. More miss less, and slow more shots.
+/// A walk goes on until its error is likelier than chance by the exponential of this. More miss less, and slow more shots.
 pub(super) const TO_END_WALK: f64 = 3.0;
 /// One flip of a pair is among so many of the likeliest. More make each look surer, and leave steps for fewer looks.
 pub(super) const PAIRED: usize = 128;

@@ -20,7 +20,7 @@ pub(super) struct Chance {
     /// The log of that probability if no herald fires.
     log_quiet: f64,
     /// Each herald, and the log of the odds that it fires.
-    heralds: Vec<(usize, f64)>,
+    pub heralds: Vec<(usize, f64)>,
 }
 
 impl Chance {

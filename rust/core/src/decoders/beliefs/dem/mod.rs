@@ -6,7 +6,7 @@
 //!
 //! 1. A try's beliefs converge, or the last step mends what they leave.
 //! 2. Elimination on the flips that it suspects then improves its error, and shows close rivals (`sweep.rs`).
-//! 3. In a dense model, an error that is hardly likelier than chance starts a longer search (`chance.rs`, `walk.rs`).
+//! 3. In a dense model, an unlikely error starts a longer search (`chance.rs`, `walk.rs`).
 //! 4. Until the answer is settled, the shot gets further waves of tries, whose errors are merged (`shot.rs`).
 //! 5. A confidence takes a few more tries, which look for the answer's rivals (`rivals.rs`).
 

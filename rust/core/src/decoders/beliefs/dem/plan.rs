@@ -11,8 +11,10 @@ pub(super) struct Plan {
     /// The most tries for an answer.
     pub tries: usize,
     pub stamina: Stamina,
-    /// Its largest cluster is also the largest window of a sweep.
     pub reach: Reach,
+    /// The most suspects in a window of a sweep. A small budget leaves it as it is, since a narrower window would
+    /// hide the rivals that keep a confidence true.
+    pub window: usize,
     /// The most word operations of one walk.
     pub steps: usize,
 }
@@ -25,8 +27,9 @@ impl Plan {
                 iterations: MOST_ITERATIONS.min(budget.isqrt()),
                 patience: MODEL_PATIENCE,
             },
-            reach: Reach { largest: budget.isqrt(), misses: MODEL_MISSES },
-            steps: budget / BUDGET_PER_STEP,
+            reach: Reach { largest: budget.isqrt(), misses: 1 },
+            window: budget.max(DEFAULT_BUDGET).isqrt(),
+            steps: budget,
         }
     }
 

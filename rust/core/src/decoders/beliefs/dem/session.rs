@@ -29,6 +29,8 @@ struct Session<'a> {
     repair: Repair,
     sweep: Sweep<'a>,
     parts: Parts,
+    /// Room for what stands in for the beliefs of a dense model.
+    guess: Vec<i16>,
 }
 
 pub(super) fn decode(
@@ -47,15 +49,16 @@ pub(super) fn decode(
         control,
         shots: Vec::new(),
         repair: Repair::new(&graph.tanner)?,
-        sweep: Sweep::new(graph, plan.reach.largest)?,
+        sweep: Sweep::new(graph, plan.window)?,
         parts: Parts::new(graph)?,
+        guess: Vec::new(),
     };
     Tries::new(&graph.tanner, plan.stamina, control).run(syndromes.len(), &mut session)?;
     Ok(session.answers)
 }
 
 impl Session<'_> {
-    /// The number of suspects in the sweep around an error. The beliefs of a dense model clear hardly any flip.
+    /// The number of suspects in the sweep around an error. In a dense model, any flip may have a part.
     #[inline(always)]
     fn suspects(&self, error: &[u64]) -> usize {
         let count = SUSPECTS[0] + SUSPECTS[1] * self.graph.tanner.flips(error).count();
@@ -72,17 +75,17 @@ impl Session<'_> {
     ) -> Result<f64> {
         let windows = self.sweep.choose(error, belief, self.suspects(error));
         let Self { graph, plan, control, shots, repair, sweep, .. } = self;
-        let (may_walk, enough) =
-            (graph.is_dense && windows.len() == 1, shots[own.place].log_chance + TO_END_WALK);
+        // Where a model has several dense parts, nonsense in one of them is still likelier than chance in all.
+        let enough = graph.log_usual.max(shots[own.place].log_chance + TO_END_WALK);
+        let may_walk = graph.is_dense && windows.len() == 1;
         let mut closest = f64::MIN;
         for window in windows {
             sweep.eliminate(window, &mut repair.cluster, control)?;
-            sweep.descend(error, false, control)?;
             if may_walk && graph.log_probability(error) < enough {
                 let mut walk = Walk::new(graph, sweep, error, own.number)?;
                 walk.improve(error, enough, belief, plan.steps, control)?;
-                sweep.descend(error, false, control)?;
             }
+            sweep.descend(error, false, control)?;
             closest =
                 sweep.logicals().map(|cycle| graph.log_gain(error, cycle)).fold(closest, f64::max);
         }
@@ -134,11 +137,20 @@ impl Steps for Session<'_> {
 
     #[inline(always)]
     fn record(&mut self, own: Try, lanes: &Lanes, lane: usize) -> Result<()> {
-        let (graph, belief) = (self.graph, |flip| lanes.belief(lane, flip));
+        let (graph, mut guess) = (self.graph, std::mem::take(&mut self.guess));
+        if graph.is_dense {
+            graph.guess(&self.shots[own.place].syndrome, own.number, &mut guess);
+        }
+        let belief =
+            |flip: usize| if graph.is_dense { guess[flip] } else { lanes.belief(lane, flip) };
         let mut outcome = std::mem::take(&mut self.shots[own.place].outcomes[own.number]);
         let Outcome { found, has_converged, closest, rivals } = &mut outcome;
         *has_converged = found.read(&graph.tanner, lanes, lane, &self.shots[own.place].syndrome);
         if !*has_converged {
+            if graph.is_dense {
+                found.error.fill(0);
+                found.failing.clone_from(&self.shots[own.place].syndrome);
+            }
             let rows = [&mut found.error[..], &mut found.failing];
             self.repair.mend(&graph.tanner, rows, belief, self.plan.reach, self.control)?;
         }
@@ -149,7 +161,7 @@ impl Steps for Session<'_> {
         if self.shots[own.place].is_answered {
             self.seek_rivals(own.place, belief, rivals)?;
         }
-        self.shots[own.place].outcomes[own.number] = outcome;
+        (self.shots[own.place].outcomes[own.number], self.guess) = (outcome, guess);
         Ok(())
     }
 
