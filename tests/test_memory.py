@@ -55,6 +55,12 @@ CALLS = [
         "simulate(QuasiCyclicCode(x, z, 2039), channel, 9, 1, threads=1)",
         16,
     ),
+    (
+        "import stim; m = stim.DetectorErrorModel('error(.1) D0 D1 L0\\nshift_detectors 1')",
+        "SinterDecoder().compile_decoder_for_dem(dem=m * 49_999)"
+        ".decode(np.ones((1, 6250), 'u1'), True)",
+        16,
+    ),
     ("", "search(1023, 341, budget=2**20)", 16),
     ("", "infidelity_bound(4096, 100, MarkovChannel(0.3, 0.5))", 100),
     ("", "estimate_infidelity(interleaved(5, 1, 2000), channel, 'burst', max_shots=100)", 16),
