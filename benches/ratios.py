@@ -15,6 +15,7 @@ import frames
 import interleaved
 import interrupts
 import long_codes
+import models
 import numpy as np
 import qcrc
 import quasi_cyclic
@@ -50,6 +51,7 @@ TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calib
 TABLES += [erasures.erasures, erasures.hint_calibration, erasures.hint_costs, erasures.hint_memory]
 TABLES += [quasi_cyclic.quasi_cyclic_costs, quasi_cyclic.quasi_cyclic_set_up]
 TABLES += [quasi_cyclic.sparse_calibration, sparse_rival.sparse_rival, sparse_rival.short_rival]
+TABLES += [models.dense_models, models.model_calibration, models.model_rates]
 TABLES += [quasi_cyclic.quasi_cyclic_rates, long_codes.long_rates]
 
 
