@@ -15,6 +15,9 @@ use crate::decoders::tuning::RUN_BONUS;
 use crate::simd::{Aligned, SHORTS, Vector};
 use crate::{Result, memory};
 
+/// The most evidence on a variable, for which the sums here stay within 16 bits.
+pub(super) const MOST_EVIDENCE: usize = 8000;
+
 /// What is added to the costs of X, Z and Y on a qubit, and then −1 if the qubit was erased.
 pub(super) type Mark = (usize, [i16; 4]);
 
@@ -195,7 +198,7 @@ mod tests {
         let (mut shot, mut marks) = (Shot::new(&graph, &model), Marks::default());
         shot.pose(0, &hints).unwrap();
         marks.set(0, graph.n, &shot.marks).unwrap();
-        let mut lanes = Lanes::new(&graph, 8000).unwrap();
+        let mut lanes = Lanes::new(&graph, MOST_EVIDENCE).unwrap();
         lanes.start(0, &graph.error(&[flip])[1], Nudge::default());
         for _ in 0..6 {
             Chain::new(&channel, [1, 1]).pass::<Portable, 2>(&graph, lanes.variables(), &marks);

@@ -1,6 +1,6 @@
 //! The steps of a shot of a code.
 
-use super::chain::Marks;
+use super::chain::{self, Marks};
 use super::decoder::BeliefDecoder;
 use super::erased;
 use super::found::Found;
@@ -49,7 +49,7 @@ enum Next {
 }
 
 impl Steps for (&mut Session<'_>, Call<'_>) {
-    const MOST_EVIDENCE: usize = 8000;
+    const MOST_EVIDENCE: usize = chain::MOST_EVIDENCE;
 
     fn admit(&mut self, place: usize, index: usize) -> Result<Wave> {
         let (session, call) = self;

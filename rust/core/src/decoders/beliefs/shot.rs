@@ -9,7 +9,7 @@ use super::erased::Guesses;
 use super::found::{Found, Rivals};
 use super::graph::Graph;
 use super::plan::Plan;
-use super::tries::Wave;
+use super::tries::{Wave, next_wave};
 use super::weighing::Scales;
 use crate::decoders::problem::{Hints, Model, Noise};
 use crate::decoders::tuning::*;
@@ -100,12 +100,7 @@ impl<'a> Shot<'a> {
 
     /// Starts a wave of so many tries.
     pub(super) fn ask(&mut self, count: usize) -> Result<Wave> {
-        self.wave = self.wave.end..self.wave.end + count;
-        if self.outcomes.len() < self.wave.end {
-            memory::ensure_room(count * 16 * self.graph.length())?;
-            self.outcomes.resize_with(self.wave.end, Outcome::default);
-        }
-        Ok(self.wave.clone())
+        next_wave(self.graph, &mut self.wave, &mut self.outcomes, count)
     }
 
     pub(super) fn outcomes(&self) -> &[Outcome] {

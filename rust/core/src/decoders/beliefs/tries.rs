@@ -14,6 +14,21 @@ use std::ops::Range;
 /// The numbers of some tries of one shot. A shot that asks for none has ended.
 pub(super) type Wave = Range<usize>;
 
+/// Starts the wave of so many tries that follows a shot's latest, and makes room for their outcomes.
+pub(super) fn next_wave<Outcome: Default>(
+    graph: &Tanner,
+    wave: &mut Wave,
+    outcomes: &mut Vec<Outcome>,
+    count: usize,
+) -> Result<Wave> {
+    *wave = wave.end..wave.end + count;
+    if outcomes.len() < wave.end {
+        memory::ensure_room(count * 16 * graph.length())?;
+        outcomes.resize_with(wave.end, Outcome::default);
+    }
+    Ok(wave.clone())
+}
+
 /// What a decoder does at each step of a shot. A shot that is under way has a *place*, which a later one reuses.
 pub(super) trait Steps {
     /// The most evidence on a variable, for which the sums of `give_priors` stay within 16 bits.

@@ -6,7 +6,7 @@
 use super::graph::Graph;
 use crate::channel::TIE;
 use crate::decoders::beliefs::found::Found;
-use crate::decoders::beliefs::tries::Wave;
+use crate::decoders::beliefs::tries::{Wave, next_wave};
 use crate::decoders::tuning::*;
 use crate::gf2::Lists;
 use crate::{Control, Result, memory};
@@ -73,12 +73,7 @@ impl Shot {
 
     /// Starts a wave of so many tries.
     pub(super) fn ask(&mut self, graph: &Graph, count: usize) -> Result<Wave> {
-        self.wave = self.wave.end..self.wave.end + count;
-        if self.outcomes.len() < self.wave.end {
-            memory::ensure_room(count * 16 * graph.tanner.length())?;
-            self.outcomes.resize_with(self.wave.end, Outcome::default);
-        }
-        Ok(self.wave.clone())
+        next_wave(&graph.tanner, &mut self.wave, &mut self.outcomes, count)
     }
 
     /// The tries whose errors have the syndrome.
