@@ -67,7 +67,7 @@ def _unpacked(dem: stim.DetectorErrorModel, predict: Predict) -> Predict:
 
 
 def relay(dem: stim.DetectorErrorModel) -> Predict:
-    """Relay-BP with its authors' memory strengths for the [[144,12,12]] code."""
+    """Relay-BP with settings for the [[144,12,12]] code. It stops at its first solution."""
     checks, flips, priors = matrices(dem)
     decoder = relay_bp.RelayDecoderF32(
         checks,

@@ -297,16 +297,12 @@ class DemDecoder:
     def __new__(
         cls,
         sizes: tuple[int, int],
-        symptoms: tuple[NDArray[np.uint32], NDArray[np.uint32]],
-        probabilities: NDArray[np.float64],
+        symptoms: _Ones,
+        probabilities: _Reals,
         budget: int,
-    ) -> DemDecoder: ...
+    ) -> Self: ...
     def decode(
-        self,
-        events: NDArray[np.uint8],
-        flips: NDArray[np.uint8],
-        confidences: NDArray[np.float64],
-        is_rated: bool,
+        self, events: _Bytes, flips: _Bytes, confidences: _Reals, is_rated: bool
     ) -> None: ...
 
 @final
