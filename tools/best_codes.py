@@ -1,6 +1,7 @@
-"""Writes docs/best-codes.csv and docs/best-codes.md. `make codes` runs it."""
+"""Writes the package's table of best codes, and docs/best-codes.md. `make codes` runs it."""
 
 import csv
+import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -9,26 +10,41 @@ from typing import Any, NamedTuple
 
 import qcrc
 import second_distance
+from qcrc._quantum.search import _Generators, _random_distance, _search
 
 DOCS = Path(__file__).parents[1] / "docs"
+TABLE = DOCS.parent / "python" / "qcrc" / "_choosing" / "best-codes.csv"
 MAX_N = 63
 BUDGETS = {"burst": 1 << 18, "distance": 1 << 16}
+#: Longer codes are listed up to each of these lengths if they have at most so many checks. Past
+#: that, `MarkovDecoder` misses too many errors for the code to be of use.
+LONG_CHECKS = {127: 112, 255: 56}
+#: Their search, and the word operations for their distance. A first search with an eighth of this
+#: budget spares the poor sizes the rest.
+LONG_BUDGET, LONG_PROOF = 1 << 15, 10**8
+#: A long code is left out if its distance is found to be below this share of a random code's.
+LEAST_SHARE = 0.8
 #: The page shows these lengths whole.
 SHOWN = (15, 21, 27, 35)
 
 PAGE = """\
 # The best codes found
 
-[best-codes.csv](best-codes.csv) has, for each n ≤ {max_n} and k, the quantum CRC code that
+[best-codes.csv]({link}) has, for each n ≤ {max_n} and k, the quantum CRC code that
 `search(n, k, budget={burst})` returns. Where `search(n, k, by="distance", budget={distance})`
 proves a greater distance, that code has a row too. Sizes at which no code corrects a burst are left
-out. Build a row's code with `QuantumCRC(g, n, shifts)`. `make codes` writes the table and this page.
+out. Build a row's code with `QuantumCRC(g, n, shifts)`. The table is part of the package, and
+`choose_code` takes its blocks from it. `make codes` writes the table and this page.
+
+The table also has {long} longer codes, from `search(n, k, by="distance", budget={long_budget})`. They
+have n ≤ 127 and up to 112 checks, or n ≤ 255 and up to 56. A size is left out if its code was found to
+have under four fifths of a random code's distance. These rows have no `best_known`.
 
 | Column | Meaning |
 |---|---|
 | `by` | What the search ranked first |
 | `burst_length` | Proved. The Reiger bound is ⌊(n − k)/4⌋. |
-| `distance_lower`, `distance_upper` | Proved bounds on the distance. They are equal where the default budget settles the distance. |
+| `distance_lower`, `distance_upper` | Proved bounds on the distance. They are equal where the budget settles the distance. |
 | `best_known` | The best known distance of any [[n,k]] code, from [this copy](best-known-distance.csv) of Markus Grassl's tables at codetables.de. The copy was uploaded in March 2026, and its data is undated. |
 | `exhaustive`, `best_distance` | As in `SearchReport` |
 | `confirmed` | For a row above `best_known`, whether a second method, described below, agrees |
@@ -42,7 +58,7 @@ is at least the best known.
 
 ## Distances above Grassl's tables
 
-In the [CSV file](best-codes.csv), {above} rows have a greater distance than our copy of the tables gives. We claim no
+In the [CSV file]({link}), {above} rows have a greater distance than our copy of the tables gives. We claim no
 record, because the copy is behind the literature. For example, the copy has [[42,10,8]], where
 [arXiv:2210.04487](https://arxiv.org/abs/2210.04487) gives a [[42,10,9]] code, and that implies our [[42,9,9]].
 Each row marked as confirmed was checked by `tools/second_distance.py`, which shares no code
@@ -60,7 +76,7 @@ class Row(NamedTuple):
     burst_length: int
     distance_lower: int
     distance_upper: int
-    best_known: int
+    best_known: int | None
     exhaustive: bool
     best_distance: bool
     confirmed: bool | None
@@ -72,19 +88,37 @@ def best_known() -> dict[tuple[int, int], int]:
     return {(int(row["n"]), int(row["k"])): int(row["distance"]) for row in table}
 
 
+def is_above_tables(row: Row) -> bool:
+    return row.best_known is not None and row.distance_lower > row.best_known
+
+
+def _described(code: qcrc.QuantumCRC, by: str, bounds: tuple[int, int], known: int | None) -> Row:
+    report, shifts = code.search_report, " ".join(map(str, code.shifts))
+    assert report is not None
+    facts = code.burst_length, *bounds, known, report.exhaustive, report.best_distance
+    return Row(code.n, code.k, by, hex(code.g), shifts, *facts, None)
+
+
 def _row(n: int, k: int, by: Any, known: int) -> Row:
     # The table has the poor sizes too.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         code = qcrc.search(n, k, by=by, budget=BUDGETS[by], progress=False)
-    report, (lower, upper) = code.search_report, code.distance_bounds(progress=False)
-    assert report is not None
-    shifts = " ".join(map(str, code.shifts))
-    facts = code.burst_length, lower, upper, known, report.exhaustive, report.best_distance
-    return Row(n, k, by, hex(code.g), shifts, *facts, None)
+    return _described(code, by, code.distance_bounds(progress=False), known)
+
+
+def _long_row(n: int, k: int) -> Row | None:
+    least = max(3, LEAST_SHARE * _random_distance(n, k))
+    for share in (8, 1):
+        # `search` itself would go on to look for better lengths near a poor one.
+        code = _search(n, k, "distance", LONG_BUDGET // share, 0, os.cpu_count() or 1, False)
+        bounds = code.distance_bounds(LONG_PROOF // share, progress=False)
+        if bounds[1] < least:
+            return None
+    return _described(code, "distance", bounds, None)
 
 
 def _confirmed(row: Row) -> Row:
-    if row.distance_lower <= row.best_known:
+    if not is_above_tables(row):
         return row
     g, shifts = int(row.g, 16), [int(shift) for shift in row.shifts.split()]
     is_settled = row.distance_lower == row.distance_upper
@@ -107,6 +141,16 @@ def rows() -> Iterator[Row]:
                     yield _confirmed(second)
 
 
+def long_rows() -> Iterator[Row]:
+    for n in range(MAX_N + 1, max(LONG_CHECKS) + 1):
+        print(f"n = {n}", file=sys.stderr)
+        most = next(checks for longest, checks in LONG_CHECKS.items() if n <= longest)
+        generators = _Generators(n)
+        for k in range(max(1, n - most), n):
+            if generators.count(n - k) and (row := _long_row(n, k)):
+                yield row
+
+
 def _table(chosen: Iterable[Row]) -> str:
     lines = [["n", "k", "By", "g", "Shifts", "Burst", "Distance", "Best known"]]
     lines.append(["---"] * len(lines[0]))
@@ -117,20 +161,24 @@ def _table(chosen: Iterable[Row]) -> str:
 
 
 def page(table: list[Row]) -> str:
+    long, table = [row for row in table if row.n > MAX_N], [row for row in table if row.n <= MAX_N]
     firsts = [row for row in table if row.by == "burst"]
     return PAGE.format(
         max_n=MAX_N,
         **BUDGETS,
+        link=f"../{TABLE.relative_to(DOCS.parent).as_posix()}",
+        long=f"{len(long):,}",
+        long_budget=LONG_BUDGET,
         sizes=len(firsts),
         reiger=sum(row.burst_length == (row.n - row.k) // 4 for row in firsts),
         matched=len({row[:2] for row in table if row.distance_lower >= row.best_known}),
         shown=_table(row for row in table if row.n in SHOWN),
-        above=sum(row.distance_lower > row.best_known for row in table),
+        above=sum(map(is_above_tables, table)),
     )
 
 
 if __name__ == "__main__":
-    found = list(rows())
-    with open(DOCS / "best-codes.csv", "w", encoding="utf-8", newline="") as file:
+    found = [*rows(), *long_rows()]
+    with open(TABLE, "w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([Row._fields, *found])
     (DOCS / "best-codes.md").write_text(page(found), encoding="utf-8")

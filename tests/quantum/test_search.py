@@ -84,20 +84,20 @@ def test_progress_goes_to_standard_error(capsys):
 
 
 def test_the_table_of_best_codes_is_true():
-    with open(best_codes.DOCS / "best-codes.csv", encoding="utf-8") as file:
+    with open(best_codes.TABLE, encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    known, parsed = best_codes.best_known(), []
-    assert len(rows) > 500
-    for text in rows:
-        row = best_codes.Row(**{key: _typed(key, value) for key, value in text.items()})
+    known = best_codes.best_known()
+    parsed = [best_codes.Row(**{key: _typed(key, text[key]) for key in text}) for text in rows]
+    short = [row for row in parsed if row.n <= best_codes.MAX_N]
+    assert (len(short) > 500, len(parsed) - len(short) > 2000) == (True, True)
+    for row in short + parsed[len(short) :: 20]:
         code = QuantumCRC(row.g, row.n, map(int, row.shifts.split()))
         assert (code.k, code.burst_length) == (row.k, row.burst_length)
-        assert row.best_known == known[row.n, row.k]
+        assert row.best_known == known.get((row.n, row.k))
         # More work narrows the bounds, so these hold the table's, and equal them where they meet.
         lower, upper = code.distance_bounds(10**7, threads=1)
         assert lower <= row.distance_lower <= row.distance_upper <= upper
-        assert (row.confirmed is not None) == (row.distance_lower > row.best_known)
-        parsed.append(row)
+        assert (row.confirmed is not None) == best_codes.is_above_tables(row)
     page = (best_codes.DOCS / "best-codes.md").read_text(encoding="utf-8")
     assert page == best_codes.page(parsed)
 

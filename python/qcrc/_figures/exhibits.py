@@ -24,7 +24,7 @@ _FIFTHS = {
         "2 4 6 7 9 10 13 15 16 17 19 20 21 22 23 24 29 30 31 33 34 35 37 39 41 42",
     ),
 }
-#: The [[60,13]] code of docs/best-codes.csv, with burst length 10 and distance 11.
+#: The [[60,13]] code of the table of best codes, with burst length 10 and distance 11.
 _SIXTY = 0x878708F78FF7, 60, (1, 3, 10, 11, 12, 14, 15, 16, 18, 19, 21, 24, 26, 28)
 
 

@@ -1,0 +1,1 @@
+"""Chooses a code for a channel. The head of `race.py` has the method."""
