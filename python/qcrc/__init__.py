@@ -23,6 +23,7 @@ from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, Un
 from ._exact.bound import infidelity_bound
 from ._exact.exact import exact_infidelity
 from ._exact.ideal import ideal_infidelity
+from ._fitting.fit import ChannelFit, fit_channel
 from ._frames.model import CRCModel, Repair
 from ._quantum.crc import QuantumCRC, SearchReport
 from ._quantum.lookup import lookup_table
@@ -44,6 +45,7 @@ __all__ = [
     "BurstDecoder",
     "BurstLengthWarning",
     "CRCModel",
+    "ChannelFit",
     "DecoderWarning",
     "ErasureChannel",
     "GilbertElliottChannel",
@@ -65,6 +67,7 @@ __all__ = [
     "divisors",
     "estimate_infidelity",
     "exact_infidelity",
+    "fit_channel",
     "ideal_infidelity",
     "infidelity_bound",
     "lookup_table",

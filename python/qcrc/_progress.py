@@ -40,8 +40,8 @@ def _meter() -> Any:
 
 
 @contextmanager
-def bar(total: int, unit: str, show: bool | None) -> Iterator[Report]:
-    """Yields a function that takes the work done so far.
+def bar(total: int | None, unit: str, show: bool | None) -> Iterator[Report]:
+    """Yields a function that takes the work done so far. `total` is None if it is not known.
 
     With `show=None` the bar appears on a terminal or in a notebook, after a second.
     """
