@@ -8,7 +8,7 @@ from .. import __version__
 from .._quantum.distances import DISTANCE_BUDGET
 from .._simulation.estimate import MAX_SHOTS
 from .._sweeps.sweep import WORKER_TIMEOUT
-from . import classical, codes, columns, frames, identify, quantum, simulation
+from . import classical, codes, columns, frames, identify, links, quantum, simulation
 from .values import (
     erasures,
     grid,
@@ -27,6 +27,7 @@ _FORMATS = ("text", "01", "b8")
 #: A syndrome such as `-+--`, or a Pauli such as `-XIZ`, which argparse would take for an option.
 _DASHED_VALUE = re.compile(r"-[-+−,;\s]+|-[IXYZ_ixyz]+")
 _GRID_HELP = "values and START:STOP:COUNT[:log], with commas"
+_ERASED_HELP = "a row of N bits for each syndrome, in --in-format, with 1 for an erased qubit"
 _DECODER_HELP = "markov (the default), burst, or one of sinter's, such as pymatching"
 
 
@@ -97,6 +98,12 @@ def _add_erasure(parser: argparse.ArgumentParser) -> None:
         metavar="MU",
         help="their correlation; default: 0, but a comma in --erasure needs this option",
     )
+    group.add_argument(
+        "--erasure-gilbert-elliott",
+        type=numbers,
+        metavar="PG,PB,GB,BG",
+        help="erasures from a hidden chain, written as --gilbert-elliott is",
+    )
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
@@ -118,16 +125,20 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--length", type=whole, metavar="N", help="refuse all but frames of N bytes")
 
 
-def _add_streams(parser: argparse.ArgumentParser, item: str, formats: bool = True) -> None:
+def _add_streams(
+    parser: argparse.ArgumentParser, item: str, formats: bool = True, output: bool = True
+) -> None:
     parser.add_argument("items", nargs="*", metavar=item)
     parser.add_argument(
         "--in", dest="source", metavar="FILE", help="read FILE, or standard input for -"
     )
-    parser.add_argument("--out", metavar="FILE", help="default: standard output")
+    if output:
+        parser.add_argument("--out", metavar="FILE", help="default: standard output")
     if formats:
         parser.add_argument(
             "--in-format", choices=_FORMATS, default="text", help="01 and b8 are Stim's"
         )
+    if formats and output:
         parser.add_argument("--out-format", choices=_FORMATS, default="text")
 
 
@@ -172,12 +183,13 @@ def _build() -> argparse.ArgumentParser:
         help="default: markov if noise or erasures are given, and otherwise burst",
     )
     _add_noise(decode, "the noise that the markov decoder assumes", "each qubit's error rate")
-    decode.add_argument(
-        "--erasures",
-        metavar="FILE",
-        help="a row of N bits for each syndrome, in --in-format, with 1 for an erased "
-        "qubit; --p is then optional",
-    )
+    decode.add_argument("--erasures", metavar="FILE", help=f"{_ERASED_HELP}; --p is then optional")
+
+    fit = command("fit", links.fit)
+    _add_code(fit)
+    _add_streams(fit, "SYNDROME", output=False)
+    fit.add_argument("--erasures", metavar="FILE", help=_ERASED_HELP)
+    fit.add_argument("--seed", type=whole, default=0)
 
     simulate = command("simulate", simulation.simulate)
     _add_code(simulate)
