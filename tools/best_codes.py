@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import qcrc
 import second_distance
 from qcrc._quantum.search import _Generators, _random_distance, _search
@@ -19,11 +20,13 @@ BUDGETS = {"burst": 1 << 18, "distance": 1 << 16}
 #: Longer codes are listed up to each of these lengths if they have at most so many checks. Past
 #: that, `MarkovDecoder` misses too many errors for the code to be of use.
 LONG_CHECKS = {127: 112, 255: 56}
-#: Their search, and the word operations for their distance. A first search with an eighth of this
-#: budget spares the poor sizes the rest.
-LONG_BUDGET, LONG_PROOF = 1 << 15, 10**8
-#: A long code is left out if its distance is found to be below this share of a random code's.
-LEAST_SHARE = 0.8
+#: Their search, the word operations for their distance, and the seeds that are tried at one size.
+LONG_BUDGET, LONG_PROOF, LONG_SEEDS = 1 << 14, 3 * 10**7, 4
+#: The shots that probe a long code for light operators, and the budget of their decoder.
+PROBE_SHOTS, PROBE_BUDGET = 20_000, 1 << 14
+#: Shares of a random code's distance. A size is given up if the proof alone shows less than the
+#: first, and a code is left out if the shots show less than the second.
+PROVED_SHARE, SEEN_SHARE = 0.8, 0.6
 #: The page shows these lengths whole.
 SHOWN = (15, 21, 27, 35)
 
@@ -36,9 +39,9 @@ proves a greater distance, that code has a row too. Sizes at which no code corre
 out. Build a row's code with `QuantumCRC(g, n, shifts)`. The table is part of the package, and
 `choose_code` takes its blocks from it. `make codes` writes the table and this page.
 
-The table also has {long} longer codes, from `search(n, k, by="distance", budget={long_budget})`. They
-have n ≤ 127 and up to 112 checks, or n ≤ 255 and up to 56. A size is left out if its code was found to
-have under four fifths of a random code's distance. These rows have no `best_known`.
+The table also has {long} longer codes, with n ≤ 127 and up to 112 checks, or n ≤ 255 and up to 56. Each
+is the best of a few searches by distance. Its `distance_upper` is the lightest logical operator that
+turned up in simulated shots or in the proof, and is at least three fifths of a random code's distance.
 
 | Column | Meaning |
 |---|---|
@@ -106,15 +109,34 @@ def _row(n: int, k: int, by: Any, known: int) -> Row:
     return _described(code, by, code.distance_bounds(progress=False), known)
 
 
+def lightest_seen(code: qcrc.StabilizerCode) -> int:
+    """The weight of the lightest logical operator by which a shot fails, or else n.
+
+    In a long code, this finds light operators that the search for the distance cannot reach. Each
+    shot has a little under half as many hits as a random code's distance.
+    """
+    channel = qcrc.MarkovChannel(0.4 * _random_distance(code.n, code.k) / code.n)
+    errors = channel.sample(code.n, PROBE_SHOTS, seed=0)
+    decoder = qcrc.MarkovDecoder(code, channel, PROBE_BUDGET)
+    left = errors ^ decoder.decode_batch(code.syndrome_batch(errors))[0]
+    x, z = np.hsplit(left[code.observables_batch(left).any(axis=1)], 2)
+    return int((x | z).sum(axis=1).min(initial=code.n))
+
+
 def _long_row(n: int, k: int) -> Row | None:
-    least = max(3, LEAST_SHARE * _random_distance(n, k))
-    for share in (8, 1):
+    usual, found = _random_distance(n, k), []
+    for seed in range(LONG_SEEDS):
         # `search` itself would go on to look for better lengths near a poor one.
-        code = _search(n, k, "distance", LONG_BUDGET // share, 0, os.cpu_count() or 1, False)
-        bounds = code.distance_bounds(LONG_PROOF // share, progress=False)
-        if bounds[1] < least:
-            return None
-    return _described(code, "distance", bounds, None)
+        code = _search(n, k, "distance", LONG_BUDGET, seed, os.cpu_count() or 1, False)
+        lower, upper = code.distance_bounds(LONG_PROOF, progress=False)
+        if upper < max(3, PROVED_SHARE * usual):
+            break  # Even the best of the search is plainly poor, so this size has no good code.
+        upper = min(upper, lightest_seen(code)) if lower < upper else upper
+        found.append(_described(code, "distance", (lower, upper), None))
+        if upper >= usual or lower == upper:
+            break
+    good = [row for row in found if row.distance_upper >= max(3, SEEN_SHARE * usual)]
+    return max(good, key=lambda row: row.distance_upper, default=None)
 
 
 def _confirmed(row: Row) -> Row:
@@ -168,7 +190,6 @@ def page(table: list[Row]) -> str:
         **BUDGETS,
         link=f"../{TABLE.relative_to(DOCS.parent).as_posix()}",
         long=f"{len(long):,}",
-        long_budget=LONG_BUDGET,
         sizes=len(firsts),
         reiger=sum(row.burst_length == (row.n - row.k) // 4 for row in firsts),
         matched=len({row[:2] for row in table if row.distance_lower >= row.best_known}),

@@ -102,6 +102,14 @@ def test_the_table_of_best_codes_is_true():
     assert page == best_codes.page(parsed)
 
 
+def test_simulated_shots_find_a_light_operator_that_a_short_proof_misses():
+    shifts = (
+        "1 2 3 4 5 8 9 11 12 13 16 17 18 20 22 23 28 32 33 34 35 36 37 38 41 42 43 44 45 47 48 49"
+    )
+    code = QuantumCRC(0xC76DBA90DF2CA65B, 126, map(int, shifts.split()))  # Its distance is 6.
+    assert best_codes.lightest_seen(code) == 6 < code.distance_bounds(10**7)[1]
+
+
 def _typed(column, text):
     if column in ("by", "g", "shifts"):
         return text
