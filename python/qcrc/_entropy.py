@@ -25,7 +25,7 @@ _POINTS = 400
 _RESTART = 1e-11
 
 
-def _bits(probabilities: ArrayLike) -> Reals:
+def bits(probabilities: ArrayLike) -> Reals:
     """The terms `-p log2 p` of an entropy."""
     values = np.asarray(probabilities, np.float64)
     terms: Reals = -values * np.log2(np.where(values > 0, values, 1))
@@ -74,6 +74,6 @@ def per_qubit(channel: AnyChannel) -> float:
     weights = np.linalg.solve(np.eye(len(steps)) - (1 - _RESTART) * steps.T, start)
 
     chance = hit[0] + grid * (hit[1] - hit[0])
-    of_hits = (1 - erased) * (_bits(chance) + _bits(1 - chance))
-    of_letters = (1 - erasure.p) * noise.p * _bits(noise._shares).sum()
+    of_hits = (1 - erased) * (bits(chance) + bits(1 - chance))
+    of_letters = (1 - erasure.p) * noise.p * bits(noise._shares).sum()
     return float(2 * erasure.p + of_letters + weights @ of_hits.ravel() / weights.sum())
