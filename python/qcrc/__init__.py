@@ -11,6 +11,7 @@ arXiv:2305.14883, version 3.
 
 from . import _core, _moved, bounds, reference  # noqa: F401
 from ._channel import GilbertElliottChannel, MarkovChannel
+from ._choosing.choose import choose_code
 from ._classical.crc import CRC
 from ._classical.divisors import divisors
 from ._classical.polynomial import Polynomial, remainder
@@ -64,6 +65,7 @@ __all__ = [
     "UncorrectableError",
     "bounds",
     "c_property_table",
+    "choose_code",
     "divisors",
     "estimate_infidelity",
     "exact_infidelity",

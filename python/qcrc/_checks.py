@@ -61,6 +61,14 @@ def probability(name: str, value: object) -> float:
     return abs(float(value))
 
 
+def positive(name: str, value: object, most: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number; got {shown(value)}")
+    if value <= 0 or not value <= most:
+        raise ValueError(f"{name} must be above 0 and at most {most}; got {shown(value)}")
+    return float(value)
+
+
 def is_prime(number: int) -> bool:
     return number > 1 and all(number % factor for factor in range(2, math.isqrt(number) + 1))
 
