@@ -148,7 +148,7 @@ def estimate(arguments: Namespace) -> int:
 
 def figures(arguments: Namespace) -> int:
     """Draw the paper's three figures beside what real codes achieve, and one against n."""
-    plots.require_matplotlib()
+    _checks.extra("matplotlib", "plot")
     shots = _checks.integer("shots", arguments.shots, 1)
     precision = min(1.0, Z / math.sqrt(_checks.integer("max_failures", arguments.max_failures, 1)))
     seed, folder = _checks.seed(arguments.seed), Path(arguments.folder)

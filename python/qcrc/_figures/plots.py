@@ -1,11 +1,12 @@
-"""Draws the figures, and writes their files."""
+"""Draws the paper's figures, and writes their files."""
 
 import csv
 from pathlib import Path
 from typing import Any
 
-from .. import _checks
+from . import drawing
 from .curves import IDEALS, Figure, Point
+from .drawing import Mark
 
 #: Curves differ in line or marker as well as in colour, so they survive print.
 _EXACT: dict[str, tuple[str, dict[str, Any]]] = {
@@ -39,11 +40,6 @@ _SAMPLED: dict[str, tuple[str, dict[str, Any]]] = {
         {"color": "#009E73", "marker": "P", "lw": 1.8},
     ),
 }
-_AXES = {"p": "Error probability $p$", "mu": "Correlation $\\mu$", "n": "Qubits $n$"}
-
-
-def require_matplotlib() -> Any:
-    return _checks.extra("matplotlib.figure", "plot")
 
 
 def _panels(figure: Figure, points: list[Point]) -> dict[str, list[Point]]:
@@ -62,44 +58,31 @@ def _panels(figure: Figure, points: list[Point]) -> dict[str, list[Point]]:
 
 
 def _draw_panel(axes: Any, axis: str, points: list[Point]) -> None:
-    def columns(curve: list[Point], *names: str) -> list[list[float]]:
-        return [[getattr(point, name) for point in curve] for name in names]
-
-    handles = []
+    curves: dict[str, list[Mark]] = {}
+    for point in points:
+        mark = Mark(getattr(point, axis), point.infidelity, point.low, point.high)
+        curves.setdefault(point.curve, []).append(mark)
     for name, (label, style) in _EXACT.items():
-        if curve := [point for point in points if point.curve == name]:
-            handles += axes.plot(*columns(curve, axis, "infidelity"), label=label, **style)
+        if name in curves:
+            xs, ys, *_ = zip(*curves[name], strict=True)
+            axes.plot(xs, ys, label=label, **style)
     for name, (label, style) in _SAMPLED.items():
-        curve = [point for point in points if point.curve == name]
-        if seen := [point for point in curve if point.failures]:
-            bars = [[p.infidelity - p.low for p in seen], [p.high - p.infidelity for p in seen]]
-            look = {"lw": 0.9, "ms": 4.5, "mfc": "white", "capsize": 2.5, **style}
-            handles.append(
-                axes.errorbar(*columns(seen, axis, "infidelity"), bars, label=label, **look)
-            )
-        unseen = [point for point in curve if not point.failures]
-        axes.plot(*columns(unseen, axis, "high"), "v", color=style["color"])
-    if any(point.failures == 0 for point in points):
-        handles += axes.plot([], [], "v", color="#555555", label="No failure seen: 95% upper limit")
-
-    axes.set_yscale("log")
-    axes.set_xscale("linear" if axis == "mu" else "log")
-    axes.set_xlabel(_AXES[axis])
-    axes.grid(color="#E6E6E6", lw=0.6)
-    axes.legend(
-        handles=handles,
+        if name in curves:
+            drawing.draw_curve(axes, curves[name], label, style)
+    drawing.finish(
+        axes,
+        axis,
         loc="upper center",
         bbox_to_anchor=(0.5, -0.14),
-        ncols=2 if len(handles) > 3 else 1,
+        ncols=2 if len(curves) > 3 else 1,
         frameon=False,
-        fontsize=8.5,
         handlelength=3,
         columnspacing=1.2,
     )
 
 
 def _draw(figure: Figure, points: list[Point]) -> Any:
-    canvas = require_matplotlib().Figure(figsize=(11.5, 5.4), layout="constrained")
+    canvas = drawing.new_figure(11.5, 5.4)
     pair = canvas.subplots(1, 2, sharey=True)
     for axes, (title, shown) in zip(pair, _panels(figure, points).items(), strict=True):
         _draw_panel(axes, figure.axis, shown)
