@@ -24,6 +24,7 @@ from ._errors import BudgetExceededError, BurstLengthWarning, DecoderWarning, Un
 from ._exact.bound import infidelity_bound
 from ._exact.exact import exact_infidelity
 from ._exact.ideal import ideal_infidelity
+from ._figures.plot import plot
 from ._fitting.fit import ChannelFit, fit_channel
 from ._frames.model import CRCModel, Repair
 from ._quantum.crc import QuantumCRC, SearchReport
@@ -73,6 +74,7 @@ __all__ = [
     "ideal_infidelity",
     "infidelity_bound",
     "lookup_table",
+    "plot",
     "read_results",
     "reference",
     "remainder",

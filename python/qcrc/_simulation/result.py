@@ -12,6 +12,14 @@ from .._value import Value
 Z = 1.959963984540054
 
 
+def wilson(failures: int, shots: int) -> tuple[float, float]:
+    """Wilson's 95% interval for the share of the shots that fail."""
+    centre, total = failures + Z**2 / 2, shots + Z**2
+    half = Z * math.sqrt(failures * ((shots - failures) / max(shots, 1)) + Z**2 / 4)
+    low = (centre - half) / total if failures else 0.0
+    return low, (centre + half) / total if failures < shots else 1.0
+
+
 @dataclass(frozen=True)
 class SimulationResult(Value):
     """What `simulate` or `sweep` counted for one code on one channel.
@@ -65,10 +73,7 @@ class SimulationResult(Value):
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's 95% interval for the infidelity. At zero failures it is `(0, 3.84 / shots)`."""
-        centre, total = self.failures + Z**2 / 2, self._kept + Z**2
-        half = Z * math.sqrt(self.failures * self.fidelity + Z**2 / 4)
-        low = (centre - half) / total if self.failures else 0.0
-        return low, (centre + half) / total if self.failures < self._kept else 1.0
+        return wilson(self.failures, self._kept)
 
     def _recipe(self) -> tuple[str, dict[str, Any]]:
         return "SimulationResult", {item.name: getattr(self, item.name) for item in fields(self)}
