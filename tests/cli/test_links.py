@@ -64,3 +64,28 @@ def test_fit_says_why_it_cannot_tell(cli, tmp_path, text, cause):
 def test_the_printed_options_are_read_as_the_same_channel(channel):
     arguments = parser.parse(["simulate", *CODE, *noise.options_of(channel).split()])
     assert noise.read_links(arguments) == [channel]
+
+
+def test_choose_prints_the_results_of_the_function_and_saves_the_best(cli, tmp_path):
+    expected = qcrc.choose_code(MarkovChannel(0.03, 0.5), rate=0.25, max_n=16, effort=0.05)
+    request = "--p", 0.03, "--mu", 0.5, "--rate", 0.25, "--max-n", 16, "--effort", 0.05
+    status, out, _ = cli("choose", *request, "--out", tmp_path / "code.json")
+    assert (status, qcrc.StabilizerCode.load(tmp_path / "code.json")) == (0, expected[0].code)
+    names = [line.split()[0] for line in out.splitlines()[1:]]
+    assert names == [f"[[{each.code.n},{each.code.k}]]" for each in expected]
+    records = json.loads(cli("choose", *request, "--json")[1])
+    assert [each["failures"] for each in records] == [each.failures for each in expected]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (("--p", 0.2), "hashing bound"),
+        (("--p", "0.01,0.02"), "one channel"),
+        (("--p", 0.01, "--out", "no/such/code.json"), "does not exist"),
+        (("--erasure", 0.1, "--erasure-gilbert-elliott", "0,1,0.1,0.5"), "takes the place of"),
+    ],
+)
+def test_choose_refuses_at_once(cli, options, cause):
+    status, out, err = cli("choose", "--rate", 0.25, "--max-n", 100, *options)
+    assert (status, out, cause in err) == (2, "", True)

@@ -230,6 +230,18 @@ def _build() -> argparse.ArgumentParser:
     )
     estimate.add_argument("--seed", type=whole, help="default: a new one")
 
+    for parser in (simulate, estimate):
+        parser.add_argument("--plot", metavar="FILE.png", help="draw the results: PNG, PDF or SVG")
+
+    choose = command("choose", links.choose)
+    _add_noise(choose, "the noise", "each qubit's error rate")
+    _add_erasure(choose)
+    choose.add_argument("--rate", type=number, required=True, help="the least k/n")
+    choose.add_argument("--max-n", type=whole, required=True, metavar="N", help="the most qubits")
+    choose.add_argument("--effort", type=number, default=1, help="times the usual work; default: 1")
+    choose.add_argument("--seed", type=whole, default=0)
+    choose.add_argument("--out", metavar="FILE.json", help="save the best code, for --stabilizers")
+
     figures = command("figures", simulation.figures)
     figures.add_argument("folder", metavar="FOLDER")
     figures.add_argument(

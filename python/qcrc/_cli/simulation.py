@@ -1,6 +1,7 @@
 """The commands that simulate."""
 
 import contextlib
+import itertools
 import math
 import sys
 from argparse import Namespace
@@ -17,9 +18,12 @@ from .._sweeps.sweep import stream_sweep
 from . import report
 from .codes import read_code
 from .noise import read_links
+from .pictures import plotted
 
 Result = SimulationResult | InfidelityEstimate
 
+#: What the JSON of a simulation says, beside its code, channel, shots and failures.
+COUNTS = "fidelity", "infidelity", "interval", "seed", "seconds", "discards", "missed"
 _ERASURE_ROW = "{:>10} {:>10} {}"
 _ROW = "{:>10} {:>8} {:>13} {:>11} {:>11} {:>11}  {}"
 _ESTIMATE_ROW = "{:>10} {:>8} {:>13} {:>12}  {}"
@@ -35,7 +39,7 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
     return connected(address)
 
 
-def _record(result: Result, names: Sequence[str]) -> dict[str, Any]:
+def record(result: Result, names: Sequence[str]) -> dict[str, Any]:
     point = {"n": result.code.n, "k": result.code.k, **result.channel._metadata}
     values = {name: getattr(result, name) for name in ("decoder", "shots", "failures", *names)}
     # JSON has no NaN, which is the rate when every shot was discarded.
@@ -96,8 +100,8 @@ def simulate(arguments: Namespace) -> int:
     channels = read_links(arguments)
     if arguments.out == "-":
         raise ValueError("--out needs a file to resume from; use --json for standard output")
-    with _cluster(arguments.scheduler) as executor:
-        results = stream_sweep(
+    with plotted(arguments, channels) as drawn, _cluster(arguments.scheduler) as executor:
+        stream = stream_sweep(
             code,
             channels,
             arguments.shots,
@@ -111,11 +115,12 @@ def simulate(arguments: Namespace) -> int:
             min_confidence=arguments.min_confidence,
             worker_timeout=arguments.worker_timeout,
         )
+        results, copies = itertools.tee(stream)
         if arguments.json:
-            names = "fidelity", "infidelity", "interval", "seed", "seconds", "discards", "missed"
-            report.print_json([_record(result, names) for result in results])
+            report.print_json([record(result, COUNTS) for result in results])
         else:
             _print_table(map(_result_row, results), channels)
+        drawn += copies
     return 0
 
 
@@ -126,7 +131,7 @@ def estimate(arguments: Namespace) -> int:
         read_links(arguments),
         _checks.seed(arguments.seed),
     )
-    results = (
+    results, copies = itertools.tee(
         estimate_infidelity(
             code,
             channel,
@@ -138,11 +143,13 @@ def estimate(arguments: Namespace) -> int:
         )
         for channel in channels
     )
-    if arguments.json:
-        names = "infidelity", "interval", "seed", "seconds"
-        report.print_json([_record(result, names) for result in results])
-    else:
-        _print_table(map(_estimate_row, results), channels)
+    with plotted(arguments, channels) as drawn:
+        if arguments.json:
+            names = "infidelity", "interval", "seed", "seconds"
+            report.print_json([record(result, names) for result in results])
+        else:
+            _print_table(map(_estimate_row, results), channels)
+        drawn += copies
     return 0
 
 
