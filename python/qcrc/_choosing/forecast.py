@@ -26,12 +26,15 @@ _REACH = 16
 #: Belief propagation does as well as a random code with this share of its checks, or under long
 #: bursts with this many times the rung's spread.
 _SHARE_IN_LANES, _SHARE_PER_SPREAD = 0.8, 1.2
-#: Under the longest bursts, an interleaved block of so many qubits and checks wastes this further
+#: A code of up to so many qubits makes full use of its checks. In a longer one, the share of them
+#: that counts falls towards the spread.
+_SHORT_CODE = 100
+#: Under the longest bursts, a block of so many qubits and checks wastes this further
 #: share of its checks. More would favour shorter blocks there.
-_LARGE_BLOCK, _WASTE_OF_LARGE = 90, 0.25
+_LARGE_BLOCK, _WASTE_OF_LARGE = 90, 0.2
 #: A block's neighbours show it where the bursts are, which is worth more than the entropy that it
 #: saves, by this power of the spread.
-_HINT_POWER = 0.6
+_HINT_POWER = 1.2
 #: Without bursts, the blocks' own failures are all that there are. An overload counts in full once
 #: the spread is this far below 1.
 _BURSTY = 0.25
@@ -134,11 +137,9 @@ def failures(shape: Shape, rung: Rung) -> float:
     if shape.distance is None:
         total = _overload(shape, min(_SHARE_IN_LANES, _SHARE_PER_SPREAD * spread), rung)
     else:
-        # A deeper code passes more messages, and a larger block is harder to search without them.
-        share = spread + (1 - spread) / math.sqrt(shape.depth)
-        if shape.depth > 1:
-            size = math.sqrt(shape.n * (shape.n - shape.k)) / _LARGE_BLOCK
-            share /= 1 + _WASTE_OF_LARGE * (1 - spread) * size**3
+        short = min(1, math.sqrt(_SHORT_CODE / (shape.n * shape.depth)))
+        size = math.sqrt(shape.n * (shape.n - shape.k)) / _LARGE_BLOCK
+        share = (spread + (1 - spread) * short) / (1 + _WASTE_OF_LARGE * (1 - spread) * size)
         total = shape.depth * _dense_block(shape, rung, rung.entropy * spread**_HINT_POWER)
         total += min(1, (1 - spread) / _BURSTY) * _overload(shape, share, rung)
     return max(total, 1e-200)
