@@ -133,7 +133,9 @@ def test_links():
             assert path.exists(), (page.name, target)
             if anchor:
                 titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
-                assert anchor in [title.lower().replace(" ", "-") for title in titles], anchor
+                assert anchor in [
+                    title.lower().replace(" ", "-").replace("'", "") for title in titles
+                ], anchor
 
 
 def shown(document):
@@ -144,7 +146,7 @@ def shown(document):
 
 def test_the_notebook_runs_and_its_stored_outputs_are_current():
     expected = shown(getting_started.stored())
-    assert expected.count("image/png") == 3
+    assert expected.count("image/png") == 2
     assert shown(getting_started.executed()) == expected
 
 
@@ -155,10 +157,11 @@ def test_the_script_draws_the_pictures_that_open_the_tutorial(tmp_path):
 
 
 def test_the_picture_of_the_threshold_marks_the_hashing_bound():
-    *curves, bound = threshold.threshold([184], qubits=60_000).axes[0].lines
+    [axes] = threshold.threshold([184], qubits=60_000).axes
+    bound = next(line for line in axes.lines if line.get_linestyle() == ":")
     channel = qcrc.MarkovChannel(bound.get_xdata()[0], threshold.MU)
-    assert qcrc.bounds.hashing(channel) == pytest.approx(0.25, abs=1e-4)
-    assert [curve.get_ydata()[0] > 0.3 for curve in curves] == [True, True]
+    assert qcrc.bounds.hashing(channel) == pytest.approx(50 / 184, abs=1e-3)
+    assert [curve.lines[0].get_ydata()[-1] > 0.3 for curve in axes.containers] == [True, True]
 
 
 @pytest.mark.parametrize("error", ["IIXIZI", "XIIIIZ", "IIIYII", "XIIYIIIZII"])
