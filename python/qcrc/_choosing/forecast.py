@@ -26,12 +26,12 @@ _REACH = 16
 #: Belief propagation does as well as a random code with this share of its checks, or under long
 #: bursts with this many times the rung's spread.
 _SHARE_IN_LANES, _SHARE_PER_SPREAD = 0.8, 1.2
-#: A code of up to so many qubits makes full use of its checks. In a longer one, the share of them
+#: Bursts are easy to find in a code of up to so many qubits. In a longer one, the share of checks
 #: that counts falls towards the spread.
 _SHORT_CODE = 100
 #: Under the longest bursts, a block of so many qubits and checks wastes this further
 #: share of its checks. More would favour shorter blocks there.
-_LARGE_BLOCK, _WASTE_OF_LARGE = 90, 0.2
+_LARGE_BLOCK, _WASTE_OF_LARGE = 90, 0.15
 #: A block's neighbours show it where the bursts are, which is worth more than the entropy that it
 #: saves, by this power of the spread.
 _HINT_POWER = 1.2
