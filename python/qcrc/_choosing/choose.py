@@ -64,7 +64,7 @@ def choose_code(
         ValueError: If `rate` is above the channel's hashing bound, which the message gives, or if
             no code of that rate is as short as `max_n`. Also for a channel with no noise.
 
-    >>> best = choose_code(MarkovChannel(0.03, 0.5), rate=0.2, max_n=16, effort=0.1)[0]
+    >>> best = choose_code(MarkovChannel(0.03, 0.5), rate=0.2, max_n=16)[0]
     >>> best.code.n, best.code.k
     (15, 3)
     """
