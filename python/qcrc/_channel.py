@@ -13,6 +13,8 @@ from ._value import Value
 
 Bias: TypeAlias = tuple[float, float, float]
 UNBIASED: Bias = (1, 1, 1)
+#: The parameters of a `GilbertElliottChannel`, in the order of its arguments.
+HIDDEN = ("p_good", "p_bad", "good_to_bad", "bad_to_good")
 #: From the number of a seed's shot and a count, to the rows of that many shots from there on.
 Draw: TypeAlias = Callable[[int, int], Rows]
 
@@ -213,13 +215,8 @@ class GilbertElliottChannel(Channel):
         *,
         bias: Bias = UNBIASED,
     ) -> None:
-        given = {
-            "p_good": p_good,
-            "p_bad": p_bad,
-            "good_to_bad": good_to_bad,
-            "bad_to_good": bad_to_good,
-        }
-        self._chain = {name: _checks.probability(name, value) for name, value in given.items()}
+        given = zip(HIDDEN, (p_good, p_bad, good_to_bad, bad_to_good), strict=True)
+        self._chain = {name: _checks.probability(name, value) for name, value in given}
         if self.good_to_bad == self.bad_to_good == 0:
             raise ValueError(
                 "good_to_bad and bad_to_good are both 0, so the chain has no unique "

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import _core
 from .._quantum.crc import QuantumCRC
-from .._quantum.quasi_cyclic import QuasiCyclicCode
+from .._quantum.quasi_cyclic import SPARE_QUBITS, QuasiCyclicCode
 from .._quantum.stabilizer import StabilizerCode
 from . import forecast
 from .forecast import Shape
@@ -33,8 +33,6 @@ _CROWDING, _NEARBY = 3, 1.15
 #: A short block at depth 1 is quick to simulate and hard to forecast, so it fills only part of a
 #: place in the race: the square of its share of this length, and at least so much.
 _FULL_PLACE, _LEAST_PLACE = 100, 0.2
-#: A design has 4 more logical qubits than its nominal rate gives.
-_SPARE_QUBITS = 4
 
 
 class Candidate(NamedTuple):
@@ -98,7 +96,7 @@ def blocks(rung: Rung, rate: float, max_n: int, places: float) -> Iterator[Candi
 def quasi_cyclic(rung: Rung, rate: float, max_n: int, seed: int) -> Iterator[Candidate]:
     """The longest design that fits, if there is one."""
     longest = min(max_n, _core.MAX_SPARSE_QUBITS)
-    for nominal in max(0, rate - _SPARE_QUBITS / longest), rate:
+    for nominal in max(0, rate - SPARE_QUBITS / longest), rate:
         with contextlib.suppress(ValueError):
             block = QuasiCyclicCode.design(longest, nominal, seed=seed)
             if block.k / block.n >= rate:

@@ -19,7 +19,7 @@ from .noise import has_noise, read_channels, read_other_noise
 
 def _batches(arguments: Namespace, source: Kind, target: Kind) -> Iterator[Rows]:
     """The input, in batches whose output stays small."""
-    if arguments.json and getattr(arguments, "out_format", None) == "b8":
+    if arguments.json and arguments.out_format == "b8":
         raise ValueError("--json needs --out-format text or 01")
     step = max(1, 4 * files.BLOCK // max(source.bits, target.bits))
     for rows in source.read(arguments.items, arguments.source, arguments.in_format):
@@ -59,7 +59,8 @@ def _with_erasures(
 def read_log(arguments: Namespace, code: StabilizerCode) -> tuple[Rows, Rows | None]:
     """All the packed syndromes, and any packed erasures."""
     kind = Kind(code._syndrome_length, False)
-    parts = list(_with_erasures(arguments, _batches(arguments, kind, kind), code.n))
+    batches = filter(len, kind.read(arguments.items, arguments.source, arguments.in_format))
+    parts = list(_with_erasures(arguments, batches, code.n))
     if not parts:
         raise ValueError("the input is empty, or holds only comments")
     erasures = [hints["erasures"] for _, hints in parts if hints]

@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .. import _checks, bounds
-from .._channel import UNBIASED, Bias, Channel, GilbertElliottChannel, MarkovChannel
+from .._channel import HIDDEN, UNBIASED, Bias, Channel, GilbertElliottChannel, MarkovChannel
 from .._erasure import AnyChannel, ErasureChannel
 from . import drawing, series
-from .series import HIDDEN, Curve, Result, Settings
+from .series import Curve, Result, Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

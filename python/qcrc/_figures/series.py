@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _checks
+from .._channel import HIDDEN
 from .._quantum.crc import QuantumCRC
+from .._quantum.quasi_cyclic import SPARE_QUBITS
 from .._simulation.estimate import InfidelityEstimate
 from .._simulation.result import SimulationResult, wilson
 from .._sweeps.store.points import StoredPoint
@@ -16,7 +18,6 @@ Result: TypeAlias = SimulationResult | InfidelityEstimate | StoredPoint
 #: What was simulated, under the keys of a results file.
 Settings: TypeAlias = dict[str, Any]
 
-HIDDEN = ("p_good", "p_bad", "good_to_bad", "bad_to_good")
 PARAMETERS = [prefix + name for prefix in ("", "erasure_") for name in ("p", "mu", *HIDDEN)]
 
 
@@ -55,17 +56,15 @@ def _points(results: list[Result]) -> list[_Point]:
 def _unmatched(points: list[_Point]) -> list[_Point]:
     """Forgets what a stored decoder assumed where that just follows the channel along a sweep."""
 
-    def assumed(settings: Settings) -> Settings:
-        names = (name for name in (*PARAMETERS, "bias") if f"decoder_{name}" in settings)
-        return {name: settings[f"decoder_{name}"] for name in names}
+    def noise(settings: Settings, prefix: str) -> Settings:
+        names = "p", "mu", *HIDDEN, "bias"
+        return {name: settings[prefix + name] for name in names if prefix + name in settings}
 
-    def actual(settings: Settings) -> Settings:
-        return {name: settings[name] for name in ("p", "mu", *HIDDEN, "bias") if name in settings}
-
-    fixed = [assumed(own) for own, *_ in points if assumed(own) != actual(own)]
-    for own, *_ in points:
-        if assumed(own) not in fixed:
-            for name in assumed(own):
+    assumptions = [(own, noise(own, "decoder_")) for own, *_ in points]
+    fixed = [assumed for own, assumed in assumptions if assumed != noise(own, "")]
+    for own, assumed in assumptions:
+        if assumed not in fixed:
+            for name in assumed:
                 del own[f"decoder_{name}"]
     return points
 
@@ -109,7 +108,7 @@ def _name_codes(points: list[_Point], x: str) -> None:
             own |= {"name": f"[[{n},{k}]] interleaved", "code": label}
         else:
             # A design's rate is a little above its family's, by less at each greater length.
-            name = f"Quasi-cyclic, rate {(k - 4) / n:.2g}" if is_light else "Codes"
+            name = f"Quasi-cyclic, rate {(k - SPARE_QUBITS) / n:.2g}" if is_light else "Codes"
             own |= {"name": name, "code": name}
 
 

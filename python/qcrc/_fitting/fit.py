@@ -109,13 +109,11 @@ def _fitted(log: Log, channel: Channel, tallier: Tallier) -> tuple[Channel, Inte
     return channel, verdicts.intervals(matching, channel)
 
 
-def _at_weight(log: Syndromes, bias: Bias, mu: float, erased: float, tallier: Tallier) -> Channel:
-    """A channel whose syndromes are not much heavier than the log's, found with no decoding."""
-    checks = 1 - log.code.k / log.n
-    p = max(checks - 2 * erased, checks / 10) / _CHECKS_PER_HIT
-    weight = tallier.weight(log, len(log))
+def _at_weight(log: Syndromes, guess: MarkovChannel, weight: float, tallier: Tallier) -> Channel:
+    """The guess, with p lowered until its syndromes are not much heavier than this on average."""
+    p = guess.p
     while True:
-        channel = MarkovChannel(p, mu, bias=bias)
+        channel = MarkovChannel(p, guess.mu, bias=guess.bias)
         simulated = tallier.weight(log, min(_enough_shots(log, channel), len(log)), channel)
         if simulated <= 1.1 * weight or p * log.n * len(log) < 1:
             return channel
@@ -123,9 +121,11 @@ def _at_weight(log: Syndromes, bias: Bias, mu: float, erased: float, tallier: Ta
 
 
 def _first_guess(log: Syndromes, erased: float, tallier: Tallier) -> Channel:
+    checks, weight = 1 - log.code.k / log.n, tallier.weight(log, len(log))
+    p = max(checks - 2 * erased, checks / 10) / _CHECKS_PER_HIT
     lost: dict[Channel, float] = {}
     for bias, mu in _GUESSES:
-        guess = _at_weight(log, bias, mu, erased, tallier)
+        guess = _at_weight(log, MarkovChannel(p, mu, bias=bias), weight, tallier)
         lost[guess] = tallier.tally(log, log.reader(guess), _TRIAL_SHOTS).gave_up
         if lost[guess] <= 0.5:
             break

@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._channel import Channel, GilbertElliottChannel, MarkovChannel
+from .._channel import HIDDEN, Channel, GilbertElliottChannel, MarkovChannel
 from .patterns import Points, Reals
 
-CHAIN = ("p_good", "p_bad", "good_to_bad", "bad_to_good")
 BIAS = ("bias_x", "bias_y", "bias_z")
 #: The digits of a fitted parameter. Machines agree on these, though their last bits may differ.
 _DIGITS = 5
@@ -20,7 +19,7 @@ def values(points: Points) -> dict[str, Points]:
     """What a user reads of a point. `mu` is the correlation of neighbouring states."""
     p_good, p_bad, to_bad, to_good, *odds = points.T
     p = (to_good * p_good + to_bad * p_bad) / (to_bad + to_good)
-    named = {"p": p, "mu": 1 - to_bad - to_good} | dict(zip(CHAIN, points.T, strict=False))
+    named = {"p": p, "mu": 1 - to_bad - to_good} | dict(zip(HIDDEN, points.T, strict=False))
     return named | {name: each / sum(odds) for name, each in zip(BIAS, odds, strict=True)}
 
 
@@ -58,7 +57,7 @@ class Kind(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return ["p", *(CHAIN if self.chain == "hidden" else ["mu"]), *BIAS * self.is_biased]
+        return ["p", *(HIDDEN if self.chain == "hidden" else ["mu"]), *BIAS * self.is_biased]
 
     def starts(self, near: Reals) -> list[Reals]:
         """Points of this kind from which to look for the best one, with about the same rate."""
@@ -83,7 +82,7 @@ class Kind(NamedTuple):
         named = {name: float(f"{value:.{_DIGITS}g}") for name, value in values(point).items()}
         x, y, z = (named[name] for name in BIAS)
         if self.chain == "hidden":
-            return GilbertElliottChannel(*(named[name] for name in CHAIN), bias=(x, y, z))
+            return GilbertElliottChannel(*(named[name] for name in HIDDEN), bias=(x, y, z))
         return MarkovChannel(named["p"], max(0, named["mu"]), bias=(x, y, z))
 
 

@@ -19,6 +19,8 @@ from .stabilizer import StabilizerCode
 
 #: For each number of columns, a lift from which on a design succeeds. Shorter ones may.
 _SAFE_LIFTS = {8: 23, 10: 37, 12: 59, 14: 79, 16: 101, 18: 127, 20: 149, 22: 179, 24: 211}
+#: A design has so many more logical qubits than its nominal rate gives, from dependent checks.
+SPARE_QUBITS = 4
 #: A lighter logical operator would cause most of a code's failures.
 _LEAST_DISTANCE = 8
 #: The most powers whose distance is sought, and the word operations for each. More find a greater
