@@ -79,6 +79,22 @@ def test_a_code_that_always_fails_gains_nothing_by_its_length():
     assert hopeless.score > 5 / hopeless.code.k
 
 
+def test_a_code_that_mostly_fails_comes_after_one_that_mostly_works_whatever_its_k():
+    works, fails = contenders({0: 400}, {0: 900})
+    fails.code = fails.code.interleave(100)
+    assert fails.score < works.score
+    assert race._ranked([fails, works]) == [works, fails]
+
+
+def test_no_further_code_enters_once_slow_shots_have_used_up_the_work(monkeypatch):
+    def entered():
+        return len(race.race(contenders(*[{}] * 4), 1e-4, 0, lambda percent: None))
+
+    assert entered() == 4
+    monkeypatch.setattr(race.forecast, "nanoseconds", lambda *_: (1e9, 1e9))
+    assert entered() == 2
+
+
 @pytest.mark.parametrize(
     ("channel", "options", "cause"),
     [

@@ -57,6 +57,23 @@ def test_blocks_fit_the_request_and_are_as_deep_as_the_bursts_need(mu, max_n, de
         assert shape.depth == (depth or max_n // shape.n)
 
 
+def test_heavy_noise_does_not_put_forward_blocks_of_high_rate_that_always_fail():
+    found = candidates.blocks(Rung(MarkovChannel(0.15, 0.5)), 0.1, 4000, 6)
+    assert max(each.code.k / each.code.n for each in found) < 0.25
+
+
+def test_a_failure_costs_more_in_a_longer_code_and_near_misses_cost_more_in_a_larger_block():
+    rung = Rung(MarkovChannel(0.01, 0.9))
+
+    def slow_shots(n, depth):
+        shape = Shape(n, n // 4, depth, (7, 7))
+        (plain, _), (mean, failure) = (forecast.nanoseconds(shape, rung, f) for f in (0, 1e-3))
+        return (mean - plain) / failure, failure
+
+    assert (slow_shots(60, 10)[0], slow_shots(100, 10)[0]) == pytest.approx((1e-3, 1e-2))
+    assert slow_shots(100, 40)[1] == pytest.approx(4 * slow_shots(100, 10)[1])
+
+
 def test_the_table_is_read_from_the_package():
     block = next(each for each in candidates.table() if each[:2] + each[4:] == (60, 13, (11, 11)))
     assert qcrc.QuantumCRC(block.g, block.n, block.shifts) == DENSE_60

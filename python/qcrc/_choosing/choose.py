@@ -41,9 +41,9 @@ def choose_code(
 
     The candidates are the best known quantum CRC blocks of up to 255 qubits, each interleaved as
     deeply as the bursts require, and quasi-cyclic codes. The promising ones are simulated with
-    `MarkovDecoder`, and ranked by the infidelity divided by `k`. Codes that fail too rarely to
-    count are compared under heavier noise with the same bursts. Their order is then an
-    extrapolation.
+    `MarkovDecoder`, and ranked by the infidelity divided by `k`. A code that fails most of its
+    shots is chosen only if all of them do. Codes that fail too rarely to count are compared under
+    heavier noise with the same bursts. Their order is then an extrapolation.
 
     One seed gives one choice, at any thread count. It takes up to about a minute on two cores.
 

@@ -54,6 +54,8 @@ class Cost(NamedTuple):
 _IN_LANES = Cost(20, 60, 15_000)
 #: A dense block of `_USUAL_CHECKS`, alone and interleaved. The time grows fast with more checks.
 _ALONE, _INTERLEAVED, _USUAL_CHECKS = Cost(10, 500, 5e5), Cost(10, 500, 6e8), 50
+#: In an interleaved code of more qubits than this, the cost of a failure grows with the length.
+_USUAL_LENGTH = 1000
 #: An interleaved code of up to so many qubits is decoded as one block.
 _SEARCHED_WHOLE = 72
 #: Each qubit of an interleaved block costs this much more if the block is in doubt by itself, which
@@ -140,23 +142,29 @@ def failures(shape: Shape, rung: Rung) -> float:
         short = min(1, math.sqrt(_SHORT_CODE / (shape.n * shape.depth)))
         size = math.sqrt(shape.n * (shape.n - shape.k)) / _LARGE_BLOCK
         share = (spread + (1 - spread) * short) / (1 + _WASTE_OF_LARGE * (1 - spread) * size)
-        total = shape.depth * _dense_block(shape, rung, rung.entropy * spread**_HINT_POWER)
+        block = _dense_block(shape, rung, rung.entropy * spread**_HINT_POWER)
+        # A block that always fails must not look good just because it has many logical qubits.
+        total = shape.depth * -math.log1p(-min(block, 1 - 1e-12))
         total += min(1, (1 - spread) / _BURSTY) * _overload(shape, share, rung)
     return max(total, 1e-200)
 
 
-def nanoseconds(shape: Shape, rung: Rung) -> tuple[float, float]:
-    """About the core time of a simulated shot, and the further time of one that fails."""
-    n, size = shape.n * shape.depth, max(1, (shape.n - shape.k) / _USUAL_CHECKS) ** 3
+def nanoseconds(shape: Shape, rung: Rung, chance: float) -> tuple[float, float]:
+    """About the mean core time of a shot that fails with this chance, and that of a failure."""
+    n, checks = shape.n * shape.depth, max(1, (shape.n - shape.k) / _USUAL_CHECKS)
     if shape.distance is None:
         cost, more, of_failure = _IN_LANES, 0.0, n * _IN_LANES.failure
     elif shape.depth == 1 or n <= _SEARCHED_WHOLE:
-        cost, more, of_failure = _ALONE, 0.0, min(size**4, 100) * _ALONE.failure
+        cost, more, of_failure = _ALONE, 0.0, min(checks**12, 100) * _ALONE.failure
     else:
-        more = _IN_DOUBT * size * _dense_block(shape, rung, rung.scattered) ** _DOUBT_POWER
-        cost, of_failure = _INTERLEAVED, _INTERLEAVED.failure * min(1, shape.n / _LARGE_BLOCK)
+        more = _IN_DOUBT * checks**3 * _dense_block(shape, rung, rung.scattered) ** _DOUBT_POWER
+        scale = min(1, shape.n / _LARGE_BLOCK) * max(1, n / _USUAL_LENGTH)
+        cost, of_failure = _INTERLEAVED, scale * _INTERLEAVED.failure
+        # A near miss is as slow as a failure, and large blocks have many. With 75 checks, if one
+        # shot in 1,000 fails, then one in 100 is slow.
+        chance **= 1 / checks
     of_qubit = cost.qubit if rung.channel._erasure is None else cost.qubit_beside_erasures
-    return n * (of_qubit + more), of_failure
+    return n * (of_qubit + more) + chance * of_failure, of_failure
 
 
 def is_decodable(shape: Shape, rung: Rung) -> bool:

@@ -22,8 +22,8 @@ from .candidates import Candidate
 from .ladder import Rung
 
 #: The core time, as it is forecast, of the first run of all the codes, of the final and of the
-#: winner's last run. With the other runs and the building of decoders, two cores take up to 45 s.
-_FIRST_WORK, _FINAL_WORK, _WINNER_WORK = 12e9, 27e9, 7e9
+#: winner's last run. With the other runs and the building of decoders, two cores take up to 50 s.
+_FIRST_WORK, _FINAL_WORK, _WINNER_WORK = 12e9, 24e9, 7e9
 #: The failures that such runs aim for, and those at which they stop.
 _FIRST_FAILURES, _FINAL_FAILURES = (12, 60), (40, 400)
 #: A code is not simulated if it is forecast to be this many times worse than the best so far.
@@ -34,7 +34,9 @@ _FINALISTS, _MARGIN = 3, 4
 _COUNTED = 5
 #: With this many failures in a shot, half of the shots fail, and all codes begin to look alike.
 _SATURATED = math.log(2)
-_LEAST_SHOTS = 16
+#: Every run has so many shots, even if they are slow. No further code enters once such runs have
+#: taken this many times the work that was meant for all the codes.
+_LEAST_SHOTS, _OVERRUN = 8, 2
 
 
 class Heat(NamedTuple):
@@ -74,11 +76,24 @@ class Contender:
         failures = self._failures(0)
         return (-math.expm1(-failures) if failures < _SATURATED else failures) / self.code.k
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Codes that mostly fail come last, whatever their k, and the others go by their scores."""
+        return max(_SATURATED, self._failures(0)), self.score
+
+    def _costs(self, rung: int) -> tuple[float, float]:
+        return forecast.nanoseconds(self.shape, self._rungs[rung], min(1, self._failures(rung)))
+
+    @property
+    def spent(self) -> float:
+        """The core time of the latest run on each rung, as the corrected forecast has it."""
+        return sum(result.shots * self._costs(rung)[0] for rung, result in self.results.items())
+
     def _plan(self, rung: int, heat: Heat) -> tuple[int, int]:
         """The shots that the work pays for, and the failures."""
-        of_shot, of_failure = forecast.nanoseconds(self.shape, self._rungs[rung])
-        shots = heat.work / (of_shot + min(1, self._failures(rung)) * of_failure)
-        return max(_LEAST_SHOTS, round(shots)), math.ceil(min(heat.enough, heat.work / of_failure))
+        of_shot, of_failure = self._costs(rung)
+        shots = max(_LEAST_SHOTS, round(heat.work / of_shot))
+        return shots, math.ceil(min(heat.enough, heat.work / of_failure))
 
     def countable_rung(self, heat: Heat) -> int:
         """The lightest that should give enough failures, or else the heaviest that is of use."""
@@ -105,7 +120,7 @@ class Contender:
 
 
 def _ranked(field: list[Contender]) -> list[Contender]:
-    return sorted(field, key=lambda contender: contender.score)
+    return sorted(field, key=lambda contender: contender.rank)
 
 
 def _moved(correction: float, count: float, expected: float) -> float:
@@ -148,7 +163,8 @@ def race(field: list[Contender], effort: float, seed: int, report: Report) -> li
 
     for place, each in enumerate(field, 1):
         lead = min((other.score for other in entered), default=math.inf)
-        if len(entered) < 2 or each.score < _HOPELESS * lead:
+        has_time = sum(other.spent for other in entered) < _OVERRUN * effort * _FIRST_WORK
+        if len(entered) < 2 or (has_time and each.score < _HOPELESS * lead):
             entered.append(each)
             run(each, first, is_own=True)
             if each.score < _HOPELESS * lead:
