@@ -14,7 +14,9 @@ from helpers import SEARCHED
 from qcrc import ErasureChannel, GilbertElliottChannel, MarkovChannel
 from timing import duration
 
-THREADS, SYNDROMES, RUNS = 2, 20_000, 100
+THREADS, SYNDROMES = 2, 20_000
+#: A long code is fitted fewer times, because each fit takes many seconds.
+RUNS, RUNS_OF_LONG = 100, 20
 #: A code is judged on fresh shots, until it has so many failures or has had so many seconds.
 FAILURES, SECONDS = 200, 45
 STORMY = GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2)
@@ -38,6 +40,15 @@ REQUESTS = [
     (GilbertElliottChannel(0.015, 0.5, 0.015, 0.1), 0.25, 2000),
     (ErasureChannel(MarkovChannel(0.15, 0.8), MarkovChannel(0.02, 0.5)), 0.25, 400),
     (ErasureChannel(0.06, 0.002), 0.7, 250),
+]
+#: These are the slowest requests that were found, with long bursts near the hashing bound.
+SLOW_REQUESTS = [
+    (MarkovChannel(0.06, 0.95), 0.5),
+    (MarkovChannel(0.03, 0.99), 0.5),
+    (MarkovChannel(0.15, 0.9), 0.25),
+    (MarkovChannel(0.01, 0.9), 0.8),
+    (MarkovChannel(0.12, 0.8, bias=(1, 1, 100)), 0.5),
+    (GilbertElliottChannel(0.001, 0.7, 0.001, 0.01), 0.5),
 ]
 
 
@@ -64,7 +75,8 @@ def fit_accuracy() -> Iterator[Row]:
     """The error of p, or of μ, is given as its root mean square, and as its worst."""
     yield ["Code", "Channel", "Right kind", "Error of p", "Error of μ", "Intervals that cover"]
     for code, channel in FITS:
-        fits = [_fit(code, channel, SYNDROMES, seed) for seed in range(RUNS)]
+        runs = RUNS if code.n < 100 else RUNS_OF_LONG
+        fits = [_fit(code, channel, SYNDROMES, seed) for seed in range(runs)]
         truth = channel._metadata | dict(
             zip(("bias_x", "bias_y", "bias_z"), channel._shares, strict=True)
         )
@@ -78,7 +90,7 @@ def fit_accuracy() -> Iterator[Row]:
         of_p = np.array([fit.channel.p / channel.p - 1 for fit in fits])
         of_mu = np.array([fit.channel._chain.get("mu", 0) - truth.get("mu", 0) for fit in right])
         yield [
-            *(_name(code), repr(channel), str(len(right))),
+            *(_name(code), repr(channel), f"{len(right)} of {runs}"),
             f"{np.sqrt(np.mean(of_p**2)):.2%}, {abs(of_p).max():.2%}",
             f"{np.sqrt(np.mean(of_mu**2)):.4f}, {abs(of_mu).max():.4f}" if "mu" in truth else "",
             ", ".join(f"{name} {covered[name]}" for name in right[0].intervals),
@@ -152,3 +164,12 @@ def choices() -> Iterator[Row]:
         ours, theirs = (_judged(code, channel) for code in found)
         counts = " and ".join(f"{each:.2e} ({failures})" for each, failures in (ours, theirs))
         yield [*row, counts, f"{ours[0] / theirs[0]:.2f}" if theirs[1] else "Too rare to count"]
+
+
+def choice_times() -> Iterator[Row]:
+    yield ["Channel", "Rate", "Choice of up to 4,000 qubits", "Time"]
+    for channel, least in SLOW_REQUESTS:
+        start = time.perf_counter()
+        best = qcrc.choose_code(channel, rate=least, max_n=4000, threads=THREADS, progress=False)[0]
+        seconds = time.perf_counter() - start
+        yield [repr(channel), f"{least:g}", _name(best.code), duration(1e9 * seconds)]

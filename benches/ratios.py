@@ -53,7 +53,8 @@ TABLES += [erasures.erasures, erasures.hint_calibration, erasures.hint_costs, er
 TABLES += [quasi_cyclic.quasi_cyclic_costs, quasi_cyclic.quasi_cyclic_set_up]
 TABLES += [quasi_cyclic.sparse_calibration, sparse_rival.sparse_rival, sparse_rival.short_rival]
 TABLES += [models.dense_models, models.model_calibration, models.model_rates]
-TABLES += [links.fit_accuracy, links.fit_decoding, links.fit_times, links.choices]
+TABLES += [links.fit_accuracy, links.fit_decoding, links.fit_times]
+TABLES += [links.choice_times, links.choices]
 TABLES += [quasi_cyclic.quasi_cyclic_rates, long_codes.long_rates]
 
 
