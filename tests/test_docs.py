@@ -160,7 +160,7 @@ def test_the_picture_of_the_threshold_marks_the_hashing_bound():
     [axes] = threshold.threshold([184], qubits=60_000).axes
     bound = next(line for line in axes.lines if line.get_linestyle() == ":")
     channel = qcrc.MarkovChannel(bound.get_xdata()[0], threshold.MU)
-    assert qcrc.bounds.hashing(channel) == pytest.approx(50 / 184, abs=1e-3)
+    assert qcrc.bounds.hashing(channel) == pytest.approx(50 / 184, abs=1e-4)
     assert [curve.lines[0].get_ydata()[-1] > 0.3 for curve in axes.containers] == [True, True]
 
 
