@@ -14,7 +14,7 @@ test: $(VENV)/built $(VENV)/extra-test
 	cargo test --locked -p qcrc-core
 	@# Hundreds of tests start a new Python, which may be set not to keep its bytecode.
 	$(BIN)/python -m compileall -q python
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test-lowest: dist  ## The manual's examples, with the lowest version of each dependency
 	.ci/lowest
