@@ -1,4 +1,4 @@
-"""The [[35,7]] code beside a table in C, NumPy, a memory copy and Stim."""
+"""The [[35,7]] code beside a table in C, NumPy, a memory copy, the reference and Stim."""
 
 import ctypes
 from collections.abc import Callable, Iterator
@@ -78,7 +78,7 @@ def batches() -> Iterator[Comparison]:
     rng, decode = np.random.default_rng(0), qcrc.BurstDecoder(CODE).decode_batch
     numbers = rng.integers(1 << 28, size=SHOTS, dtype=np.uint32)
     packed = numbers.view(np.uint8).reshape(-1, 4)
-    errors = rng.integers(256, size=(SHOTS, 9), dtype=np.uint8)
+    errors = np.packbits(rng.integers(2, size=(SHOTS, 70), dtype=np.uint8), 1, "little")
     fresh = Side("`decode_batch`, packed", partial(decode, packed, True, 1), SHOTS)
     filling, expected = _filling("decode_batch", decode, packed, True), decode(packed, True)[0]
 
@@ -100,6 +100,33 @@ def batches() -> Iterator[Comparison]:
     )
     rows = np.unpackbits(packed, axis=1, count=28)
     yield Comparison(_filling("decode_batch", decode, rows, False), _copy(99), "shot")
+
+
+def reference() -> Iterator[Comparison]:
+    """The pure-Python reference takes one shot at a time, and has no batch."""
+    few, plain = 2000, qcrc.reference
+    errors = qcrc.MarkovChannel(0.03, 0.5).sample(35, SHOTS, 1, bit_packed=True)
+    syndromes, decode = CODE.syndrome_batch(errors, True), qcrc.BurstDecoder(CODE).decode_batch
+
+    def numbers(rows: np.ndarray) -> list[int]:
+        return [int.from_bytes(row, "little") for row in rows[:few]]
+
+    def parts(rows: np.ndarray) -> list[tuple[int, int]]:
+        return [(row % 2**35, row >> 35) for row in numbers(rows)]
+
+    paulis, words, g, shifts = parts(errors), numbers(syndromes), int(CODE.g), CODE.shifts
+    measured = Side(
+        "`reference.syndrome`",
+        lambda: [plain.syndrome(x, z, g, 35, shifts) for x, z in paulis],
+        few,
+    )
+    decoded = Side("`reference.decode`", lambda: [plain.decode(w, 5, 1, 7) for w in words], few)
+    assert measured.call() == words
+    assert decoded.call() == parts(decode(syndromes, True)[0])
+    yield Comparison(_filling("decode_batch", decode, syndromes, True), decoded, "shot")
+    yield Comparison(
+        _filling("syndrome_batch", CODE.syndrome_batch, errors, True), measured, "shot"
+    )
 
 
 def _simulate(p: float, mu: float, threads: int = 1) -> Side:

@@ -14,6 +14,7 @@ import erasures
 import frames
 import interleaved
 import interrupts
+import kernels
 import links
 import long_codes
 import models
@@ -30,6 +31,7 @@ from timing import Comparison, duration, figure, timings
 COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
     searched.byte_tables,
     interleaved.batches,
+    interleaved.reference,
     small.quantum_calls,
     small.classical_calls,
     interleaved.simulation,
@@ -46,7 +48,7 @@ COMPARISONS: list[Callable[[], Iterator[Comparison]]] = [
 TABLES = [accuracy.dense_codes, accuracy.sparse_codes, accuracy.calibration, decoders.markov]
 TABLES += [accuracy.other_noise, accuracy.trellis]
 TABLES += [frames.new_lengths, frames.identification, frames.long_logs, frames.soft_errors]
-TABLES += [searched.burst_depths, searched.confidence_costs]
+TABLES += [kernels.kernels, searched.burst_depths, searched.confidence_costs]
 TABLES += [scaling.per_qubit, scaling.growth, scaling.jobs, interrupts.interrupts]
 TABLES += [long_codes.long_costs, long_codes.beside_whole, long_codes.long_calibration]
 TABLES += [erasures.erasures, erasures.hint_calibration, erasures.hint_costs, erasures.hint_memory]

@@ -40,7 +40,7 @@ def quantum_calls() -> Iterator[Comparison]:
     plain = repeated("`reference.syndrome`", qcrc.reference.syndrome, *arguments)
     for form, value in ("a row", decoder.decode_batch([row])[0][0]), ("a string", error):
         yield Comparison(repeated(f"`syndrome` of {form}", code.syndrome, value), plain, "call")
-    syndromes = rng.integers(256, size=(4_000_000, 4), dtype=np.uint8)
+    syndromes = rng.integers(1 << 28, size=(4_000_000, 1), dtype=np.uint32).view(np.uint8)
     yield from _batches("decode_batch", decoder.decode_batch, syndromes)
 
 
