@@ -80,14 +80,29 @@ pub(super) trait Zip: Pod {
     fn from_cells(cell: impl Fn(usize) -> Cell) -> Self;
 }
 
+/// A `for` loop of at most 16 turns, written out. The compiler will not always unroll a loop over wide
+/// registers. It then keeps their array in memory, and calls `memcpy` for it in every round.
+macro_rules! unrolled {
+    ($i:ident in ..$count:expr, $body:expr) => {
+        unrolled!($i in ..$count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($i:ident in ..$count:expr, $body:expr, $($turn:literal)+) => {
+        $(if const { $turn < $count } {
+            let $i: usize = $turn;
+            $body;
+        })+
+    };
+}
+
+/// Takes up to four rounds.
 #[inline(always)]
 fn shuffled<R: Zip, const W: usize>(mut registers: [R; W], rounds: u32) -> [R; W] {
-    for _ in 0..rounds {
+    unrolled!(round in ..4, if round < rounds as usize {
         let old = registers;
-        for i in 0..W / 2 {
-            [registers[2 * i], registers[2 * i + 1]] = old[i].zip(old[i + W / 2]);
-        }
-    }
+        unrolled!(i in ..W / 2, {
+            [registers[2 * i], registers[2 * i + 1]] = old[i].zip(old[i + W / 2])
+        });
+    });
     registers
 }
 
@@ -101,17 +116,15 @@ impl<R: Zip> Columns for R {
                 |part| cell(W * part + i),
             );
         }
-        shuffled(shuffled(registers, 2), 2)
+        shuffled(registers, 4)
     }
 
     #[inline(always)]
     fn to_rows<const W: usize>(columns: [Self; W], mut cell: impl FnMut(usize, Cell)) {
-        let registers = shuffled(shuffled(columns, W.ilog2() / 2), W.ilog2().div_ceil(2));
-        for part in 0..size_of::<R>() / 16 {
-            for i in 0..W {
-                cell(W * part + i, cast_slice(from_ref(&registers[i]))[part]);
-            }
-        }
+        let registers = shuffled(columns, W.ilog2());
+        unrolled!(part in ..size_of::<R>() / 16, for i in 0..W {
+            cell(W * part + i, cast_slice(from_ref(&registers[i]))[part]);
+        });
     }
 }
 

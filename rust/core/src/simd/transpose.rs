@@ -90,6 +90,13 @@ struct Strip {
 }
 
 impl Strip {
+    /// `STRIDE`, unless that is 0. The other is hidden from the compiler, which would work out the places of
+    /// 64 rows before any loop and keep them in memory.
+    #[inline(always)]
+    fn stride<const STRIDE: usize>(self) -> usize {
+        if STRIDE == 0 { std::hint::black_box(self.stride) } else { STRIDE }
+    }
+
     /// Asks for as much of the next 512 rows as the `count` rows from `first` on have in this strip.
     #[inline(always)]
     fn look_ahead<const BYTES: usize>(self, packed: &[u8], first: usize, count: usize) {
@@ -113,7 +120,7 @@ fn gather<R: Register, const STRIDE: usize, const BYTES: usize, const W: usize>(
     for part in 0..strip.rows.div_ceil(count).min(parts) {
         let first = part * count;
         strip.look_ahead::<BYTES>(packed, first, count);
-        let mut stride = if STRIDE == 0 { strip.stride } else { STRIDE };
+        let mut stride = strip.stride::<STRIDE>();
         let mut bytes = &packed[first * stride + 16 * strip.number..];
         if bytes.len() < (count - 1) * stride + W {
             let staged_stride = if STRIDE == 0 { 16 } else { STRIDE };
@@ -147,10 +154,11 @@ fn scatter<R: Register, const STRIDE: usize, const BYTES: usize, const W: usize>
 ) {
     let (count, parts) = (size_of::<R>(), ROWS / size_of::<R>());
     let columns = &cast_slice::<_, R>(columns)[..BYTES * parts];
-    let [stride, staged_stride] = if STRIDE == 0 { [strip.stride, 16] } else { [STRIDE; 2] };
+    let staged_stride = if STRIDE == 0 { 16 } else { STRIDE };
     for part in 0..strip.rows.div_ceil(count).min(parts) {
         let first = part * count;
         strip.look_ahead::<BYTES>(packed, first, count);
+        let stride = strip.stride::<STRIDE>();
         let mut given = [R::zeroed(); W];
         (0..BYTES).for_each(|byte| given[byte] = columns[byte * parts + part]);
         let bytes = &mut packed[first * stride + 16 * strip.number..];
