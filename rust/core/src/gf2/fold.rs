@@ -123,8 +123,8 @@ impl Folder {
         data: &'a [u8],
         sum: S,
     ) -> (&'a [u8], S) {
-        let (size, mut count) = (size_of::<L>(), N * size_of::<L>() / 16);
-        if data.len() < 2 * N * size {
+        let size = size_of::<L>();
+        if data.len() < N * size {
             return (data, sum);
         }
         let (first, mut rest) = split_top::<O>(data, N * size);
@@ -132,7 +132,7 @@ impl Folder {
         for i in 0..N {
             chains[i] = load::<O, L>(&first[i * size..]);
         }
-        let top = if O::FALLING { 0 } else { count - 1 };
+        let top = if O::FALLING { 0 } else { N * size / 16 - 1 };
         let top = &mut bytemuck::cast_slice_mut::<L, S>(&mut chains)[top];
         *top = sum.fold(self.step::<O, S>(16), *top);
 
@@ -149,23 +149,29 @@ impl Folder {
             }
         }
 
-        let mut lanes = [S::zeroed(); 4 * CHAINS];
-        lanes[..count].copy_from_slice(bytemuck::cast_slice(&chains));
-        while count > 1 {
-            count /= 2;
-            for i in 0..count {
-                let (high, low) = if O::FALLING { (i, count + i) } else { (count + i, i) };
-                lanes[i] = lanes[high].fold(self.step::<O, S>(16 * count), lanes[low]);
+        let mut joined = self.join::<O, L>(&mut chains);
+        (rest, self.join::<O, S>(bytemuck::cast_slice_mut(std::slice::from_mut(&mut joined))))
+    }
+
+    /// Folds the higher half of some neighbouring vectors onto the lower half, until one is left.
+    #[inline(always)]
+    fn join<O: Layout, L: Lanes>(&self, vectors: &mut [L]) -> L {
+        for round in (0..vectors.len().ilog2()).rev() {
+            let half = 1 << round;
+            let constants = self.step::<O, L>(half * size_of::<L>());
+            for i in 0..half {
+                let (high, low) = if O::FALLING { (i, half + i) } else { (half + i, i) };
+                vectors[i] = vectors[high].fold(constants, vectors[low]);
             }
         }
-        (rest, lanes[0])
+        vectors[0]
     }
 
     /// A lane congruent to `sum` followed by `data`, which is whole lanes.
     #[inline(always)]
     fn fold<O: Layout, C: Clmul>(&self, sum: C::Single, data: &[u8]) -> u128 {
         let (data, sum) = self.fold_groups::<O, C::Widest, C::Single, CHAINS>(data, sum);
-        let (mut data, mut sum) = self.fold_groups::<O, C::Single, C::Single, 4>(data, sum);
+        let (mut data, mut sum) = self.fold_groups::<O, C::Widest, C::Single, 2>(data, sum);
         while data.len() >= 16 {
             let lane;
             (lane, data) = split_top::<O>(data, 16);
