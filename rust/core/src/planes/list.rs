@@ -23,33 +23,33 @@ impl FromIterator<usize> for PlaneList {
 }
 
 impl PlaneList {
-    /// Calls `visit` with the first word of each plane, in a loop that is unrolled four times.
+    /// Calls `visit` with a turn, 0 or 1, and the first word of each plane. The loop is unrolled four times.
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(usize)) {
+    fn for_each(&self, mut visit: impl FnMut(usize, usize)) {
         let (fours, rest) = self.starts.as_chunks::<4>();
         for four in fours {
-            (0..4).for_each(
-                #[inline(always)]
-                |i| visit(usize::from(four[i])),
-            );
+            for i in 0..4 {
+                visit(i / 2, usize::from(four[i]));
+            }
         }
-        rest.iter().for_each(
-            #[inline(always)]
-            |&start| visit(usize::from(start)),
-        );
+        for i in 0..3 {
+            let Some(&start) = rest.get(i) else { break };
+            visit(i / 2, usize::from(start));
+        }
     }
 
-    /// Combines the listed planes, starting from zero.
+    /// Combines the listed planes in any order, starting from zero. Two totals take turns, so that neither
+    /// waits for its last step.
     #[inline(always)]
     pub(crate) fn fold<V: Vector>(&self, planes: &[V], combine: impl Fn(V, V) -> V) -> V {
         assert!(self.end <= planes.len() && V::BYTES == size_of::<Plane>());
-        let (words, mut total) = (planes.as_ptr().cast::<u64>(), V::zero());
+        let (words, mut totals) = (planes.as_ptr().cast::<u64>(), [V::zero(); 2]);
         self.for_each(
             #[inline(always)]
             // SAFETY: each start is that of a plane below `end`.
-            |start| total = combine(total, unsafe { *words.add(start).cast() }),
+            |turn, start| totals[turn] = combine(totals[turn], unsafe { *words.add(start).cast() }),
         );
-        total
+        combine(totals[0], totals[1])
     }
 
     /// XORs `added` into each listed plane.
@@ -59,7 +59,7 @@ impl PlaneList {
         let words = planes.as_mut_ptr().cast::<u64>();
         self.for_each(
             #[inline(always)]
-            |start| {
+            |_, start| {
                 // SAFETY: each start is that of a plane below `end`.
                 let plane = unsafe { &mut *words.add(start).cast::<V>() };
                 *plane = *plane ^ added;

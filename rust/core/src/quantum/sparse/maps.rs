@@ -63,9 +63,9 @@ impl Sparse {
         let flips = (0..2 * self.n).map(|bit| self.flips.get(bit).filter_map(place));
         let flips = crate::gf2::Lists::collect(flips)?;
         let apply = move |pauli: &[u64], syndrome: &mut [u64]| {
-            bits::ones(pauli)
-                .flat_map(|bit| flips.get(bit))
-                .for_each(|row| bits::flip(syndrome, row));
+            for bit in bits::ones(pauli) {
+                flips.get(bit).for_each(|row| bits::flip(syndrome, row));
+            }
         };
         Ok(SparseMap::new([2 * self.n, count], 4, Box::new(apply)))
     }
