@@ -32,12 +32,41 @@ enum Step {
         slot: usize,
         others: PlaneList,
     },
+    /// The sum of two slots is added to the others that both of their letters have. See [`Step::enter`].
+    EnterBoth {
+        slots: [usize; 2],
+        others: PlaneList,
+    },
     /// A lane is explained if these slots are all zero.
     Test(PlaneList),
     Leave {
         slot: usize,
         letter: usize,
     },
+}
+
+impl Step {
+    /// The steps for one or two letters that enter in turn. Each is given by its slot and a row of the others.
+    ///
+    /// Stores take most of the time, so a slot that both letters change is written once. If `a` is added to
+    /// `{b, c, d}` and then `b` to `{d, e}`, the steps add `a` to `{b, c}`, `a + b` to `{d}`, and `b` to `{e}`.
+    fn enter(letters: &[(usize, Vec<u64>)]) -> Vec<Self> {
+        let [(a, first), (b, second)] = letters else {
+            let alone = |(slot, others): &(usize, Vec<u64>)| Self::Enter {
+                slot: *slot,
+                others: bits::ones(others).collect(),
+            };
+            return letters.iter().map(alone).collect();
+        };
+        let those = |of: &[u64], other: &[u64], is_shared: bool| {
+            bits::ones(of).filter(|&slot| bits::get(other, slot) == is_shared).collect()
+        };
+        vec![
+            Self::Enter { slot: *a, others: those(first, second, false) },
+            Self::EnterBoth { slots: [*a, *b], others: those(first, second, true) },
+            Self::Enter { slot: *b, others: those(second, first, false) },
+        ]
+    }
 }
 
 pub(super) struct Sliding(Vec<Step>);
@@ -64,6 +93,7 @@ impl Sliding {
                     bits::flip(&mut entering, letter);
                 }
             }
+            let mut entered = Vec::new();
             for letter in bits::ones(&entering) {
                 let mut others = coordinates.row(letter).to_vec();
                 let Some(slot) = bits::ones(&others).find(|&slot| held[slot].is_none()) else {
@@ -76,9 +106,9 @@ impl Sliding {
                     }
                 }
                 held[slot] = Some(letter);
-                let others = bits::ones(&others).collect();
-                steps.push(Step::Enter { slot, others });
+                entered.push((slot, others));
             }
+            steps.extend(entered.chunks(2).flat_map(Step::enter));
             let free = (0..).zip(&held).filter_map(|(slot, held)| held.is_none().then_some(slot));
             steps.push(Step::Test(free.collect()));
             control.check()?;
@@ -114,6 +144,9 @@ impl Kernel for Decode<'_> {
         for step in self.steps {
             match step {
                 Step::Enter { slot, others } => others.add(slots, slots[*slot]),
+                Step::EnterBoth { slots: [a, b], others } => {
+                    others.add(slots, slots[*a] ^ slots[*b])
+                }
                 Step::Test(free) => pending = pending & free.fold(slots, V::bitor),
                 &Step::Leave { slot, letter } => {
                     bursts[letter] = bursts[letter] | (slots[slot] & !pending);
