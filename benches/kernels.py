@@ -60,6 +60,8 @@ def _bursts() -> Iterator[Side]:
     yield _into("`BurstDecoder`, unpacked", decode, SEARCHED.syndrome_batch(rows), False)
     few = CHANNEL.sample(35, 128, 1, bit_packed=True)
     yield repeated("`syndrome_batch`, 128 rows", SEARCHED.syndrome_batch, few, True, calls=1000)
+    wide, errors = shuffled(surface(21)), CHANNEL.sample(441, 128, 1, bit_packed=True)
+    yield repeated("`syndrome_batch`, 128 long rows", wide.syndrome_batch, errors, True, calls=50)
     few = SEARCHED.syndrome_batch(few, True)
     yield repeated("`BurstDecoder`, 128 rows", decode, few, True, calls=1000)
     long = quasi_cyclic("1016,258")

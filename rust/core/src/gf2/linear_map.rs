@@ -116,12 +116,10 @@ impl RowMap for LinearMap {
     fn worker<'a>(&'a self, control: &'a Control) -> Result<Worker<'a>> {
         let mut sum = vec![0; self.words()];
         let by_rows: Worker = Box::new(move |input, output, flags| {
-            simd::tuned!({
-                for (input, output, _) in self.shape().rows(input, output, flags) {
-                    self.apply(input, &mut sum);
-                    bits::write_row(output, &sum);
-                }
-            });
+            for (input, output, _) in self.shape().rows(input, output, flags) {
+                self.apply(input, &mut sum);
+                bits::write_row(output, &sum);
+            }
             Ok(())
         });
         Ok(planes::worker(self, 1, by_rows, control))

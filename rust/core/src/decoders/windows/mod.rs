@@ -15,7 +15,7 @@ use crate::error::ensure;
 use crate::gf2::{Clmul, ClmulKernel, Echelon, LinearMap, Matrix, Modulus, with_clmul};
 use crate::planes::{self, Layout, Plane, PlaneMap, PlaneWorker, built_once};
 use crate::quantum::Stabilizer;
-use crate::{Control, Result, memory};
+use crate::{Control, Result, memory, simd};
 use sliding::Sliding;
 use std::sync::OnceLock;
 
@@ -195,11 +195,16 @@ impl WindowDecoder {
                 scratch.checks.as_chunks::<16>().0[first / 64]
             };
             let checks: [u16; 64] = bytemuck::cast(checks);
-            let mut is_zero = [0u8; 64];
-            (0..64).for_each(|i| is_zero[i] = u8::from(checks[i] == 0));
+            // A plane is aligned, so the store of the flags never straddles two pages.
+            let mut is_zero = Plane([0; 8]);
+            let flags = bytemuck::bytes_of_mut(&mut is_zero);
+            (0..64).for_each(|i| flags[i] = u8::from(checks[i] == 0));
             // Left to itself, the compiler would widen each flag to a word.
-            let words: [u64; 8] = bytemuck::cast(std::hint::black_box(is_zero));
-            let mut zeros = u64::from_le_bytes(words.map(pack_byte));
+            let mut zeros = 0;
+            for (i, flags) in std::hint::black_box(&is_zero).0.iter().enumerate() {
+                simd::no_gathers();
+                zeros |= u64::from(pack_byte(*flags)) << (8 * i);
+            }
             zeros &= bits::low_mask(self.n - first);
             while zeros != 0 {
                 if self.solve::<C, W>(syndrome, first + zeros.trailing_zeros() as usize, scratch) {
