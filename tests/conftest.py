@@ -1,3 +1,5 @@
+import gc
+import os
 import platform
 
 import pytest
@@ -13,6 +15,14 @@ IS_ARM = platform.machine().lower() in ("aarch64", "arm64")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.register_profile("fuzz", deadline=None, max_examples=3000, derandomize=False)
 settings.load_profile("seeded")
+
+# In each process that a test starts, NumPy's idle threads would spin for longer than it works.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from walking through the collected tests again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(params=["portable", "neon"] if IS_ARM else ["portable", "avx2", "avx512"])

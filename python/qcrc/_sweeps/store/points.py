@@ -86,12 +86,13 @@ def read_results(path: str | os.PathLike[str]) -> list[StoredPoint]:
         OSError: If the file cannot be opened.
 
     >>> import tempfile
-    >>> code, channels = QuantumCRC.interleaved(5, 1, 7), [MarkovChannel(0.03, mu) for mu in (0, 1)]
+    >>> code = QuantumCRC.interleaved(5, 1, 7)
+    >>> channels = [MarkovChannel(0.03, mu) for mu in (0, 0.5)]
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = sweep(code, channels, 10**5, seed=1, path=folder + "/run.csv")
     ...     points = read_results(folder + "/run.csv")
     >>> [(point.metadata["mu"], point.shots) for point in points]
-    [(0.0, 100000), (1.0, 100000)]
+    [(0.0, 100000), (0.5, 100000)]
     """
     from .file import read
 
