@@ -85,8 +85,10 @@ def hashing(channel: AnyChannel) -> float:
     bound by a little. At `mu = 1` one state holds for the whole code, so `H` is only a mean over
     shots, and that rate cannot be reached.
 
-    The value is exact for a `MarkovChannel`. Where the chain's state is hidden, as it is in a
-    `GilbertElliottChannel` or under erasures, it is computed to about five digits.
+    The value is exact for a `MarkovChannel`. Without a bias, `H` is
+    `(1 - p) h(a) + p h(a + mu) + p log2(3)`, where `a = (1 - mu) p` and `h` is the binary entropy.
+    Where the chain's state is hidden, as it is in a `GilbertElliottChannel` or under erasures, the
+    value is computed to about five digits.
 
     Args:
         channel: Any channel.

@@ -3,7 +3,7 @@
 The infidelity is the sum over the strata of (probability) × (share that fails). A stratum is
 *settled* if it is proved never to fail, or once all its errors have been decoded. Each other one is
 sampled, and a failure among its `shots` stands for the probability `mass / shots`.
-docs/mathematics.md names the rule for the shots and the interval.
+Shots go to the strata by Neyman's rule for the least variance.
 """
 
 import math

@@ -33,7 +33,7 @@ pub(crate) use sampler::{Hit, Stream};
 pub use strata::{MAX_STRATIFIED, Strata};
 pub use stratified::{Job, Stratified};
 
-/// The least probability that a decoder gives to any step of the chain.
+/// The least probability that a decoder gives to any step of the chain, so that every syndrome has an explanation.
 const SOFTEST: f64 = 1e-12;
 
 /// A matrix on the two states of the chain.

@@ -138,6 +138,10 @@ pub(super) struct BlockSession<'a> {
 impl BlockSession<'_> {
     /// Leaves in `shot.operator` a correction of the qubits that were not erased, and returns the confidence
     /// in its class. The pool is left with the errors that were found, which may be none.
+    ///
+    /// Every shot takes the same five steps, and most plain shots end in the first. In the third, a plain shot
+    /// goes to the prepared traps. One with priors gets a turn of those, then all errors of up to three hits,
+    /// and then traps and random rounds in turn. One with erasures does the same without the prepared traps.
     #[inline(never)]
     pub(super) fn decode(&mut self, syndrome: &[u8], hints: &Hints, effort: Effort) -> Result<f64> {
         let (BlockDecoder { table, traps, plan, .. }, is_plain) = (self.decoder, hints.is_plain());

@@ -1,4 +1,4 @@
-//! The decoders of codes on qubits. docs/architecture.md follows a shot through them.
+//! The decoders of codes on qubits. docs/architecture.md says which one a code gets, and defines their terms.
 
 mod beliefs;
 mod block;

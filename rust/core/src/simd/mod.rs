@@ -1,4 +1,7 @@
 //! Run-time choice of instruction set. A kernel is written once, over [`Vector`].
+//!
+//! The traits wrap `std::arch` directly, because `fearless_simd` offers AVX-512 only from Ice Lake on, and
+//! `pulp`'s portable trait cannot shift 64-bit lanes.
 
 #[cfg(target_arch = "aarch64")]
 mod arm;

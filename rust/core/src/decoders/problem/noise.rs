@@ -8,6 +8,7 @@
 //! At `p = 0.03` and `μ = 0.5`, a hit follows a clean qubit with probability 0.015, and follows a hit
 //! with 0.515. A qubit between two certain hits then has the odds `0.515² : 0.485 × 0.015` of a hit. If its
 //! own prior is 0.01, those odds are multiplied by `0.01/0.03 : 0.99/0.97`, and fall from 36 to 12.
+//! That is Bayes's rule if each prior comes from a look at its own qubit, such as a soft measurement.
 
 use super::model::Model;
 use crate::bits;

@@ -29,7 +29,8 @@ pub(crate) struct Plan {
     pub moves: Vec<u64>,
     pub crowding: Crowding,
     /// The log of a factor on the unseen errors, for long runs. Those may differ in just half of the checks:
-    /// in a sparse code those near the run, and in a CSS code those of one kind.
+    /// in a sparse code those near the run, and in a CSS code those of one kind. The factor is up to
+    /// `1 + w·2^(r/2)`, where `w` is the chance that a run goes on through all the qubits.
     pub log_allowance: f64,
 }
 
