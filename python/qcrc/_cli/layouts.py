@@ -1,4 +1,12 @@
-"""Where a log has its frames, to judge by its first lines."""
+"""Where a log has its frames, to judge by its first lines.
+
+With a column, the separator is the one under which most of those lines have a frame there. Between
+spaces, a run of single bytes counts as one column.
+
+Without a column, a line is one frame if it is grouped like a dump. It then has one kind of
+separator, and groups of one size of up to 8 bytes, of which the last of three or more may be
+shorter. A line may also be the data, a space and the CRC. Any other line could be columns.
+"""
 
 import contextlib
 import re

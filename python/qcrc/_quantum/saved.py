@@ -1,4 +1,13 @@
-"""The file that `StabilizerCode.save` writes. docs/code-files.md describes it."""
+"""The file that `StabilizerCode.save` writes. It is a JSON object with these members:
+
+- `package` is "qcrc", and `format` is a number. Every earlier format must stay readable.
+- `n` and `k` are those of the whole code, which `load` checks.
+- `block` has a `kind`, and the other members that `_KINDS` takes for it. A code that is given by
+  its generators is of the kind `stabilizers`. Past 4096 qubits it is `sparse`, and has products
+  such as `X0*Z3`.
+- `depth` is the number of interleaved copies of the block.
+- `search_report` is there only for a code from `search`.
+"""
 
 import dataclasses
 import json
