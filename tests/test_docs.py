@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 
 import getting_started
+import matplotlib
 import pictures
 import pytest
 import qcrc
@@ -40,6 +41,7 @@ class Finder(doctest.DocTestFinder):
 
 
 def test_docstrings():
+    matplotlib.use("agg")  # The example of `plot` must open no window.
     modules = [
         qcrc,
         *(importlib.import_module(m.name) for m in pkgutil.walk_packages(qcrc.__path__, "qcrc.")),

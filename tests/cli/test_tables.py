@@ -78,7 +78,7 @@ def flag(column):
 
 @pytest.mark.parametrize(("name", "column"), CASES)
 def test_the_output_is_the_same_table(cli, tmp_path, name, column):
-    (path := tmp_path / "log").write_text(log(name), "utf-8")
+    (path := tmp_path / "log").write_text(log(name), "utf-8", newline="")
     expected = log(name, GOOD) if column else f"{GOOD}\n" * 2
     assert cli(*REPAIR, "--in", path, *flag(column)) == (0, expected, "")
     records = map(json.loads, cli(*REPAIR, "--in", path, *flag(column), "--json")[1].splitlines())
@@ -107,7 +107,7 @@ def test_bytes_that_are_not_utf_8_survive(cli, tmp_path):
 
 def test_a_frame_that_is_refused_stays_and_is_named(cli, tmp_path):
     text = f'info,frame\n"two\nlines",{GOOD}\nlost,DEADBEEF0123\n'
-    (path := tmp_path / "log").write_text(text)
+    (path := tmp_path / "log").write_text(text, newline="")
     status, out, err = cli(*REPAIR, "--in", path, "--column", "frame")
     assert (status, out, "line 4: the frame is damaged" in err) == (1, text, True)
 

@@ -3,7 +3,7 @@
 import itertools
 import pickle
 import subprocess
-import sys
+import sysconfig
 from collections import defaultdict
 from pathlib import Path
 
@@ -230,7 +230,7 @@ def test_a_longer_dense_code_with_errors_on_pairs_is_decoded(code):
 
 
 def test_heralds_and_many_observables_need_no_code():
-    link, code = ErasureChannel(0.2, 0.01), surface(5).interleave(40)
+    link, code = ErasureChannel(0.17, 0.01), surface(5).interleave(40)
     dem = model_of(code.memory_circuit(link))
     assert dem.num_observables == 80
     assert 0 < failures(dem, 200) < 1.3 * failures(dem, 200, code) < 200
@@ -272,7 +272,7 @@ def test_a_larger_budget_fails_less():
     [
         (colour_circuit(5, 0.004), 3000),
         (repetition_circuit(3, 0.005, 200), 1000),
-        (bicycle_circuit(bicycle(6, 6), 6, 6, 0.004, 3), 1000),
+        (bicycle_circuit(bicycle(6, 6), 6, 6, 0.004, 3), 2500),
         (with_pairs(SEARCHED, 0.05, 0.01), 500),
     ],
     ids=["colour", "long", "bicycle", "dense"],
@@ -374,7 +374,7 @@ def test_sinters_command_finds_the_decoder_and_may_postselect(tmp_path):
         "--custom_decoders_module_function qcrc:sinter_decoders --save_resume_filepath stats.csv "
         "--postselected_detectors_predicate len(coords)>3"
     )
-    program = Path(sys.executable).with_name("sinter")
+    program = Path(sysconfig.get_path("scripts"), "sinter")
     subprocess.run([program, *command.split()], cwd=tmp_path, check=True)
     [stats] = sinter.read_stats_from_csv_files(tmp_path / "stats.csv")
     assert 800 < stats.discards < 1200
