@@ -8,7 +8,7 @@ import native
 import numpy as np
 import qcrc
 import stim
-from timing import Comparison, Side
+from timing import Comparison, Side, filling
 
 CODE = qcrc.QuantumCRC.interleaved(5, 1, 7)
 SHOTS = 4_000_000
@@ -69,9 +69,7 @@ def _copy(traffic: int) -> Side:
 
 
 def _filling(name: str, call: Callable[..., object], rows: np.ndarray, packed: bool) -> Side:
-    """A batch call that writes into the arrays of an earlier one."""
-    label = f"`{name}`, {'packed' if packed else 'unpacked'}, `out=`"
-    return Side(label, partial(call, rows, packed, 1, out=call(rows, packed)), SHOTS)
+    return filling(f"`{name}`, {'packed' if packed else 'unpacked'}, `out=`", call, rows, packed)
 
 
 def batches() -> Iterator[Comparison]:
@@ -80,7 +78,7 @@ def batches() -> Iterator[Comparison]:
     packed = numbers.view(np.uint8).reshape(-1, 4)
     errors = np.packbits(rng.integers(2, size=(SHOTS, 70), dtype=np.uint8), 1, "little")
     fresh = Side("`decode_batch`, packed", partial(decode, packed, True, 1), SHOTS)
-    filling, expected = _filling("decode_batch", decode, packed, True), decode(packed, True)[0]
+    into, expected = _filling("decode_batch", decode, packed, True), decode(packed, True)[0]
 
     if (table := _c_table(numbers)) is not None:
         buffer = np.empty(9 * SHOTS + 7, np.uint8)
@@ -89,12 +87,12 @@ def batches() -> Iterator[Comparison]:
             fresh, Side("C table", lambda: table(np.empty_like(buffer)), SHOTS), "shot"
         )
         yield Comparison(
-            filling, Side("C table, into a buffer", partial(table, buffer), SHOTS), "shot"
+            into, Side("C table, into a buffer", partial(table, buffer), SHOTS), "shot"
         )
     looked_up = [int(x) | int(z) << 35 for x, z in zip(*numpy_lookup(numbers[:500]), strict=True)]
     assert looked_up == [int.from_bytes(row, "little") for row in expected[:500]]
     yield Comparison(fresh, Side("NumPy table", partial(numpy_lookup, numbers), SHOTS), "shot")
-    yield Comparison(filling, _copy(14), "shot")
+    yield Comparison(into, _copy(14), "shot")
     yield Comparison(
         _filling("syndrome_batch", CODE.syndrome_batch, errors, True), _copy(14), "shot"
     )

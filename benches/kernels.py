@@ -10,7 +10,7 @@ import itertools
 import random
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -19,16 +19,11 @@ from circuits import colour_circuit, model_of, sampled
 from codes import DENSE_45, DENSE_60, DENSE_105, quasi_cyclic, shuffled, surface
 from helpers import PAPER, SEARCHED
 from qcrc import _core
-from timing import Side, duration, repeated, timings
+from timing import Side, duration, filling, repeated, timings
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
 #: A batch of a short code has a million rows, and that of a long one about as many bytes.
 QUBITS = 6 * 10**7
-
-
-def _into(name: str, call: Callable[..., object], rows: np.ndarray, packed: bool = True) -> Side:
-    filling = partial(call, rows, packed, threads=1)
-    return Side(name, partial(filling, out=filling()), len(rows))
 
 
 def _failures(code: qcrc.StabilizerCode, decoder: object, shots: int) -> int:
@@ -52,12 +47,12 @@ def _bursts() -> Iterator[Side]:
         shots, burst = min(QUBITS // code.n, 10**6), qcrc.BurstDecoder(code)
         errors = CHANNEL.sample(code.n, shots, 1, bit_packed=True)
         syndromes = code.syndrome_batch(errors, True)
-        yield _into(f"`syndrome_batch`, {name}", code.syndrome_batch, errors)
-        yield _into(f"`BurstDecoder`, {name}", burst.decode_batch, syndromes)
+        yield filling(f"`syndrome_batch`, {name}", code.syndrome_batch, errors)
+        yield filling(f"`BurstDecoder`, {name}", burst.decode_batch, syndromes)
         yield Side(f"`simulate` bursts, {name}", partial(_failures, code, burst, shots), shots)
     rows, decode = CHANNEL.sample(35, 10**5, 1), qcrc.BurstDecoder(SEARCHED).decode_batch
-    yield _into("`syndrome_batch`, unpacked", SEARCHED.syndrome_batch, rows, False)
-    yield _into("`BurstDecoder`, unpacked", decode, SEARCHED.syndrome_batch(rows), False)
+    yield filling("`syndrome_batch`, unpacked", SEARCHED.syndrome_batch, rows, False)
+    yield filling("`BurstDecoder`, unpacked", decode, SEARCHED.syndrome_batch(rows), False)
     few = CHANNEL.sample(35, 128, 1, bit_packed=True)
     yield repeated("`syndrome_batch`, 128 rows", SEARCHED.syndrome_batch, few, True, calls=1000)
     wide, errors = shuffled(surface(21)), CHANNEL.sample(441, 128, 1, bit_packed=True)
@@ -66,7 +61,7 @@ def _bursts() -> Iterator[Side]:
     yield repeated("`BurstDecoder`, 128 rows", decode, few, True, calls=1000)
     long = quasi_cyclic("1016,258")
     errors = CHANNEL.sample(long.n, 20_000, 1, bit_packed=True)
-    yield _into("`syndrome_batch`, [[1016,258]]", long.syndrome_batch, errors)
+    yield filling("`syndrome_batch`, [[1016,258]]", long.syndrome_batch, errors)
     for noise in CHANNEL, qcrc.MarkovChannel(0.3), qcrc.GilbertElliottChannel(1e-3, 0.5, 0.01, 0.2):
         sample = partial(noise.sample, 60, 10**5, 1, bit_packed=True, threads=1)
         yield Side(f"`sample`, {noise}", sample, 10**5)
@@ -137,8 +132,8 @@ def _classical() -> Iterator[Side]:
         messages = np.random.default_rng(0).integers(256, size=(count, code.k // 8), dtype=np.uint8)
         words = code.encode_batch(messages, True)
         words[:, 3] ^= 5
-        yield _into(f"`encode_batch`, {name}", code.encode_batch, messages)
-        yield _into(f"`CRC.syndrome_batch`, {name}", code.syndrome_batch, words)
+        yield filling(f"`encode_batch`, {name}", code.encode_batch, messages)
+        yield filling(f"`CRC.syndrome_batch`, {name}", code.syndrome_batch, words)
         yield Side(
             f"`correct_batch`, {name}", partial(code.correct_batch, words, True, threads=1), count
         )

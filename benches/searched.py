@@ -11,7 +11,7 @@ import numpy as np
 import qcrc
 from codes import DENSE_60, DENSE_105
 from helpers import SEARCHED
-from timing import Comparison, Side, duration, figure, timings
+from timing import Comparison, Side, duration, figure, filling, timings
 
 CHANNEL = qcrc.MarkovChannel(0.03, 0.5)
 CODES = {"[[35,7]]": SEARCHED, "[[60,13]]": DENSE_60, "[[105,21]]": DENSE_105}
@@ -98,8 +98,7 @@ def _burst_decoding(code: qcrc.StabilizerCode) -> Side:
     with warnings.catch_warnings(action="ignore", category=qcrc.BurstLengthWarning):
         shots, decode = 10**8 // code.n, qcrc.BurstDecoder(code).decode_batch
     syndromes = code.syndrome_batch(CHANNEL.sample(code.n, shots, 1, bit_packed=True), True)
-    call = partial(decode, syndromes, True, 1, out=decode(syndromes, True))
-    return Side("", call, shots * code.n)
+    return filling("", decode, syndromes)._replace(items=shots * code.n)
 
 
 def burst_depths() -> Iterator[list[str]]:

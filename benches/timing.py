@@ -3,6 +3,7 @@
 import time
 import timeit
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,12 @@ def repeated(
     names = {f"argument{i}": argument for i, argument in enumerate(arguments)}
     timer = timeit.Timer(f"call({', '.join(names)})", globals=names | {"call": call})
     return Side(name, lambda: timer.timeit(calls), calls * items)
+
+
+def filling(name: str, call: Callable[..., object], rows: np.ndarray, packed: bool = True) -> Side:
+    """A batch call on one thread, which writes into the arrays of an earlier one."""
+    batch = partial(call, rows, packed, threads=1)
+    return Side(name, partial(batch, out=batch()), len(rows))
 
 
 class Comparison(NamedTuple):
