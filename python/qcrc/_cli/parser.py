@@ -231,7 +231,11 @@ def _build() -> argparse.ArgumentParser:
     estimate.add_argument("--seed", type=whole, help="default: a new one")
 
     for parser in (simulate, estimate):
-        parser.add_argument("--plot", metavar="FILE.png", help="draw the results: PNG, PDF or SVG")
+        parser.add_argument(
+            "--plot",
+            metavar="FILE.png",
+            help="draw the results against the option with the most values: PNG, PDF or SVG",
+        )
 
     choose = command("choose", links.choose)
     _add_noise(choose, "the noise", "each qubit's error rate")

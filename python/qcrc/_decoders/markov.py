@@ -37,7 +37,8 @@ class MarkovDecoder(UsableInSinter):
         budget: The most work for one shot, or for each block of a long interleaved code. A unit is
             about one solution tried. The budget also bounds the tables, at about 40 bytes a unit.
             With light checks, each 2^16 units pay for one run of belief propagation. Most shots
-            need a tiny part of the budget.
+            need a tiny part of the budget. Where it runs out, the confidence falls and more
+            failures are missed.
 
     Raises:
         ValueError: For a code over an odd prime, or a block of the paper's family with over 4096
@@ -128,6 +129,8 @@ class MarkovDecoder(UsableInSinter):
         >>> decoder = MarkovDecoder(QuantumCRC.interleaved(m=5, c=1, k=1), MarkovChannel(0.01))
         >>> decoder.decode("-+--"), decoder.decode("-+--", erasures=[0, 0, 0, 1, 1])
         ('XIIII', 'IIIXY')
+        >>> decoder.decode("-+--", priors=[0.001, 0.001, 0.001, 0.3, 0.3])
+        'IIIXY'
         """
         if erasures is None and priors is None:
             self._need_no_erasures()

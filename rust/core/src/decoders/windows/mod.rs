@@ -199,7 +199,7 @@ impl WindowDecoder {
             let mut is_zero = Plane([0; 8]);
             let flags = bytemuck::bytes_of_mut(&mut is_zero);
             (0..64).for_each(|i| flags[i] = u8::from(checks[i] == 0));
-            // Left to itself, the compiler would widen each flag to a word.
+            // Left to itself, the compiler would widen each flag to a word, or pack them by slow vector products.
             let mut zeros = 0;
             for (i, flags) in std::hint::black_box(&is_zero).0.iter().enumerate() {
                 simd::no_gathers();
